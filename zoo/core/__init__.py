@@ -1,0 +1,1 @@
+"""The types and mechanisms that every other folder shares."""

@@ -1,0 +1,90 @@
+"""Where things are kept, how they are written whole or not at all, and their fingerprints."""
+
+import hashlib
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from zoo.core.errors import ZooError
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def shipped(folder: str) -> Path:
+    """``recipes`` or ``checkpoints``: inside an installed wheel, or beside the package in a checkout."""
+    inside = _PACKAGE / "_shipped" / folder
+    return inside if inside.is_dir() else _PACKAGE.parent / folder
+
+
+def data_home() -> Path:
+    from platformdirs import user_data_path
+
+    return Path(os.environ.get("ZOO_DATA") or user_data_path("affect-zoo")).expanduser()
+
+
+def cache_home() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("ZOO_CACHE") or user_cache_path("affect-zoo")).expanduser()
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a scratch path to write a file to; it becomes `path` only if the block finishes."""
+    scratch = path.parent / f".partial-{uuid.uuid4().hex[:12]}{path.suffix}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        raise ZooError(
+            f"{path}: cannot be written ({error.strerror or error}). Check the path, its rights and the free space."
+        ) from error
+    finally:
+        if scratch.is_dir():
+            shutil.rmtree(scratch)
+        elif scratch.exists():
+            scratch.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def check_output(out: Path, *, folder: bool, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work, an output that cannot be written or that would replace an input."""
+    if out.exists() and out.is_dir() != folder:
+        found, wanted = ("file", "folder") if folder else ("folder", "file")
+        raise ZooError(f"{out}: is a {found}, but the output is a {wanted}. Choose another path.")
+    parent = next(parent for parent in out.absolute().parents if parent.exists())
+    if not parent.is_dir():
+        raise ZooError(f"{out}: {parent} is a file, so nothing can be put in it. Choose another path.")
+    if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
+        raise ZooError(f"{out}: is one of the inputs and would be overwritten. Choose another path.")
+
+
+def digest(value: Any) -> str:
+    """A fingerprint of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def source_digest(*folders: str) -> str:
+    """A fingerprint of the package's code in `folders`, so that no stored result outlives a change to it."""
+    return digest([file_digest(path) for folder in folders for path in sorted((_PACKAGE / folder).rglob("*.py"))])

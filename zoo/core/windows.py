@@ -1,0 +1,94 @@
+"""Model inputs: windows as offsets into shared arrays, so that overlapping ones cost no memory."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+FEATURES = "features"
+Rows = np.ndarray | slice
+
+
+@dataclass(frozen=True)
+class Input:
+    """The shape of one model input. Features are `channels` values with one sample and no rate."""
+
+    channels: int
+    samples: int
+    rate_hz: float | None
+    names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """One input of every window: window ``i`` is ``data[starts[i]:][:spec.samples]``.
+
+    `data` is ``(time, channels)``. Spans of unequal length have `lengths`, and read as NaN past them.
+    """
+
+    data: np.ndarray
+    starts: np.ndarray
+    spec: Input
+    lengths: np.ndarray | None = None
+
+    @classmethod
+    def of_features(cls, values: np.ndarray, names: Sequence[str]) -> "Frames":
+        """From a ``(windows, features)`` matrix."""
+        return cls(values.astype(np.float32), np.arange(len(values)), Input(len(names), 1, None, tuple(names)))
+
+    def __getitem__(self, rows: Rows) -> np.ndarray:
+        """A copy of some windows, shaped ``(rows, channels, samples)``."""
+        batch = sliding_window_view(self.data, self.spec.samples, axis=0)[self.starts[rows]]
+        if self.lengths is not None:
+            past_end = np.arange(self.spec.samples) >= self.lengths[rows, None, None]
+            batch = np.where(past_end, np.float32("nan"), batch)
+        return np.ascontiguousarray(batch)
+
+    def take(self, rows: Rows) -> "Frames":
+        lengths = None if self.lengths is None else self.lengths[rows]
+        return replace(self, starts=self.starts[rows], lengths=lengths)
+
+    def with_channels(self, names: Sequence[str]) -> "Frames":
+        """The named channels in that order; one that is absent reads as a gap."""
+        if tuple(names) == self.spec.names:
+            return self
+        data = np.full((len(self.data), len(names)), np.nan, np.float32)
+        for column, name in enumerate(names):
+            if name in self.spec.names:
+                data[:, column] = self.data[:, self.spec.names.index(name)]
+        return replace(self, data=data, spec=replace(self.spec, channels=len(names), names=tuple(names)))
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Instances without labels: their times, their inputs, and per-window `notes` that no model sees."""
+
+    start_s: np.ndarray
+    end_s: np.ndarray
+    inputs: Mapping[str, Frames]
+    notes: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.end_s)
+
+    @property
+    def specs(self) -> dict[str, Input]:
+        return {name: frames.spec for name, frames in self.inputs.items()}
+
+    def take(self, rows: Rows) -> "Windows":
+        """Some of the windows; no sample is copied."""
+        return Windows(
+            self.start_s[rows],
+            self.end_s[rows],
+            {name: frames.take(rows) for name, frames in self.inputs.items()},
+            {name: note[rows] for name, note in self.notes.items()},
+        )
+
+    def batch(self, rows: Rows = slice(None)) -> dict[str, np.ndarray]:
+        return {name: frames[rows] for name, frames in self.inputs.items()}
+
+
+def flatten(batch: Mapping[str, np.ndarray]) -> np.ndarray:
+    """A batch as one ``(windows, values)`` matrix, for estimators that take vectors."""
+    return np.hstack([values.reshape(len(values), -1) for values in batch.values()]).astype(np.float64)

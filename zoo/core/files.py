@@ -87,4 +87,6 @@ def file_digest(path: Path) -> str:
 @cache
 def source_digest(*folders: str) -> str:
     """A fingerprint of the package's code in `folders`, so that no stored result outlives a change to it."""
-    return digest([file_digest(path) for folder in folders for path in sorted((_PACKAGE / folder).rglob("*.py"))])
+    return digest(
+        [file_digest(path) for folder in folders for path in sorted((_PACKAGE / folder).rglob("*.py"))]
+    )

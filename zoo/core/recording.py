@@ -91,7 +91,9 @@ class Recording:
 
     def __getitem__(self, name: str) -> Signal:
         if name not in self.signals:
-            raise ZooError(f"{self.name}: has no {name} signal. Use one that it has: {', '.join(self.signals)}.")
+            raise ZooError(
+                f"{self.name}: has no {name} signal. Use one that it has: {', '.join(self.signals)}."
+            )
         return self.signals[name]
 
     def __contains__(self, name: str) -> bool:

@@ -35,7 +35,9 @@ class Frames:
     @classmethod
     def of_features(cls, values: np.ndarray, names: Sequence[str]) -> "Frames":
         """From a ``(windows, features)`` matrix."""
-        return cls(values.astype(np.float32), np.arange(len(values)), Input(len(names), 1, None, tuple(names)))
+        return cls(
+            values.astype(np.float32), np.arange(len(values)), Input(len(names), 1, None, tuple(names))
+        )
 
     def __getitem__(self, rows: Rows) -> np.ndarray:
         """A copy of some windows, shaped ``(rows, channels, samples)``."""

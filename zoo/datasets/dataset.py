@@ -1,0 +1,70 @@
+"""What a dataset is: recordings that load on demand, each with its person and its labelled segments."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from zoo.core.errors import ZooError
+from zoo.core.files import digest, file_digest
+from zoo.core.recording import Recording, Segment
+from zoo.io import read, source_files
+
+
+@dataclass(frozen=True)
+class Stored:
+    """How to get a recording, and a fingerprint of its content that is cheaper than getting it."""
+
+    load: Callable[[], Recording]
+    fingerprint: Callable[[], str]
+
+    @classmethod
+    def at(cls, path: Path) -> "Stored":
+        return cls.of_files(lambda: read(path), source_files(path))
+
+    @classmethod
+    def of_files(cls, load: Callable[[], Recording], files: Sequence[Path]) -> "Stored":
+        for file in files:
+            if not file.is_file():
+                raise ZooError(
+                    f"{file}: is missing. Restore it, or delete the dataset's folder and get it again."
+                )
+        return cls(load, lambda: digest([(file.name, file_digest(file)) for file in files]))
+
+
+@dataclass(frozen=True)
+class Item:
+    """One recording of a dataset. `baseline` is a companion recording of the same person, never scored."""
+
+    name: str
+    subject: str
+    segments: tuple[Segment, ...]
+    stored: Stored
+    baseline: Stored | None = None
+
+    def load(self) -> Recording:
+        return self.stored.load()
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Labelled recordings, with the credit and the licence that anything trained on them inherits."""
+
+    name: str
+    items: Sequence[Item]
+    credit: str
+    licence: str
+    simulated: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.items:
+            raise ZooError(f"{self.name}: holds no labelled recording. Check that its files are all there.")
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self.items)
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    @property
+    def subjects(self) -> list[str]:
+        return sorted({item.subject for item in self.items})

@@ -1,0 +1,17 @@
+"""Carrying gaps through operations that cannot take them."""
+
+import numpy as np
+
+
+def bridge(x: np.ndarray, *, causal: bool = False) -> np.ndarray:
+    """A copy with gaps filled by straight lines, or with `causal` by the last value. All-gap rows become 0."""
+    filled = np.array(x, dtype=np.float64)
+    for row in filled.reshape(-1, filled.shape[-1]) if filled.size else ():
+        known = np.flatnonzero(~np.isnan(row))
+        if not len(known):
+            row[:] = 0
+        elif len(known) < len(row):
+            every = np.arange(len(row))
+            last_known = known[np.maximum(np.searchsorted(known, every, side="right") - 1, 0)]
+            row[:] = row[last_known] if causal else np.interp(every, known, row[known])
+    return filled

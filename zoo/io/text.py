@@ -1,0 +1,124 @@
+"""Text as people save it: encodings, separators, numbers and clock times."""
+
+import codecs
+import csv
+import io
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from zoo.core.errors import ZooError
+
+_SEPARATORS = ",;\t|"
+_HEADER_WITHIN_LINES = 30
+
+
+def decode(raw: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32 by its mark or its zero bytes; failing those, Windows-1252. Lines end in LF."""
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a")
+
+
+def read_text(path: Path) -> str:
+    try:
+        return decode(path.read_bytes())
+    except OSError as error:
+        raise ZooError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+
+
+def parse_time(text: str) -> datetime:
+    """Unix seconds, or a date that starts with its year; UTC unless it names a zone. Raises ValueError."""
+    text = text.strip()
+    try:
+        if re.fullmatch(r"\d+([.,]\d*)?", text):
+            return datetime.fromtimestamp(float(text.replace(",", ".")), UTC)
+        text = re.sub(r"^(\d{4})[/.](\d\d)[/.]", r"\1-\2-", text.removesuffix("UTC").strip())
+        time = datetime.fromisoformat(re.sub(r"([ T])(\d:)", r"\g<1>0\2", text, count=1))
+    except (OverflowError, OSError) as error:
+        raise ValueError(text) from error
+    return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def column_key(header: str) -> str:
+    """``"Start (s)"`` as ``"start_s"``."""
+    return re.sub(r"\W+", "_", header.lower()).strip("_")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A table's row: its trimmed cells by column, and where it stands, for messages."""
+
+    where: str
+    cells: dict[str, str]
+    decimal_comma: bool
+
+    def __getitem__(self, column: str) -> str:
+        return self.cells.get(column, "")
+
+    def number(self, column: str) -> float:
+        text = self[column]
+        # 1,234 and, where commas are decimal, 1.234 are read differently in different countries.
+        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}" if self.decimal_comma else r"[1-9]\d{0,2},\d{3}", text):
+            raise ZooError(
+                f"{self.where}: {column} is {text!r}, which may be thousands or a fraction. "
+                "Write it without a thousands separator, or with another number of decimals."
+            )
+        try:
+            if math.isfinite(value := float(text.replace(",", "."))):
+                return value
+        except ValueError:
+            pass
+        raise ZooError(f"{self.where}: {column} is {text!r}, not a number. Write it like 12.5.")
+
+
+def read_table(path: Path, required: Sequence[str]) -> list[Row]:
+    """The rows under the first line that names all the `required` columns. Cells stay text."""
+    lines = read_text(path).split("\n")
+    first, separator, header = _find_header(path, lines, required)
+    reader = csv.reader(io.StringIO("\n".join(lines[first:])), delimiter=separator, skipinitialspace=True)
+    rows = []
+    try:
+        title = next(reader)  # it may stand again further down, where two tables were joined
+        for record in reader:
+            where = f"{path}, line {first + reader.line_num}"
+            cells = [cell.strip() for cell in record]
+            if any(cells[len(header) :]):
+                raise ZooError(
+                    f"{where}: has {len(cells)} cells under {len(header)} columns. "
+                    f"Put quotes around a value that holds a {separator!r}."
+                )
+            if any(cells) and record != title:
+                rows.append(Row(where, dict(zip(header, cells, strict=False)), separator == ";"))
+    except csv.Error as error:
+        raise ZooError(f"{path}: is not a well-formed table ({error}). Save it again as CSV.") from error
+    return rows
+
+
+def _find_header(path: Path, lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
+    headers = [
+        (number, separator, [column_key(cell) for cell in line.split(separator)])
+        for number, line in enumerate(lines[:_HEADER_WITHIN_LINES])
+        for separator in _SEPARATORS
+    ]
+    number, separator, header = max(headers, key=lambda found: len(set(required) & set(found[2])))
+    if missing := [column for column in required if column not in header]:
+        raise ZooError(
+            f"{path}: has no column {', '.join(missing)}. Save it as CSV with a header that names {', '.join(required)}."
+        )
+    if repeated := [column for column in header if column and header.count(column) > 1]:
+        raise ZooError(f"{path}, line {number + 1}: the column {repeated[0]} stands twice. Keep one.")
+    return number, separator, header

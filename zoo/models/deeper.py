@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from urllib.parse import quote
 
 import torch
-from einops import rearrange
 from torch import Tensor, nn
 
 from zoo.core.bounds import Count, Positive, Share
@@ -58,9 +57,16 @@ class DeepER(nn.Module):
         """The ``(batch, lstm_hidden)`` embedding."""
         joined = []
         for (name, spans), tower in zip(self.localities.items(), self.towers.values(), strict=True):
-            localities = torch.stack([batch[name][..., span] for span in spans], dim=1)
-            maps = tower(rearrange(localities, "b l c t -> (b l) c t"))
-            joined.append(rearrange(maps, "(b l) c t -> b l (c t)", l=self.n_localities))
+            x = batch[name]
+            if x.shape[-1] != spans[-1].stop:
+                raise ZooError(
+                    f"deeper was built for {spans[-1].stop} samples of {name!r}, but got {x.shape[-1]}. "
+                    "Use the window length and the rate that it was built for."
+                )
+            localities = torch.stack([x[..., span] for span in spans], dim=1)
+            # Not einops, which fixes the batch size in a traced export.
+            maps = tower(localities.flatten(0, 1)).flatten(1)
+            joined.append(maps.reshape(-1, self.n_localities, maps.shape[1]))
         states, _ = self.lstm(torch.cat(joined, dim=-1))
         return states[:, -1]
 

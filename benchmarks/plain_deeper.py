@@ -49,9 +49,7 @@ class PlainDeepER(nn.Module):
             self.towers[f"signal_{name}"] = plain_tower(spec.channels, channels, kernels, dropout)
             width += channels * (length // 2 ** len(kernels))
         self.lstm = nn.LSTM(width, lstm_hidden, batch_first=True)
-        self.head = nn.Sequential(
-            nn.Linear(lstm_hidden, hidden), nn.LeakyReLU(0.01), nn.Linear(hidden, n_classes)
-        )
+        self.head = nn.Sequential(nn.Linear(lstm_hidden, hidden), nn.LeakyReLU(0.01), nn.Linear(hidden, n_classes))
 
     def forward(self, batch: Mapping[str, Tensor]) -> Tensor:
         joined = []

@@ -44,9 +44,7 @@ def check_agreement(inputs: dict[str, Input], batch: dict[str, Tensor], labels: 
         raise AssertionError(f"The gradients of the tuned and the plain network differ by {error:.1%}.")
 
 
-def trainer(
-    model: nn.Module, batch: dict[str, Tensor], labels: Tensor, bfloat16: bool
-) -> Callable[[], float]:
+def trainer(model: nn.Module, batch: dict[str, Tensor], labels: Tensor, bfloat16: bool) -> Callable[[], float]:
     """A function that takes one training step and gives its processor time in seconds."""
     optimiser = torch.optim.Adam(model.parameters(), lr=1e-4)
 
@@ -78,9 +76,7 @@ def measure(batch_size: int = 256, signals: Sequence[str] = tuple(INPUTS), round
             models = {"plain": PlainDeepER(inputs, 2), "float32": tuned}
             if has_bfloat16():
                 models["bfloat16"] = copy.deepcopy(tuned)
-            steps = {
-                name: trainer(model, batch, labels, name == "bfloat16") for name, model in models.items()
-            }
+            steps = {name: trainer(model, batch, labels, name == "bfloat16") for name, model in models.items()}
             # Interleaved, so that a change in the machine's load meets every side alike.
             times = [{name: step() for name, step in steps.items()} for _ in range(WARM_UP_ROUNDS + rounds)]
     finally:

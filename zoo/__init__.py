@@ -22,7 +22,7 @@ _HOMES = {
     "register_model": "models",
     "train": "experiments.train",
 }
-__all__ = [*_HOMES, "dsp"]  # noqa: PLE0604
+__all__ = [*_HOMES, "dsp"]
 
 
 def __getattr__(name: str) -> Any:

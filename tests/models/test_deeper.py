@@ -20,9 +20,7 @@ def seed():
 
 
 def random_batch(inputs, size=3, dtype=torch.float32):
-    return {
-        name: torch.randn(size, spec.channels, spec.samples, dtype=dtype) for name, spec in inputs.items()
-    }
+    return {name: torch.randn(size, spec.channels, spec.samples, dtype=dtype) for name, spec in inputs.items()}
 
 
 def assert_same(tuned, plain, x, leaves, training):
@@ -64,9 +62,7 @@ def test_equals_the_plain_network(inputs, options, training):
 )
 def test_tower_equals_the_plain_one_at_any_size(in_channels, samples, kernels):
     x = torch.randn(4, in_channels, samples, dtype=torch.float64, requires_grad=True)
-    assert_same(
-        Tower(in_channels, 25, kernels, 0.0), plain_tower(in_channels, 25, kernels, 0.0), x, {"x": x}, True
-    )
+    assert_same(Tower(in_channels, 25, kernels, 0.0), plain_tower(in_channels, 25, kernels, 0.0), x, {"x": x}, True)
 
 
 def test_tied_pooling_sends_the_gradient_where_the_plain_one_does():

@@ -5,8 +5,8 @@ import json
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -58,6 +58,13 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Files that belong together: all are written before any is moved into place."""
+    with ExitStack() as stack:
+        for name, content in files.items():
+            stack.enter_context(atomic(folder / name)).write_bytes(content)
+
+
 def to_json(value: Any) -> str:
     return json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
@@ -74,6 +81,14 @@ def check_output(out: Path, *, folder: bool, inputs: Iterable[Path] = ()) -> Non
         raise ZooError(f"{out}: is one of the inputs and would be overwritten. Choose another path.")
 
 
+def check_owned(folder: Path, names: Sequence[str], kind: str) -> None:
+    """An output folder's files may replace those of an earlier run, whose first file is stamped, and no others."""
+    check_output(folder, folder=True)
+    there = [name for name in names if (folder / name).exists()]
+    if there and not (there[0] == names[0] and b'"zoo_version"' in (folder / names[0]).read_bytes()):
+        raise ZooError(f"{folder}: holds a {there[0]} that is not part of a {kind}. Choose an empty folder.")
+
+
 def digest(value: Any) -> str:
     """A fingerprint of anything that JSON can hold."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]
@@ -87,6 +102,4 @@ def file_digest(path: Path) -> str:
 @cache
 def source_digest(*folders: str) -> str:
     """A fingerprint of the package's code in `folders`, so that no stored result outlives a change to it."""
-    return digest(
-        [file_digest(path) for folder in folders for path in sorted((_PACKAGE / folder).rglob("*.py"))]
-    )
+    return digest([file_digest(path) for folder in folders for path in sorted((_PACKAGE / folder).rglob("*.py"))])

@@ -3,14 +3,14 @@
 import hashlib
 import sys
 import traceback
-from collections.abc import Mapping
+import uuid
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
 from zoo.core.errors import ZooError
 
-_sources: dict[str, bytes] = {}
+_plugins: dict[str, ModuleType] = {}
 
 
 def load_plugin(path: str | Path) -> None:
@@ -21,28 +21,19 @@ def load_plugin(path: str | Path) -> None:
     # As for a script, the modules beside it can be imported.
     if (folder := str(path.resolve().parent)) not in sys.path:
         sys.path.append(folder)
-    load_sources({str(path.resolve()): path.read_bytes()})
+    module = ModuleType(f"zoo_plugin_{path.stem}")
+    module.__file__ = str(path.resolve())
+    sys.modules[module.__name__] = _plugins[module.__name__] = module
+    try:
+        exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
+    except Exception as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        where = f"{path}, line {lines[-1]}" if lines else path
+        raise ZooError(f"{where}: the plugin failed with {error!r}. Fix it and run again.") from error
 
 
-def load_sources(sources: Mapping[str, bytes]) -> None:
-    """Run plugins from their text. Workers get them so, as they may not see the files."""
-    for path, source in sources.items():
-        if _sources.get(path) == source:
-            continue
-        module = ModuleType(f"zoo_plugin_{Path(path).stem}")
-        module.__file__ = path
-        sys.modules[module.__name__] = module
-        try:
-            exec(compile(source, path, "exec"), module.__dict__)
-        except Exception as error:
-            lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
-            where = f"{path}, line {lines[-1]}" if lines else path
-            raise ZooError(f"{where}: the plugin failed with {error!r}. Fix it and run again.") from error
-        _sources[path] = source
-
-
-def loaded_sources() -> dict[str, bytes]:
-    return dict(_sources)
+def plugin_modules() -> list[ModuleType]:
+    return list(_plugins.values())
 
 
 @cache
@@ -54,14 +45,9 @@ def load_entry_points() -> None:
 
 
 def code_digest(function: object) -> str:
-    """Changes when the code of a registered function or class does, wherever that was defined."""
-    name = getattr(function, "__module__", "")
-    file = getattr(sys.modules.get(name), "__file__", None)
-    if file in _sources:
-        return hashlib.sha256(_sources[file]).hexdigest()
+    """Changes when the file that defines a registered function or class does."""
+    file = getattr(sys.modules.get(getattr(function, "__module__", "")), "__file__", None)
     if file and Path(file).is_file():
         return hashlib.sha256(Path(file).read_bytes()).hexdigest()
     # Typed at a prompt, so there is no text to compare: never take it for an earlier definition.
-    import uuid
-
     return uuid.uuid4().hex

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -45,9 +46,7 @@ class Signal:
             data = np.where(np.isinf(data), np.float32("nan"), data)
         channels = tuple(self.channels) or tuple(str(i + 1) for i in range(len(data)))
         if data.ndim != 2 or len(channels) != len(data):
-            raise ZooError(
-                f"Data shaped {data.shape} does not fit the channels {channels}. Pass (channels, samples)."
-            )
+            raise ZooError(f"Data shaped {data.shape} does not fit the channels {channels}. Pass (channels, samples).")
         if not 0 < self.rate_hz < math.inf:
             raise ZooError(f"A sampling rate of {self.rate_hz} Hz is impossible. Give the device's rate.")
         object.__setattr__(self, "data", data)
@@ -91,9 +90,7 @@ class Recording:
 
     def __getitem__(self, name: str) -> Signal:
         if name not in self.signals:
-            raise ZooError(
-                f"{self.name}: has no {name} signal. Use one that it has: {', '.join(self.signals)}."
-            )
+            raise ZooError(f"{self.name}: has no {name} signal. Use one that it has: {', '.join(self.signals)}.")
         return self.signals[name]
 
     def __contains__(self, name: str) -> bool:
@@ -102,6 +99,22 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return max((signal.end_s for signal in self.signals.values()), default=0.0)
+
+    def describe(self) -> dict[str, Any]:
+        """What ``zoo inspect`` shows. `missing` is the share of the values that are gaps."""
+        signals = {}
+        for name, signal in self.signals.items():
+            known = signal.data[~np.isnan(signal.data)]
+            signals[name] = {
+                "rate_hz": signal.rate_hz,
+                "unit": signal.unit,
+                "channels": list(signal.channels),
+                "samples": signal.samples,
+                "mean": float(known.mean(dtype=np.float64)) if known.size else None,
+                "missing": 1 - known.size / max(signal.data.size, 1),
+            }
+        start = self.start_utc and self.start_utc.isoformat()
+        return {"format": self.format, "start_utc": start, "duration_s": self.duration_s, "signals": signals}
 
     def crop(self, start_s: float, end_s: float) -> "Recording":
         """The stretch from `start_s` up to `end_s`, on the same clock."""

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from zoo.core.errors import ZooError, unknown_name
-from zoo.core.plugins import load_entry_points
+from zoo.core.plugins import code_digest, load_entry_points
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,6 +20,7 @@ class Entry:
     name: str
     build: Callable[..., Any]
     traits: Mapping[str, Any]
+    digest: str  # changes with the file that defines it
 
     @property
     def summary(self) -> str:
@@ -48,10 +49,14 @@ class Registry:
                 raise ZooError(
                     f"The {self.kind} name {name!r} is taken by {taken.build.__module__}. Choose another name."
                 )
-            self._entries[name] = Entry(name, build, traits)
+            self._entries[name] = Entry(name, build, traits, code_digest(build))
             return build
 
         return add
+
+    def adopt(self, entry: Entry) -> None:
+        """Take an entry that another process registered."""
+        self._entries[entry.name] = entry
 
     def __getitem__(self, name: str) -> Entry:
         if name not in self._entries:

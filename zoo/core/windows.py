@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,6 +21,11 @@ class Input:
     names: tuple[str, ...] = ()
 
 
+def parse_input(fields: Mapping[str, Any]) -> Input:
+    """An `Input` from its JSON form."""
+    return Input(fields["channels"], fields["samples"], fields["rate_hz"], tuple(fields["names"]))
+
+
 @dataclass(frozen=True, eq=False)
 class Frames:
     """One input of every window: window ``i`` is ``data[starts[i]:][:spec.samples]``.
@@ -35,9 +41,7 @@ class Frames:
     @classmethod
     def of_features(cls, values: np.ndarray, names: Sequence[str]) -> "Frames":
         """From a ``(windows, features)`` matrix."""
-        return cls(
-            values.astype(np.float32), np.arange(len(values)), Input(len(names), 1, None, tuple(names))
-        )
+        return cls(values.astype(np.float32), np.arange(len(values)), Input(len(names), 1, None, tuple(names)))
 
     def __getitem__(self, rows: Rows) -> np.ndarray:
         """A copy of some windows, shaped ``(rows, channels, samples)``."""
@@ -86,6 +90,14 @@ class Windows:
             {name: frames.take(rows) for name, frames in self.inputs.items()},
             {name: note[rows] for name, note in self.notes.items()},
         )
+
+    def blank(self) -> np.ndarray:
+        """Which windows hold nothing but gaps."""
+        blank = np.ones(len(self), bool)
+        for frames in self.inputs.values():
+            known = np.concatenate([[0], np.cumsum(~np.isnan(frames.data).all(axis=1))])
+            blank &= known[frames.starts + frames.spec.samples] == known[frames.starts]
+        return blank
 
     def batch(self, rows: Rows = slice(None)) -> dict[str, np.ndarray]:
         return {name: frames[rows] for name, frames in self.inputs.items()}

@@ -22,13 +22,17 @@ class Stored:
         return cls.of_files(lambda: read(path), source_files(path))
 
     @classmethod
-    def of_files(cls, load: Callable[[], Recording], files: Sequence[Path]) -> "Stored":
+    def of_files(cls, load: Callable[[], Recording], files: Sequence[Path], part: str = "") -> "Stored":
+        """`part` tells apart the recordings that one set of files holds."""
         for file in files:
             if not file.is_file():
-                raise ZooError(
-                    f"{file}: is missing. Restore it, or delete the dataset's folder and get it again."
-                )
-        return cls(load, lambda: digest([(file.name, file_digest(file)) for file in files]))
+                raise ZooError(f"{file}: is missing. Restore it, or delete the dataset's folder and get it again.")
+
+        def describe(file: Path) -> tuple[str, str]:
+            # Among several files the name says what each holds; a single file is its content alone.
+            return file.name if len(files) > 1 else "", file_digest(file)
+
+        return cls(load, lambda: digest([part, *map(describe, files)]))
 
 
 @dataclass(frozen=True)

@@ -56,14 +56,10 @@ def _item(manifest: Path, file: Path, rows: list[Row], label: str) -> Item:
     stored = _stored(manifest, rows[0], "path")
     baseline = next((_stored(manifest, row, "baseline") for row in rows if row["baseline"]), None)
     start_utc = cache(lambda: read(file).start_utc)
-    segments = sorted(
-        ((_segment(row, label, start_utc), row) for row in rows), key=lambda pair: pair[0].start_s
-    )
+    segments = sorted(((_segment(row, label, start_utc), row) for row in rows), key=lambda pair: pair[0].start_s)
     for (earlier, earlier_row), (later, row) in pairwise(segments):
         if later.start_s < earlier.end_s - 1e-6:
-            raise ZooError(
-                f"{row.where}: its segment overlaps that of {earlier_row.where}. Correct the times."
-            )
+            raise ZooError(f"{row.where}: its segment overlaps that of {earlier_row.where}. Correct the times.")
     name = rows[0]["path"].replace("\\", "/")
     return Item(name, rows[0]["subject"], tuple(segment for segment, _ in segments), stored, baseline)
 
@@ -107,9 +103,9 @@ def _clock_seconds(row: Row, column: str, start: datetime | None) -> float:
 def _refuse_near_twins(rows: list[Row]) -> None:
     """Columns that would be ignored in silence, and one person under two spellings, which would leak."""
     for column in rows[0].cells if rows else ():
-        if re.fullmatch(
-            r"(start|begin|onset|end|stop|offset)(_?(s|secs?|seconds|time|ms|min))?", column
-        ) and (column not in ("start", "end", "start_s", "end_s")):
+        if re.fullmatch(r"(start|begin|onset|end|stop|offset)(_?(s|secs?|seconds|time|ms|min))?", column) and (
+            column not in ("start", "end", "start_s", "end_s")
+        ):
             raise ZooError(
                 f"{rows[0].where}: the column {column} would be ignored. "
                 "Name the times start_s and end_s (seconds), or start and end (clock times)."
@@ -117,9 +113,7 @@ def _refuse_near_twins(rows: list[Row]) -> None:
     spellings: dict[str, str] = {}
     for row in rows:
         if (first := spellings.setdefault(row["subject"].lower(), row["subject"])) != row["subject"]:
-            raise ZooError(
-                f"{row.where}: the subject {row['subject']!r} is {first!r} above. Spell it one way."
-            )
+            raise ZooError(f"{row.where}: the subject {row['subject']!r} is {first!r} above. Spell it one way.")
 
 
 def _refuse_copies(manifest: Path, items: list[Item]) -> None:

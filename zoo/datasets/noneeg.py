@@ -37,9 +37,7 @@ def _item(folder: Path, subject: str) -> Item:
     notes = read_notes(records[0], "atr")
     if [note for _, note in notes] != [note for note, _ in _NOTES]:
         raise ZooError(f"{records[0]}.atr: its notes are not the study's. Restore the publisher's file.")
-    segments = tuple(
-        Segment(notes[i][0], notes[i + 1][0], *phase) for i, (_, phase) in enumerate(_NOTES) if phase
-    )
+    segments = tuple(Segment(notes[i][0], notes[i + 1][0], *phase) for i, (_, phase) in enumerate(_NOTES) if phase)
 
     def load() -> Recording:
         # The two records share no clock, so their starts are taken to be the same.

@@ -30,9 +30,7 @@ class Source:
         def get(file: str, checksum: str | None) -> Path:
             target = staging / file
             target.parent.mkdir(parents=True, exist_ok=True)
-            pooch.retrieve(
-                self.url + quote(file), checksum, target.name, target.parent, downloader=downloader
-            )
+            pooch.retrieve(self.url + quote(file), checksum, target.name, target.parent, downloader=downloader)
             return target
 
         log.info("Downloading %s from %s", folder.name, self.url)

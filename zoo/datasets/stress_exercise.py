@@ -49,9 +49,7 @@ _COVERED_SENSORS = ("STRESS", "f07")
 _STORED_TWICE, _FIRST_COPY_S = ("STRESS", "S02"), 1548.0
 
 
-@DATASETS.register(
-    "stress-exercise", source=Source("https://physionet.org/files/wearable-device-dataset/1.0.1/")
-)
+@DATASETS.register("stress-exercise", source=Source("https://physionet.org/files/wearable-device-dataset/1.0.1/"))
 def stress_exercise(folder: Path, task: Literal["stress", "state"] = "stress") -> Dataset:
     """E4; 34 people under cognitive and social stress. Task `state` adds cycling as `exercise`."""
     items = []
@@ -63,9 +61,7 @@ def stress_exercise(folder: Path, task: Literal["stress", "state"] = "stress") -
             if (session, path.name) == _STORED_TWICE:
                 stored = _first_copy(stored)
             items.append(Item(path.relative_to(folder).as_posix(), path.name, segments, stored))
-    return Dataset(
-        "stress-exercise", items, "Hongn et al. 2025, doi:10.1038/s41597-025-04845-9", "ODC-By 1.0"
-    )
+    return Dataset("stress-exercise", items, "Hongn et al. 2025, doi:10.1038/s41597-025-04845-9", "ODC-By 1.0")
 
 
 def _segments(path: Path, session: str) -> tuple[Segment, ...]:
@@ -73,9 +69,7 @@ def _segments(path: Path, session: str) -> tuple[Segment, ...]:
     tags = read_outline(path).tags_s
     if len(tags) != n_tags or list(tags) != sorted(tags):
         if session == "STRESS":
-            raise ZooError(
-                f"{path / 'tags.csv'}: needs {n_tags} times in order. Restore the publisher's file."
-            )
+            raise ZooError(f"{path / 'tags.csv'}: needs {n_tags} times in order. Restore the publisher's file.")
         return ()  # a ride that ended early, or was tagged out of order
     return tuple(
         Segment(

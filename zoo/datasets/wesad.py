@@ -54,11 +54,9 @@ def wesad(
             if (code := int(labels[first])) in _TASKS[task]
         )
         items.append(
-            Item(path.stem, path.stem, segments, Stored.of_files(partial(_load, path, device), [path]))
+            Item(path.stem, path.stem, segments, Stored.of_files(partial(_load, path, device), [path], device))
         )
-    return Dataset(
-        "wesad", items, "Schmidt et al. 2018, doi:10.1145/3242969.3242985", "non-commercial use only"
-    )
+    return Dataset("wesad", items, "Schmidt et al. 2018, doi:10.1145/3242969.3242985", "non-commercial use only")
 
 
 def _load(path: Path, device: str) -> Recording:
@@ -66,9 +64,7 @@ def _load(path: Path, device: str) -> Recording:
     for key, (name, rate_hz, factor) in _STREAMS[device].items():
         data = np.asarray(_field(path, content, "signal", device, key)).T
         channels = ("x", "y", "z") if name == "acc" else (name,)
-        signals[name] = Signal(
-            data * (factor or 1), rate_hz, UNITS[name] if factor else UNKNOWN_UNIT, channels
-        )
+        signals[name] = Signal(data * (factor or 1), rate_hz, UNITS[name] if factor else UNKNOWN_UNIT, channels)
     return Recording(signals, path.stem, format="wesad")
 
 

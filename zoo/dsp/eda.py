@@ -17,9 +17,7 @@ class Responses(NamedTuple):
     sizes: np.ndarray
 
 
-def eda_responses(
-    eda: np.ndarray, rate_hz: float, *, min_size: float = 0.01, max_rise_s: float = 10.0
-) -> Responses:
+def eda_responses(eda: np.ndarray, rate_hz: float, *, min_size: float = 0.01, max_rise_s: float = 10.0) -> Responses:
     """Trough-to-peak responses of one channel: unbroken rises of at least `min_size` within `max_rise_s`.
 
     A response is found `SMOOTHING_S` / 2 after its peak, from earlier samples alone.
@@ -33,6 +31,4 @@ def eda_responses(
     sizes = level[peaks] - level[onsets]
     kept = (sizes >= min_size) & (peaks - onsets <= max_rise_s * rate_hz) & ~np.isnan(steps[peaks])
     delay_s = SMOOTHING_S / 2 - 0.5 / rate_hz
-    return Responses(
-        np.maximum(onsets[kept] / rate_hz - delay_s, 0), peaks[kept] / rate_hz - delay_s, sizes[kept]
-    )
+    return Responses(np.maximum(onsets[kept] / rate_hz - delay_s, 0), peaks[kept] / rate_hz - delay_s, sizes[kept])

@@ -39,9 +39,7 @@ def butterworth(
     return np.where(np.isnan(x), np.nan, filtered)
 
 
-def fir_bandpass(
-    x: np.ndarray, rate_hz: float, *, low_hz: float, high_hz: float, delay_s: float
-) -> np.ndarray:
+def fir_bandpass(x: np.ndarray, rate_hz: float, *, low_hz: float, high_hz: float, delay_s: float) -> np.ndarray:
     """A causal, linear-phase band-pass of one channel: `delay_s` late, and NaN until it has twice that.
 
     Its memory is finite, so a live buffer gives exactly what the whole recording gives.

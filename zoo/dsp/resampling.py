@@ -8,9 +8,7 @@ import numpy as np
 from zoo.dsp.gaps import bridge
 
 
-def resample(
-    x: np.ndarray, rate_hz: float, *, to_hz: float, causal: bool = False, offset_s: float = 0.0
-) -> np.ndarray:
+def resample(x: np.ndarray, rate_hz: float, *, to_hz: float, causal: bool = False, offset_s: float = 0.0) -> np.ndarray:
     """`x` at `to_hz`, starting `offset_s` after its first sample. Gaps stay where they are.
 
     By default it is band-limited, and looks a few samples ahead. With `causal`, each new sample is the mean

@@ -3,9 +3,7 @@
 import numpy as np
 
 
-def reduce_spans(
-    ufunc: np.ufunc, x: np.ndarray, first: np.ndarray, last: np.ndarray, empty: float
-) -> np.ndarray:
+def reduce_spans(ufunc: np.ufunc, x: np.ndarray, first: np.ndarray, last: np.ndarray, empty: float) -> np.ndarray:
     """`ufunc` over each ``x[first:last]``, which may overlap or reach outside `x`."""
     first, last = np.clip(first, 0, len(x)), np.clip(last, 0, len(x))
     reduced = ufunc.reduceat(np.append(x, empty), np.stack([first, last], axis=1).ravel())[::2]

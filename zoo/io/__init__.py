@@ -16,9 +16,7 @@ def read(path: str | Path) -> Recording:
     try:
         recording: Recording = READERS.call(_detect(path)[0], path)
     except OSError as error:
-        raise ZooError(
-            f"{error.filename or path}: cannot be read ({error.strerror}). Check the file."
-        ) from error
+        raise ZooError(f"{error.filename or path}: cannot be read ({error.strerror}). Check the file.") from error
     return recording
 
 

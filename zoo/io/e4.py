@@ -48,9 +48,7 @@ def read_outline(folder: Path) -> Recording:
     """A folder's EDA and tags alone: its start, length and marks at a tenth of the cost of all of it."""
     files = [file for file in _files(folder) if _role(file.name) in ("eda", "tags")]
     if "eda" not in {_role(file.name) for file in files}:
-        raise ZooError(
-            f"{folder / 'EDA.csv'}: is missing. Restore it, or delete the dataset and get it again."
-        )
+        raise ZooError(f"{folder / 'EDA.csv'}: is missing. Restore it, or delete the dataset and get it again.")
     return _assemble(folder, ((file.name, file.read_bytes()) for file in files))
 
 
@@ -93,9 +91,7 @@ def _contents(path: Path) -> Iterator[tuple[str, bytes]]:
                 and "__MACOSX" not in name.parts
             }
             if len(folders := {str(name.parent) for name in members}) > 1:
-                raise ZooError(
-                    f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time."
-                )
+                raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
             if sum(member.file_size for member in members.values()) > _MAX_UNZIPPED_BYTES:
                 raise ZooError(f"{path}: unzips to over {_MAX_UNZIPPED_BYTES >> 30} GB. Split the recording.")
             yield from ((str(name), archive.read(member)) for name, member in sorted(members.items()))

@@ -20,9 +20,7 @@ class _ArrayUnpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
         module = module.replace("numpy.core", "numpy._core")
         if (module, name) not in _ALLOWED:
-            raise pickle.UnpicklingError(
-                f"it asks for {module}.{name}, which is neither an array nor a container"
-            )
+            raise pickle.UnpicklingError(f"it asks for {module}.{name}, which is neither an array nor a container")
         return super().find_class(module, name)
 
 

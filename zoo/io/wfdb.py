@@ -58,9 +58,7 @@ def read_wfdb(path: Path) -> Recording:
     header = _header(path)
     try:
         record = wfdb.rdrecord(str(header.with_suffix("").absolute()), smooth_frames=False)
-        columns = list(
-            zip(record.sig_name, record.units, record.samps_per_frame, record.e_p_signal, strict=True)
-        )
+        columns = list(zip(record.sig_name, record.units, record.samps_per_frame, record.e_p_signal, strict=True))
     except OSError:
         raise
     except Exception as error:
@@ -76,13 +74,9 @@ def read_wfdb(path: Path) -> Recording:
     signals = {}
     for name, parts in grouped.items():
         if len({(part.rate_hz, part.unit) for part in parts}) > 1:
-            raise ZooError(
-                f"{header}: its {name} channels differ in rate or unit. Save them as separate records."
-            )
+            raise ZooError(f"{header}: its {name} channels differ in rate or unit. Save them as separate records.")
         channels = tuple(part.channels[0] for part in parts)
-        signals[name] = Signal(
-            np.vstack([part.data for part in parts]), parts[0].rate_hz, parts[0].unit, channels
-        )
+        signals[name] = Signal(np.vstack([part.data for part in parts]), parts[0].rate_hz, parts[0].unit, channels)
     start = record.base_datetime.replace(tzinfo=UTC) if record.base_datetime else None
     return Recording(signals, header.stem, start, format="wfdb")
 
@@ -108,6 +102,4 @@ def read_notes(path: Path, annotator: str) -> list[tuple[float, str]]:
         notes = wfdb.rdann(str(path.absolute()), annotator)
     except Exception as error:
         raise ZooError(f"{path}.{annotator}: cannot be read ({error}). Download it again.") from error
-    return [
-        (float(sample / notes.fs), note) for sample, note in zip(notes.sample, notes.aux_note, strict=True)
-    ]
+    return [(float(sample / notes.fs), note) for sample, note in zip(notes.sample, notes.aux_note, strict=True)]

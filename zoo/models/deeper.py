@@ -49,9 +49,7 @@ class DeepER(nn.Module):
             self.towers[_key(name)] = Tower(inputs[name].channels, channels, kernels, dropout)
             width += channels * ((first.stop - first.start) // 2 ** len(kernels))
         self.lstm = nn.LSTM(width, lstm_hidden, batch_first=True)
-        self.head = nn.Sequential(
-            nn.Linear(lstm_hidden, hidden), nn.LeakyReLU(SLOPE), nn.Linear(hidden, n_classes)
-        )
+        self.head = nn.Sequential(nn.Linear(lstm_hidden, hidden), nn.LeakyReLU(SLOPE), nn.Linear(hidden, n_classes))
 
     def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
         """The ``(batch, lstm_hidden)`` embedding."""

@@ -1,0 +1,10 @@
+# Wrist features, each less its running mean, into logistic regression: the baseline to beat.
+dataset: {name: stress-exercise, task: stress}
+signals: [eda, ppg|hr, temp]
+pipeline:
+  - window: {length_s: 30, hop_s: 7.5, label_s: 15}
+  - wrist_features
+  - normalise: {mode: running, scale: false}
+model: {name: logistic, c: 0.01}
+protocol: {name: losocv}
+seed: 0

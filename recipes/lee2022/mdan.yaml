@@ -1,0 +1,29 @@
+# DeepER with Lee's adaptive multi-source adaptation. Zhao's original is --adapter mdan.
+# Ours, not the study's: the normalisation and the whole budget. The study trains from scratch for each target,
+# for 70 epochs at a rate of 1e-6 and L2 1e-2, on all sources in every step. That rate learns nothing in a short
+# run. Here one source-only network per fold is adapted to each target, on a sample of the sources per step.
+dataset: {name: stress-exercise, task: stress}
+signals: [ppg|hr, eda, temp]
+pipeline:
+  - resample: {rate_hz: {ppg: 64, eda: 4, temp: 4, hr: 4}, causal: true}
+  - normalise: {mode: running}
+  - window: {length_s: 13, hop_s: 7.5, label_s: 15}
+model: {name: deeper, lstm_hidden: 40, hidden: 6}
+adapter: {name: adaptive_mdan, hidden: 6, every: 3, tolerances: [0.1, 0.01, 0.1]}
+training:
+  steps: 1000
+  batch_size: 64
+  lr: 3.0e-3
+  schedule: cosine
+  weight_decay: 1.0e-4
+  adapt_steps: 100
+  adapt_lr: 1.0e-4
+  windows_per_domain: 8
+  domains_per_step: 6
+  precision: auto
+protocol: {name: loscocv, groups: 5}
+seed: 0
+published:
+  citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, Tables 4.5 and 4.6
+  data: 13 people in a lab and 15 on a building site; private
+  accuracy: {losocv: 0.809, lococv: 0.799, loscocv: 0.803, lab_to_field: 0.785}

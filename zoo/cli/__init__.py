@@ -1,0 +1,46 @@
+"""The ``zoo`` command. Each command imports what it needs when it runs, so that ``zoo --help`` is instant."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from zoo import __version__
+from zoo.cli import browse, fit, use
+from zoo.core.errors import ZooError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for _command in (fit.demo, use.predict, fit.benchmark, fit.compare, fit.train, fit.adapt):
+    app.command()(_command)
+for _command in (browse.inspect, use.process, browse.copy, browse.download):
+    app.command()(_command)
+app.command("list")(browse.list_things)
+
+
+@app.callback(invoke_without_command=True)
+def _root(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+    """Detect stress and affect from wearable biosignals: predict, train and benchmark."""
+    if version:
+        print(f"affect-zoo {__version__}")
+        raise typer.Exit
+
+
+class _Messages(logging.Handler):
+    """Looks up standard error for each message, since a progress bar stands in for it while it shows."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print("Warning: " * (record.levelno >= logging.WARNING) + record.getMessage(), file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    log, messages = logging.getLogger("zoo"), _Messages()
+    log.setLevel(logging.INFO)
+    log.addHandler(messages)
+    try:
+        app(arguments, prog_name="zoo")
+    except ZooError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        log.removeHandler(messages)

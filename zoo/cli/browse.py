@@ -1,0 +1,70 @@
+"""Commands that show or fetch what there is."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from zoo.cli import options as o
+from zoo.reports import text
+
+
+def list_things(
+    kind: Annotated[str, Argument(help="models, adapters, datasets, recipes, steps, protocols or checkpoints.")],
+    as_json: o.AsJson = False,
+    plugins: o.Plugins = None,
+) -> None:
+    """Show what is registered; --json adds the options."""
+    from zoo.experiments.catalogue import catalogue
+
+    things = catalogue(kind)
+    if as_json:
+        print(json.dumps(things, indent=2, default=repr))
+    else:
+        print(text.table(["name", "summary"], [[thing["name"], thing["summary"]] for thing in things]))
+
+
+def copy(recipe: o.Recipe, file: Annotated[Path, Argument(help="The YAML file to write.")]) -> None:
+    """Copy a recipe, to edit it."""
+    from zoo.experiments.catalogue import copy_recipe
+
+    copy_recipe(recipe, file)
+    print(file)
+
+
+def download(
+    dataset: Annotated[str, Argument(help="A name from zoo list datasets.")], plugins: o.Plugins = None
+) -> None:
+    """Fetch a dataset into ZOO_DATA (default: your data folder)."""
+    from zoo import datasets
+
+    folder = datasets.download(dataset)
+    print(folder if folder.is_dir() else f"{dataset} needs no download.")
+
+
+def inspect(path: o.Export, as_json: o.AsJson = False, plugins: o.Plugins = None) -> None:
+    """Show a recording's signals, rates and units."""
+    from zoo.io import read
+
+    found = read(path).describe()
+    if as_json:
+        print(json.dumps(found, indent=2))
+        return
+    print(
+        f"{found['format']} recording of {found['duration_s'] / 60:.1f} min, from {found['start_utc'] or 'an unstated time'}"
+    )
+    rows = [
+        [
+            *(
+                name,
+                f"{signal['rate_hz']:g}",
+                signal["unit"],
+                ",".join(signal["channels"]),
+                str(signal["samples"]),
+            ),
+            *("n/a" if signal["mean"] is None else f"{signal['mean']:.4g}", f"{signal['missing']:.1%}"),
+        ]
+        for name, signal in found["signals"].items()
+    ]
+    print(text.table(["signal", "rate_hz", "unit", "channels", "samples", "mean", "missing"], rows))

@@ -1,0 +1,99 @@
+"""Commands that train and score models."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from zoo.cli import options as o
+from zoo.reports import text
+
+
+def demo(out: o.OutFolder = Path("zoo-demo")) -> None:
+    """Benchmark, train and predict on simulated recordings."""
+    from zoo.experiments import demo
+
+    print(text.summary(demo.demo(out)))
+    print(f"Report: {out / 'benchmark' / 'report.html'}\nTimeline: {out / 'timeline.html'}")
+
+
+def benchmark(
+    recipe: o.Recipe,
+    out: o.OutFolder,
+    overrides: o.Overrides = None,
+    dataset: o.Dataset = None,
+    protocol: o.Protocol = None,
+    model: o.Model = None,
+    adapter: o.Adapter = None,
+    quick: o.Quick = False,
+    jobs: o.Jobs = 1,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run folds on this Dask cluster.")] = None,
+    logger: o.Logger = None,
+    plugins: o.Plugins = None,
+) -> None:
+    """Score a recipe on people and situations that it never saw."""
+    from zoo.experiments.benchmark import benchmark
+
+    metrics = benchmark(
+        recipe, *overrides or (), out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
+        quick=quick, logger=logger, jobs=jobs, scheduler=scheduler,
+    )  # fmt: skip
+    print(text.grid_summary(metrics) if "variants" in metrics else text.summary(metrics))
+    print(f"Report: {out / 'report.html'}")
+
+
+def compare(
+    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Folders that zoo benchmark wrote.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="Also write the plot, a page and JSON there.")] = None,
+) -> None:
+    """Rank benchmarks, with paired tests over subjects."""
+    from zoo.experiments.compare import compare
+
+    print(text.board_summary(compare(folders, out)))
+    if out:
+        print(f"Report: {out / 'leaderboard.html'}")
+
+
+def train(
+    out: o.OutFolder,
+    recipe: Annotated[str | None, Argument(help="A recipe's name or file; with --from, it may be left out.")] = None,
+    overrides: o.Overrides = None,
+    dataset: o.Dataset = None,
+    protocol: o.Protocol = None,
+    model: o.Model = None,
+    adapter: o.Adapter = None,
+    quick: o.Quick = False,
+    start_from: Annotated[str | None, Option("--from", metavar="NAME|DIR", help="Fine-tune this checkpoint.")] = None,
+    evaluate: Annotated[bool, Option("--evaluate", help="Also cross-validate, for the scores on the card.")] = False,
+    jobs: o.Jobs = 1,
+    logger: o.Logger = None,
+    plugins: o.Plugins = None,
+) -> None:
+    """Train a recipe into a checkpoint."""
+    from zoo.experiments.train import train
+
+    if recipe and "=" in recipe and not Path(recipe).is_file():
+        recipe, overrides = None, [recipe, *(overrides or ())]
+    train(
+        recipe, *overrides or (), out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
+        quick=quick, logger=logger, start_from=start_from, evaluate=evaluate, jobs=jobs,
+    )  # fmt: skip
+    print(f"Checkpoint: {out}")
+
+
+def adapt(
+    recipe: o.Recipe,
+    path: o.Export,
+    out: o.OutFolder,
+    overrides: o.Overrides = None,
+    dataset: o.Dataset = None,
+    model: o.Model = None,
+    adapter: o.Adapter = None,
+    quick: o.Quick = False,
+    plugins: o.Plugins = None,
+) -> None:
+    """Adapt a recipe to a new person's unlabelled recording."""
+    from zoo.experiments.train import adapt
+
+    adapt(recipe, path, *overrides or (), out=out, dataset=dataset, model=model, adapter=adapter, quick=quick)
+    print(f"Checkpoint: {out}")

@@ -1,0 +1,38 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from zoo.core.plugins import load_plugin
+
+
+def _load(paths: list[Path] | None) -> None:
+    for path in paths or ():
+        load_plugin(path)
+
+
+Plugins = Annotated[
+    list[Path] | None,
+    Option(
+        "--plugin",
+        metavar="FILE.py",
+        callback=_load,
+        help="Register what this file defines. May be repeated.",
+    ),
+]
+Recipe = Annotated[str, Argument(help="A name from zoo list recipes, or a YAML file.")]
+Overrides = Annotated[list[str] | None, Argument(metavar="[KEY=VALUE]...", help="Such as training.epochs=5.")]
+Export = Annotated[Path, Argument(help="A device export: an Empatica E4 folder or zip, or a WFDB record.")]
+OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
+Dataset = Annotated[str | None, Option(metavar="NAME|MANIFEST", help="Use this instead of the recipe's dataset.")]
+Protocol = Annotated[str | None, Option(metavar="NAME", help="kfold, lopocv, losocv, lococv, loscocv or transfer.")]
+Model = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's model.")]
+Adapter = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's adapter; or none.")]
+Quick = Annotated[bool, Option("--quick", help="A few subjects and steps, to see that it runs. Not a result.")]
+Logger = Annotated[str | None, Option(metavar="wandb", help="Also send a network's curves to Weights & Biases.")]
+Jobs = Annotated[int, Option(metavar="N", help="Run folds in this many processes.")]
+Checkpoint = Annotated[str, Option(metavar="NAME|DIR", help="A name from zoo list checkpoints, or a folder.")]
+Baseline = Annotated[Path | None, Option(metavar="FILE", help="A resting recording of the same person.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]

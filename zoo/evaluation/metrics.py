@@ -1,0 +1,92 @@
+"""Scores of a table of predictions, with the columns person, context, label, predicted and p_<class>."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zoo.evaluation.protocols import half_of
+
+_RESAMPLES = 2000
+_CALIBRATION_BINS = 10
+
+
+def person_scores(table: pd.DataFrame, cell: Sequence[str]) -> pd.Series:
+    """Balanced accuracy within each cell, averaged per person. A cell with one class has none."""
+    hits = table.label.to_numpy() == table.predicted.to_numpy()
+    recalls = table.assign(hit=hits).groupby([*cell, "label"], observed=True).hit.mean()
+    cells = recalls.groupby(list(cell), observed=True).agg(["mean", "size"])
+    return cells["mean"][cells["size"] > 1].groupby("person", observed=True).mean()
+
+
+def interval(values: np.ndarray) -> list[float] | None:
+    """The 95% bootstrap interval of a mean over people."""
+    if len(values) < 2:
+        return None
+    means = np.random.default_rng(0).choice(values, (_RESAMPLES, len(values))).mean(axis=1)
+    return np.quantile(means, [0.025, 0.975]).tolist()
+
+
+def headline(scores: pd.Series) -> dict[str, Any]:
+    return {
+        "balanced_accuracy": float(scores.mean()) if len(scores) else None,
+        "interval": interval(scores.to_numpy()),
+        "subjects": len(scores),
+    }
+
+
+def calibration_error(labels: np.ndarray, probabilities: np.ndarray) -> float:
+    """Expected calibration error of the top class in ten bins, with every class given the same weight."""
+    weights = 1 / np.bincount(labels)[labels]
+    confidence, hits = probabilities.max(axis=1), probabilities.argmax(axis=1) == labels
+    bins = np.minimum(confidence * _CALIBRATION_BINS, _CALIBRATION_BINS - 1).astype(int)
+    return float(np.abs(np.bincount(bins, weights * (hits - confidence))).sum() / weights.sum())
+
+
+def score(table: pd.DataFrame, classes: Sequence[str], cell: Sequence[str]) -> dict[str, Any]:
+    """The headline metric, and the pooled ones that stand beside it."""
+    from sklearn import metrics
+
+    scores = person_scores(table, cell)
+    labels, predicted = (pd.Index(classes).get_indexer(table[column]) for column in ("label", "predicted"))
+    probabilities = table[[f"p_{name}" for name in classes]].to_numpy()
+    every = list(range(len(classes)))
+    precision, recall, f1, support = metrics.precision_recall_fscore_support(
+        labels, predicted, labels=every, zero_division=0
+    )
+    aurocs = [metrics.roc_auc_score(labels == i, probabilities[:, i]) for i in every if 0 < support[i] < len(table)]
+    hits = table.assign(hit=labels == predicted)
+    return {
+        **headline(scores),
+        "halves": {half: headline(scores[[half_of(p) == half for p in scores.index]]) for half in ("odd", "even")},
+        "one_class_cells": int((table.groupby(list(cell), observed=True).label.nunique() < 2).sum()),
+        "windows": len(table),
+        "accuracy": float(hits.hit.mean()),
+        "pooled_balanced_accuracy": float(recall[support > 0].mean()),
+        "weighted_f1": float(np.average(f1, weights=support)),
+        "auroc": float(np.mean(aurocs)) if aurocs else None,
+        "calibration_error": calibration_error(labels, probabilities),
+        "classes": list(classes),
+        "per_class": {
+            name: {"precision": precision[i], "recall": recall[i], "f1": f1[i], "windows": int(support[i])}
+            for i, name in enumerate(classes)
+        },
+        "confusion_matrix": metrics.confusion_matrix(labels, predicted, labels=every).tolist(),
+        "per_dataset": {
+            str(dataset): headline(scores[scores.index.isin(rows.person)])
+            for dataset, rows in table.groupby("dataset", observed=True)
+        },
+        "per_phase": [
+            {
+                "dataset": dataset,
+                "phase": phase,
+                "label": label,
+                "recall": rows.hit.mean(),
+                "windows": len(rows),
+            }
+            for (dataset, label, phase), rows in hits.groupby(["dataset", "label", "phase"], observed=True)
+            if phase
+        ],
+        "per_subject": {str(person): float(value) for person, value in scores.items()},
+    }

@@ -1,0 +1,101 @@
+"""``zoo benchmark``: a recipe under its protocol."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from zoo.core.errors import ZooError
+from zoo.core.files import digest, write_text
+from zoo.core.progress import log, progress
+from zoo.evaluation.protocols import Fold, make_folds
+from zoo.experiments.corpus import build_corpus
+from zoo.experiments.executors import Executor, Failure, choose_executor, in_process
+from zoo.experiments.fitting import check_classes, prepare
+from zoo.experiments.folds import Job, Result, load_result, run_fold, save_result
+from zoo.experiments.grid import variant_folder, write_grid
+from zoo.experiments.recipe import Recipe
+from zoo.experiments.results import Run, check_destination, summarise, write_run
+from zoo.experiments.tracking import watch_for
+from zoo.experiments.variants import RecipeSource, load_variants
+from zoo.reports.benchmark import benchmark_page
+
+_FAILURES = "failures.log"
+
+
+def benchmark(
+    recipe: RecipeSource,
+    *overrides: str,
+    out: str | Path,
+    dataset: str | Path | None = None,
+    protocol: str | None = None,
+    model: str | None = None,
+    adapter: str | None = None,
+    quick: bool = False,
+    logger: str | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> dict[str, Any]:
+    """Cross-validate a recipe (a name, a file or a mapping) into the folder `out`, and return its metrics.
+
+    `overrides` are ``"key=value"``. Folds that are already in `out` are not run again.
+    """
+    out, executor = Path(out), choose_executor(jobs, scheduler)
+    variants = load_variants(
+        recipe, overrides, quick=quick, dataset=dataset, protocol=protocol, model=model, adapter=adapter
+    )
+    check_destination(out)
+    if len(variants) == 1:
+        return run_benchmark(variants[0][1], out, executor, logger).metrics
+    runs = []
+    for number, (choice, variant) in enumerate(variants, 1):
+        folder = variant_folder(number, choice)
+        log.info("Variant %d of %d: %s", number, len(variants), folder)
+        runs.append(run_benchmark(variant, out / folder, executor, logger))
+    return write_grid(out, variants, runs)
+
+
+def run_benchmark(recipe: Recipe, out: Path, executor: Executor, logger: str | None = None) -> Run:
+    watch = watch_for(recipe, out, logger)
+    if recipe.settings.devices * recipe.settings.nodes > 1:
+        raise ZooError(
+            "A fold trains on one device. Set training.devices=1, and spread folds with --jobs or --scheduler."
+        )
+    corpus = build_corpus(recipe, with_targets=recipe.protocol["name"] == "transfer")
+    recipe, has_network = prepare(recipe, corpus)
+    folds = make_folds(corpus.table, recipe.protocol, recipe.seed)
+    for fold in folds:
+        check_classes(corpus, fold)
+    job = Job.of(corpus, recipe, has_network, watch, remote=executor is not in_process)
+    run = summarise(out.name, job, folds, _run_folds(job, folds, out, executor))
+    write_run(out, run, job, folds, benchmark_page(run.metrics, run.predictions, recipe.to_yaml()))
+    return run
+
+
+def _run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) -> list[Result]:
+    key = job.key
+    paths = [out / "folds" / f"{digest([key, fold.name])}.npz" for fold in folds]
+    results = {i: result for i, path in enumerate(paths) if (result := load_result(path))}
+    missing, failures = [i for i in range(len(folds)) if i not in results], {}
+    if results:
+        log.info("%d of %d folds are already done.", len(results), len(folds))
+    with progress("Folds", len(missing)) as advance:
+        for position, result in executor(run_fold, job, [folds[i] for i in missing]) if missing else ():
+            i = missing[position]
+            if isinstance(result, Failure):
+                failures[folds[i].name] = result
+            else:
+                save_result(paths[i], result)
+                results[i] = result
+            advance()
+    if failures:
+        write_text(out / _FAILURES, "\n".join(f"Fold {name}\n{failure.trace}" for name, failure in failures.items()))
+        causes: dict[str, list[str]] = {}
+        for name, failure in failures.items():
+            causes.setdefault(failure.message, []).append(name)
+        raise ZooError(
+            f"{len(failures)} of {len(folds)} folds failed. The others are saved, and the same command reruns only "
+            f"these. Details: {out / _FAILURES}\n"
+            + "\n".join(f"  {', '.join(names)}: {message}" for message, names in causes.items())
+        )
+    (out / _FAILURES).unlink(missing_ok=True)
+    return [results[i] for i in range(len(folds))]

@@ -1,0 +1,74 @@
+"""``zoo predict``: many recordings to one timeline file and one page."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from zoo.core.errors import ZooError, unknown_name
+from zoo.core.files import check_output, write_text
+from zoo.core.progress import track
+from zoo.core.recording import UNITS
+from zoo.inference.pretrained import load_pretrained, parts, printable
+from zoo.io import read, source_files
+
+
+def predict_files(
+    paths: Sequence[Path],
+    checkpoint: str,
+    *,
+    out: Path | None = None,
+    report: Path | None = None,
+    baseline: Path | None = None,
+    ignore: Sequence[str] = (),
+) -> tuple[pd.DataFrame, list[ZooError]]:
+    """The timelines of the recordings that could be read, and an error for each of the others."""
+    _check_outputs([path for path in (out, report) if path], [*paths, *filter(None, [baseline])])
+    pretrained, companion = load_pretrained(checkpoint), baseline and read(baseline)
+    for name in ignore:
+        if name not in UNITS and name not in parts(pretrained)[0].units:
+            raise unknown_name("signal", name, UNITS)
+    stems = [path.resolve().stem for path in paths]
+    timelines, sections, errors = [], [], []
+    for path in track(paths, "Predicting"):
+        try:
+            recording = read(path)
+            # Two sessions of one person often have the same name.
+            name = path.as_posix() if stems.count(path.resolve().stem) > 1 else recording.name
+            signals = {key: signal for key, signal in recording.signals.items() if key not in ignore}
+            recording = replace(recording, name=name, signals=signals)
+            timelines.append(pretrained.predict(recording, companion))
+        except ZooError as error:
+            errors.append(error)
+            continue
+        if report:
+            from zoo.reports.timeline import timeline_section
+
+            sections.append(timeline_section(recording, timelines[-1], pretrained.classes))
+    if not timelines:
+        return pd.DataFrame(), errors
+    table = pd.concat(timelines, ignore_index=True)
+    if out:
+        write_text(out, timeline_csv(table))
+    if report:
+        from zoo.reports.timeline import timeline_page
+
+        write_text(report, timeline_page(pretrained.name, parts(pretrained)[0], sections, list(map(str, errors))))
+    return table, errors
+
+
+def timeline_csv(table: pd.DataFrame) -> str:
+    return printable(table).to_csv(index=False, lineterminator="\n")
+
+
+def _check_outputs(outputs: Sequence[Path], recordings: Sequence[Path]) -> None:
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise ZooError(f"{outputs[0]}: cannot hold both the timeline and the report. Give each its own file.")
+    inputs = []
+    for path in recordings:
+        with suppress(ZooError):  # reported when its turn comes
+            inputs += source_files(path)
+    for output in outputs:
+        check_output(output, folder=False, inputs=inputs)

@@ -1,0 +1,66 @@
+"""``zoo process``: pipeline steps on one recording, with no model."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from zoo.core.errors import ZooError
+from zoo.core.files import atomic, check_output
+from zoo.core.recording import Recording
+from zoo.core.windows import FEATURES
+from zoo.experiments.recipe import Spec, check_steps
+from zoo.experiments.recipe_file import parse_yaml
+from zoo.io import read, source_files
+from zoo.pipeline.flow import QUALITY, Flow
+from zoo.pipeline.run import Pipeline
+
+
+def process_file(
+    path: Path, steps: Sequence[str], out: Path, *, signals: Sequence[str] = (), baseline: Path | None = None
+) -> pd.DataFrame:
+    """Write a CSV of features by window, or else of the processed signals by time."""
+    checked = check_steps([_parse_step(step) for step in steps])
+    check_output(out, folder=False, inputs=[file for one in (path, baseline) if one for file in source_files(one)])
+    if out.suffix.lower() != ".csv":
+        raise ZooError(f"{out}: the output is a CSV table. Give a name that ends in .csv.")
+    recording = read(path)
+    pipeline = Pipeline(signals or list(recording.signals), checked)
+    if pipeline.cuts and not pipeline.makes_features:
+        raise ZooError("Windows alone make no table. Add a step such as wrist_features, or leave out the windows.")
+    if baseline and not pipeline.takes_baseline:
+        raise ZooError("No step would use the baseline. Add --step normalise:mode=baseline.")
+    flow = pipeline.flow(recording, baseline=baseline and read(baseline))
+    table = _feature_table(flow) if pipeline.cuts else _signal_table(flow.recording)
+    with atomic(out) as scratch:
+        table.to_csv(scratch, index=False, lineterminator="\n")
+    return table
+
+
+def _parse_step(text: str) -> Spec:
+    """``filter:low_hz=0.5,signals=[eda,temp]`` as a recipe's step."""
+    name, _, options = text.partition(":")
+    if options and "=" not in options:
+        raise ZooError(f"--step {text}: has no key=value. Write it like window:length_s=30,hop_s=7.5.")
+    return {name: parse_yaml("{" + options.replace("=", ": ") + "}", f"--step {text}", {})}
+
+
+def _feature_table(flow: Flow) -> pd.DataFrame:
+    windows, frames = flow.cut, flow.cut.inputs[FEATURES]
+    columns = {"recording": flow.source.name, "start_s": windows.start_s, "end_s": windows.end_s}
+    columns |= dict(zip(frames.spec.names, frames[:][..., 0].T, strict=True))
+    return pd.DataFrame(columns | {key: note for key, note in windows.notes.items() if key == QUALITY})
+
+
+def _signal_table(recording: Recording) -> pd.DataFrame:
+    """One column per channel. Where rates differ, a slower signal's cells between its samples are empty."""
+    tables = [
+        pd.DataFrame(
+            signal.data.T,
+            index=pd.Index(np.round(signal.times_s, 9), name="time_s"),
+            columns=[name] if len(signal.channels) == 1 else [f"{name}_{channel}" for channel in signal.channels],
+        )
+        for name, signal in recording.signals.items()
+    ]
+    return pd.concat(tables, axis=1, sort=True).reset_index()

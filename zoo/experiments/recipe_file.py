@@ -1,0 +1,125 @@
+"""Finding and reading a recipe's YAML, remembering the line of each key, and applying overrides."""
+
+from copy import deepcopy
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from zoo.core.errors import ZooError, unknown_name
+from zoo.core.files import shipped
+from zoo.io.text import read_text
+
+Keys = tuple[str | int, ...]
+_MAX_NODES, _MAX_DEPTH = 20_000, 20
+_NAMED = ("dataset", "test_dataset", "model", "adapter", "protocol")
+
+
+def shipped_recipes() -> dict[str, Path]:
+    root = shipped("recipes")
+    return {path.relative_to(root).with_suffix("").as_posix(): path for path in sorted(root.rglob("*.yaml"))}
+
+
+def find_recipe(name: str | Path) -> Path:
+    path, known = Path(name).expanduser(), shipped_recipes()
+    if path.is_file():
+        return path
+    if str(name) in known:
+        return known[str(name)]
+    if path.suffix:
+        raise ZooError(f"{path}: no such recipe file. Check the path, or give a name from zoo list recipes.")
+    raise unknown_name("recipe", str(name), known)
+
+
+@dataclass
+class Draft:
+    """A recipe before it is checked, with where each part of it came from."""
+
+    content: dict[str, Any]
+    source: str = "recipe"
+    folder: Path = Path()
+    origins: dict[Keys, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, path: Path) -> "Draft":
+        origins: dict[Keys, str] = {}
+        content = parse_yaml(read_text(path), str(path), origins)
+        if not isinstance(content, dict):
+            raise ZooError(f"{path}: is not a mapping of recipe keys. Start from one with zoo copy.")
+        return cls(content, str(path), path.parent, origins)
+
+    def copy(self) -> "Draft":
+        return deepcopy(self)
+
+    def origin(self, keys: Keys) -> str:
+        """The line or override that gave `keys`, or else their nearest parent."""
+        return next((self.origins[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self.origins), self.source)
+
+    def override(self, assignment: str) -> None:
+        key, equals, text = assignment.partition("=")
+        if not equals or not key:
+            raise ZooError(f"{assignment!r} is not an override. Write key=value, such as training.epochs=5.")
+        self.set(key.strip(), parse_yaml(text, assignment, {}), assignment)
+
+    def set(self, dotted: str, value: Any, origin: str) -> None:
+        """Set a key such as ``model.c`` or ``pipeline.window.hop_s``; a step is found by name or position."""
+        *parents, last = dotted.split(".")
+        node: Any = self.content
+        keys: Keys = ()
+        for part in parents:
+            node, key, keys = _enter(node, part, keys, origin)
+            if isinstance(node[key] if isinstance(node, list) else node.get(key), str):
+                node[key] = {"name": node[key]} if keys[0] in _NAMED else {node[key]: {}}
+            if isinstance(node, dict) and node.get(key) is None:
+                node[key] = {}
+            node = node[key]
+        node, key, keys = _enter(node, last, keys, origin)
+        node[key] = deepcopy(value)
+        self.origins = {at: where for at, where in self.origins.items() if at[: len(keys)] != keys} | {keys: origin}
+
+
+def _enter(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, str | int, Keys]:
+    """The container that holds `part`, its key there, and the whole path."""
+    if isinstance(node, dict):
+        return node, part, (*keys, part)
+    if not isinstance(node, list):
+        raise ZooError(f"{origin}: {'.'.join(map(str, keys))} is a single value, with no key {part!r}. Set it whole.")
+    if part.isdigit() and int(part) < len(node):
+        return node, int(part), (*keys, int(part))
+    found = [i for i, item in enumerate(node) if item == part or (isinstance(item, dict) and list(item) == [part])]
+    if keys != ("pipeline",) or len(found) != 1:
+        raise ZooError(
+            f"{origin}: {part!r} does not pick one entry of {keys[-1]}. Give its position, from 0 to {len(node) - 1}."
+        )
+    if isinstance(node[found[0]], str):
+        node[found[0]] = {part: {}}
+    return node[found[0]], part, (*keys, found[0], part)
+
+
+def parse_yaml(text: str, source: str, origins: dict[Keys, str]) -> Any:
+    """Plain data only. Fills `origins` with the line of every key."""
+    try:
+        _locate(yaml.compose(text, yaml.SafeLoader), (), source, origins)
+        return yaml.safe_load(text)
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f"{source}, line {mark.line + 1}" if mark and "\n" in text else source
+        cause = getattr(error, "problem", None) or error
+        raise ZooError(f"{where}: is not valid YAML ({cause}). Check the brackets, and indent with spaces.") from error
+
+
+def _locate(node: yaml.Node | None, keys: Keys, source: str, origins: dict[Keys, str]) -> None:
+    if len(origins) > _MAX_NODES or len(keys) > _MAX_DEPTH:
+        raise ZooError(f"{source}: has over {_MAX_NODES:,} values, or {_MAX_DEPTH} levels. Simplify it.")
+    children: list[tuple[str | int, yaml.Node, yaml.Node]]
+    if isinstance(node, yaml.MappingNode):
+        children = [(str(key.value), key, value) for key, value in node.value]
+    else:
+        children = [(i, item, item) for i, item in enumerate(node.value)] if isinstance(node, yaml.SequenceNode) else []
+    for key, marked, child in children:
+        where = f"{source}, line {marked.start_mark.line + 1}"
+        if (*keys, key) in origins:
+            raise ZooError(f"{where}: {key} stands twice. Keep one.")
+        origins[(*keys, key)] = where
+        _locate(child, (*keys, key), source, origins)

@@ -1,0 +1,33 @@
+"""The source-only network that adapters start from: trained once per fold, and shared between runs."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+from zoo.core.errors import ZooError
+from zoo.core.files import atomic, cache_home, digest, source_digest
+from zoo.inference.weights import dump_weights, load_weights
+from zoo.models import MODELS
+from zoo.models.fitted import Fitted, Transform
+from zoo.training.examples import Examples, hold_out
+from zoo.training.fit import build, fit, with_accuracy
+from zoo.training.settings import Settings, Watch
+
+_ADAPTATION_ONLY = ("adapt_steps", "adapt_lr", "windows_per_domain", "domains_per_step")
+
+
+def source_network(model: Mapping[str, Any], examples: Examples, settings: Settings, seed: int, data: Any) -> Fitted:
+    """`data` identifies the examples."""
+    code = [source_digest("core", "models", "training"), MODELS[model["name"]].digest, version("torch")]
+    budget = {key: value for key, value in asdict(settings).items() if key not in _ADAPTATION_ONLY}
+    path = cache_home() / "networks" / f"{digest([data, model, budget, seed, code])}.safetensors"
+    with suppress(ZooError):  # absent or damaged: train it again
+        network = load_weights(build(model, examples.windows.specs, examples.n_classes, seed), path)
+        transform = Transform.standardising(hold_out(examples, settings.validation_share, seed)[0].windows)
+        return with_accuracy(Fitted(network, transform), examples)
+    fitted = fit(model, examples, settings, seed, Watch())
+    with suppress(ZooError), atomic(path) as scratch:
+        scratch.write_bytes(dump_weights(fitted.model))
+    return fitted

@@ -1,0 +1,129 @@
+"""From a raw recording to a timeline."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from zoo.core.errors import ZooError
+from zoo.core.progress import log
+from zoo.core.recording import UNITLESS, UNKNOWN_UNIT, Recording
+from zoo.core.windows import Windows
+from zoo.inference.checkpoint import CONFIG, find_checkpoint, load_checkpoint
+from zoo.inference.config import Config
+from zoo.io import read
+from zoo.models.fitted import Fitted
+from zoo.pipeline.flow import OK, QUALITY
+from zoo.pipeline.joining import conform
+from zoo.pipeline.run import Pipeline
+
+UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, eq=False)
+class Pretrained:
+    """A checkpoint, ready to predict."""
+
+    name: str
+    _config: Config
+    _fitted: Fitted
+
+    @property
+    def classes(self) -> list[str]:
+        return list(self._config.classes)
+
+    @property
+    def model(self) -> object:
+        """The trained ``nn.Module`` or scikit-learn estimator."""
+        return self._fitted.model
+
+    def __repr__(self) -> str:
+        return f"Pretrained({self.name!r}, classes={self.classes})"
+
+    def predict(
+        self, recording: Recording | str | Path, baseline: Recording | str | Path | None = None
+    ) -> pd.DataFrame:
+        """One row per window: ``recording, start_s, end_s, time_utc, label, p_<class>..., quality``.
+
+        Where `quality` is not ``ok``, `label` is ``unknown``, and the probabilities are not to be trusted.
+        `baseline` is a resting recording of the same person, for a checkpoint that normalises to one.
+        """
+        recording = recording if isinstance(recording, Recording) else read(recording)
+        pipeline = pipeline_of(self._config)
+        if baseline is not None and not pipeline.takes_baseline:
+            raise ZooError(f"{self.name} does not normalise to a baseline, and would ignore it. Leave it out.")
+        baseline = baseline if isinstance(baseline, Recording | None) else read(baseline)
+        check_signals(self._config, recording)
+        return timeline(self._config, self._fitted, recording, pipeline(recording, baseline))
+
+
+def load_pretrained(name: str | Path = "wrist-stress") -> Pretrained:
+    """A shipped checkpoint by name, or a checkpoint folder."""
+    folder = find_checkpoint(name)
+    config, fitted = load_checkpoint(folder)
+    try:
+        pipeline_of(config).check()
+    except ZooError as error:
+        raise ZooError(f"{folder / CONFIG}: {error}") from error
+    return Pretrained(folder.resolve().name, config, fitted)
+
+
+def parts(pretrained: Pretrained) -> tuple[Config, Fitted]:
+    """What a checkpoint is made of, for the rest of the zoo. Neither type is public."""
+    return pretrained._config, pretrained._fitted
+
+
+def pipeline_of(config: Config) -> Pipeline:
+    return Pipeline(config.signals, config.pipeline)
+
+
+def check_signals(config: Config, recording: Recording) -> None:
+    """Refuse a recording that lacks a signal or has it in another unit; say what is merely unusual."""
+    missing = [entry for entry in config.signals if not any(name in recording for name in entry.split("|"))]
+    if missing and (not config.signals_optional or missing == config.signals):
+        raise ZooError(
+            f"{recording.name}: has no {' and no '.join(missing)}, only {', '.join(recording.signals)}. The checkpoint "
+            f"needs {'one' if config.signals_optional else 'all'} of {', '.join(config.signals)}. "
+            "Add the missing files, or train on the signals that you have."
+        )
+    if missing:
+        log.warning(
+            "%s: has no %s; predicting without. The model card scores each subset.",
+            recording.name,
+            " and no ".join(missing),
+        )
+    for name, wanted in config.units.items():
+        if name not in recording or wanted == UNITLESS or (unit := recording[name].unit) == wanted:
+            continue
+        if UNKNOWN_UNIT not in (unit, wanted):
+            raise ZooError(f"{recording.name}: its {name} is in {unit}, but the checkpoint takes {wanted}. Convert it.")
+        log.warning(
+            "%s: the unit of its %s is %s, and that of the training data %s. The timeline holds only if they are the same.",
+            *(recording.name, name, unit, wanted),
+        )
+
+
+def timeline(config: Config, fitted: Fitted, recording: Recording, windows: Windows) -> pd.DataFrame:
+    windows = conform(windows, config.inputs, recording.name)
+    probabilities = fitted.probabilities(windows)
+    quality = windows.notes.get(QUALITY, np.full(len(windows), OK))
+    quality = np.where((quality == OK) & windows.blank(), "gap", quality)
+    start = pd.to_datetime(pd.Series([recording.start_utc] * len(windows)), utc=True)
+    return pd.DataFrame(
+        {
+            "recording": recording.name,
+            "start_s": windows.start_s,
+            "end_s": windows.end_s,
+            "time_utc": start + pd.to_timedelta(windows.end_s, unit="s"),
+            "label": np.where(quality == OK, np.array(config.classes)[probabilities.argmax(axis=1)], UNKNOWN),
+            **{f"p_{name}": column for name, column in zip(config.classes, probabilities.T, strict=True)},
+            "quality": quality,
+        }
+    )
+
+
+def printable(table: pd.DataFrame) -> pd.DataFrame:
+    """A timeline as it is written: times in ISO 8601, and probabilities to six places."""
+    times = table.time_utc.dt.strftime("%Y-%m-%dT%H:%M:%S.%f").str[:-3] + "Z"
+    return table.assign(time_utc=times).round(6)

@@ -1,0 +1,73 @@
+"""Weights as safetensors or skops, never pickle. Loading is strict, and runs no code from the file."""
+
+from pathlib import Path
+from typing import Any
+
+from zoo.core.errors import ZooError
+from zoo.models import is_network
+
+NETWORK_FILE, ESTIMATOR_FILE = "model.safetensors", "model.skops"
+# Plain data that fitting adds to an estimator, beyond what skops trusts by itself.
+_FITTED_TYPES = (
+    "numpy.dtype",
+    "sklearn.tree._tree.Tree",
+    "sklearn.ensemble._hist_gradient_boosting.predictor.TreePredictor",
+)
+
+
+def weights_name(model: Any) -> str:
+    return NETWORK_FILE if is_network(model) else ESTIMATOR_FILE
+
+
+def dump_weights(model: Any) -> bytes:
+    if is_network(model):
+        from safetensors.torch import save
+
+        return save({key: value.detach().cpu().contiguous().clone() for key, value in model.state_dict().items()})
+    from zipfile import ZIP_DEFLATED
+
+    from skops.io import dumps
+
+    return dumps(model, compression=ZIP_DEFLATED)
+
+
+def load_weights(untrained: Any, path: Path) -> Any:
+    """The trained model, given an untrained one of the same kind."""
+    try:
+        return (_load_network if is_network(untrained) else _load_estimator)(untrained, path)
+    except ZooError:
+        raise
+    except Exception as error:
+        raise ZooError(f"{path}: cannot be loaded ({error}). Copy or train the checkpoint again.") from error
+
+
+def _load_network(network: Any, path: Path) -> Any:
+    from safetensors.torch import load
+
+    stored, wanted = load(path.read_bytes()), network.state_dict()
+    faults = {
+        "missing": [key for key in wanted if key not in stored],
+        "extra": [key for key in stored if key not in wanted],
+        "misshapen": [key for key in wanted if key in stored and stored[key].shape != wanted[key].shape],
+    }
+    if found := [f"{len(keys)} {fault}, such as {keys[0]}" for fault, keys in faults.items() if keys]:
+        raise ZooError(
+            f"{path}: the weights do not fit the model ({'; '.join(found)}). "
+            "Use the config.json, and the plugin if any, that they were saved with."
+        )
+    network.load_state_dict(stored)
+    return network.eval()
+
+
+def _load_estimator(untrained: Any, path: Path) -> Any:
+    from skops.io import dumps, get_untrusted_types, load
+
+    # The registered model says which classes may appear; the file has no say.
+    estimator = load(path, trusted=[*_FITTED_TYPES, *get_untrusted_types(data=dumps(untrained))])
+    if _kinds(estimator) != _kinds(untrained):
+        raise ZooError(f"{path}: holds another kind of model than config.json names. Use the files of one checkpoint.")
+    return estimator
+
+
+def _kinds(estimator: Any) -> list[str]:
+    return [type(part).__name__ for _, part in getattr(estimator, "steps", [("", estimator)])]

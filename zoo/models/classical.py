@@ -1,0 +1,80 @@
+"""Estimators from scikit-learn. Each carries its own imputer and scaler, so both are fitted in the fold."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from zoo.core.bounds import Count, Positive
+from zoo.core.windows import Input
+from zoo.models import MODELS, register_model
+
+Inputs = Mapping[str, Input]
+
+
+def standardised(classifier: Any) -> Any:
+    from sklearn.impute import SimpleImputer
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
+    return make_pipeline(SimpleImputer(keep_empty_features=True), StandardScaler(), classifier)
+
+
+@register_model("logistic")
+def logistic(inputs: Inputs, n_classes: int, c: Positive = 1.0) -> Any:
+    """Logistic regression; a smaller `c` shrinks the weights more."""
+    from sklearn.linear_model import LogisticRegression
+
+    return standardised(LogisticRegression(C=c, max_iter=1000))
+
+
+@register_model("svm")
+def svm(
+    inputs: Inputs,
+    n_classes: int,
+    kernel: Literal["gaussian", "linear", "cubic"] = "gaussian",
+    kernel_width: Positive | None = None,
+    c: Positive = 1.0,
+) -> Any:
+    """A support vector machine. Its scores rank the windows, but are not calibrated probabilities.
+
+    `kernel_width` is MATLAB's kernel scale: gamma = 1 / width² on standardised features. The default is the
+    square root of the number of features.
+    """
+    from sklearn.svm import SVC
+
+    gamma = "auto" if kernel_width is None else kernel_width**-2
+    name = {"gaussian": "rbf", "linear": "linear", "cubic": "poly"}[kernel]
+    return standardised(SVC(C=c, kernel=name, gamma=gamma, coef0=1.0, cache_size=500))
+
+
+@register_model("random_forest")
+def random_forest(
+    inputs: Inputs,
+    n_classes: int,
+    trees: Count = 200,
+    min_leaf: Count = 5,
+    split_features: Literal["sqrt", "all"] = "sqrt",
+) -> Any:
+    """A random forest; with `split_features` all, bagged trees."""
+    from sklearn.ensemble import RandomForestClassifier
+
+    features = "sqrt" if split_features == "sqrt" else None
+    return standardised(RandomForestClassifier(trees, min_samples_leaf=min_leaf, max_features=features))
+
+
+@register_model("boosting")
+def boosting(inputs: Inputs, n_classes: int, trees: Count = 100, depth: Count = 3, lr: Positive = 0.1) -> Any:
+    """Gradient-boosted trees."""
+    from sklearn.ensemble import HistGradientBoostingClassifier
+
+    # Its own early stopping would validate on windows that overlap the training ones.
+    return standardised(
+        HistGradientBoostingClassifier(max_iter=trees, max_depth=depth, learning_rate=lr, early_stopping=False)
+    )
+
+
+@MODELS.register("majority", weighted=False)
+def majority(inputs: Inputs, n_classes: int) -> Any:
+    """Always the commonest class of the training set: the score of knowing nothing."""
+    from sklearn.dummy import DummyClassifier
+
+    return DummyClassifier(strategy="prior")

@@ -1,0 +1,92 @@
+"""A model with all else that was fitted beside it: what training gives, and a checkpoint stores."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from zoo.core.windows import FEATURES, Input, Windows, flatten
+from zoo.models import is_network
+
+LIMIT_SD = 6.0
+_BATCH = 256
+_SCALING_VALUES = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """What is done to a batch before the model sees it.
+
+    With `mean` and `sd`, each ``(channels, 1)`` by input, values are standardised and clipped, and gaps become 0.
+    With `weight` and `bias`, which a feature-space adapter sets, the features then go through that affine map.
+    """
+
+    mean: Mapping[str, np.ndarray] = field(default_factory=dict)
+    sd: Mapping[str, np.ndarray] = field(default_factory=dict)
+    weight: np.ndarray | None = None
+    bias: np.ndarray | None = None
+
+    @classmethod
+    def standardising(cls, windows: Windows) -> "Transform":
+        mean, sd = {}, {}
+        for name, frames in windows.inputs.items():
+            every = 1 + len(windows) * frames.spec.channels * frames.spec.samples // _SCALING_VALUES
+            values = np.ma.masked_invalid(frames[::every].astype(np.float64))
+            mean[name] = values.mean(axis=(0, 2)).filled(0)[:, None].astype(np.float32)
+            spread = values.std(axis=(0, 2)).filled(0)[:, None]
+            sd[name] = np.where(spread > 1e-6 * np.abs(mean[name]), spread, 1).astype(np.float32)
+        return cls(mean, sd)
+
+    def __call__(self, batch: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        done = dict(batch)
+        for name, mean in self.mean.items():
+            values = np.clip((batch[name] - mean) / self.sd[name], -LIMIT_SD, LIMIT_SD)
+            values[np.isnan(values)] = 0
+            done[name] = values
+        if self.weight is not None:
+            done[FEATURES] = (done[FEATURES][..., 0] @ self.weight + self.bias)[..., None].astype(np.float32)
+        return done
+
+    def output(self, inputs: Mapping[str, Input]) -> dict[str, Input]:
+        """The inputs as the model gets them."""
+        if self.weight is None or self.weight.shape[1] == inputs[FEATURES].channels:
+            return dict(inputs)
+        return {FEATURES: Input(self.weight.shape[1], 1, None)}
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A trained network or estimator. Its scores are divided by `temperature`, which calibration sets."""
+
+    model: Any
+    transform: Transform
+    temperature: float = 1.0
+    training_accuracy: float = float("nan")
+
+    def logits(self, windows: Windows) -> np.ndarray:
+        batches = (self.transform(windows.batch(slice(i, i + _BATCH))) for i in range(0, len(windows), _BATCH))
+        score = _network_logits if is_network(self.model) else _estimator_logits
+        return np.concatenate([score(self.model, batch) for batch in batches]).astype(np.float64) / self.temperature
+
+    def probabilities(self, windows: Windows) -> np.ndarray:
+        return softmax(self.logits(windows))
+
+
+def softmax(logits: np.ndarray) -> np.ndarray:
+    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+    return odds / odds.sum(axis=1, keepdims=True)
+
+
+def _network_logits(network: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray:
+    import torch
+
+    with torch.no_grad():
+        return network.eval()({name: torch.from_numpy(values) for name, values in batch.items()}).numpy()
+
+
+def _estimator_logits(estimator: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray:
+    if hasattr(estimator, "predict_proba"):
+        return np.log(np.maximum(estimator.predict_proba(flatten(batch)), 1e-12))
+    margins = estimator.decision_function(flatten(batch))
+    return np.column_stack([-margins, margins]) if margins.ndim == 1 else margins

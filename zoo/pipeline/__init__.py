@@ -1,0 +1,11 @@
+"""Named steps from a `Recording` to `Windows`. They see one recording and no label, so they can be cached."""
+
+from zoo.core.registry import Registry
+
+# A step is called as (flow, **options) and returns the next `Flow`. Its traits:
+#   on        "signals" (before the windows are cut), "windows" (after), "cut" (it cuts them) or "either"
+#   features  true if it turns the windows into features, from whichever signals there are
+#   history   options -> how many seconds back it looks; None, the default, if it looks ahead or without limit
+#   uses      options -> what it takes from the person at large: "none", "past" or "all-unlabelled"
+#   baseline  options -> whether it reads `flow.baseline`
+STEPS = Registry("step", __name__, fixed=1)

@@ -1,0 +1,95 @@
+"""A dataset item through a pipeline, kept on disk under its content, its steps and the code's version."""
+
+import json
+import zipfile
+from dataclasses import asdict, dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from zoo.core.errors import ZooError
+from zoo.core.files import atomic, cache_home, digest, source_digest
+from zoo.core.progress import log
+from zoo.core.windows import Frames, Windows, parse_input
+from zoo.datasets.dataset import Item
+from zoo.features.motion import motion_features
+from zoo.pipeline import STEPS
+from zoo.pipeline.run import Pipeline
+
+MOTION = "motion"
+
+
+@dataclass(frozen=True, eq=False)
+class Processed:
+    """All the windows of one recording, with the units of the signals that they came from."""
+
+    windows: Windows
+    units: dict[str, str]
+    duration_s: float
+
+
+def pipeline_key(pipeline: Pipeline) -> str:
+    code = source_digest("core", "dsp", "io", "datasets", "features", "pipeline")
+    steps = [STEPS[name].digest for name in pipeline.names]
+    return digest([asdict(pipeline), code, steps, [version(name) for name in ("numpy", "scipy", "wfdb")]])
+
+
+def item_key(item: Item, pipeline: Pipeline) -> str:
+    baseline = item.baseline.fingerprint() if item.baseline and pipeline.takes_baseline else None
+    return digest([item.stored.fingerprint(), baseline, _spans(item).tolist() if "spans" in pipeline.names else None])
+
+
+def process(item: Item, pipeline: Pipeline, key: str) -> Processed:
+    """`key` joins `pipeline_key` and `item_key`."""
+    path = cache_home() / "windows" / f"{key}.npz"
+    try:
+        return _load(path)
+    except (OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile):
+        pass  # absent or damaged: make it again
+    processed = _compute(item, pipeline)
+    try:
+        _save(processed, path)
+    except ZooError as error:
+        log.warning("%s Going on without the cache; ZOO_CACHE moves it.", error)
+    return processed
+
+
+def _spans(item: Item) -> np.ndarray:
+    return np.array([(segment.start_s, segment.end_s) for segment in item.segments], dtype=np.float64)
+
+
+def _compute(item: Item, pipeline: Pipeline) -> Processed:
+    recording = replace(item.load(), name=item.name)
+    baseline = item.baseline.load() if item.baseline and pipeline.takes_baseline else None
+    # Only the step that the key covers gets the segments' times.
+    windows = pipeline.flow(recording, _spans(item) if "spans" in pipeline.names else None, baseline).cut
+    if "acc" in recording:
+        motion = np.column_stack(list(motion_features(recording["acc"], windows.start_s, windows.end_s).values()))
+        windows = replace(windows, notes={**windows.notes, MOTION: motion})
+    units = {name: signal.unit for name, signal in pipeline.select(recording).signals.items()}
+    return Processed(windows, units, recording.duration_s)
+
+
+def _save(processed: Processed, path: Path) -> None:
+    windows = processed.windows
+    arrays = {"start_s": windows.start_s, "end_s": windows.end_s}
+    arrays |= {f"note:{name}": note for name, note in windows.notes.items()}
+    for name, frames in windows.inputs.items():
+        parts = {"data": frames.data, "starts": frames.starts, "lengths": frames.lengths}
+        arrays |= {f"{part}:{name}": values for part, values in parts.items() if values is not None}
+    specs = {name: asdict(spec) for name, spec in windows.specs.items()}
+    arrays["about"] = np.array(json.dumps([specs, processed.units, processed.duration_s]))
+    with atomic(path) as scratch:
+        np.savez(scratch, allow_pickle=False, **arrays)
+
+
+def _load(path: Path) -> Processed:
+    with path.open("rb") as stream, np.load(stream) as file:
+        specs, units, duration_s = json.loads(str(file["about"]))
+        inputs = {
+            name: Frames(file[f"data:{name}"], file[f"starts:{name}"], parse_input(spec), file.get(f"lengths:{name}"))
+            for name, spec in specs.items()
+        }
+        notes = {key.removeprefix("note:"): file[key] for key in file if key.startswith("note:")}
+        return Processed(Windows(file["start_s"], file["end_s"], inputs, notes), units, duration_s)

@@ -1,0 +1,54 @@
+"""Steps that change signals before they are cut into windows."""
+
+from dataclasses import replace
+
+from zoo.core.bounds import Count, Positive
+from zoo.core.errors import ZooError, unknown_name
+from zoo.core.recording import UNITS, Signal
+from zoo.dsp.filters import butterworth
+from zoo.features.traces import on_grid
+from zoo.pipeline import STEPS
+from zoo.pipeline.flow import Flow
+
+_SLOWEST_PERIOD_S = 4.0
+
+
+def _chosen(flow: Flow, names: list[str] | None) -> dict[str, Signal]:
+    """A step may name a signal that this recording lacks, but not one that no recording could have."""
+    for name in names or ():
+        if name not in UNITS and name not in flow.source:
+            raise unknown_name("signal", name, [*UNITS, *flow.source.signals])
+    return {name: signal for name, signal in flow.recording.signals.items() if names is None or name in names}
+
+
+@STEPS.register("resample", on="signals", history=lambda options: _SLOWEST_PERIOD_S if options["causal"] else None)
+def resample(flow: Flow, rate_hz: Positive | dict[str, Positive], causal: bool = False) -> Flow:
+    """Bring every signal to one rate, or each named signal to its own."""
+    rates = rate_hz if isinstance(rate_hz, dict) else dict.fromkeys(flow.recording.signals, rate_hz)
+    chosen = _chosen(flow, list(rates))
+    return flow.with_signals({name: on_grid(signal, rates[name], causal=causal) for name, signal in chosen.items()})
+
+
+def _settling_s(options: dict) -> float | None:
+    # The slowest pole has died away to about a millionth by then.
+    return 1.5 * (options["order"] + 1) / (options["low_hz"] or options["high_hz"]) if options["causal"] else None
+
+
+@STEPS.register("filter", on="signals", history=_settling_s)
+def band_filter(
+    flow: Flow,
+    low_hz: Positive | None = None,
+    high_hz: Positive | None = None,
+    order: Count = 4,
+    causal: bool = False,
+    signals: list[str] | None = None,
+) -> Flow:
+    """A Butterworth high-, low- or band-pass; zero-phase unless causal."""
+    filtered = {}
+    for name, signal in _chosen(flow, signals).items():
+        try:
+            data = butterworth(signal.data, signal.rate_hz, low_hz=low_hz, high_hz=high_hz, order=order, causal=causal)
+        except ZooError as error:
+            raise ZooError(f"{name}: {error} The option signals limits the filter to some signals.") from error
+        filtered[name] = replace(signal, data=data)
+    return flow.with_signals(filtered)

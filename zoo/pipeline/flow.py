@@ -1,0 +1,39 @@
+"""What passes from step to step."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from zoo.core.recording import Recording, Signal
+from zoo.core.windows import FEATURES, Frames, Windows
+
+# The note in which a step may say why a window cannot be trusted.
+QUALITY, OK = "quality", "ok"
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A recording on its way to windows."""
+
+    source: Recording  # as it was read, with the signals that the recipe does not list
+    recording: Recording  # the listed signals, after the steps so far
+    spans: np.ndarray | None = None  # (n, 2) seconds: the dataset's trials or segments, without their labels
+    baseline: "Flow | None" = None  # a companion recording, after the same steps
+    skip_s: float = 0.0  # windows that start before this are baseline, and are dropped at the end
+    windows: Windows | None = None
+
+    @property
+    def cut(self) -> Windows:
+        """The windows, for the steps that come after the cut."""
+        assert self.windows is not None
+        return self.windows
+
+    def with_signals(self, signals: dict[str, Signal]) -> "Flow":
+        return replace(self, recording=replace(self.recording, signals={**self.recording.signals, **signals}))
+
+    def with_features(self, features: dict[str, np.ndarray]) -> "Flow":
+        """Features take the place of the raw windows, and join those of earlier steps."""
+        if earlier := self.cut.inputs.get(FEATURES):
+            features = dict(zip(earlier.spec.names, earlier.data.T, strict=True)) | features
+        frames = Frames.of_features(np.column_stack(list(features.values())), list(features))
+        return replace(self, windows=replace(self.cut, inputs={FEATURES: frames}))

@@ -1,0 +1,68 @@
+"""Making the windows of different recordings fit one model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from zoo.core.errors import ZooError
+from zoo.core.windows import FEATURES, Frames, Input, Windows
+
+
+def conform(windows: Windows, specs: Mapping[str, Input], name: str) -> Windows:
+    """The inputs that `specs` asks for, with channels matched by name. Absent features read as gaps."""
+    inputs = {}
+    for key, spec in specs.items():
+        if key not in windows.inputs:
+            raise ZooError(f"{name}: has no {key}, which the model needs. Use recordings with the same signals.")
+        inputs[key] = _conform(windows.inputs[key], spec, f"{name}: its {key}", key == FEATURES)
+    return replace(windows, inputs=inputs)
+
+
+def _conform(frames: Frames, spec: Input, what: str, gaps_allowed: bool) -> Frames:
+    have = frames.spec
+    if have.rate_hz != spec.rate_hz:
+        raise ZooError(f"{what} is at {have.rate_hz:g} Hz, not {spec.rate_hz:g} Hz. Add a resample step to the recipe.")
+    # A lone channel is the signal itself, whatever the device calls it.
+    if gaps_allowed or (have.channels, spec.channels) != (1, 1):
+        if not gaps_allowed and (missing := [name for name in spec.names if name not in have.names]):
+            raise ZooError(
+                f"{what} has the channels {', '.join(have.names)}, but no {', '.join(missing)}. "
+                "Use recordings with the same channels."
+            )
+        frames = frames.with_channels(spec.names)
+    if have.samples > spec.samples:
+        raise ZooError(f"{what} has a span of {have.samples} samples; the model takes {spec.samples}. Shorten it.")
+    if have.samples < spec.samples:
+        padding = ((0, spec.samples - have.samples), (0, 0))
+        frames = replace(frames, data=np.pad(frames.data, padding, constant_values=np.nan))
+    return replace(frames, spec=spec)
+
+
+def join(parts: Sequence[tuple[str, Windows]]) -> Windows:
+    """The windows of named recordings, end to end. Each sample is stored once, however windows overlap."""
+    specs: dict[str, Input] = {}
+    for _, windows in parts:
+        for key, spec in windows.specs.items():
+            first = specs.setdefault(key, spec)
+            names = tuple(dict.fromkeys(first.names + spec.names)) if key == FEATURES else first.names
+            specs[key] = Input(len(names), max(first.samples, spec.samples), first.rate_hz, names)
+    fitted = [conform(windows, specs, name) for name, windows in parts]
+    notes = {key: note for windows in fitted for key, note in windows.notes.items() if note.dtype.kind == "f"}
+    return Windows(
+        np.concatenate([windows.start_s for windows in fitted]),
+        np.concatenate([windows.end_s for windows in fitted]),
+        {key: _join_frames([windows.inputs[key] for windows in fitted]) for key in specs},
+        {
+            key: np.concatenate([w.notes.get(key, np.full((len(w), *note.shape[1:]), np.nan)) for w in fitted])
+            for key, note in notes.items()
+        },
+    )
+
+
+def _join_frames(parts: Sequence[Frames]) -> Frames:
+    offsets = np.cumsum([0, *(len(part.data) for part in parts[:-1])])
+    starts = np.concatenate([part.starts + offset for part, offset in zip(parts, offsets, strict=True)])
+    lengths = [part.lengths for part in parts if part.lengths is not None]
+    data = np.concatenate([part.data for part in parts])
+    return Frames(data, starts, parts[0].spec, np.concatenate(lengths) if lengths else None)

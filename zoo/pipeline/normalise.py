@@ -1,0 +1,103 @@
+"""Normalising to the person: signals before the cut, or features after it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from zoo.core.bounds import Positive
+from zoo.core.errors import ZooError
+from zoo.core.recording import UNITLESS
+from zoo.core.windows import FEATURES
+from zoo.dsp.statistics import trailing_mean
+from zoo.pipeline import STEPS
+from zoo.pipeline.flow import Flow
+
+_USES = {"none": "none", "running": "past", "baseline": "past", "recording": "all-unlabelled"}
+_FLAT = 1e-5  # a spread below this share of the level is rounding
+
+
+@STEPS.register(
+    "normalise",
+    on="either",
+    uses=lambda options: _USES[options["mode"]],
+    history=lambda options: {"none": 0.0, "running": options["memory_s"]}.get(options["mode"]),
+    baseline=lambda options: options["mode"] == "baseline",
+)
+def normalise(
+    flow: Flow,
+    mode: Literal["none", "running", "baseline", "recording"],
+    scale: bool = True,
+    memory_s: Positive = 3600.0,
+    baseline_s: Positive | None = None,
+) -> Flow:
+    """Subtract a mean, and with `scale` divide by an SD: of the past, a baseline or the whole recording.
+
+    `running` looks back `memory_s` at most. `baseline` takes the companion recording, or else the first
+    `baseline_s`, which are then never scored.
+    """
+    if mode == "none":
+        return flow
+    if mode == "baseline" and flow.baseline is None:
+        if baseline_s is None:
+            raise ZooError(
+                "It has no baseline. Name a resting recording with --baseline or a manifest's baseline column, "
+                "or set baseline_s in the normalise step to use the first seconds."
+            )
+        flow = replace(flow, skip_s=max(flow.skip_s, baseline_s))
+
+    def normalised(name: str) -> np.ndarray:
+        values, times_s = _series(flow, name)
+        if mode == "running":
+            first = np.searchsorted(times_s, times_s - memory_s + 1e-6)
+            return _standardise(values, lambda moment: trailing_mean(moment, first), values, scale)
+        reference = _baseline(flow, name) if mode == "baseline" else values
+        return _standardise(values, _mean, reference, scale)
+
+    if flow.windows is None:
+        signals = flow.recording.signals
+        return flow.with_signals(
+            {
+                name: replace(signal, data=normalised(name), unit=UNITLESS if scale else signal.unit)
+                for name, signal in signals.items()
+            }
+        )
+    if FEATURES not in flow.cut.inputs:
+        raise ZooError("normalise stands after the window step but before any features. Move it.")
+    return flow.with_features(dict(zip(flow.cut.inputs[FEATURES].spec.names, normalised(FEATURES), strict=True)))
+
+
+def _series(flow: Flow, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """A signal or the features as ``(channels, time)``, with the time at which each value is known."""
+    if flow.windows is None:
+        signal = flow.recording[name]
+        return signal.data.astype(np.float64), signal.times_s + 1 / signal.rate_hz
+    return flow.cut.inputs[name].data.T.astype(np.float64), flow.cut.end_s
+
+
+def _baseline(flow: Flow, name: str) -> np.ndarray:
+    if flow.baseline is not None:
+        reference = _series(flow.baseline, name)[0]
+    else:
+        values, times_s = _series(flow, name)
+        reference = values[:, times_s <= flow.skip_s + 1e-6]
+    if np.isnan(reference).all():
+        raise ZooError(f"Its baseline holds no {name}. Use a longer baseline, of at least one window.")
+    return reference
+
+
+def _mean(values: np.ndarray) -> np.ndarray:
+    count = np.sum(~np.isnan(values), axis=-1, keepdims=True)
+    return np.nansum(values, axis=-1, keepdims=True) / np.where(count > 0, count, np.nan)
+
+
+def _standardise(
+    values: np.ndarray, mean_of: Callable[[np.ndarray], np.ndarray], reference: np.ndarray, scale: bool
+) -> np.ndarray:
+    mean = mean_of(reference)
+    if not scale:
+        return values - mean
+    square = mean_of(reference**2)
+    variance = square - mean**2
+    return (values - mean) / np.sqrt(np.where(variance > _FLAT**2 * square, variance, np.inf))

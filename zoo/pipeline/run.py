@@ -1,0 +1,126 @@
+"""A list of steps, what it needs and promises, and running it on one recording."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from zoo.core.errors import ZooError
+from zoo.core.options import check_options
+from zoo.core.recording import Recording
+from zoo.core.windows import Windows
+from zoo.pipeline import STEPS
+from zoo.pipeline.flow import Flow
+from zoo.pipeline.windowing import TooShortError
+
+USES = ("none", "past", "all-unlabelled")
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """`signals` to take (``ppg|hr`` is the first of those that is there), and `steps` as ``{name: options}``."""
+
+    signals: Sequence[str]
+    steps: Sequence[Mapping[str, Mapping[str, Any]]]
+
+    def _named(self) -> list[tuple[str, Mapping[str, Any]]]:
+        return [pair for step in self.steps for pair in step.items()]
+
+    def _trait(self, trait: str, default: Any) -> list[Any]:
+        values = [(STEPS[name].traits.get(trait, default), options) for name, options in self._named()]
+        return [value(options) if callable(value) else value for value, options in values]
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name, _ in self._named()]
+
+    @property
+    def cuts(self) -> bool:
+        return "cut" in self._trait("on", "either")
+
+    @property
+    def makes_features(self) -> bool:
+        return any(self._trait("features", False))
+
+    @property
+    def takes_baseline(self) -> bool:
+        return any(self._trait("baseline", False))
+
+    @property
+    def uses(self) -> str:
+        """The most that any step takes from the person, as one of `USES`."""
+        return max(self._trait("uses", "none"), key=USES.index, default="none")
+
+    @property
+    def history_s(self) -> dict[int, float | None]:
+        """How far back each step looks, by its position; None if a live buffer cannot serve it."""
+        return dict(enumerate(self._trait("history", None)))
+
+    def misplaced(self) -> tuple[int, str] | None:
+        """The first step that stands on the wrong side of the cut, with the reason."""
+        cut = False
+        for position, (name, on) in enumerate(zip(self.names, self._trait("on", "either"), strict=True)):
+            if cut and on in ("signals", "cut"):
+                return position, f"{name} cannot follow the cut into windows. Move it up, or remove it."
+            if not cut and on == "windows":
+                return position, f"{name} works on windows. Put a window or spans step before it."
+            cut = cut or on == "cut"
+        return None
+
+    def check(self) -> None:
+        """Refuse stored steps that cannot run."""
+        for name, options in self._named():
+            check_options(STEPS.parameters(name), options, f"step {name}")
+        if problem := self.misplaced():
+            raise ZooError(problem[1])
+        if not self.cuts:
+            raise ZooError("The pipeline cuts no windows. Add a window or spans step.")
+
+    def select(self, recording: Recording) -> Recording:
+        """The listed signals. Features make do with those that are there; raw windows need them all."""
+        found = [next((name for name in entry.split("|") if name in recording), None) for entry in self.signals]
+        missing = [entry for entry, name in zip(self.signals, found, strict=True) if name is None]
+        if missing and (not self.makes_features or not any(found)):
+            raise ZooError(
+                f"It has no {' and no '.join(missing)}, only {', '.join(recording.signals)}. "
+                "Add the missing files, or use a recipe whose signals it has."
+            )
+        return replace(recording, signals={name: recording[name] for name in found if name})
+
+    def flow(self, recording: Recording, spans: np.ndarray | None = None, baseline: Recording | None = None) -> Flow:
+        """Run every step. An error names the recording."""
+        companion = None
+        with _blaming(recording):
+            flow = Flow(recording, self.select(recording), spans)
+        if baseline is not None and self.takes_baseline:
+            with _blaming(baseline):
+                companion = Flow(baseline, self.select(baseline))
+                if (needed := list(flow.recording.signals)) != list(companion.recording.signals):
+                    raise ZooError(f"A baseline needs the same signals as its recording: {', '.join(needed)}.")
+        for name, options in self._named():
+            with _blaming(recording):
+                flow = STEPS.call(name, replace(flow, baseline=companion), **options)
+            if companion is not None:
+                with _blaming(companion.source):
+                    companion = STEPS.call(name, replace(companion, baseline=companion), **options)
+        if flow.windows is not None and flow.skip_s:
+            flow = replace(flow, windows=flow.cut.take(flow.cut.start_s >= flow.skip_s - 1e-6))
+            if not len(flow.cut):
+                raise TooShortError(
+                    f"{recording.name}: ends before one window after its {flow.skip_s:g} s baseline. "
+                    "Give a longer recording."
+                )
+        return flow
+
+    def __call__(self, recording: Recording, baseline: Recording | None = None) -> Windows:
+        return self.flow(recording, baseline=baseline).cut
+
+
+@contextmanager
+def _blaming(recording: Recording) -> Iterator[None]:
+    try:
+        yield
+    except ZooError as error:
+        raise type(error)(f"{recording.name}: {str(error).removeprefix(f'{recording.name}: ')}") from error

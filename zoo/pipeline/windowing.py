@@ -1,0 +1,64 @@
+"""Steps that cut a recording into instances."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from zoo.core.bounds import Positive
+from zoo.core.errors import ZooError
+from zoo.core.recording import Signal
+from zoo.core.windows import Frames, Input, Windows
+from zoo.pipeline import STEPS
+from zoo.pipeline.flow import Flow
+
+LABEL_START = "label_start_s"
+_MAX_WINDOWS = 20_000_000
+
+
+class TooShortError(ZooError):
+    """The recording holds no window."""
+
+
+@STEPS.register("window", on="cut", history=lambda options: options["length_s"])
+def window(flow: Flow, length_s: Positive, hop_s: Positive | None = None, label_s: Positive | None = None) -> Flow:
+    """Windows that end on one grid from the recording's start. The last `label_s` decide the label."""
+    hop_s, signals, duration_s = hop_s or length_s, flow.recording.signals, flow.recording.duration_s
+    # Only a crop, such as a live buffer, starts later than 0.
+    start_s = min(signal.start_s for signal in flow.source.signals.values())
+    first, last = math.ceil((start_s + length_s) / hop_s - 1e-9), math.floor(duration_s / hop_s + 1e-9)
+    if last < first:
+        raise TooShortError(
+            f"It lasts {duration_s - start_s:g} s, but the first {length_s:g} s window ends at "
+            f"{first * hop_s - start_s:g} s. Give a longer recording, or use a recipe with shorter windows."
+        )
+    if last - first > _MAX_WINDOWS:
+        raise ZooError(f"A hop of {hop_s:g} s gives over {_MAX_WINDOWS:,} windows. Raise hop_s.")
+    end_s = np.round(np.arange(first, last + 1) * hop_s, 9)
+    inputs = {}
+    for name, signal in signals.items():
+        samples = max(1, round(length_s * signal.rate_hz))
+        inputs[name] = _frames(signal, signal.index(end_s) - samples, samples)
+    notes = {LABEL_START: end_s - (label_s or length_s)}
+    return replace(flow, windows=Windows(np.round(end_s - length_s, 9), end_s, inputs, notes))
+
+
+@STEPS.register("spans", on="cut")
+def spans(flow: Flow) -> Flow:
+    """One instance for each trial or segment, of its own length; without those, the whole recording."""
+    given = np.array([[0, np.inf]]) if flow.spans is None else flow.spans
+    start_s, end_s = np.clip(given, 0, flow.recording.duration_s).T
+    inputs = {}
+    for name, signal in flow.recording.signals.items():
+        lengths = signal.index(end_s) - signal.index(start_s)
+        inputs[name] = replace(_frames(signal, signal.index(start_s), max(1, int(lengths.max()))), lengths=lengths)
+    return replace(flow, windows=Windows(start_s, end_s, inputs, {LABEL_START: start_s}))
+
+
+def _frames(signal: Signal, starts: np.ndarray, samples: int) -> Frames:
+    """Where a signal starts late or ends early, its windows read as gaps."""
+    before, after = max(0, -starts.min()), max(0, starts.max() + samples - signal.samples)
+    data = signal.data.T
+    if before or after:
+        data = np.pad(data, ((before, after), (0, 0)), constant_values=np.nan)
+    return Frames(data, starts + before, Input(len(signal.channels), samples, signal.rate_hz, signal.channels))

@@ -1,0 +1,33 @@
+"""Steps that describe wristband windows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from zoo.core.bounds import Positive
+from zoo.core.windows import FEATURES
+from zoo.features import motion, wrist
+from zoo.pipeline import STEPS
+from zoo.pipeline.flow import Flow
+
+
+@STEPS.register("wrist_features", on="windows", features=True, history=lambda options: wrist.HISTORY_S)
+def wrist_features(flow: Flow, recent_s: Sequence[Positive] = ()) -> Flow:
+    """EDA level and responses; pulse rate, variability and quality; temperature.
+
+    Each of `recent_s` adds the same features over only that many of the window's last seconds.
+    """
+    start_s, end_s = flow.cut.start_s, flow.cut.end_s
+    features = wrist.wrist_features(flow.recording, start_s, end_s)
+    for seconds in recent_s:
+        recent = wrist.wrist_features(flow.recording, np.maximum(start_s, end_s - seconds), end_s)
+        features |= {f"{name}_{seconds:g}s": values for name, values in recent.items()}
+    return flow.with_features(features)
+
+
+@STEPS.register("motion_features", on="windows", features=True, history=lambda options: 2.0)
+def motion_features(flow: Flow) -> Flow:
+    """How much the accelerometer moves. In a lab this is a shortcut to the task, not a sign of stress."""
+    if "acc" not in flow.recording and FEATURES in flow.cut.inputs:
+        return flow
+    return flow.with_features(motion.motion_features(flow.recording["acc"], flow.cut.start_s, flow.cut.end_s))

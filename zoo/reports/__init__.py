@@ -1,0 +1,1 @@
+"""Plots, pages and cards, from finished results."""

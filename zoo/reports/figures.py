@@ -1,0 +1,51 @@
+"""The look that all plots share."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, RED, GREY = "#0072B2", "#D55E00", "#8a8f98"
+_OTHERS = ["#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#000000"]
+WIDTH = 9.5
+
+
+@contextmanager
+def drawing(height: float, width: float = WIDTH) -> Iterator[Figure]:
+    style = {
+        "font.size": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "text.parse_math": False,  # a name with dollar signs is still a name
+    }
+    with rc_context(style):  # type: ignore[arg-type]
+        yield Figure((width, height), layout="constrained")
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format="png", dpi=150)
+    return buffer.getvalue()
+
+
+def embedded(image: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(image).decode()
+
+
+def class_colours(classes: Sequence[str]) -> dict[str, str]:
+    fixed = {"rest": BLUE, "stress": RED}
+    spare = [colour for name, colour in fixed.items() if name not in classes] + _OTHERS
+    others = [name for name in classes if name not in fixed]
+    return {name: fixed.get(name) or spare[others.index(name) % len(spare)] for name in classes}
+
+
+def shortened(name: str, length: int = 40) -> str:
+    return name if len(name) <= length else f"…{name[1 - length :]}"

@@ -1,0 +1,130 @@
+"""Results in words, the same in the terminal, on pages and on cards."""
+
+from collections.abc import Mapping
+from typing import Any
+
+Metrics = Mapping[str, Any]
+CONTROLS = {"majority": "the majority class", "clock": "elapsed time alone", "motion": "motion alone"}
+USES = {
+    "none": "nothing",
+    "past": "their unlabelled past, as is possible live",
+    "all-unlabelled": "all of their unlabelled data, which is not possible live",
+}
+
+
+def figure(value: float | None) -> str:
+    return "n/a" if value is None else f"{value:.3f}"
+
+
+def with_interval(scores: Metrics, key: str = "balanced_accuracy") -> str:
+    """``0.781 (0.740 to 0.820)``."""
+    bounds = scores["interval"]
+    return figure(scores[key]) + (f" ({bounds[0]:.3f} to {bounds[1]:.3f})" if bounds else "")
+
+
+def protocol_name(protocol: Metrics) -> str:
+    notes = [f"{protocol['groups']} subject groups"] if protocol.get("groups") else []
+    notes += ["within subject"] if protocol.get("within_subject") else []
+    notes += [f"{protocol['subjects']} subjects only"] if protocol.get("subjects", "all") != "all" else []
+    return ", ".join([protocol["name"], *notes])
+
+
+def title(metrics: Metrics) -> str:
+    adapter = f" with {metrics['adapter']}" if metrics["adapter"] else ""
+    return f"{metrics['model']}{adapter} on {' and '.join(metrics['datasets'])} ({protocol_name(metrics['protocol'])})"
+
+
+def flags(*runs: Metrics) -> list[str]:
+    """Why the figures of these runs may not be what they seem."""
+    warnings = {
+        "simulated": "The data are simulated: this tests the code, and is not a result.",
+        "quick": "This is a --quick run on a few subjects and steps, and is not a result.",
+        "leaks": "kfold leaks: test windows overlap training windows of the same person, so its score is too high.",
+    }
+    return [warning for key, warning in warnings.items() if any(run[key] for run in runs)]
+
+
+def caveats(metrics: Metrics) -> list[str]:
+    found = flags(metrics)
+    if metrics["balanced_accuracy"] is None:
+        found.append("No subject was tested on two classes, so there is no score per subject. See the pooled scores.")
+    for name, control in metrics["controls"].items():
+        if control["matches_model"]:
+            meaning = (
+                "The model is not shown to beat chance."
+                if name == "majority"
+                else "This data cannot show that the model reads the person and not that shortcut."
+            )
+            found.append(
+                f"A control matches or beats the model: {CONTROLS[name]} scores "
+                f"{figure(control['balanced_accuracy'])}. {meaning}"
+            )
+    return found
+
+
+def summary(metrics: Metrics) -> str:
+    """A benchmark in a few lines."""
+    halves = metrics["halves"]
+    rows = [("balanced accuracy", f"{with_interval(metrics)} over {metrics['subjects']} subjects")]
+    if all(half["subjects"] for half in halves.values()):
+        rows.append(("odd / even subjects", " / ".join(figure(half["balanced_accuracy"]) for half in halves.values())))
+    rows += [
+        ("accuracy / AUROC", f"{figure(metrics['accuracy'])} / {figure(metrics['auroc'])}"),
+        ("on training windows", figure(metrics["training_accuracy"])),
+        *((CONTROLS[name], figure(control["balanced_accuracy"])) for name, control in metrics["controls"].items()),
+        ("used of test person", metrics["uses"]),
+    ]
+    return "\n".join([title(metrics), *(f"  {name:21}{value}" for name, value in rows), *caveats(metrics)])
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    """Aligned columns, for the terminal."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in [header, *rows])
+
+
+def run_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
+    header = [
+        "run",
+        "balanced accuracy (95% interval)",
+        "protocol",
+        "used of test person",
+        "on training windows",
+    ]
+    return header, [
+        [
+            run["label"],
+            with_interval(run),
+            protocol_name(run["protocol"]),
+            run["uses"],
+            figure(run["training_accuracy"]),
+        ]
+        for run in runs
+    ]
+
+
+def pair_rows(tests: list[Metrics]) -> tuple[list[str], list[list[str]]]:
+    header = ["better", "worse", "lead (95% interval)", "p (Wilcoxon, Holm)"]
+    return header, [
+        [test["first"], test["second"], with_interval(test, "lead"), f"{test['p_holm']:.2g}"] for test in tests
+    ]
+
+
+def error_rows(validation: Metrics) -> tuple[list[str], list[list[str]]]:
+    header = ["protocol", "mean distance from the transfer score", "mean overestimate"]
+    return header, [
+        [name, figure(errors["mean_error"]), f"{errors['mean_overestimate']:+.3f}"]
+        for name, errors in validation["protocols"].items()
+    ]
+
+
+def grid_summary(metrics: Metrics) -> str:
+    tables = [table(*run_rows(metrics["variants"]))]
+    tables += [table(*error_rows(metrics["validation"]))] if metrics["validation"] else []
+    return "\n".join(["\n\n".join(tables), *flags(*metrics["variants"])])
+
+
+def board_summary(board: Metrics) -> str:
+    tables = [table(*run_rows(board["runs"]))] + [table(*pair_rows(board["tests"]))] * bool(board["tests"])
+    shared = f"Scored on the {board['shared_decisions']} decisions that all runs share."
+    return "\n".join(["\n\n".join(tables), shared, *flags(*board["runs"])])

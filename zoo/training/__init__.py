@@ -1,0 +1,1 @@
+"""Fitting a model: networks with Lightning, estimators with scikit-learn."""

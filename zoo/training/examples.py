@@ -1,0 +1,76 @@
+"""Labelled windows, and the weights and augmentation that every kind of model shares."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from zoo.core.errors import ZooError
+from zoo.core.windows import FEATURES, Input, Windows
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """Training windows, each with a class, a person and a domain as whole numbers."""
+
+    windows: Windows
+    labels: np.ndarray
+    people: np.ndarray
+    domains: np.ndarray
+    n_classes: int
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def take(self, rows: np.ndarray) -> "Examples":
+        return Examples(
+            self.windows.take(rows), self.labels[rows], self.people[rows], self.domains[rows], self.n_classes
+        )
+
+    def class_weights(self, kind: str) -> np.ndarray:
+        """Balanced weights average 1 over the windows, and give every class the same sum."""
+        if kind == "none":
+            return np.ones(self.n_classes)
+        return len(self) / (self.n_classes * np.maximum(np.bincount(self.labels, minlength=self.n_classes), 1))
+
+
+def hold_out(examples: Examples, share: float, seed: int) -> tuple[Examples, Examples | None]:
+    """The examples to train on, and those of a `share` of the people to validate on."""
+    if not share:
+        return examples, None
+    people = np.random.default_rng(seed).permutation(np.unique(examples.people))
+    held = np.isin(examples.people, people[: min(len(people) - 1, max(1, round(share * len(people))))])
+    if not held.any() or len(np.unique(examples.labels[~held])) < examples.n_classes:
+        raise ZooError(
+            f"Early stopping holds out subjects, but the {len(people)} in training are too few to spare any. "
+            "Set training.validation_share=0."
+        )
+    return examples.take(~held), examples.take(held)
+
+
+def signal_groups(inputs: Mapping[str, Input]) -> dict[str, dict[str, np.ndarray]]:
+    """For each signal, its channels in each input. A feature belongs to the first word of its name."""
+    groups: dict[str, dict[str, np.ndarray]] = {}
+    for name, spec in inputs.items():
+        owners = [feature.partition("_")[0] for feature in spec.names] if name == FEATURES else [name] * spec.channels
+        for owner in dict.fromkeys(owners):
+            groups.setdefault(owner, {})[name] = np.array(owners) == owner
+    return groups
+
+
+def drop_signals(
+    batch: dict[str, np.ndarray],
+    groups: Mapping[str, Mapping[str, np.ndarray]],
+    share: float,
+    rng: np.random.Generator,
+) -> dict[str, np.ndarray]:
+    """Turn each signal of each window into a gap with probability `share`, but never all of them."""
+    if not share:
+        return batch
+    dropped = rng.random((len(next(iter(batch.values()))), len(groups))) < share
+    dropped[dropped.all(axis=1)] = False
+    batch = dict(batch)
+    for rows, channels_by_input in zip(dropped.T, groups.values(), strict=True):
+        for name, channels in channels_by_input.items():
+            batch[name] = np.where(rows[:, None, None] & channels[:, None], np.float32("nan"), batch[name])
+    return batch

@@ -1,0 +1,59 @@
+"""Building and fitting whichever kind of model a recipe names."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from zoo.core.registry import split_name
+from zoo.core.windows import Input
+from zoo.models import MODELS, create_model, is_network
+from zoo.models.fitted import Fitted
+from zoo.training.estimators import fit_estimator
+from zoo.training.examples import Examples
+from zoo.training.settings import Settings, Watch
+
+_ACCURACY_WINDOWS_PER_CLASS = 256
+
+
+def build(model: Mapping[str, Any], inputs: Mapping[str, Input], n_classes: int, seed: int) -> Any:
+    """An untrained model whose initial weights depend on `seed` alone."""
+    name, options = split_name(model)
+    built = create_model(name, inputs, n_classes, **options)
+    if not is_network(built):
+        return built
+    # Only now is it known to need torch, which is too slow to import for every estimator.
+    import torch
+
+    torch.manual_seed(seed)
+    return create_model(name, inputs, n_classes, **options)
+
+
+def fit(
+    model: Mapping[str, Any],
+    examples: Examples,
+    settings: Settings,
+    seed: int,
+    watch: Watch,
+    start: Fitted | None = None,
+) -> Fitted:
+    """Train from scratch, or a copy of the network `start`."""
+    built = deepcopy(start.model) if start else build(model, examples.windows.specs, examples.n_classes, seed)
+    if is_network(built):
+        from zoo.training.networks import fit_network
+
+        return with_accuracy(fit_network(built, examples, settings, seed, watch, start and start.transform), examples)
+    if not MODELS[model["name"]].traits.get("weighted", True):
+        settings = replace(settings, class_weights="none")
+    return with_accuracy(fit_estimator(built, examples, settings, seed), examples)
+
+
+def with_accuracy(fitted: Fitted, examples: Examples) -> Fitted:
+    """Add the balanced accuracy on a sample of the training windows, which shows an undertrained model."""
+    rng, recalls = np.random.default_rng(0), []
+    for label in np.unique(examples.labels):
+        rows = rng.permutation(np.flatnonzero(examples.labels == label))[:_ACCURACY_WINDOWS_PER_CLASS]
+        recalls.append(np.mean(fitted.logits(examples.windows.take(rows)).argmax(axis=1) == label))
+    return replace(fitted, training_accuracy=float(np.mean(recalls)))

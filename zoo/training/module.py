@@ -1,0 +1,80 @@
+"""The one Lightning module: any network, under its class loss or under an adapter's objective."""
+
+import math
+from functools import partial
+from typing import Any
+
+import torch
+from lightning.pytorch import LightningModule
+from torch import Tensor, nn
+from torch.nn.functional import cross_entropy
+
+from zoo.adapters.objective import Objective
+from zoo.training.data import Batch
+from zoo.training.settings import Settings
+
+_OPTIMISERS: dict[str, Any] = {
+    "adam": partial(torch.optim.Adam, fused=True),
+    "adamw": partial(torch.optim.AdamW, fused=True),
+    "rmsprop": torch.optim.RMSprop,
+    "sgd": partial(torch.optim.SGD, momentum=0.9),
+}
+_WARM_UP = 0.05
+
+
+class Learner(LightningModule):
+    class_weights: Tensor
+
+    def __init__(
+        self,
+        network: nn.Module,
+        settings: Settings,
+        class_weights: Tensor,
+        seed: int,
+        objective: Objective | None = None,
+    ) -> None:
+        super().__init__()
+        self.network, self.settings, self.seed, self.objective = network, settings, seed, objective
+        self.register_buffer("class_weights", class_weights)
+        self.automatic_optimization = objective is None
+        self.losses: list[Tensor] = []
+
+    def on_train_epoch_start(self) -> None:
+        # So that a resumed run draws the dropout masks that an unbroken one would.
+        torch.manual_seed(self.seed + 1000 * self.current_epoch + self.global_rank)
+
+    def window_losses(self, logits: Tensor, labels: Tensor) -> Tensor:
+        return cross_entropy(logits.float(), labels, self.class_weights, reduction="none")
+
+    def training_step(self, batch: Batch) -> Tensor:
+        if self.objective is None:
+            loss = self.window_losses(self.network(batch["inputs"]), batch["labels"]).mean()
+        else:
+            loss = self.objective.update(self.network, batch, self.window_losses, self.trainer.optimizers)
+        # Logged once an epoch: logging every step would cost a small network a tenth of its time.
+        self.losses.append(loss.detach())
+        return loss
+
+    def on_train_epoch_end(self) -> None:
+        if self.losses:
+            self.log("train_loss", torch.stack(self.losses).mean(), sync_dist=True)
+            self.losses.clear()
+
+    def validation_step(self, batch: Batch) -> None:
+        loss = self.window_losses(self.network(batch["inputs"]), batch["labels"]).mean()
+        self.log("validation_loss", loss, batch_size=len(batch["labels"]), sync_dist=True)
+
+    def configure_optimizers(self) -> Any:
+        if self.objective is not None:
+            return self.objective.optimisers(self.network)
+        settings = self.settings
+        trained = [parameter for parameter in self.network.parameters() if parameter.requires_grad]
+        optimiser = _OPTIMISERS[settings.optimiser](trained, lr=settings.lr, weight_decay=settings.weight_decay)
+        if settings.schedule == "constant":
+            return optimiser
+        steps = self.trainer.estimated_stepping_batches
+        scheduler = torch.optim.lr_scheduler.LambdaLR(
+            optimiser,
+            lambda step: min((step + 1) / (_WARM_UP * steps), (1 + math.cos(math.pi * step / steps)) / 2),
+        )
+        return {"optimizer": optimiser, "lr_scheduler": {"scheduler": scheduler, "interval": "step"}}

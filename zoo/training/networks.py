@@ -1,0 +1,103 @@
+"""Fitting networks."""
+
+import logging
+import warnings
+from contextlib import ExitStack
+
+import torch
+from lightning.pytorch import Callback, Trainer
+from lightning.pytorch.loggers import CSVLogger, Logger, WandbLogger
+from lightning.pytorch.plugins.environments import LightningEnvironment
+from lightning.pytorch.utilities.exceptions import MisconfigurationException
+from torch import nn
+
+from zoo.core.errors import ZooError
+from zoo.core.progress import log, progress
+from zoo.models.fitted import Fitted, Transform
+from zoo.training.callbacks import Advance, KeepBest, SaveProgress
+from zoo.training.data import WindowsData
+from zoo.training.examples import Examples, hold_out
+from zoo.training.module import Learner
+from zoo.training.settings import Settings, Watch
+
+for _name in ("lightning.pytorch", "lightning.fabric"):
+    logging.getLogger(_name).setLevel(logging.ERROR)
+
+
+def fit_network(
+    network: nn.Module,
+    examples: Examples,
+    settings: Settings,
+    seed: int,
+    watch: Watch,
+    transform: Transform | None = None,
+) -> Fitted:
+    """Train `network` in place. Without a `transform`, inputs are standardised by the training windows."""
+    train, validation = hold_out(examples, settings.validation_share, seed)
+    transform = transform or Transform.standardising(train.windows)
+    data = WindowsData(train, validation, transform, settings, seed)
+    weights = torch.tensor(train.class_weights(settings.class_weights), dtype=torch.float32)
+    run_trainer(Learner(network, settings, weights, seed), data, watch)
+    return Fitted(network, transform)
+
+
+def run_trainer(learner: Learner, data: WindowsData, watch: Watch) -> None:
+    """Run Lightning, and leave the network on the processor, ready to predict."""
+    settings = data.settings
+    callbacks: list[Callback] = [KeepBest(settings.patience)] if data.validation is not None else []
+    resume = watch.resume if watch.resume and watch.resume.is_file() else None
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
+        # Lightning's hints are about loaders and hardware that the recipe has already chosen.
+        warnings.filterwarnings("ignore", module="lightning")
+        if watch.resume:
+            callbacks.append(SaveProgress(watch.resume))
+        if watch.bar and data.processes == 1:
+            steps = settings.steps or settings.epochs * data.steps_per_epoch
+            callbacks.append(Advance(stack.enter_context(progress("Training", steps))))
+        trainer = _trainer(settings, callbacks, _loggers(watch, stack), data)
+        if resume and trainer.is_global_zero:
+            log.info("Resuming from the last finished epoch.")
+        trainer.fit(learner.train(), datamodule=data, ckpt_path=resume, weights_only=True)
+    learner.network.cpu().eval()
+    if not all(parameter.isfinite().all() for parameter in learner.network.parameters()):
+        raise ZooError("Training diverged: the weights are no longer numbers. Lower the learning rate.")
+
+
+def _trainer(settings: Settings, callbacks: list[Callback], loggers: list[Logger], data: WindowsData) -> Trainer:
+    alone = data.processes == 1
+    try:
+        return Trainer(
+            accelerator=settings.accelerator,
+            devices=settings.devices,
+            num_nodes=settings.nodes,
+            strategy=settings.strategy,
+            # A fold inside a Slurm job is one process, whatever the job's variables say.
+            plugins=[LightningEnvironment()] if alone else None,
+            precision="bf16-mixed" if settings.precision == "bfloat16" else "32-true",
+            max_epochs=-1 if settings.steps else settings.epochs,
+            max_steps=settings.steps or -1,
+            limit_val_batches=0 if data.validation is None else None,
+            num_sanity_val_steps=0,
+            use_distributed_sampler=False,
+            callbacks=callbacks,
+            logger=loggers or False,
+            log_every_n_steps=10**9,
+            enable_checkpointing=any(isinstance(callback, SaveProgress) for callback in callbacks),
+            enable_progress_bar=False,
+            enable_model_summary=False,
+        )
+    except (MisconfigurationException, ValueError) as error:
+        raise ZooError(f"Lightning cannot start: {error} Change training.accelerator, devices or strategy.") from error
+
+
+def _loggers(watch: Watch, stack: ExitStack) -> list[Logger]:
+    if watch.logs is None:
+        return []
+    loggers: list[Logger] = [CSVLogger(watch.logs, name="", flush_logs_every_n_steps=1)]
+    if watch.wandb is not None:
+        watch.logs.mkdir(parents=True, exist_ok=True)
+        tracker = WandbLogger(project="affect-zoo", save_dir=watch.logs, **watch.wandb)
+        stack.callback(lambda: tracker.experiment.finish())
+        loggers.append(tracker)
+    return loggers

@@ -1,0 +1,56 @@
+"""What a training run is told: a recipe's ``training`` block, and how it is followed."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from zoo.core.bounds import Count, NonNegative, Positive, Several, Share
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The first three serve every model; the others, networks."""
+
+    class_weights: Literal["balanced", "none"] = "balanced"
+    signal_dropout: Share = 0.0
+    calibration_groups: Several | None = None
+    epochs: Count = 20
+    steps: Count | None = None
+    batch_size: Several = 64
+    lr: Positive = 1e-3
+    schedule: Literal["constant", "cosine"] = "constant"
+    optimiser: Literal["adam", "adamw", "rmsprop", "sgd"] = "adam"
+    weight_decay: NonNegative = 0.0
+    validation_share: Share = 0.0
+    patience: Count = 10
+    adapt_steps: Count = 200
+    adapt_lr: Positive | None = None
+    windows_per_domain: Several = 8
+    domains_per_step: Count | None = None
+    precision: Literal["float32", "bfloat16", "auto"] = "float32"
+    accelerator: Literal["auto", "cpu", "gpu"] = "auto"
+    devices: Count = 1
+    nodes: Count = 1
+    strategy: str = "auto"
+
+
+@dataclass(frozen=True)
+class Watch:
+    """How a network's training is followed. None of it changes the result."""
+
+    logs: Path | None = None  # a folder for CSV logs
+    wandb: dict[str, Any] | None = None  # arguments of the wandb run
+    resume: Path | None = None  # a file that is saved after each epoch, and resumed from
+    bar: bool = False
+
+
+def best_precision(accelerator: str) -> str:
+    """bfloat16 where the hardware computes in it; elsewhere it is emulated, and slower than float32."""
+    import torch
+
+    if accelerator != "cpu" and torch.cuda.is_available():
+        native = torch.cuda.is_bf16_supported(including_emulation=False)
+    else:
+        probes = (getattr(torch.cpu, name, None) for name in ("_is_avx512_bf16_supported", "_is_amx_tile_supported"))
+        native = any(probe() for probe in probes if probe)
+    return "bfloat16" if native else "float32"

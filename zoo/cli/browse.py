@@ -52,7 +52,7 @@ def inspect(path: o.Export, as_json: o.AsJson = False, plugins: o.Plugins = None
         print(json.dumps(found, indent=2))
         return
     print(
-        f"{found['format']} recording of {found['duration_s'] / 60:.1f} min, from {found['start_utc'] or 'an unstated time'}"
+        f"{found['format']} recording, {found['duration_s'] / 60:.1f} min, start {found['start_utc'] or 'not stated'}"
     )
     rows = [
         [

@@ -73,7 +73,7 @@ def train(
     from zoo.experiments.train import train
 
     if recipe and "=" in recipe and not Path(recipe).is_file():
-        recipe, overrides = None, [recipe, *(overrides or ())]
+        overrides, recipe = [recipe, *(overrides or ())], None
     train(
         recipe, *overrides or (), out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
         quick=quick, logger=logger, start_from=start_from, evaluate=evaluate, jobs=jobs,

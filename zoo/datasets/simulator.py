@@ -43,7 +43,7 @@ def simulate(segments: Sequence[Segment], seed: int | Sequence[int], name: str =
     temp = rng.uniform(31, 34.5) - 0.3 * _lag(skin, 30) + 0.1 * _wander(times, rng)
     acc_times = np.arange(len(times) * _ACC_HZ // _GRID_HZ) / _ACC_HZ
     swing = 0.6 * np.interp(acc_times, times, moving) * np.sin(2 * np.pi * 1.4 * acc_times)
-    acc = np.outer([0.3, 0.2, 1], swing) + [[0], [0], [1]] + rng.normal(0, 0.008, (3, len(acc_times)))
+    acc = np.outer([0.3, 0.2, 1], swing) + np.array([[0], [0], [1]]) + rng.normal(0, 0.008, (3, len(acc_times)))
     signals = {
         "eda": Signal(eda, _GRID_HZ, UNITS["eda"], ("eda",)),
         "ppg": Signal(ppg, _PPG_HZ, UNITS["ppg"], ("ppg",)),

@@ -13,7 +13,7 @@ from zoo.io.e4 import read_outline
 
 # By session and the first letter of the subject, which tells the study's two protocols apart: how many
 # tags a regular session has, and its (phase, context, label, first tag, last tag).
-_PROTOCOLS = {
+_PROTOCOLS: dict[tuple[str, str], tuple[int, list[tuple[str, str, str, int | None, int]]]] = {
     ("STRESS", "S"): (
         13,
         [

@@ -48,7 +48,8 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
     specs = [(spec, False) for spec in _listed(recipe.dataset)]
     specs += [(spec, True) for spec in _listed(recipe.test_dataset) if with_targets]
     pipeline, steps_key = recipe.steps, pipeline_key(recipe.steps)
-    parts, tables, sources, keys = [], [], [], []
+    parts, tables, keys = [], [], []
+    sources: list[dict[str, Any]] = []
     units: dict[str, str] = {}
     seen: dict[str, str] = {}
     for spec, target in specs:

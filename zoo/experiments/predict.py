@@ -26,7 +26,7 @@ def predict_files(
 ) -> tuple[pd.DataFrame, list[ZooError]]:
     """The timelines of the recordings that could be read, and an error for each of the others."""
     _check_outputs([path for path in (out, report) if path], [*paths, *filter(None, [baseline])])
-    pretrained, companion = load_pretrained(checkpoint), baseline and read(baseline)
+    pretrained, companion = load_pretrained(checkpoint), read(baseline) if baseline else None
     for name in ignore:
         if name not in UNITS and name not in parts(pretrained)[0].units:
             raise unknown_name("signal", name, UNITS)

@@ -31,7 +31,7 @@ def process_file(
         raise ZooError("Windows alone make no table. Add a step such as wrist_features, or leave out the windows.")
     if baseline and not pipeline.takes_baseline:
         raise ZooError("No step would use the baseline. Add --step normalise:mode=baseline.")
-    flow = pipeline.flow(recording, baseline=baseline and read(baseline))
+    flow = pipeline.flow(recording, baseline=read(baseline) if baseline else None)
     table = _feature_table(flow) if pipeline.cuts else _signal_table(flow.recording)
     with atomic(out) as scratch:
         table.to_csv(scratch, index=False, lineterminator="\n")

@@ -79,7 +79,7 @@ class Draft:
         self.origins = {at: where for at, where in self.origins.items() if at[: len(keys)] != keys} | {keys: origin}
 
 
-def _enter(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, str | int, Keys]:
+def _enter(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, Any, Keys]:
     """The container that holds `part`, its key there, and the whole path."""
     if isinstance(node, dict):
         return node, part, (*keys, part)

@@ -122,7 +122,7 @@ def _corpus(recipe: Recipe) -> Corpus:
 def _is_first_process() -> bool:
     from lightning.pytorch.utilities import rank_zero_only
 
-    return rank_zero_only.rank == 0
+    return getattr(rank_zero_only, "rank", 0) == 0
 
 
 def _config(recipe: Recipe, corpus: Corpus, temperature: float = 1.0) -> Config:

@@ -23,7 +23,7 @@ def wrist_features(recording: Recording, start_s: np.ndarray, end_s: np.ndarray)
     names = [name for name in _GROUPS if name in recording and not (name == "hr" and "ppg" in recording)]
     if not names:
         raise ZooError(f"Wrist features need one of {', '.join(_GROUPS)}. List one of them under signals.")
-    features = {}
+    features: dict[str, np.ndarray] = {}
     for name in names:
         rate_hz, compute = _GROUPS[name]
         features |= compute(Trace.of(name, recording[name], rate_hz, start_s, end_s))

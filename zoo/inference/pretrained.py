@@ -99,7 +99,7 @@ def check_signals(config: Config, recording: Recording) -> None:
         if UNKNOWN_UNIT not in (unit, wanted):
             raise ZooError(f"{recording.name}: its {name} is in {unit}, but the checkpoint takes {wanted}. Convert it.")
         log.warning(
-            "%s: the unit of its %s is %s, and that of the training data %s. The timeline holds only if they are the same.",
+            "%s: the unit of its %s is %s, and of the training data %s. The timeline holds only if they agree.",
             *(recording.name, name, unit, wanted),
         )
 

@@ -117,7 +117,7 @@ def _find_header(path: Path, lines: list[str], required: Sequence[str]) -> tuple
     number, separator, header = max(headers, key=lambda found: len(set(required) & set(found[2])))
     if missing := [column for column in required if column not in header]:
         raise ZooError(
-            f"{path}: has no column {', '.join(missing)}. Save it as CSV with a header that names {', '.join(required)}."
+            f"{path}: has no column {', '.join(missing)}. Save it as CSV with the columns {', '.join(required)}."
         )
     if repeated := [column for column in header if column and header.count(column) > 1]:
         raise ZooError(f"{path}, line {number + 1}: the column {repeated[0]} stands twice. Keep one.")

@@ -44,7 +44,8 @@ def fit(
     if is_network(built):
         from zoo.training.networks import fit_network
 
-        return with_accuracy(fit_network(built, examples, settings, seed, watch, start and start.transform), examples)
+        transform = start.transform if start else None
+        return with_accuracy(fit_network(built, examples, settings, seed, watch, transform), examples)
     if not MODELS[model["name"]].traits.get("weighted", True):
         settings = replace(settings, class_weights="none")
     return with_accuracy(fit_estimator(built, examples, settings, seed), examples)

@@ -48,10 +48,11 @@ def process(
         list[str] | None, Option("--signal", metavar="NAME", help="Only this signal. May be repeated.")
     ] = None,
     baseline: o.Baseline = None,
+    plot: Annotated[Path | None, Option(metavar="FILE.png", help="Also draw the signals before and after.")] = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Filter signals or compute features, with no model."""
+    """Denoise signals or compute features, with no model."""
     from zoo.experiments.process import process_file
 
-    table = process_file(path, steps, out, signals=signals or (), baseline=baseline)
+    table = process_file(path, steps, out, signals=signals or (), baseline=baseline, plot=plot)
     print(f"{out}: {len(table)} rows, {len(table.columns)} columns")

@@ -10,20 +10,29 @@ from zoo.core.files import digest
 from zoo.core.recording import Segment
 from zoo.datasets import DATASETS
 from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.simulated_breathing import simulate_breathing
 from zoo.datasets.simulator import CONTEXT_GAINS, simulate
 
 
 @DATASETS.register("simulated")
 def simulated(
     folder: Path,
-    task: Literal["stress", "state"] = "stress",
+    task: Literal["stress", "state", "breathing"] = "stress",
     subjects: Count = 8,
     phase_s: Positive = 150.0,
     seed: Natural = 0,
 ) -> Dataset:
     """Simulated wristbands: rest and stress in three contexts. Needs no download."""
-    items = [_item(task, number, phase_s, seed) for number in range(1, subjects + 1)]
+    make = _breathing_item if task == "breathing" else _item
+    items = [make(task, number, phase_s, seed) for number in range(1, subjects + 1)]
     return Dataset("simulated", items, "The zoo's simulator", "Apache-2.0", simulated=True)
+
+
+def _breathing_item(task: str, number: int, phase_s: float, seed: int) -> Item:
+    name = f"sim{number:02d}"
+    person = simulate_breathing(3 * phase_s, [seed, number, 2], name)
+    stored = Stored(lambda: person.recording, lambda: digest([task, number, phase_s, seed]))
+    return Item(name, name, person.segments, stored)
 
 
 def _item(task: str, number: int, phase_s: float, seed: int) -> Item:

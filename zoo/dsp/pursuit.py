@@ -140,7 +140,8 @@ class _Pursuit:
         design: Any = hstack([csc_array(entries, (len(self.slopes), len(starts))), self.drift], "csc")
         gram, target = (design.T @ design + 1e-6 * eye_array(design.shape[1])).tocsc(), design.T @ self.slopes
         least = np.maximum(self.min_size, self.floor / self.norms[shapes])
-        kept = np.arange(len(starts))
+        # A response whose rise is hidden in a gap, or past the end, could have any size.
+        kept = np.flatnonzero(np.linalg.norm(values, axis=1) > 0.6 * self.norms[shapes])
         while True:
             columns = np.append(kept, np.arange(len(starts), design.shape[1]))
             weights = spsolve(gram[columns][:, columns], target[columns])

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from zoo.core.errors import ZooError
-from zoo.core.files import atomic, check_output
+from zoo.core.files import atomic, check_output, write_files
 from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES
 from zoo.experiments.recipe import Spec, check_steps
@@ -18,13 +18,23 @@ from zoo.pipeline.run import Pipeline
 
 
 def process_file(
-    path: Path, steps: Sequence[str], out: Path, *, signals: Sequence[str] = (), baseline: Path | None = None
+    path: Path,
+    steps: Sequence[str],
+    out: Path,
+    *,
+    signals: Sequence[str] = (),
+    baseline: Path | None = None,
+    plot: Path | None = None,
 ) -> pd.DataFrame:
-    """Write a CSV of features by window, or else of the processed signals by time."""
+    """Write a CSV of features by window, or else of the processed signals by time. `plot` shows before and after."""
     checked = check_steps([_parse_step(step) for step in steps])
     check_output(out, folder=False, inputs=[file for one in (path, baseline) if one for file in source_files(one)])
     if out.suffix.lower() != ".csv":
         raise ZooError(f"{out}: the output is a CSV table. Give a name that ends in .csv.")
+    if plot:
+        check_output(plot, folder=False)
+        if plot.suffix.lower() != ".png":
+            raise ZooError(f"{plot}: the plot is a PNG picture. Give a name that ends in .png.")
     recording = read(path)
     pipeline = Pipeline(signals or list(recording.signals), checked)
     if pipeline.cuts and not pipeline.makes_features:
@@ -35,6 +45,10 @@ def process_file(
     table = _feature_table(flow) if pipeline.cuts else _signal_table(flow.recording)
     with atomic(out) as scratch:
         table.to_csv(scratch, index=False, lineterminator="\n")
+    if plot:
+        from zoo.reports.denoising import before_and_after
+
+        write_files(plot.parent, {plot.name: before_and_after(recording, flow.recording)})
     return table
 
 

@@ -1,0 +1,15 @@
+"""Nearest neighbours."""
+
+from typing import Any
+
+from zoo.core.bounds import Count
+from zoo.models import MODELS
+from zoo.models.classical import Inputs, standardised
+
+
+@MODELS.register("knn", weighted=False)
+def knn(inputs: Inputs, n_classes: int, k: Count = 5) -> Any:
+    """A vote of the `k` nearest training windows. It takes no class weights, so a rare class seldom wins."""
+    from sklearn.neighbors import KNeighborsClassifier
+
+    return standardised(KNeighborsClassifier(k))

@@ -1,0 +1,92 @@
+"""Steps that clean and decompose EDA. Each runs the function of its name in `zoo.dsp`, and looks ahead."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from annotated_types import MinLen
+
+from zoo import dsp
+from zoo.core.bounds import NonNegative, Positive, Share
+from zoo.dsp.statistics import span_mean, span_sd
+from zoo.pipeline import STEPS
+from zoo.pipeline.flow import Flow
+from zoo.pipeline.sensors import changed, whole_recording
+
+# One channel for each. The sum of tonic and phasic is the denoised signal, and comes first, where features read.
+Parts = Annotated[Sequence[Literal["sum", "tonic", "phasic", "driver"]], MinLen(1)]
+SparseParts = Annotated[Sequence[Literal["sum", "tonic", "phasic"]], MinLen(1)]
+PARTS: Any = ("sum", "tonic", "phasic")
+
+
+def with_parts(flow: Flow, found: Any, parts: Sequence[str]) -> Flow:
+    """The flow with the EDA replaced by some parts of the decomposition of its one channel."""
+    names = tuple(dict.fromkeys(parts))
+    data = [found.tonic + found.phasic if part == "sum" else getattr(found, part) for part in names]
+    return flow.with_signals({"eda": replace(flow.recording["eda"], data=np.vstack(data), channels=names)})
+
+
+@STEPS.register("clean_eda", on="signals", uses=whole_recording)
+def clean_eda(
+    flow: Flow, low_hz: Positive | None = 0.05, smooth_s: NonNegative = 1.0, artefact_share: Share = 0.01
+) -> Flow:
+    """Lee's high-pass, moving average and adaptive wavelet threshold. Before wrist_features, set low_hz to null."""
+    return changed(flow, "eda", dsp.clean_eda, low_hz=low_hz, smooth_s=smooth_s, artefact_share=artefact_share)
+
+
+@STEPS.register("cvxeda", on="signals", uses=whole_recording)
+def cvxeda(
+    flow: Flow,
+    parts: Parts = PARTS,
+    rise_s: Positive = 0.7,
+    decay_s: Positive = 2.0,
+    knot_s: Positive = 10.0,
+    alpha: Positive = 8e-4,
+    gamma: Positive = 1e-2,
+) -> Flow:
+    """Split the EDA into tonic and phasic parts by convex optimisation."""
+    eda = flow.recording["eda"]
+    found = dsp.cvxeda(
+        eda.data[0], eda.rate_hz, rise_s=rise_s, decay_s=decay_s, knot_s=knot_s, alpha=alpha, gamma=gamma
+    )
+    return with_parts(flow, found, parts)
+
+
+@STEPS.register("deconvolve_eda", on="signals", uses=whole_recording)
+def deconvolve_eda(
+    flow: Flow,
+    parts: Parts = PARTS,
+    rise_s: Positive = 0.75,
+    decay_s: Positive = 2.0,
+    knot_s: Positive = 10.0,
+    fit_shape: bool = True,
+) -> Flow:
+    """Split the EDA into tonic and phasic parts by continuous deconvolution."""
+    eda = flow.recording["eda"]
+    found = dsp.deconvolve_eda(
+        eda.data[0], eda.rate_hz, rise_s=rise_s, decay_s=decay_s, knot_s=knot_s, fit_shape=fit_shape
+    )
+    return with_parts(flow, found, parts)
+
+
+@STEPS.register("sparse_eda", on="signals", uses=whole_recording)
+def sparse_eda(flow: Flow, parts: SparseParts = PARTS, min_size: Positive = 0.01) -> Flow:
+    """Rebuild the EDA from a level and a few responses out of a dictionary of shapes."""
+    eda = flow.recording["eda"]
+    return with_parts(flow, dsp.sparse_eda(eda.data[0], eda.rate_hz, min_size=min_size), parts)
+
+
+@STEPS.register("eda_scores", on="windows", features=True, uses=whole_recording)
+def eda_scores(flow: Flow) -> Flow:
+    """Lee's two stress scores: the mean and the SD of the responses' amplitude in each window.
+
+    The responses are the phasic part that an earlier step left, or else that of sparse_eda.
+    """
+    eda = flow.recording["eda"]
+    if "phasic" in eda.channels:
+        phasic = eda.data[eda.channels.index("phasic")].astype(np.float64)
+    else:
+        phasic = dsp.sparse_eda(eda.data[0], eda.rate_hz).phasic
+    spans = eda.index(flow.cut.start_s), eda.index(flow.cut.end_s)
+    return flow.with_features({"response_mean": span_mean(phasic, *spans), "response_sd": span_sd(phasic, *spans)})

@@ -1,5 +1,6 @@
 """Model inputs: windows as offsets into shared arrays, so that overlapping ones cost no memory."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -19,6 +20,11 @@ class Input:
     samples: int
     rate_hz: float | None
     names: tuple[str, ...] = ()
+
+
+def feature_stem(name: str) -> str:
+    """``pulse_bpm`` for itself, and for its forms over the last seconds, such as ``pulse_bpm_15s``."""
+    return re.sub(r"_[\d.]+s$", "", name)
 
 
 def parse_input(fields: Mapping[str, Any]) -> Input:

@@ -1,12 +1,11 @@
 """Logistic regression whose weights keep to the directions that physiology gives them."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
-from zoo.core.windows import FEATURES, Input
+from zoo.core.windows import FEATURES, Input, feature_stem
 from zoo.models import register_model
 
 # What sympathetic arousal raises, whatever caused it. Levels are left out, as they drift with time.
@@ -45,7 +44,7 @@ def signed_logistic(
             f"signed_logistic takes features and two classes, not {', '.join(inputs)} and {n_classes}. "
             "Add a feature step, or choose logistic."
         )
-    names = [re.sub(r"_[\d.]+s$", "", name) for name in inputs[FEATURES].names]
+    names = [feature_stem(name) for name in inputs[FEATURES].names]
     signs = [(name in rising) - (name in falling) for name in names]
     if not any(signs):
         raise ZooError(

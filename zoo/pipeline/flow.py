@@ -9,6 +9,8 @@ from zoo.core.windows import FEATURES, Frames, Windows
 
 # The note in which a step may say why a window cannot be trusted.
 QUALITY, OK = "quality", "ok"
+# The one reason that finds no fault with the window itself.
+LITTLE_HISTORY = "little_history"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,11 @@ class Flow:
         """The windows, for the steps that come after the cut."""
         assert self.windows is not None
         return self.windows
+
+    @property
+    def sound(self) -> np.ndarray:
+        """Which windows no step has found fault with."""
+        return np.isin(self.cut.notes.get(QUALITY, np.full(len(self.cut), OK)), (OK, LITTLE_HISTORY))
 
     def with_signals(self, signals: dict[str, Signal]) -> "Flow":
         return replace(self, recording=replace(self.recording, signals={**self.recording.signals, **signals}))

@@ -35,7 +35,7 @@ def normalise(
     """Subtract a mean, and with `scale` divide by an SD: of the past, a baseline or the whole recording.
 
     `running` looks back `memory_s` at most. `baseline` takes the companion recording, or else the first
-    `baseline_s`, which are then never scored.
+    `baseline_s`, which are then never scored. Windows that an earlier step found unusable add nothing to the mean.
     """
     if mode == "none":
         return flow
@@ -49,10 +49,10 @@ def normalise(
 
     def normalised(name: str) -> np.ndarray:
         values, times_s = _series(flow, name)
+        reference = _baseline(flow, name) if mode == "baseline" else _reference(flow, name)
         if mode == "running":
             first = np.searchsorted(times_s, times_s - memory_s + 1e-6)
-            return _standardise(values, lambda moment: trailing_mean(moment, first), values, scale)
-        reference = _baseline(flow, name) if mode == "baseline" else values
+            return _standardise(values, lambda moment: trailing_mean(moment, first), reference, scale)
         return _standardise(values, _mean, reference, scale)
 
     if flow.windows is None:
@@ -76,12 +76,16 @@ def _series(flow: Flow, name: str) -> tuple[np.ndarray, np.ndarray]:
     return flow.cut.inputs[name].data.T.astype(np.float64), flow.cut.end_s
 
 
+def _reference(flow: Flow, name: str) -> np.ndarray:
+    values = _series(flow, name)[0]
+    return values if flow.windows is None else np.where(flow.sound, values, np.nan)
+
+
 def _baseline(flow: Flow, name: str) -> np.ndarray:
     if flow.baseline is not None:
-        reference = _series(flow.baseline, name)[0]
+        reference = _reference(flow.baseline, name)
     else:
-        values, times_s = _series(flow, name)
-        reference = values[:, times_s <= flow.skip_s + 1e-6]
+        reference = _reference(flow, name)[:, _series(flow, name)[1] <= flow.skip_s + 1e-6]
     if np.isnan(reference).all():
         raise ZooError(f"Its baseline holds no {name}. Use a longer baseline, of at least one window.")
     return reference

@@ -1,0 +1,72 @@
+"""When a wristband's signals say nothing about its wearer. Each rule uses earlier samples alone."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from zoo.core.recording import Signal
+from zoo.dsp.statistics import span_count, span_mean, span_sd
+from zoo.features.traces import PLAUSIBLE
+
+# A value that stands this long is stuck. Coarse thermometers hold one for minutes.
+STUCK_S = {"eda": 10.0, "ppg": 2.0, "temp": 300.0, "hr": 120.0}
+_CLIPPED_S = 0.09  # no pulse wave has so long a plateau
+_CLIPPED_SHARE = 0.15
+_RAIL_US = 30.0
+_NO_CONTACT_US = 0.01
+_DRY_US, _ROOM_C = 0.05, 25.0
+_NOISE_RATIO = 1.25  # of the SD of the steps to that of the samples; white noise has √2
+_RECENT_S = 15.0
+_BAD_SHARE = 0.3
+
+
+def signal_faults(
+    signals: Mapping[str, Signal], start_s: np.ndarray, end_s: np.ndarray
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Each reason, the most telling first, with the windows that it holds for."""
+
+    def share(name: str, flags: np.ndarray, outside: bool = False) -> np.ndarray:
+        """Of the window's samples or of its last seconds, whichever is higher."""
+        last = signals[name].index(end_s)
+        firsts = signals[name].index(np.array([start_s, np.maximum(start_s, end_s - _RECENT_S)]))
+        shares = [span_count(flags != outside, first, last) / np.maximum(last - first, 1) for first in firsts]
+        return np.max(1 - np.array(shares) if outside else shares, axis=0)
+
+    def mostly(name: str, flags: np.ndarray) -> np.ndarray:
+        return share(name, flags) > _BAD_SHARE
+
+    values = {name: signal.data[0] for name, signal in signals.items()}
+    gaps = {name: share(name, np.isnan(x), outside=True) > _BAD_SHARE for name, x in values.items()}
+    yield "gap", np.all(list(gaps.values()), axis=0)
+
+    if "eda" in values:
+        yield "off_wrist", mostly("eda", np.abs(values["eda"]) < _NO_CONTACT_US)
+    if "temp" in values:
+        # A cold wrist that still conducts is a wrist outdoors.
+        dry = mostly("eda", values["eda"] < _DRY_US) if "eda" in values else True
+        yield "off_wrist", dry & mostly("temp", (values["temp"] > 0) & (values["temp"] < _ROOM_C))
+
+    for name, x in values.items():
+        yield f"{name}_gap", gaps[name]
+        if name in PLAUSIBLE:
+            yield f"{name}_fault", mostly(name, (x < PLAUSIBLE[name][0]) | (x > PLAUSIBLE[name][1]))
+        if name in STUCK_S:
+            held_s = _held_s(x, signals[name].rate_hz)
+            if name == "eda":
+                yield "eda_saturated", mostly(name, (held_s >= STUCK_S[name]) & (x >= _RAIL_US))
+            yield f"{name}_flat", mostly(name, held_s >= STUCK_S[name])
+            if name == "ppg":
+                yield "ppg_saturated", share(name, held_s >= _CLIPPED_S) > _CLIPPED_SHARE
+                yield "ppg_fault", _is_noise(signals[name], start_s, end_s)
+
+
+def _held_s(x: np.ndarray, rate_hz: float) -> np.ndarray:
+    """For how long each sample's value has stood."""
+    positions = np.arange(len(x))
+    changed = np.diff(x, prepend=np.float32("nan")) != 0
+    return (positions - np.maximum.accumulate(np.where(changed, positions, 0))) / rate_hz
+
+
+def _is_noise(ppg: Signal, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
+    x, spans = ppg.data[0].astype(np.float64), (ppg.index(start_s), ppg.index(end_s))
+    return np.sqrt(span_mean(np.diff(x, prepend=np.nan) ** 2, *spans)) > _NOISE_RATIO * span_sd(x, *spans)

@@ -13,7 +13,7 @@ from zoo.core.errors import ZooError
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _command in (
     *(fit.demo, use.predict, fit.benchmark, fit.compare, fit.train, fit.adapt),
-    *(browse.inspect, use.process, browse.copy, browse.download),
+    *(use.stream, use.export, browse.inspect, use.process, browse.copy, browse.download),
 ):
     app.command()(_command)
 app.command("list")(browse.list_things)

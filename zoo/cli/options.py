@@ -35,4 +35,5 @@ Logger = Annotated[str | None, Option(metavar="wandb", help="Also send a network
 Jobs = Annotated[int, Option(metavar="N", help="Run folds in this many processes.")]
 Checkpoint = Annotated[str, Option(metavar="NAME|DIR", help="A name from zoo list checkpoints, or a folder.")]
 Baseline = Annotated[Path | None, Option(metavar="FILE", help="A resting recording of the same person.")]
+Ignore = Annotated[list[str] | None, Option(metavar="SIGNAL", help="Leave out a faulty signal. May be repeated.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]

@@ -1,12 +1,14 @@
 """Commands that work on a user's recordings."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from zoo.cli import options as o
+from zoo.reports import text
 
 
 def predict(
@@ -17,9 +19,7 @@ def predict(
     ] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Also write a page with plots.")] = None,
     baseline: o.Baseline = None,
-    ignore: Annotated[
-        list[str] | None, Option(metavar="SIGNAL", help="Leave out a faulty signal. May be repeated.")
-    ] = None,
+    ignore: o.Ignore = None,
     plugins: o.Plugins = None,
 ) -> None:
     """Turn device exports into a timeline."""
@@ -55,3 +55,46 @@ def process(
 
     table = process_file(path, steps, out, signals=signals or (), baseline=baseline)
     print(f"{out}: {len(table)} rows, {len(table.columns)} columns")
+
+
+def stream(
+    checkpoint: o.Checkpoint = "wrist-stress",
+    replay: Annotated[Path | None, Option(metavar="PATH", help="Play this export instead of listening.")] = None,
+    speed: Annotated[
+        float | None, Option(metavar="X", help="Replay at X times real time, and not as fast as possible.")
+    ] = None,
+    inlets: Annotated[
+        list[str] | None, Option("--inlet", metavar="SIGNAL=NAME", help="Find a stream by name, and not by type.")
+    ] = None,
+    units: Annotated[
+        list[str] | None, Option("--unit", metavar="SIGNAL=UNIT", help="The unit of a stream, such as acc=m/s2.")
+    ] = None,
+    ignore: o.Ignore = None,
+    outlet: Annotated[
+        str | None, Option(metavar="NAME", help="The outlet's name. Default: affect-zoo; with --replay, none.")
+    ] = None,
+    duration: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this much signal.")] = None,
+    plugins: o.Plugins = None,
+) -> None:
+    """Predict live from Lab Streaming Layer, as JSON lines and to an outlet."""
+    from zoo.experiments.stream import stream_lines
+
+    lines = stream_lines(
+        checkpoint, replay=replay, speed=speed, inlets=inlets or (), units=units or (), ignore=ignore or (),
+        outlet=outlet, duration_s=duration,
+    )  # fmt: skip
+    with suppress(KeyboardInterrupt):  # the usual way to end it
+        for line in lines:
+            print(line, flush=True)
+
+
+def export(
+    out: Annotated[Path, Option(metavar="FILE.onnx", help="The graph to write.")],
+    checkpoint: Annotated[str, Argument(help="A name from zoo list checkpoints, or a folder.")] = "wrist-stress",
+    plugins: o.Plugins = None,
+) -> None:
+    """Write a checkpoint's network as ONNX."""
+    from zoo.inference.export import export_onnx
+
+    outside = export_onnx(checkpoint, out)
+    print(f"{out}: checked against the checkpoint under onnxruntime.\n{text.export_summary(outside)}")

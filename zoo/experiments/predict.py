@@ -10,8 +10,8 @@ import pandas as pd
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import check_output, write_text
 from zoo.core.progress import track
-from zoo.core.recording import UNITS
-from zoo.inference.pretrained import load_pretrained, parts, printable
+from zoo.core.recording import UNITS, Recording
+from zoo.inference.pretrained import Pretrained, load_pretrained, parts, printable
 from zoo.io import read, source_files
 
 
@@ -27,9 +27,7 @@ def predict_files(
     """The timelines of the recordings that could be read, and an error for each of the others."""
     _check_outputs([path for path in (out, report) if path], [*paths, *filter(None, [baseline])])
     pretrained, companion = load_pretrained(checkpoint), read(baseline) if baseline else None
-    for name in ignore:
-        if name not in UNITS and name not in parts(pretrained)[0].units:
-            raise unknown_name("signal", name, UNITS)
+    check_ignored(pretrained, ignore)
     stems = [path.resolve().stem for path in paths]
     timelines, sections, errors = [], [], []
     for path in track(paths, "Predicting"):
@@ -37,8 +35,7 @@ def predict_files(
             recording = read(path)
             # Two sessions of one person often have the same name.
             name = path.as_posix() if stems.count(path.resolve().stem) > 1 else recording.name
-            signals = {key: signal for key, signal in recording.signals.items() if key not in ignore}
-            recording = replace(recording, name=name, signals=signals)
+            recording = replace(without(recording, ignore), name=name)
             timelines.append(pretrained.predict(recording, companion))
         except ZooError as error:
             errors.append(error)
@@ -57,6 +54,16 @@ def predict_files(
 
         write_text(report, timeline_page(pretrained.name, parts(pretrained)[0], sections, list(map(str, errors))))
     return table, errors
+
+
+def check_ignored(pretrained: Pretrained, ignore: Sequence[str]) -> None:
+    for name in ignore:
+        if name not in UNITS and name not in parts(pretrained)[0].units:
+            raise unknown_name("signal", name, UNITS)
+
+
+def without(recording: Recording, ignore: Sequence[str]) -> Recording:
+    return replace(recording, signals={name: s for name, s in recording.signals.items() if name not in ignore})
 
 
 def timeline_csv(table: pd.DataFrame) -> str:

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from zoo.core.errors import ZooError
-from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording, Signal
+from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.io import READERS
 from zoo.io.text import column_key, read_text
+from zoo.io.units import conversion
 
 _CHANNELS = {
     "eda": "eda gsr",
@@ -24,16 +25,6 @@ _CHANNELS = {
     "eog": "eog",
 }
 _SIGNAL_OF = {channel: name for name, channels in _CHANNELS.items() for channel in channels.split()}
-# For each of the zoo's units: the spellings that convert to it, as (factor, offset).
-_CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
-    "µS": {"us": (1, 0), "microsiemens": (1, 0), "ns": (1e-3, 0), "ms": (1e3, 0), "s": (1e6, 0)},
-    "°C": {"degc": (1, 0), "c": (1, 0), "degf": (5 / 9, -160 / 9), "f": (5 / 9, -160 / 9)},
-    "g": {"g": (1, 0), "mg": (1e-3, 0), "m/s^2": (1 / 9.80665, 0), "m/s2": (1 / 9.80665, 0)},
-    "mV": {"mv": (1, 0), "uv": (1e-3, 0), "v": (1e3, 0)},
-    "µV": {"uv": (1, 0), "mv": (1e3, 0), "v": (1e6, 0)},
-    "bpm": {"bpm": (1, 0)},
-    "%": {"%": (1, 0)},
-}
 
 
 def _header(path: Path) -> Path:
@@ -88,10 +79,9 @@ def _states_rate(header: Path) -> bool:
 
 
 def _convert(values: np.ndarray, name: str, unit: str, rate_hz: float) -> tuple[np.ndarray, float, str]:
-    wanted = UNITS.get(name, UNKNOWN_UNIT)
-    if conversion := _CONVERSIONS.get(wanted, {}).get(unit.lower()):
-        return values * conversion[0] + conversion[1], rate_hz, wanted
-    return values, rate_hz, UNITLESS if wanted == UNITLESS else UNKNOWN_UNIT
+    if scale := conversion(name, unit):
+        return values * scale[0] + scale[1], rate_hz, UNITS[name]
+    return values, rate_hz, UNKNOWN_UNIT
 
 
 def read_notes(path: Path, annotator: str) -> list[tuple[float, str]]:

@@ -7,5 +7,6 @@ from zoo.core.registry import Registry
 #   features  true if it turns the windows into features, from whichever signals there are
 #   history   options -> how many seconds back it looks; None, the default, if it looks ahead or without limit
 #   uses      options -> what it takes from the person at large: "none", "past" or "all-unlabelled"
+#   reads     options -> the signals that it takes from `flow.source`, though the recipe does not list them
 #   baseline  options -> whether it reads `flow.baseline`
 STEPS = Registry("step", __name__, fixed=1)

@@ -54,9 +54,15 @@ class Pipeline:
         return max(self._trait("uses", "none"), key=USES.index, default="none")
 
     @property
-    def history_s(self) -> dict[int, float | None]:
-        """How far back each step looks, by its position; None if a live buffer cannot serve it."""
-        return dict(enumerate(self._trait("history", None)))
+    def history_s(self) -> list[float | None]:
+        """How far back each step looks; None if a live buffer cannot serve it."""
+        return self._trait("history", None)
+
+    @property
+    def reads(self) -> list[str]:
+        """Every signal that it would use if a recording had it."""
+        listed = [entry.split("|") for entry in self.signals]
+        return list(dict.fromkeys(name for names in listed + self._trait("reads", []) for name in names))
 
     def misplaced(self) -> tuple[int, str] | None:
         """The first step that stands on the wrong side of the cut, with the reason."""

@@ -20,9 +20,12 @@ _MEMORY_S = 1800.0
 @STEPS.register(
     "wrist_quality",
     on="windows",
+    reads=lambda options: ["acc"] * options["exercise"],
     history=lambda options: max(*STUCK_S.values(), movement.HISTORY_S + _RECOVERY_S) + _MEMORY_S,
 )
-def wrist_quality(flow: Flow, exercise: bool = True, history_s: Annotated[float, Interval(ge=0, le=900)] = 60.0) -> Flow:
+def wrist_quality(
+    flow: Flow, exercise: bool = True, history_s: Annotated[float, Interval(ge=0, le=900)] = 60.0
+) -> Flow:
     """Mark windows as off the wrist, flat, saturated, a gap, a fault, exercise, or too early to tell.
 
     It judges the signals as they were read. `exercise` is told from the accelerometer, whether or not the recipe

@@ -1,5 +1,6 @@
 """Results in words, the same in the terminal, on pages and on cards."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -128,3 +129,28 @@ def board_summary(board: Metrics) -> str:
     tables = [table(*run_rows(board["runs"]))] + [table(*pair_rows(board["tests"]))] * bool(board["tests"])
     shared = f"Scored on the {board['shared_decisions']} decisions that all runs share."
     return "\n".join(["\n\n".join(tables), shared, *flags(*board["runs"])])
+
+
+def step_name(step: Metrics) -> str:
+    """``window (length_s: 60, hop_s: 7.5)``, without the options that are unset."""
+    [(name, options)] = step.items()
+    shown = ", ".join(
+        f"{key}: {json.dumps(value).replace(chr(34), '')}" for key, value in options.items() if value not in (None, [])
+    )
+    return f"{name} ({shown})" if shown else name
+
+
+def export_summary(outside: Metrics) -> str:
+    return "\n".join(
+        [
+            *(
+                f"Input {name}: float32 (batch, {spec['channels']}, {spec['samples']}), with NaN for gaps"
+                for name, spec in outside["inputs"].items()
+            ),
+            f"Output probabilities: (batch, {len(outside['classes'])}), for {', '.join(outside['classes'])}",
+            "Inside the graph: standardising, gap filling, the network and its calibration.",
+            f"Outside it, to be run first on {', '.join(outside['signals'])}:",
+            *(f"  {step_name(step)}" for step in outside["pipeline"]),
+            "The graph never answers unknown. Its metadata, under affect_zoo, holds these steps and the channel names.",
+        ]
+    )

@@ -1,0 +1,109 @@
+"""A checkpoint's network as an ONNX graph, from windows to calibrated probabilities."""
+
+import logging
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from zoo.core.errors import ZooError, import_extra
+from zoo.core.files import atomic, check_output, to_json
+from zoo.core.windows import FEATURES, Frames, Input, Windows
+from zoo.inference.checkpoint import find_checkpoint
+from zoo.inference.pretrained import load_pretrained, parts
+from zoo.models import is_network
+from zoo.models.fitted import LIMIT_SD, Fitted
+
+OUTPUT = "probabilities"
+_OUTSIDE = {"signals", "units", "pipeline", "inputs", "classes"}
+_TOLERANCE = 1e-4
+
+
+class _Graph(nn.Module):
+    """`Fitted.probabilities` in torch, with the inputs by position."""
+
+    def __init__(self, fitted: Fitted, names: list[str]) -> None:
+        super().__init__()
+        self.network, self.names, self.temperature, transform = (
+            fitted.model,
+            names,
+            fitted.temperature,
+            fitted.transform,
+        )
+        self.scaling = [(torch.tensor(transform.mean[name]), torch.tensor(transform.sd[name])) for name in names]
+        self.affine = [torch.tensor(part).float() for part in (transform.weight, transform.bias) if part is not None]
+
+    def forward(self, *inputs: Tensor) -> Tensor:
+        batch = {}
+        for name, values, (mean, sd) in zip(self.names, inputs, self.scaling, strict=True):
+            batch[name] = torch.where(values.isnan(), 0, ((values - mean) / sd).clamp(-LIMIT_SD, LIMIT_SD))
+        if self.affine:
+            batch[FEATURES] = (batch[FEATURES][..., 0] @ self.affine[0] + self.affine[1])[..., None]
+        return (self.network(batch) / self.temperature).softmax(dim=1)
+
+
+def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
+    """Write the graph, once onnxruntime has given the checkpoint's own output. Returns what stays outside it."""
+    check_output(out, folder=False, inputs=list(find_checkpoint(checkpoint).iterdir()))
+    pretrained = load_pretrained(checkpoint)
+    config, fitted = parts(pretrained)
+    if not is_network(fitted.model):
+        raise ZooError(
+            f"{pretrained.name}: is a {config.model['name']}, and only networks export to ONNX. "
+            "Train the recipe with --model mlp, or use zoo predict."
+        )
+    runtime, outside = import_extra("onnxruntime", "export"), config.model_dump(mode="json", include=_OUTSIDE)
+    import_extra("onnxscript", "export")
+    # Another batch size than the one that was traced, with gaps.
+    windows = _examples(fitted, config.inputs, 5)
+    try:
+        model = _traced(fitted, _examples(fitted, config.inputs, 3))
+        model.metadata_props.add(key="affect_zoo", value=to_json(outside))
+        content = model.SerializeToString()
+        session = runtime.InferenceSession(content, providers=["CPUExecutionProvider"])
+        [answer] = session.run([OUTPUT], {node.name: windows.inputs[node.name][:] for node in session.get_inputs()})
+    except Exception as error:
+        cause = str(error.__cause__ or error).strip().partition("\n")[0]
+        raise ZooError(
+            f"{pretrained.name}: its {config.model['name']} cannot be exported ({cause}). Use zoo predict."
+        ) from error
+    if not (distance := np.abs(answer - fitted.probabilities(windows)).max()) <= _TOLERANCE:
+        raise ZooError(f"{pretrained.name}: its ONNX graph differs from it by {distance:.2g}. Use zoo predict.")
+    with atomic(out) as scratch:
+        scratch.write_bytes(content)
+    return outside
+
+
+def _traced(fitted: Fitted, windows: Windows) -> Any:
+    names, rows = list(windows.inputs), torch.export.Dim("batch")
+    logging.getLogger("torch.onnx").setLevel(logging.ERROR)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about the exporter's own insides; the output is checked instead
+        program = torch.onnx.export(
+            _Graph(fitted, names).eval(),
+            tuple(map(torch.from_numpy, windows.batch().values())),
+            input_names=names,
+            output_names=[OUTPUT],
+            dynamic_shapes=(tuple({0: rows} for _ in names),),
+            dynamo=True,
+            verbose=False,
+        )
+    assert program is not None
+    model = program.model_proto
+    for node in model.graph.node:
+        del node.metadata_props[:]  # stack traces, with the exporting user's paths
+    return model
+
+
+def _examples(fitted: Fitted, inputs: Mapping[str, Input], count: int) -> Windows:
+    rng, frames = np.random.default_rng(count), {}
+    for name, spec in inputs.items():
+        noise = rng.normal(size=(count * spec.samples, spec.channels))
+        noise[rng.random(noise.shape) < 0.05] = np.nan
+        data = noise * fitted.transform.sd[name].T + fitted.transform.mean[name].T
+        frames[name] = Frames(data.astype(np.float32), np.arange(count) * spec.samples, spec)
+    return Windows(np.zeros(count), np.ones(count), frames)

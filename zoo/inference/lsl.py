@@ -1,0 +1,163 @@
+"""Lab Streaming Layer: signals in, and decisions out."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zoo.core.errors import ZooError, import_extra
+from zoo.core.progress import log
+from zoo.core.recording import UNITS, UNKNOWN_UNIT, Signal
+from zoo.inference.pretrained import UNKNOWN, Pretrained
+from zoo.inference.streaming import Stream
+from zoo.io.units import conversion, spellings
+
+# Other spellings of a stream's type than the signal's own name.
+_TYPES = {
+    "gsr": "eda",
+    "bvp": "ppg",
+    "temperature": "temp",
+    "tmp": "temp",
+    "accelerometer": "acc",
+    "heartrate": "hr",
+    "respiration": "resp",
+}
+_SEARCH_S, _SEARCHES = 1.0, 10
+_CONNECT_S = 10.0
+_POLL_S = 0.05
+_MOST_SAMPLES = 8192
+# A signal that is silent for this long has dropped, and no longer holds up the others.
+SILENCE_S = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Inlet:
+    """An open stream. `outline` is its signal without samples; `scale` takes values to that signal's unit."""
+
+    handle: Any
+    outline: Signal
+    scale: tuple[float, float]
+
+    def pull(self) -> tuple[np.ndarray, np.ndarray]:
+        """What has arrived: times on this machine's LSL clock, and ``(channels, samples)``."""
+        try:
+            samples, stamps = self.handle.pull_chunk(0.0, _MOST_SAMPLES)
+        except (RuntimeError, TimeoutError):  # the clocks cannot be compared while its sender is away
+            samples, stamps = [], []
+        values = np.reshape(samples, (-1, len(self.outline.channels))).T
+        return np.array(stamps), values * self.scale[0] + self.scale[1]
+
+
+def open_inlets(wanted: Sequence[str], names: Mapping[str, str], units: Mapping[str, str]) -> dict[str, Inlet]:
+    """The streams of the `wanted` signals that are there, found by their type, or by the name given for each."""
+    lsl, found = import_extra("pylsl", "live"), dict[str, list[Any]]()
+    for _ in range(_SEARCHES):
+        seen, before = lsl.resolve_streams(_SEARCH_S), set(found)
+        matches = {signal: [info for info in seen if _holds(info, signal, names)] for signal in wanted}
+        found = {signal: infos for signal, infos in matches.items() if infos}
+        if len(found) == len(wanted) or (found and set(found) == before and set(names) <= before):
+            break
+    listing = ", ".join(f"{info.name()} (type {info.type()})" for info in seen) or "none"
+    if absent := [name for signal, name in names.items() if signal not in found]:
+        raise ZooError(f"No LSL stream is called {absent[0]!r}. There are: {listing}.")
+    if not found:
+        raise ZooError(
+            f"No LSL stream has the type {' or '.join(wanted)}. There are: {listing}. "
+            "Start the device's app, name streams with --inlet eda=NAME, or play a file with --replay."
+        )
+    for signal, infos in found.items():
+        if len(infos) > 1:
+            raise ZooError(
+                f"{len(infos)} LSL streams hold {signal}: {', '.join(info.name() for info in infos)}. "
+                f"Choose one with --inlet {signal}=NAME."
+            )
+    return {signal: _open(lsl, signal, infos[0], units.get(signal)) for signal, infos in found.items()}
+
+
+def _holds(info: Any, signal: str, names: Mapping[str, str]) -> bool:
+    kind = info.type().lower().replace(" ", "")
+    return info.name() == names[signal] if signal in names else _TYPES.get(kind, kind) == signal
+
+
+def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
+    name, count = info.name(), info.channel_count()
+    if not info.nominal_srate() or info.channel_format() == lsl.cf_string:
+        raise ZooError(f"LSL stream {name}: is not numbers at a stated rate. Give its outlet a nominal rate.")
+    handle = lsl.StreamInlet(info, recover=True, processing_flags=lsl.proc_clocksync)
+    try:
+        channel = handle.info(_CONNECT_S).desc().child("channels").child("channel")
+        handle.time_correction(_CONNECT_S)
+        handle.open_stream(_CONNECT_S)
+    except (RuntimeError, TimeoutError) as error:
+        raise ZooError(f"LSL stream {name}: does not answer ({error}). Check the device and the firewall.") from error
+    unit, labels = unit or channel.child_value("unit"), []
+    while not channel.empty():
+        labels.append(channel.child_value("label"))
+        channel = channel.next_sibling()
+    scale = conversion(signal, unit)
+    if scale is None and (unit or signal == "acc"):  # accelerometers agree on no usual unit
+        raise ZooError(
+            f"LSL stream {name}: gives its {signal} in {unit or 'no unit'}. State it with --unit {signal}=UNIT, "
+            f"as one of {', '.join(spellings(signal))}, or leave the signal out with --ignore {signal}."
+        )
+    channels = tuple(labels) if len(labels) == count and all(labels) else ()
+    outline = Signal(np.empty((count, 0)), info.nominal_srate(), UNITS[signal] if scale else UNKNOWN_UNIT, channels)
+    log.info("%s from %s, at %g Hz.", signal, name, outline.rate_hz)
+    return Inlet(handle, outline, scale or (1, 0))
+
+
+def listen(pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float) -> Iterator[tuple[pd.DataFrame, float]]:
+    """Rows of the timeline as they fall due, with the LSL time from which they count: that of the first sample."""
+    chunks = _first_chunks(inlets)
+    zero = min(stamps[0] for _, stamps, _ in chunks)
+    start_utc = datetime.now(UTC) - timedelta(seconds=import_extra("pylsl", "live").local_clock() - zero)
+    stream = Stream(pretrained, {signal: inlet.outline for signal, inlet in inlets.items()}, "live", start_utc)
+    heard, silent = dict.fromkeys(inlets, time.monotonic()), set[str]()
+    while True:
+        now = time.monotonic()
+        for signal, stamps, samples in chunks:
+            stream.buffers[signal].push(stamps[stamps >= zero] - zero, samples[:, stamps >= zero])
+            heard[signal] = now
+        overdue_s = {signal: max(0, now - at - SILENCE_S) for signal, at in heard.items()}
+        for signal in (dropped := {signal for signal in inlets if overdue_s[signal]}) ^ silent:
+            log.info("%s %s.", signal, "has dropped; waiting for it" if signal in dropped else "is back")
+        silent = dropped
+        due_s = min(until_s, *(buffer.end_s + overdue_s[signal] for signal, buffer in stream.buffers.items()))
+        yield from ((rows, zero) for rows in stream.decide(due_s))
+        if due_s >= until_s:
+            return
+        chunks = _pull(inlets)
+
+
+def _pull(inlets: Mapping[str, Inlet]) -> list[tuple[str, np.ndarray, np.ndarray]]:
+    chunks = [(signal, *chunk) for signal, inlet in inlets.items() if len((chunk := inlet.pull())[0])]
+    if all(len(stamps) < _MOST_SAMPLES for _, stamps, _ in chunks):
+        time.sleep(_POLL_S)
+    return chunks
+
+
+def _first_chunks(inlets: Mapping[str, Inlet]) -> list[tuple[str, np.ndarray, np.ndarray]]:
+    """What arrives until every inlet has been heard, or some have and the others stay silent."""
+    chunks, deadline = list[tuple[str, np.ndarray, np.ndarray]](), 0.0
+    while not chunks or (len({signal for signal, *_ in chunks}) < len(inlets) and time.monotonic() < deadline):
+        deadline = deadline if chunks else time.monotonic() + SILENCE_S
+        chunks += _pull(inlets)
+    return chunks
+
+
+def open_outlet(name: str, classes: Sequence[str]) -> Callable[[pd.DataFrame, float], None]:
+    """A function that publishes rows of a timeline, stamped with their end times from an LSL time."""
+    lsl, columns = import_extra("pylsl", "live"), [f"p_{label}" for label in classes]
+    info = lsl.StreamInfo(name, "Affect", len(columns) + 1, lsl.IRREGULAR_RATE, "float32", f"affect-zoo:{name}")
+    info.set_channel_labels([*columns, "answered"])
+    outlet = lsl.StreamOutlet(info)
+
+    def publish(rows: pd.DataFrame, zero: float) -> None:
+        for values, label, end_s in zip(rows[columns].to_numpy(), rows.label, rows.end_s, strict=True):
+            outlet.push_sample([*values, float(label != UNKNOWN)], zero + end_s)
+
+    return publish

@@ -61,7 +61,7 @@ def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
     # Another batch size than the one that was traced, with gaps.
     windows = _examples(fitted, config.inputs, 5)
     try:
-        model = _traced(fitted, _examples(fitted, config.inputs, 3))
+        model = onnx_graph(fitted, config.inputs)
         model.metadata_props.add(key="affect_zoo", value=to_json(outside))
         content = model.SerializeToString()
         session = runtime.InferenceSession(content, providers=["CPUExecutionProvider"])
@@ -78,7 +78,8 @@ def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
     return outside
 
 
-def _traced(fitted: Fitted, windows: Windows) -> Any:
+def onnx_graph(fitted: Fitted, inputs: Mapping[str, Input]) -> Any:
+    windows = _examples(fitted, inputs, 3)
     names, rows = list(windows.inputs), torch.export.Dim("batch")
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)
     with warnings.catch_warnings():

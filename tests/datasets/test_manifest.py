@@ -1,0 +1,75 @@
+import math
+import shutil
+
+import pytest
+from helpers import SMALL, predictions, simulated
+
+import zoo
+from zoo.io.e4 import write_e4
+
+HEADER = "path,subject,start_s,end_s,label\n"
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    for seed, name in enumerate("abc"):
+        write_e4(simulated(seed, rest=120, stress=120).recording, folder / "raw" / name)
+    shutil.copytree(folder / "raw/a", folder / "raw/copy")
+    return folder
+
+
+def manifest(study, content):
+    (path := study / "study.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        HEADER + "raw/a,007,0,120.5,rest\nraw/a,007,120.5,240,stress\n",
+        "My study\n\nPath;Subject;Start (s);End (s);Label\nraw\\a;007;0;120,5;Rest\n;;;;\nraw\\a;007;120,5;240;STRESS \n",
+        (HEADER + "raw/a,007,120.5,240,stress\r\nraw/a,007,0,120.5,rest\r\n").encode("utf-16"),
+        "path,subject,start,end,label\nraw/a,007,9:00,10:02:00.5+01:00,rest\n"
+        "raw/a,007,2024-01-01 09:02:00.5,2024-01-01T09:04Z,stress\n",
+    ],
+)
+def test_spellings_of_one_study(study, content):
+    [item] = zoo.load_dataset(manifest(study, content))
+    assert item.subject == "007"
+    assert [(s.start_s, s.end_s, s.label) for s in item.segments] == [(0, 120.5, "rest"), (120.5, 240, "stress")]
+
+
+def test_a_row_without_times_is_the_whole_recording(study):
+    [item] = zoo.load_dataset(manifest(study, "path,subject,mood\nraw/a,NA,calm\n"), label="mood")
+    assert (item.subject, item.segments[0].end_s, item.segments[0].label) == ("NA", math.inf, "calm")
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("raw/a,1,0,130,rest\nraw/a,1,120,240,stress", "line 3: its segment overlaps"),
+        ("raw/a,1,0,120,rest\nraw/a,2,120,240,stress", "line 3.*one subject"),
+        ("raw/a,1,0,120,rest\nraw/copy,2,120,240,stress", "is a copy of"),
+        ("raw/a,p1,0,120,rest\nraw/b,P1,0,120,rest", "Spell it one way"),
+        ("raw/none,1,0,120,rest", "line 2.*no such file"),
+        ("raw/a,1,120,0,rest", "end after its start"),
+        ("raw/a,1,soon,120,rest", "not a number"),
+        ("raw/a,,0,120,rest", "subject is empty"),
+        ("raw/a,1,0,120,rest\nraw/a,1,120,2400,stress", "lasts 240 s"),
+        ("raw/a,1,0,120,rest\nraw/b,2,0,120,rest", "one class, rest"),
+        ("raw/a,1,0,120,rest\nraw/b,2,120,240,stress", "fold 1 has no training window of the class rest"),
+    ],
+)
+def test_mistakes_are_named_and_write_nothing(study, tmp_path, rows, cause):
+    with pytest.raises(zoo.ZooError, match=cause):
+        zoo.benchmark(SMALL, dataset=manifest(study, HEADER + rows), out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_study_is_benchmarked(study, tmp_path, cli):
+    rows = "".join(f"raw/{name},0{name},0,120,rest\nraw/{name},0{name},120,240,stress\n" for name in "abc")
+    cli("benchmark", "baselines/wrist-features", "--dataset", manifest(study, HEADER + rows), "--out", tmp_path)
+    table = predictions(tmp_path)
+    assert set(table.subject) == {"0a", "0b", "0c"}
+    assert (table.label == table.predicted).mean() > 0.8

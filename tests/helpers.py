@@ -1,0 +1,72 @@
+"""What several test modules build."""
+
+import subprocess
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from zoo.core.recording import Segment
+from zoo.core.windows import FEATURES, Frames, Windows
+from zoo.datasets.simulator import simulate
+
+ROOT = Path(__file__).parents[1]
+SMALL = {
+    "dataset": {"name": "simulated", "subjects": 4, "phase_s": 100},
+    "signals": ["eda", "ppg", "temp"],
+    "pipeline": [
+        {"window": {"length_s": 30, "hop_s": 7.5, "label_s": 15}},
+        "wrist_features",
+        {"normalise": {"mode": "running", "scale": False}},
+    ],
+    "model": "logistic",
+}
+
+
+class Ran(NamedTuple):
+    out: str
+    err: str
+
+
+def simulated(seed=5, **seconds):
+    """One person who spends these seconds in each state, in turn. Any name but stress or exercise is rest."""
+    edges = np.cumsum([0, *seconds.values()])
+    return simulate([Segment(edges[i], edges[i + 1], label, "social") for i, label in enumerate(seconds)], seed)
+
+
+def changed(recording, name, change=None, **fields):
+    """A copy in which a signal's samples have gone through ``change(samples, times_s)``."""
+    signal = recording[name]
+    data = signal.data if change is None else change(signal.data, signal.times_s)
+    return replace(recording, signals={**recording.signals, name: replace(signal, data=data, **fields)})
+
+
+def only(recording, *names):
+    return replace(recording, signals={name: recording[name] for name in names})
+
+
+def feature_windows(rows, names=None):
+    frames = Frames.of_features(rows, names or [f"f{i}" for i in range(rows.shape[1])])
+    return Windows(np.zeros(len(rows)), np.ones(len(rows)), {FEATURES: frames})
+
+
+def predictions(folder):
+    return pd.read_csv(folder / "predictions.csv", dtype={"subject": str}, keep_default_na=False)
+
+
+def start_zoo(*arguments, **options):
+    """``zoo`` in a process of its own."""
+    command = [sys.executable, "-m", "zoo", *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def wait_for(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return found

@@ -1,0 +1,87 @@
+import shutil
+import zipfile
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+
+import zoo
+
+EDA = "1600000000.000000\n4.000000\n0.5\n1.25\n2\n"
+
+
+def export(folder, **files):
+    folder.mkdir(exist_ok=True)
+    for name, content in files.items():
+        (folder / f"{name}.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return folder
+
+
+def test_rates_units_and_start_times(tmp_path):
+    found = zoo.read(
+        export(
+            tmp_path,
+            EDA=EDA,
+            ACC="1600000000, 1600000000, 1600000000\n32, 32, 32\n64,-32,0\n",
+            HR="1600000010\n1\n70\n",
+            IBI="",
+            tags="1600000000.5\n",
+        )
+    )
+    assert found.start_utc == datetime(2020, 9, 13, 12, 26, 40, tzinfo=UTC)
+    assert (found["eda"].rate_hz, found["eda"].unit, found["eda"].data.tolist()) == (4, "µS", [[0.5, 1.25, 2]])
+    assert found["acc"].data.tolist() == [[1], [-0.5], [0]]
+    assert (found["hr"].start_s, found.tags_s) == (10, (0.5,))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        EDA.replace("1600000000.000000", "2020-09-13 12:26:40"),
+        EDA.replace("\n", "\r\n"),
+        EDA.replace(".", ","),
+        EDA.replace("\n", ";;\n"),
+        EDA + "\n\n",
+        EDA + "-",
+        EDA.encode("utf-8-sig"),
+        EDA.encode("utf-16"),
+    ],
+)
+def test_other_spellings_read_the_same(tmp_path, content):
+    found = zoo.read(export(tmp_path, EDA=content, tags=""))
+    assert found["eda"].data.tolist() == [[0.5, 1.25, 2]]
+    assert (found.start_utc.timestamp(), found["eda"].rate_hz) == (1600000000, 4)
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        ({"EDA": "0.5\n0.6\n0.7\n"}, "EDA.csv: must start with a time"),
+        ({"EDA": EDA.replace("1.25", "oops")}, "EDA.csv, line 4"),
+        ({"EDA": ""}, "holds no samples"),
+        ({"EDA": EDA, "tags": "soon"}, "tags.csv"),
+        ({"EDA": EDA, "TEMP": EDA.replace("1600", "1700")}, "not of one recording"),
+        ({"notes": "x"}, "not a recording in a known format"),
+    ],
+)
+def test_damage_is_named(tmp_path, files, cause):
+    with pytest.raises(zoo.ZooError, match=cause):
+        zoo.read(export(tmp_path, **files))
+
+
+def test_a_zip_with_a_nested_folder_equals_the_folder(e4, tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "wearer.zip", "w") as archive:
+        for file in e4.iterdir():
+            archive.write(file, f"session/{file.name}")
+        archive.writestr("__MACOSX/session/EDA.csv", b"\0\5\26")
+    zipped, plain = zoo.read(path), zoo.read(e4)
+    assert zipped.describe() == plain.describe()
+    np.testing.assert_array_equal(zipped["ppg"].data, plain["ppg"].data)
+
+
+def test_a_zip_that_is_cut_short_is_refused(e4, tmp_path):
+    path = tmp_path / "cut.zip"
+    shutil.make_archive(tmp_path / "cut", "zip", e4)
+    path.write_bytes(path.read_bytes()[:5000])
+    with pytest.raises(zoo.ZooError, match="cannot be unzipped"):
+        zoo.read(path)

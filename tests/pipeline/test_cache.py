@@ -1,0 +1,58 @@
+import shutil
+
+import numpy as np
+import pytest
+from helpers import SMALL
+
+from zoo.experiments.corpus import build_corpus
+from zoo.experiments.variants import load_recipe
+from zoo.pipeline import cache
+
+
+@pytest.fixture
+def build(e4, tmp_path, monkeypatch):
+    """A function that gives a one-file study's features, and whether they had to be computed."""
+    monkeypatch.setenv("ZOO_CACHE", str(tmp_path / "cache"))
+    shutil.copytree(e4, tmp_path / "a")
+    (tmp_path / "study.csv").write_text("path,subject,start_s,end_s,label\na,1,0,300,rest\na,1,300,540,stress\n")
+    compute, calls = cache._compute, []
+    monkeypatch.setattr(cache, "_compute", lambda *arguments: calls.append(1) or compute(*arguments))
+
+    def run(*overrides):
+        calls.clear()
+        corpus = build_corpus(load_recipe(SMALL, overrides, dataset=tmp_path / "study.csv"))
+        return corpus.windows.batch()["features"], bool(calls)
+
+    return run
+
+
+def test_a_second_run_computes_nothing(build):
+    (first, computed), (second, again) = build(), build()
+    assert computed and not again
+    np.testing.assert_array_equal(first, second)
+
+
+def test_other_steps_content_or_code_are_computed_anew(build, tmp_path, monkeypatch):
+    build()
+    assert build("pipeline.normalise.memory_s=100")[1]
+    with (tmp_path / "a/EDA.csv").open("a") as file:
+        file.write("1.0\n")
+    assert build()[1]
+    monkeypatch.setattr(cache, "source_digest", lambda *folders: "another version")
+    assert build()[1]
+
+
+@pytest.mark.parametrize("kept", [0, 100, -100])
+def test_a_damaged_entry_is_made_again(build, tmp_path, kept):
+    first, _ = build()
+    [entry] = (tmp_path / "cache").rglob("*.npz")
+    entry.write_bytes(entry.read_bytes()[:kept])
+    second, computed = build()
+    assert computed
+    np.testing.assert_array_equal(first, second)
+
+
+def test_a_cache_that_cannot_be_written_costs_only_time(build, tmp_path, caplog):
+    (tmp_path / "cache").write_text("a file in the way")
+    assert build()[1]
+    assert "without the cache" in caplog.text

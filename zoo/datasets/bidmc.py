@@ -11,7 +11,8 @@ from zoo.core.recording import UNITLESS, UNKNOWN_UNIT, Recording, Segment, Signa
 from zoo.datasets import DATASETS
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.source import Source
-from zoo.dsp.breathing import find_breaths, slow_band, unusual_breaths
+from zoo.dsp.breathing import find_breaths, unusual_breaths
+from zoo.dsp.rows import mirrored_band
 
 RATE_HZ = 125.0
 _IRREGULAR_RATIO = 1.25
@@ -49,7 +50,7 @@ def breath_segments(edges_s: np.ndarray, irregular: np.ndarray) -> tuple[Segment
 
 def _item(path: Path) -> Item:
     name = path.name.removesuffix("_Signals.csv")
-    wave = slow_band(_load(path, name)["resp"].data[0], RATE_HZ, 0.05, 0.8)
+    wave = mirrored_band(_load(path, name)["resp"].data[0], RATE_HZ, 0.05, 0.8, order=3)
     breaths = find_breaths(wave, min_share=0.5)  # the pause between slow breaths swells too
     # A breath lasts from trough to trough, so the last one has no end.
     segments = breath_segments(breaths.troughs / RATE_HZ, unusual_breaths(wave, breaths, _IRREGULAR_RATIO)[:-1])

@@ -9,7 +9,7 @@ from zoo.core.errors import ZooError
 from zoo.dsp.filters import butterworth
 from zoo.dsp.gaps import bridge
 from zoo.dsp.pursuit import SparseEda, rebuild, sparse_eda
-from zoo.dsp.rows import moving_mean, one_channel, robust_sd, varies
+from zoo.dsp.rows import mirrored_band, moving_mean, one_channel, robust_sd, varies
 from zoo.dsp.statistics import span_count
 
 BAND_HZ = 0.13, 0.48
@@ -37,14 +37,7 @@ def breathing_wave(ppg: np.ndarray, rate_hz: float) -> np.ndarray:
         return ppg * 0
     pulse = bridge(butterworth(ppg, rate_hz, low_hz=BAND_HZ[1], order=2) ** 2)
     size = np.sqrt(np.maximum(moving_mean(pulse, rate_hz, _PULSE_SCALE_S), 0))
-    return slow_band(ppg, rate_hz, *BAND_HZ) / np.where(size > 1e-4 * size.max(), size, np.inf)
-
-
-def slow_band(x: np.ndarray, rate_hz: float, low_hz: float, high_hz: float) -> np.ndarray:
-    """A band-pass of one channel, mirrored at its ends: the filter's own padding makes a breath of the last pulse."""
-    margin = round(3 * rate_hz / low_hz)
-    wave = butterworth(np.pad(x, margin, mode="reflect"), rate_hz, low_hz=low_hz, high_hz=high_hz, order=3)
-    return wave[margin:-margin]
+    return mirrored_band(ppg, rate_hz, *BAND_HZ, order=3) / np.where(size > 1e-4 * size.max(), size, np.inf)
 
 
 def find_breaths(wave: np.ndarray, min_share: float = 0.2) -> Breaths:

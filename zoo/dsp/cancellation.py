@@ -12,7 +12,7 @@ _TAP_RATE_HZ = 25.0
 _BLOCK_S = 0.5
 _CHUNK_BLOCKS = 2000
 _SLOWEST_HZ = 0.3  # below this lie gravity and the PPG's level
-_RIDGE = 0.01
+_RIDGE = 0.003
 _STILL_G = 0.01
 _SHORTEST_FRAME = 8  # samples; fewer have no median frequency to stand out from
 
@@ -35,17 +35,20 @@ def anc(
     if not ppg.size:
         return ppg
     spacing = max(1, round(rate_hz / _TAP_RATE_HZ))
-    # Both sides of the fit pass through one filter, so that its phase does not enter the taps.
-    fitted = butterworth(acc, rate_hz, low_hz=_SLOWEST_HZ, order=2, causal=causal)
-    history = np.pad(np.nan_to_num(fitted), ((0, 0), ((order - 1) * spacing, 0)))
-    taps = sliding_window_view(history, (order - 1) * spacing + 1, axis=1)[..., ::spacing].transpose(1, 0, 2)
+
+    def steady(x: np.ndarray) -> np.ndarray:
+        return butterworth(x, rate_hz, low_hz=_SLOWEST_HZ, order=2, causal=causal)
+
+    # The taps are fitted with both sides filtered once more, so that what they predict has the raw PPG's phase.
+    motion = steady(acc)
+    history = np.pad(np.nan_to_num([motion, steady(motion)]), ((0, 0), (0, 0), ((order - 1) * spacing, 0)))
+    taps = sliding_window_view(history, (order - 1) * spacing + 1, axis=2)[..., ::spacing].transpose(2, 0, 1, 3)
     sensed = ~np.isnan(acc).all(axis=0)
     block = max(1, round(_BLOCK_S * rate_hz))
     memory = memory_s * rate_hz / block / (1 if causal else 2)
 
     def cancel(row: np.ndarray, known: np.ndarray) -> np.ndarray:
-        target = butterworth(np.where(known, row, np.nan), rate_hz, low_hz=_SLOWEST_HZ, order=2, causal=causal)
-        target, noise = np.where(sensed, target, np.nan), np.zeros(len(row))
+        target, noise = np.where(sensed, steady(np.where(known, row, np.nan)), np.nan), np.zeros(len(row))
         # In chunks that overlap by more than is remembered, so that a day needs no more memory than an hour.
         size, margin = _CHUNK_BLOCKS * block, round(15 * memory) * block
         for start in range(0, len(row), size):
@@ -59,12 +62,14 @@ def anc(
 
 
 def _predict(taps: np.ndarray, target: np.ndarray, block: int, memory: float, causal: bool) -> np.ndarray:
-    """`target` as the `taps` predict it, under exponential forgetting with a time constant of `memory` blocks."""
+    """The noise that ``taps[:, 0]`` predict, with weights that fit ``taps[:, 1]`` to `target` over `memory` blocks."""
     from scipy.signal import lfilter
 
-    rows = np.column_stack([taps.reshape(len(taps), -1), target])
-    rows = np.pad(rows, ((0, -len(rows) % block), (0, 0))).reshape(-1, block, rows.shape[1])
-    usable = np.where(np.isnan(rows[..., -1:]), 0, rows)
+    def blocks(rows: np.ndarray) -> np.ndarray:
+        return np.pad(rows, ((0, -len(rows) % block), (0, 0))).reshape(-1, block, rows.shape[1])
+
+    inputs, fitted = (taps[:, side].reshape(len(taps), -1) for side in range(2))
+    inputs, usable = blocks(inputs), blocks(np.where(np.isnan(target[:, None]), 0, np.column_stack([fitted, target])))
     moments = usable[..., :-1].transpose(0, 2, 1) @ usable / block
     kept = np.exp(-1 / memory)
     sums = lfilter([0, 1 - kept], [1, -kept], moments, axis=0)
@@ -74,10 +79,10 @@ def _predict(taps: np.ndarray, target: np.ndarray, block: int, memory: float, ca
     # Without a ridge, the faint pulse that an accelerometer picks up would be amplified to cancel the real one.
     ridge = _RIDGE * np.trace(gram, axis1=1, axis2=2) + count * _STILL_G**2
     weights = np.linalg.solve(gram + ridge[:, None, None] * np.eye(count), sums[..., -1:])
-    noise = (rows[..., :-1] @ weights)[..., 0]
+    noise = (inputs @ weights)[..., 0]
     # Fading from the block before keeps steps out of the signal.
     fade = np.arange(1, block + 1) / block
-    noise[1:] = fade * noise[1:] + (1 - fade) * (rows[1:, :, :-1] @ weights[:-1])[..., 0]
+    noise[1:] = fade * noise[1:] + (1 - fade) * (inputs[1:] @ weights[:-1])[..., 0]
     return noise.ravel()[: len(target)]
 
 

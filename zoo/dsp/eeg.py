@@ -6,9 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from zoo.core.errors import ZooError, import_extra
-from zoo.dsp.filters import butterworth
 from zoo.dsp.gaps import bridge
-from zoo.dsp.rows import checked, checked_reference, robust_sd, varies
+from zoo.dsp.rows import checked, checked_reference, mirrored_band, robust_sd, varies
 from zoo.dsp.wavelets import shrink_details, universal
 
 _DRIFT_HZ = 0.5
@@ -122,6 +121,7 @@ def asr(eeg: np.ndarray, rate_hz: float, *, cutoff: float = 20.0) -> np.ndarray:
     """Artifact subspace reconstruction (Mullen et al. 2015) by meegkit, calibrated on the signal's calm stretches.
 
     In each half second, directions whose size is `cutoff` SDs above the calm ones' are rebuilt from the others.
+    What lies below 0.5 Hz passes untouched, so high-pass first.
     """
     eeg = checked(eeg, rate_hz)
     if rate_hz < _ASR_SLOWEST_HZ:
@@ -189,7 +189,7 @@ def _fill_from_others(x: np.ndarray, complete: np.ndarray) -> np.ndarray:
 
 
 def _without_drift(x: np.ndarray, rate_hz: float) -> np.ndarray:
-    return butterworth(x, rate_hz, low_hz=_DRIFT_HZ, order=2)
+    return mirrored_band(x, rate_hz, _DRIFT_HZ, None, order=2)
 
 
 def _whitening(x: np.ndarray) -> np.ndarray:

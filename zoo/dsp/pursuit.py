@@ -16,7 +16,7 @@ _LENGTH_S = 50.0
 _KNOT_S = 20.0
 _APART_S = 1.5  # between onsets
 _ROUND_APART_S = 6.0  # between those picked in one round, which must hardly overlap
-_MIN_SCORE = 4.0  # in SDs of the noise
+_MIN_SCORE = 4.5  # in SDs of the noise
 _ROUNDS = 8
 
 
@@ -77,12 +77,13 @@ class _Pursuit:
         from scipy.sparse import csc_array
 
         self.known, self.slopes = ~np.isnan(slopes), np.nan_to_num(slopes)
-        self.rate_hz, self.min_size = rate_hz, min_size
+        self.rate_hz = rate_hz
         lags_s = np.arange(round(_LENGTH_S * rate_hz) + 1) / rate_hz
         self.atoms = np.diff([bateman(lags_s, *shape) for shape in SHAPES_S])
         self.norms = np.linalg.norm(self.atoms, axis=1)
-        # Differencing white noise twice triples the variance; atoms are smooth, and let half of the SD through.
-        self.floor = _MIN_SCORE * robust_sd(np.diff(slopes)) / np.sqrt(3) / 2
+        # Differencing white noise twice gives six times its variance. A sharper atom picks up more of it.
+        pickup = np.linalg.norm(np.diff(self.atoms, prepend=0, append=0), axis=1) / self.norms**2
+        self.least = np.maximum(min_size, _MIN_SCORE * pickup * robust_sd(np.diff(slopes)) / np.sqrt(6))
         knots, shares = np.divmod(np.arange(len(slopes)) / (_KNOT_S * rate_hz), 1)
         places = np.tile(np.arange(len(slopes)), 2), np.concatenate([knots, knots + 1]).astype(np.int64)
         self.drift = csc_array((np.concatenate([1 - shares, shares]) * np.tile(self.known, 2), places))
@@ -108,7 +109,7 @@ class _Pursuit:
         scores = np.array([np.correlate(padded, atom) for atom in self.atoms / self.norms[:, None]])
         near = maximum_filter1d(np.bincount(taken, minlength=len(residual)), 2 * round(_APART_S * self.rate_hz) + 1)
         shapes, best = scores.argmax(axis=0), scores.max(axis=0)
-        starts = find_peaks(best, height=np.maximum(self.floor, 0.7 * self.min_size * self.norms[shapes]))[0]
+        starts = find_peaks(best, height=0.7 * (self.least * self.norms)[shapes])[0]
         free = np.zeros(len(best))
         free[starts] = best[starts] * (self.known & (near == 0))[starts]
         starts = find_peaks(free, distance=max(1, _ROUND_APART_S * self.rate_hz))[0]
@@ -139,12 +140,11 @@ class _Pursuit:
         entries = values.ravel(), np.minimum(places, len(self.slopes) - 1).ravel(), np.arange(len(starts) + 1) * length
         design: Any = hstack([csc_array(entries, (len(self.slopes), len(starts))), self.drift], "csc")
         gram, target = (design.T @ design + 1e-6 * eye_array(design.shape[1])).tocsc(), design.T @ self.slopes
-        least = np.maximum(self.min_size, self.floor / self.norms[shapes])
         # A response whose rise is hidden in a gap, or past the end, could have any size.
         kept = np.flatnonzero(np.linalg.norm(values, axis=1) > 0.6 * self.norms[shapes])
         while True:
             columns = np.append(kept, np.arange(len(starts), design.shape[1]))
             weights = spsolve(gram[columns][:, columns], target[columns])
-            if (large := weights[: len(kept)] >= least[kept]).all():
+            if (large := weights[: len(kept)] >= self.least[shapes[kept]]).all():
                 return starts[kept], shapes[kept], weights[: len(kept)], self.slopes - design[:, columns] @ weights
             kept = kept[large]

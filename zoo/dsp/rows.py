@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.dsp.filters import butterworth
 from zoo.dsp.gaps import bridge
 
 MAD_TO_SD = 1.4826
@@ -72,3 +73,10 @@ def moving_mean(x: np.ndarray, rate_hz: float, length_s: float) -> np.ndarray:
     size = max(1, round(length_s * rate_hz))
     origins = [0] if size % 2 else [0, -1]
     return np.mean([uniform_filter1d(x, size, mode="nearest", origin=origin) for origin in origins], axis=0)
+
+
+def mirrored_band(x: np.ndarray, rate_hz: float, low_hz: float, high_hz: float | None, order: int) -> np.ndarray:
+    """`butterworth` with the ends mirrored. Its own padding turns the last fast swing into a large slow wave."""
+    margin = round(3 * rate_hz / low_hz)
+    padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(margin, margin)], mode="reflect")
+    return butterworth(padded, rate_hz, low_hz=low_hz, high_hz=high_hz, order=order)[..., margin:-margin]

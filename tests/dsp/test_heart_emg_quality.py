@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+import zoo
+from zoo import dsp
+
+
+def planted_ecg(rate_hz, bpm):
+    rng, times_s = np.random.default_rng(0), np.arange(60 * rate_hz) / rate_hz
+    beats_s = 0.5 + np.cumsum(rng.uniform(0.9, 1.1, 200)) * 60 / bpm
+    beats_s = beats_s[beats_s < 59.5]
+    waves = ((-0.16, 0.03, 0.15), (0, 0.012, 1), (0.035, 0.012, -0.3), (0.25 * np.sqrt(60 / bpm), 0.05, 0.4))
+    lags_s = times_s - beats_s[:, None]
+    ecg = sum(size * np.exp(-(((lags_s - at) / width) ** 2) / 2).sum(axis=0) for at, width, size in waves)
+    return ecg * (1 + times_s / 60) + np.sin(times_s) + rng.normal(0, 0.03, len(ecg)), beats_s
+
+
+@pytest.mark.parametrize(("rate_hz", "bpm", "gain"), [(125, 45, 1), (250, 75, -1000), (500, 170, 1e-3)])
+def test_planted_r_peaks_are_found_at_any_scale_and_polarity(rate_hz, bpm, gain):
+    ecg, beats_s = planted_ecg(rate_hz, bpm)
+    np.testing.assert_allclose(dsp.ecg_beats(gain * ecg, rate_hz), beats_s, atol=0.012)
+
+
+def test_no_r_peak_is_found_in_a_gap_or_on_a_loose_lead():
+    ecg, beats_s = planted_ecg(125, 60)
+    ecg[1250:2500], ecg[5000:6250] = np.nan, np.linspace(ecg[5000], ecg[6250], 1250)
+    found = dsp.ecg_beats(ecg, 125)
+    assert dsp.beat_quality(beats_s, found, tolerance_s=0.02) == 1
+    assert len(found) == pytest.approx(len(beats_s) * 2 / 3, abs=2)
+
+
+def test_r_peaks_agree_with_neurokit_on_real_leads(real):
+    real("bidmc")
+    peer = pytest.importorskip("neurokit2")
+    ecg = zoo.load_dataset("bidmc").items[0].load()["ecg"].data[0].astype(np.float64)
+    theirs = peer.ecg_peaks(peer.ecg_clean(ecg, 125), 125)[1]["ECG_R_Peaks"] / 125
+    assert dsp.beat_quality(dsp.ecg_beats(ecg, 125), theirs, tolerance_s=0.05) > 0.99
+
+
+@pytest.mark.parametrize("bpm", [50, 90])
+def test_a_resting_beat_gets_the_same_length_for_everyone(bpm):
+    out = dsp.normalise_pulse(np.sin(2 * np.pi * bpm / 60 * np.arange(3840) / 64), 64, resting_bpm=bpm, beat_samples=40)
+    np.testing.assert_allclose(out[40:-40], np.sin(2 * np.pi * np.arange(40 * bpm) / 40)[40:-40], atol=0.01)
+
+
+def test_the_envelope_of_a_sine_and_the_rhythm_of_planted_bursts():
+    times_s = np.arange(20 * 512) / 512
+    envelope = dsp.emg_envelope(5 + 3 * np.sin(2 * np.pi * 80 * times_s), 512)
+    np.testing.assert_allclose(envelope[200:-200], 3 / np.sqrt(2), rtol=0.01)
+    bursts = np.random.default_rng(0).normal(size=len(times_s)) * (np.outer([0.58, 0.93], times_s) % 1 < 0.3)
+    np.testing.assert_allclose(dsp.stride_frequency(bursts, 512), [0.58, 0.93], atol=0.01)
+    assert np.isnan(dsp.stride_frequency(bursts[0, :2000], 512))
+
+
+def test_artefact_sensors_fire_at_movement_and_lost_contact_only():
+    times_s = np.arange(60 * 32) / 32
+    shake = 0.5 * np.sin(2 * np.pi * 3 * times_s) * (np.abs(times_s - 25) < 5)
+    flags = dsp.motion_artefacts(np.stack([shake, -shake, np.ones_like(shake)]), 32)
+    np.testing.assert_allclose(times_s[flags][[0, -1]], [19.5, 30.5], atol=0.2)
+    pressure = np.interp(times_s, [10, 10.5, 20, 40, 50, 60], [10, 15, 15, 0, 0, 0]) * np.ones((4, 1))
+    flags = dsp.pressure_artefacts(pressure, 32, min_contact=30, max_change_per_s=10, margin_s=0)
+    np.testing.assert_allclose(times_s[np.flatnonzero(np.diff(flags))], [10, 10.5, 30], atol=0.2)
+
+
+def test_the_quality_index_wants_exactly_one_peak():
+    assert dsp.beat_quality(np.array([1.15, 1.9, 2.1, 3.2, 4]), np.array([1, 2, 3, 4.0])) == 0.5
+    assert dsp.beat_quality(np.empty(0), np.array([1.0])) == 0
+    assert np.isnan(dsp.beat_quality(np.array([1.0]), np.empty(0)))
+
+
+def test_bland_altman_in_closed_form():
+    assert dsp.bland_altman([61, 73, 85, np.nan], [60, 70, 80, 90]) == pytest.approx((3, 3 - 3.92, 3 + 3.92))

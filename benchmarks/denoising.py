@@ -17,6 +17,7 @@ from provenance import RESULTS, provenance, save
 import zoo
 from zoo import dsp
 from zoo.core.files import data_home
+from zoo.datasets import download
 from zoo.datasets.bidmc import RATE_HZ, annotated_breaths
 from zoo.dsp.quality import matched
 from zoo.evaluation.statistics import holm, paired_t_p
@@ -82,6 +83,21 @@ def eeg() -> Result:
     return result
 
 
+def blinks() -> Result:
+    """Five planted blinks on real EEG: the correlation with the EEG after each cleaner, and with no blinks added."""
+    people, names, rate_hz = resting_eeg()
+    times_s, found = np.arange(people[0].shape[1]) / rate_hz, []
+    heights_uv = [200 if name.startswith("Fp") else 80 if name.startswith("F") else 15 for name in names]
+    for number, x in enumerate(people):
+        peaks_s = np.random.default_rng(number).uniform(1, 24, (5, 1))
+        wave = dsp.butterworth(np.exp(-(((times_s - peaks_s) / 0.1) ** 2)).sum(axis=0), rate_hz, low_hz=0.5)
+        noisy = x + np.outer(heights_uv, wave)
+        cleaned = [method(given, rate_hz) for method in (dsp.wavelet_ica, dsp.asr) for given in (noisy, x)]
+        found.append([eeg_scores(out, x)[2] for out in (noisy, *cleaned)])
+    labels = ("none", "wavelet_ica", "wavelet_ica, no blinks", "asr", "asr, no blinks")
+    return {"people": len(people), **dict(zip(labels, np.mean(found, axis=0), strict=True))}
+
+
 def ppg() -> Result:
     """Simulated arm swing on real PPG at 25 Hz: the spectral peak of each 8 s against the ECG's rate."""
     rate_hz, starts_s = 25, np.arange(0, 471, 2.0)
@@ -116,30 +132,27 @@ def errors(found: Any, truth: Any) -> Result:
 
 
 def ecg() -> Result:
-    """R peaks within 50 ms of NeuroKit2's, on lead II; and both detectors against its peaks on lead V."""
+    """R peaks within 50 ms of NeuroKit2's, on two leads, and across them to show which of the two errs."""
     import neurokit2
     import pandas as pd
 
     def peer(lead: np.ndarray) -> np.ndarray:
         return neurokit2.ecg_peaks(neurokit2.ecg_clean(lead, RATE_HZ), RATE_HZ)[1]["ECG_R_Peaks"] / RATE_HZ
 
-    people = {}
-    for item in zoo.load_dataset("bidmc"):
-        table = pd.read_csv(data_home() / "bidmc/bidmc_csv" / f"{item.name}_Signals.csv", skipinitialspace=True)
-        ours, theirs, chest = dsp.ecg_beats(table.II, RATE_HZ), peer(table.II.to_numpy()), peer(table.V.to_numpy())
-        people[item.name] = {
-            "ours": len(ours),
-            "theirs": len(theirs),
-            "agreed": int(matched(ours, theirs, 0.05).sum()),
-            "lead_v_later_by_s": np.median(chest[np.abs(chest - theirs[:, None]).argmin(axis=1)] - theirs),
-        }
-    total = pd.DataFrame(people).T
-    shares = {
-        "share_of_theirs": total.agreed.sum() / total.theirs.sum(),
-        "share_of_ours": total.agreed.sum() / total.ours.sum(),
-        "share_of_theirs_even_subjects": total.agreed[1::2].sum() / total.theirs[1::2].sum(),
+    rows = []
+    for path in sorted((download("bidmc") / "bidmc_csv").glob("*_Signals.csv")):
+        table = pd.read_csv(path, skipinitialspace=True)
+        theirs = {lead: peer(table[lead].to_numpy()) for lead in ("II", "V")}
+        ours = {lead: dsp.ecg_beats(table[lead], RATE_HZ) for lead in theirs}
+        pairs = {f"lead {lead}": (ours[lead], theirs[lead]) for lead in theirs}
+        pairs |= {"our II, their V": (ours["II"], theirs["V"]), "their II, their V": (theirs["II"], theirs["V"])}
+        for name, (found, wanted) in pairs.items():
+            counts = {"found": len(found), "wanted": len(wanted), "agreed": matched(found, wanted, 0.05).sum()}
+            rows.append({"pair": name, **counts})
+    return {"neurokit2": neurokit2.__version__} | {
+        name: {"share": part.agreed.sum() / part.wanted.sum(), **part.drop(columns="pair").to_dict("list")}
+        for name, part in pd.DataFrame(rows).groupby("pair", sort=False)
     }
-    return {"neurokit2": neurokit2.__version__, **shares, **people}
 
 
 def breathing() -> Result:
@@ -171,7 +184,7 @@ def respiration() -> Result:
     }
 
 
-PARTS = [eeg, ppg, ecg, breathing, respiration, *denoising_eda.PARTS]
+PARTS = [eeg, blinks, ppg, ecg, breathing, respiration, *denoising_eda.PARTS]
 
 
 def main() -> None:

@@ -43,7 +43,7 @@ def test_planted_parts_are_recovered(method, rate_hz):
     eda, tonic, phasic = planted(rate_hz)
     found = method(eda, rate_hz)
     assert np.corrcoef(found.phasic, phasic)[0, 1] > 0.95
-    assert np.abs(found.tonic - tonic).mean() < 0.015
+    assert np.abs(found.tonic - tonic).mean() < 0.05 * phasic.max()
 
 
 def test_deconvolution_fits_the_shape_and_sums_to_the_signal():

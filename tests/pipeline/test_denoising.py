@@ -8,6 +8,7 @@ from helpers import changed, predictions
 
 import zoo
 from zoo import Recording, Signal, ZooError, dsp
+from zoo.core.recording import UNITS
 from zoo.core.windows import FEATURES
 from zoo.datasets.simulated_breathing import simulate_breathing
 from zoo.experiments.recipe import check_steps
@@ -15,6 +16,7 @@ from zoo.io.e4 import write_e4
 from zoo.pipeline.cache import pipeline_key
 from zoo.pipeline.joining import join
 from zoo.pipeline.run import Pipeline
+from zoo.reports.denoising import before_and_after
 
 
 def run(recording, *steps, signals=None, baseline=None):
@@ -181,3 +183,18 @@ def test_the_recipe_learns_planted_deep_breaths(tmp_path):
     metrics = zoo.benchmark("lee2022/respiration", "grid=null", dataset="simulated", quick=True, out=tmp_path)
     assert metrics["balanced_accuracy"] > 0.8
     assert set(predictions(tmp_path).label) == {"regular", "irregular"}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("level", [1.0, np.nan])
+def test_flat_and_empty_signals_give_rows_without_answers_and_a_plot(level):
+    rates_hz = {"eda": 2, "ppg": 64, "ecg": 128, "emg": 128, "acc": 32}
+    dead = Recording({name: Signal(np.full(20 * rate, level), rate, UNITS[name]) for name, rate in rates_hz.items()})
+    cleaning = "gate_motion", "anc", "wavelet_denoise", "clean_eda", "remove_breath_responses", "heart_rate"
+    measures = "eda_scores", "breath_features", "stride_frequency"
+    agreement = {"beat_agreement": {"source": "ppg", "reference": "ecg"}}
+    flow = run(dead, *cleaning, {"window": {"length_s": 10}}, *measures, agreement)
+    assert np.isnan(flow.recording["hr"].data).all()
+    assert features(flow)[["beat_quality", "bpm_bias", "stride_hz", "breath_peak_interval_mean"]].isna().all(axis=None)
+    np.testing.assert_array_equal(features(flow).response_mean, [0 * level] * 2)
+    assert before_and_after(dead, flow.recording).startswith(b"\x89PNG")

@@ -23,8 +23,9 @@ def anc(
     """Adaptive noise cancellation (Siddharth 2020, 3.2.1): `ppg` less what a filter on `acc` predicts of it.
 
     `acc` is ``(axes, samples)`` in g, at the same rate. Each axis has `order` taps, about 1/25 s apart or else one
-    sample. They are the least-squares fit over the `memory_s` around each half second, or with `causal` before it,
-    which is recursive least squares by blocks. Where `acc` has a gap, nothing is taken out.
+    sample. Each half second they are refitted by least squares, forgetting with the time constant `memory_s` in both
+    directions. With `causal` only the past counts, which is recursive least squares by blocks. Where `acc` has a
+    gap, nothing is taken out.
     """
     ppg = checked(ppg, rate_hz)
     acc = checked_reference(acc, ppg, rate_hz)
@@ -45,7 +46,7 @@ def anc(
     taps = sliding_window_view(history, (order - 1) * spacing + 1, axis=2)[..., ::spacing].transpose(2, 0, 1, 3)
     sensed = ~np.isnan(acc).all(axis=0)
     block = max(1, round(_BLOCK_S * rate_hz))
-    memory = memory_s * rate_hz / block / (1 if causal else 2)
+    memory = memory_s * rate_hz / block
 
     def cancel(row: np.ndarray, known: np.ndarray) -> np.ndarray:
         target, noise = np.where(sensed, steady(np.where(known, row, np.nan)), np.nan), np.zeros(len(row))

@@ -9,6 +9,7 @@ import typer
 from zoo import __version__
 from zoo.cli import browse, fit, use
 from zoo.core.errors import ZooError
+from zoo.core.progress import is_first_local_process
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _command in (
@@ -36,7 +37,7 @@ class _Messages(logging.Handler):
 
 def main(arguments: list[str] | None = None) -> None:
     log, messages = logging.getLogger("zoo"), _Messages()
-    log.setLevel(logging.INFO)
+    log.setLevel(logging.INFO if is_first_local_process() else logging.ERROR)
     log.addHandler(messages)
     try:
         app(arguments, prog_name="zoo")

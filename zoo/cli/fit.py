@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from zoo.cli import options as o
+from zoo.core.progress import is_first_local_process
 from zoo.reports import text
 
 
@@ -78,7 +79,8 @@ def train(
         recipe, *overrides or (), out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
         quick=quick, logger=logger, start_from=start_from, evaluate=evaluate, jobs=jobs,
     )  # fmt: skip
-    print(f"Checkpoint: {out}")
+    if is_first_local_process():
+        print(f"Checkpoint: {out}")
 
 
 def adapt(

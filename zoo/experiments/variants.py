@@ -28,6 +28,7 @@ def load_variants(
     `flags` name another dataset, protocol, model or adapter. What a flag or an override sets, the grid leaves be.
     """
     draft = Draft(deepcopy(dict(recipe))) if isinstance(recipe, Mapping) else Draft.read(find_recipe(recipe))
+    draft.content.setdefault("protocol", Recipe.protocol)  # so that its options can be overridden
     given = {key: str(name) for key, name in flags.items() if name is not None}
     for key, name in given.items():
         _swap(draft, key, name)

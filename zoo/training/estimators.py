@@ -11,6 +11,7 @@ from zoo.training.settings import Settings
 
 
 def fit_estimator(estimator: Any, examples: Examples, settings: Settings, seed: int) -> Fitted:
+    from sklearn import config_context
     from sklearn.pipeline import Pipeline
     from sklearn.utils.validation import has_fit_parameter
 
@@ -22,4 +23,6 @@ def fit_estimator(estimator: Any, examples: Examples, settings: Settings, seed: 
     if settings.class_weights != "none" and has_fit_parameter(last, "sample_weight"):
         key = f"{name}__sample_weight" if name else "sample_weight"
         weights[key] = examples.class_weights(settings.class_weights)[examples.labels]
-    return Fitted(estimator.fit(features, examples.labels, **weights), Transform())
+    # Importing skada, for one, turns routing on for the whole process, and the weights would then be refused.
+    with config_context(enable_metadata_routing=False):
+        return Fitted(estimator.fit(features, examples.labels, **weights), Transform())

@@ -1,0 +1,106 @@
+import math
+
+import numpy as np
+import pytest
+import torch
+from helpers import feature_windows
+from torch import nn
+
+from zoo.adapters.adaptive_mdan import confusion_loss, next_pace
+from zoo.adapters.adversarial import MDAN, Discriminators, domain_losses, reverse_gradient
+from zoo.adapters.objective import Pass, Setup
+from zoo.training.adapt_network import DomainsData, adapt_network
+from zoo.training.examples import Examples
+from zoo.training.fit import fit
+from zoo.training.settings import Settings, Watch
+
+LABELS, DOMAINS = np.arange(300) % 2, np.arange(300) // 100
+SETTINGS = Settings(steps=100, lr=0.01, adapt_steps=300, windows_per_domain=32)
+
+
+@pytest.fixture(scope="module")
+def shifted():
+    """Features 0 and 1 both tell the classes apart, but in the target feature 1 is far off."""
+    rng = np.random.default_rng(0)
+    source, target = (rng.normal(0, 0.5, (300, 3)) + np.outer(LABELS - 0.5, [3, 3, 0]) for _ in range(2))
+    target[:, 1] += 4
+    examples = Examples(feature_windows(source), LABELS, DOMAINS, DOMAINS, 2)
+    start = fit({"name": "mlp", "hidden": [16, 8], "dropout": 0}, examples, SETTINGS, 0, Watch())
+    return examples, feature_windows(target), start
+
+
+def accuracy_after(adapter, shifted):
+    examples, target, start = shifted
+    seen = None if adapter["name"] == "source_only" else target.batch()
+    adapted = adapt_network(adapter, start, examples, seen, SETTINGS, 0, Watch())
+    return np.mean(adapted.logits(target).argmax(axis=1) == LABELS)
+
+
+def test_the_plain_network_fails_however_long_it_trains(shifted):
+    assert accuracy_after({"name": "source_only"}, shifted) < 0.6
+
+
+@pytest.mark.parametrize(
+    "adapter",
+    [
+        {"name": "adabn"},
+        {"name": "dann"},
+        {"name": "mdan", "form": "soft", "mu": 1.0},
+        {"name": "mdan", "form": "hard", "mu": 1.0},
+        {"name": "adaptive_mdan"},
+    ],
+    ids=str,
+)
+def test_it_recovers_where_the_plain_network_fails(adapter, shifted):
+    weights = [parameter.clone() for parameter in shifted[2].model.parameters()]
+    assert accuracy_after(adapter, shifted) > 0.9
+    assert all(map(torch.equal, weights, shifted[2].model.parameters())), "the shared start was changed"
+
+
+def test_a_step_samples_some_sources(shifted):
+    examples, target, start = shifted
+    settings = Settings(adapt_steps=20, domains_per_step=2, windows_per_domain=8)
+    batches = list(DomainsData(examples, target.batch(), start.transform, settings, 0).training_batches())
+    assert {(len(batch["labels"]), len(batch["inputs"]["features"])) for batch in batches} == {(16, 24)}
+    assert {int(domain) for batch in batches for domain in batch["sources"]} == {0, 1, 2}
+
+
+def test_batched_discriminators_equal_separate_ones():
+    torch.manual_seed(0)
+    batched, source, target = Discriminators(4, 5, 3), torch.randn(2, 8, 5), torch.randn(8, 5)
+    found = batched(source, target, torch.tensor([3, 1]))
+    for position, i in enumerate([3, 1]):
+        hidden = nn.LeakyReLU()(torch.cat([source[position], target]) @ batched.inner[i] + batched.inner_bias[i])
+        torch.testing.assert_close(found[position], (hidden @ batched.outer[i] + batched.outer_bias[i]).log_softmax(1))
+
+
+def test_gradient_reversal():
+    x = torch.tensor([2.0], requires_grad=True)
+    (y := reverse_gradient(x, 0.5)).backward()
+    assert (y.item(), x.grad.item()) == (2, -0.5)
+
+
+@pytest.mark.parametrize("form", ["hard", "soft"])
+def test_mdan_joins_its_losses_as_zhao_does(form):
+    torch.manual_seed(0)
+    mdan = MDAN(Setup(5, 3, 10, 1e-3, 0), form)
+    seen = Pass(torch.rand(3), torch.arange(3), torch.randn(3, 8, 5), torch.randn(8, 5))
+    task, domain = (
+        seen.task.tolist(),
+        domain_losses(mdan.discriminators(seen.source, seen.target, seen.sources), 8).tolist(),
+    )
+    soft = math.log(sum(math.exp(10 * (t + 0.01 * d)) for t, d in zip(task, domain, strict=True))) / 10
+    assert mdan.loss(seen).item() == pytest.approx(soft if form == "soft" else max(task) + 0.01 * min(domain))
+
+
+def test_the_confusion_loss_sums_over_windows():
+    verdicts = torch.tensor([[[0.5, 0.5]] * 16, [[0.75, 0.25]] * 16]).log()
+    assert confusion_loss(verdicts).item() == pytest.approx((1 + math.exp(2) ** 2) / (1 + math.exp(2)))
+
+
+@pytest.mark.parametrize(
+    ("pace", "loss", "expected"),
+    [(1, 1.2, 2), (0.25, 1.2, 2), (10, 1.2, 10), (3, 1.05, 3), (3, 0.8, 0.5), (0.5, 0.8, 1 / 3), (0.1, 0.8, 0.1)],
+)
+def test_the_pace_follows_lees_rule(pace, loss, expected):
+    assert next_pace(pace, loss, guide=1, tolerance=0.1) == pytest.approx(expected)

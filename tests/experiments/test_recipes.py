@@ -1,0 +1,103 @@
+import json
+
+import pytest
+import yaml
+from helpers import SMALL
+
+import zoo
+from zoo.experiments.recipe_file import shipped_recipes
+from zoo.experiments.variants import load_recipe, load_variants
+
+TEXT = """\
+dataset: simulated
+signals: [eda, ppg]
+pipeline:
+  - window: {length_s: 30}
+  - wrist_features
+model:
+  name: svm
+  c: 2
+training: {lr: 1e-3}
+"""
+
+
+@pytest.mark.parametrize("name", shipped_recipes())
+def test_every_recipe_runs_on_simulated_people(name, tmp_path):
+    assert shipped_recipes()[name].read_text(encoding="utf-8").startswith("# ")
+    smaller = ["training.steps=2", "training.adapt_steps=2", "training.batch_size=8"]
+    metrics = zoo.benchmark(name, *smaller, dataset="simulated", quick=True, out=tmp_path)
+    for run in metrics.get("variants", [metrics]):
+        assert run["simulated"] and run["quick"]
+        assert 0 <= run["balanced_accuracy"] <= 1
+    assert "not a result" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("signals", "signal", "line 2: .*Did you mean 'signals'"),
+        ("ppg]", "pgg, temperatur, edaa]", "line 2: .*Did you mean 'eda'"),
+        ("length_s", "lenght_s", "line 4: .*Did you mean 'length_s'"),
+        ("30", "-30", "line 4: length_s .* cannot be -30"),
+        ("wrist_features", "wrist_feature", "line 5: .*Did you mean 'wrist_features'"),
+        ("svm", "svn", "line 7: .*Did you mean 'svm'"),
+        ("c: 2", "c: high", "line 8: c of the model svm cannot be 'high'"),
+        ("c: 2", "c: 2\n  c: 3", "line 9: c stands twice"),
+        ("lr: 1e-3", "epoch: 3", "line 9: .*Did you mean 'epochs'"),
+        ("  c: 2", "\tc: 2", "line 8: is not valid YAML"),
+        ("simulated", "!!python/object/apply:os.getcwd []", "line 1: is not valid YAML"),
+        ("dataset:", "format_version: 2\ndataset:", "line 1: .*Upgrade"),
+    ],
+)
+def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
+    (path := tmp_path / "mine.yaml").write_text(TEXT.replace(old, new))
+    with pytest.raises(zoo.ZooError, match=f"mine.yaml, {message}"):
+        load_recipe(path)
+
+
+def test_overrides_and_flags():
+    recipe = load_recipe(
+        "lee2022/deeper", ["pipeline.window.hop_s=5", "training.lr=1e-2"], protocol="loscocv", model="mlp"
+    )
+    assert recipe.pipeline[2]["window"] == {"length_s": 13, "hop_s": 5, "label_s": 15}
+    assert (recipe.settings.lr, recipe.settings.epochs) == (0.01, 80)
+    assert recipe.protocol == {"name": "loscocv", "groups": 5, "subjects": "all"}
+    assert "lstm_hidden" not in recipe.model
+    with pytest.raises(zoo.ZooError, match=r"training\.epoch=3: .*'epochs'"):
+        load_recipe(SMALL, ["training.epoch=3"])
+
+
+@pytest.mark.parametrize("name", shipped_recipes())
+def test_a_resolved_recipe_resolves_to_itself(name):
+    recipe = load_variants(name)[-1][1]
+    assert load_recipe(yaml.safe_load(recipe.to_yaml())) == recipe
+
+
+def test_a_grid_is_every_combination_but_for_what_is_overridden():
+    grid = {**SMALL, "grid": {"model.c": [1, 2, 3], "seed": [0, 1]}}
+    assert {(r.model["c"], r.seed) for _, r in load_variants(grid)} == {(c, seed) for c in (1, 2, 3) for seed in (0, 1)}
+    assert [(r.model["c"], r.seed) for _, r in load_variants(grid, ["model.c=9"])] == [(9, 0), (9, 1)]
+
+
+def test_a_copied_recipe_is_the_same_and_replaces_nothing(cli, tmp_path):
+    cli("copy", "lee2022/svm", path := tmp_path / "mine.yaml")
+    assert load_recipe(path) == load_recipe("lee2022/svm")
+    assert "already exists" in cli("copy", "lee2022/deeper", path, code=2).err
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        ("models", "deeper"),
+        ("adapters", "adaptive_mdan"),
+        ("datasets", "noneeg"),
+        ("recipes", "lee2022/svm"),
+        ("steps", "window"),
+        ("protocols", "loscocv"),
+        ("checkpoints", "wrist-stress"),
+    ],
+)
+def test_list(cli, kind, name):
+    things = {thing["name"]: thing for thing in json.loads(cli("list", kind, "--json").out)}
+    assert things[name]["summary"] in cli("list", kind).out
+    assert things[name]["summary"]

@@ -1,12 +1,7 @@
-"""Training speed of DeepER on one thread, against the same network in stock layers.
-
-Usage: python benchmarks/speed_deeper.py [BATCH_SIZE [SIGNAL...]]
-"""
+"""Training speed of DeepER on one thread, against the same network in stock layers. A part of speed.py."""
 
 import copy
-import json
 import statistics
-import sys
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -18,14 +13,10 @@ from torch.nn import functional as F
 
 from zoo.core.windows import Input
 from zoo.models import create_model
+from zoo.training.settings import best_precision
 
 INPUTS = {"ppg": Input(1, 832, 64.0), "eda": Input(1, 52, 4.0), "temp": Input(1, 52, 4.0)}
 WARM_UP_ROUNDS = 2
-
-
-def has_bfloat16() -> bool:
-    """Whether the processor computes in bfloat16, as opposed to emulating it."""
-    return torch.cpu._is_avx512_bf16_supported() or torch.cpu._is_amx_tile_supported()
 
 
 def check_agreement(inputs: dict[str, Input], batch: dict[str, Tensor], labels: Tensor) -> None:
@@ -74,7 +65,7 @@ def measure(batch_size: int = 256, signals: Sequence[str] = tuple(INPUTS), round
             check_agreement(inputs, batch, labels)
             tuned = create_model("deeper", inputs)
             models = {"plain": PlainDeepER(inputs, 2), "float32": tuned}
-            if has_bfloat16():
+            if best_precision("cpu") == "bfloat16":
                 models["bfloat16"] = copy.deepcopy(tuned)
             steps = {name: trainer(model, batch, labels, name == "bfloat16") for name, model in models.items()}
             # Interleaved, so that a change in the machine's load meets every side alike.
@@ -90,8 +81,3 @@ def measure(batch_size: int = 256, signals: Sequence[str] = tuple(INPUTS), round
         "float32_ratio": speed["float32"] / speed["plain"],
         "bfloat16_ratio": speed["bfloat16"] / speed["plain"] if "bfloat16" in speed else None,
     }
-
-
-if __name__ == "__main__":
-    size, *names = sys.argv[1:] or ["256"]
-    print(json.dumps(measure(int(size), names or tuple(INPUTS)), indent=2))

@@ -67,6 +67,9 @@ def rows() -> Iterator[tuple[str, list[str]]]:
         yield f"{dataset}.shuffled.wrist-features", ["baselines/wrist-features", shuffled]
         yield f"{dataset}.shuffled.wrist-adapted", ["baselines/wrist-adapted", shuffled]
     yield "stress-exercise.losocv.deeper-as-published", ["lee2022/deeper"]
+    for dataset in ("noneeg", "stress-exercise"):
+        in_float32 = [*NETWORK_METHODS["deeper"], "training.precision=float32"]
+        yield row(dataset, "losocv", "deeper-float32", in_float32, groups=True)
     yield "stress-predict.validation.lee2022", ["lee2022/validation"]
 
 

@@ -58,6 +58,12 @@ def predictions(folder):
     return pd.read_csv(folder / "predictions.csv", dtype={"subject": str}, keep_default_na=False)
 
 
+def assert_same_timeline(found, expected):
+    columns = ["start_s", "end_s", "label", "p_rest", "p_stress", "quality"]
+    tables = (table[columns].reset_index(drop=True) for table in (found, expected))
+    pd.testing.assert_frame_equal(*tables, atol=1e-4, rtol=0, check_dtype=False)
+
+
 def start_zoo(*arguments, **options):
     """``zoo`` in a process of its own."""
     command = [sys.executable, "-m", "zoo", *map(str, arguments)]

@@ -28,7 +28,8 @@ def manifest(study, content):
     "content",
     [
         HEADER + "raw/a,007,0,120.5,rest\nraw/a,007,120.5,240,stress\n",
-        "My study\n\nPath;Subject;Start (s);End (s);Label\nraw\\a;007;0;120,5;Rest\n;;;;\nraw\\a;007;120,5;240;STRESS \n",
+        "My study\n\nPath;Subject;Start (s);End (s);Label\n"
+        "raw\\a;007;0;120,5;Rest\n;;;;\nraw\\a;007;120,5;240;STRESS \n",
         (HEADER + "raw/a,007,120.5,240,stress\r\nraw/a,007,0,120.5,rest\r\n").encode("utf-16"),
         "path,subject,start,end,label\nraw/a,007,9:00,10:02:00.5+01:00,rest\n"
         "raw/a,007,2024-01-01 09:02:00.5,2024-01-01T09:04Z,stress\n",

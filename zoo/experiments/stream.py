@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from zoo.core.errors import ZooError, import_extra, unknown_name
-from zoo.core.recording import UNITS, Recording
+from zoo.core.recording import Recording
 from zoo.experiments.predict import check_ignored, without
 from zoo.inference.lsl import listen, open_inlets, open_outlet
 from zoo.inference.pretrained import Pretrained, load_pretrained, parts, pipeline_of, printable
@@ -39,15 +39,15 @@ def stream_lines(
     pretrained = load_pretrained(checkpoint)
     live_history_s(pretrained)
     check_ignored(pretrained, ignore)
+    wanted = [name for name in pipeline_of(parts(pretrained)[0]).reads if name not in ignore]
+    names, stated = _pairs(inlets, "--inlet", wanted), _pairs(units, "--unit", wanted)
     publish = open_outlet(outlet or _OUTLET, pretrained.classes) if outlet or not replay else None
     if replay:
         recording = without(read(replay), ignore).crop(0, duration_s or math.inf)
         zero = import_extra("pylsl", "live").local_clock() if publish else 0.0
         decisions: Iterator[tuple[pd.DataFrame, float]] = ((rows, zero) for rows in play(pretrained, recording, speed))
     else:
-        wanted = [name for name in pipeline_of(parts(pretrained)[0]).reads if name not in ignore]
-        opened = open_inlets(wanted, _pairs(inlets, "--inlet", wanted), _pairs(units, "--unit", UNITS))
-        decisions = listen(pretrained, opened, duration_s or math.inf)
+        decisions = listen(pretrained, open_inlets(wanted, names, stated), duration_s or math.inf)
     for rows, zero in decisions:
         if publish:
             publish(rows, zero)
@@ -71,7 +71,7 @@ def play(pretrained: Pretrained, recording: Recording, speed: float | None) -> I
     yield from last if decided or last else [pretrained.predict(recording)]  # which says that it is too short
 
 
-def _pairs(texts: Sequence[str], flag: str, signals: Sequence[str] | dict[str, str]) -> dict[str, str]:
+def _pairs(texts: Sequence[str], flag: str, signals: Sequence[str]) -> dict[str, str]:
     pairs = {}
     for text in texts:
         signal, _, value = text.partition("=")

@@ -26,7 +26,7 @@ class LiveBuffer:
     def push(self, times_s: np.ndarray, samples: np.ndarray) -> None:
         """`samples` are ``(channels, samples)``. The result is the same however they are split between calls."""
         if len(times_s) and not self._count:
-            self._origin_s = float(times_s[0])
+            self._origin_s = round(float(times_s[0]), 9)
         while len(times_s):
             late_s = times_s - self.end_s - np.arange(len(times_s)) / self.rate_hz
             astray = np.flatnonzero(np.abs(late_s) > max(_JITTER_S, 0.75 / self.rate_hz))

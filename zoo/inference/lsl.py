@@ -29,6 +29,7 @@ _TYPES = {
 _SEARCH_S, _SEARCHES = 1.0, 10
 _CONNECT_S = 10.0
 _POLL_S = 0.05
+_CLOCK_ERROR_S = 0.02
 _MOST_SAMPLES = 8192
 # A signal that is silent for this long has dropped, and no longer holds up the others.
 SILENCE_S = 5.0
@@ -54,14 +55,16 @@ class Inlet:
 
 def open_inlets(wanted: Sequence[str], names: Mapping[str, str], units: Mapping[str, str]) -> dict[str, Inlet]:
     """The streams of the `wanted` signals that are there, found by their type, or by the name given for each."""
-    lsl, found = import_extra("pylsl", "live"), dict[str, list[Any]]()
+    lsl, seen = import_extra("pylsl", "live"), dict[str, Any]()
     for _ in range(_SEARCHES):
-        seen, before = lsl.resolve_streams(_SEARCH_S), set(found)
-        matches = {signal: [info for info in seen if _holds(info, signal, names)] for signal in wanted}
+        before = len(seen)
+        seen |= {info.uid(): info for info in lsl.resolve_streams(_SEARCH_S)}
+        matches = {signal: [info for info in seen.values() if _holds(info, signal, names)] for signal in wanted}
         found = {signal: infos for signal, infos in matches.items() if infos}
-        if len(found) == len(wanted) or (found and set(found) == before and set(names) <= before):
+        # One search may miss a stream, such as a second wearer's, so by type it takes one that adds nothing.
+        if found and set(names) <= set(found) and (len(seen) == before or len(names) == len(wanted)):
             break
-    listing = ", ".join(f"{info.name()} (type {info.type()})" for info in seen) or "none"
+    listing = ", ".join(f"{info.name()} (type {info.type()})" for info in seen.values()) or "none"
     if absent := [name for signal, name in names.items() if signal not in found]:
         raise ZooError(f"No LSL stream is called {absent[0]!r}. There are: {listing}.")
     if not found:
@@ -116,11 +119,15 @@ def listen(pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float) 
     zero = min(stamps[0] for _, stamps, _ in chunks)
     start_utc = datetime.now(UTC) - timedelta(seconds=import_extra("pylsl", "live").local_clock() - zero)
     stream = Stream(pretrained, {signal: inlet.outline for signal, inlet in inlets.items()}, "live", start_utc)
+    zeros: dict[str, float] = {}
     heard, silent = dict.fromkeys(inlets, time.monotonic()), set[str]()
     while True:
         now = time.monotonic()
         for signal, stamps, samples in chunks:
-            stream.buffers[signal].push(stamps[stamps >= zero] - zero, samples[:, stamps >= zero])
+            if signal not in zeros:
+                zeros[signal] = zero + _clock_error_s(stamps[0] - zero, inlets[signal].outline.rate_hz)
+            times_s = stamps - zeros[signal]
+            stream.buffers[signal].push(times_s[times_s > -1e-9], samples[:, times_s > -1e-9])
             heard[signal] = now
         overdue_s = {signal: max(0, now - at - SILENCE_S) for signal, at in heard.items()}
         for signal in (dropped := {signal for signal in inlets if overdue_s[signal]}) ^ silent:
@@ -131,6 +138,12 @@ def listen(pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float) 
         if due_s >= until_s:
             return
         chunks = _pull(inlets)
+
+
+def _clock_error_s(first_s: float, rate_hz: float) -> float:
+    """Each inlet estimates its sender's clock anew, so signals that started together seem a hair apart."""
+    off_grid_s = first_s - round(first_s * rate_hz) / rate_hz
+    return off_grid_s if abs(off_grid_s) < _CLOCK_ERROR_S else 0.0
 
 
 def _pull(inlets: Mapping[str, Inlet]) -> list[tuple[str, np.ndarray, np.ndarray]]:

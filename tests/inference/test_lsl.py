@@ -1,0 +1,98 @@
+"""Live prediction through real Lab Streaming Layer, on this machine alone."""
+
+import json
+import threading
+import uuid
+
+import numpy as np
+import pandas as pd
+import pylsl
+import pytest
+from helpers import assert_same_timeline, changed, wait_for
+
+import zoo
+from zoo.experiments.stream import stream_lines
+from zoo.inference import lsl
+
+
+class Device:
+    """Outlets under names of their own, which send a recording with its own timestamps."""
+
+    def __init__(self, recording):
+        self.recording, self.id, self.zero, self.outlets = recording, uuid.uuid4().hex, pylsl.local_clock(), {}
+
+    def open(self, name, unit, kind="other"):
+        signal, title = self.recording[name], f"{name}-{self.id}"
+        info = pylsl.StreamInfo(title, kind, len(signal.channels), signal.rate_hz, "float32", title)
+        info.set_channel_units([unit] * len(signal.channels))
+        self.outlets[name] = pylsl.StreamOutlet(info)
+        return f"{name}={title}"
+
+    def send(self, name, start_s, end_s):
+        wait_for(self.outlets[name].have_consumers)
+        chunk = self.recording[name].crop(start_s, end_s)
+        self.outlets[name].push_chunk(chunk.data.T.tolist(), (self.zero + chunk.times_s).tolist())
+
+
+def listening(**options):
+    """The rows so far, and the thread that adds to them."""
+    rows = []
+    thread = threading.Thread(
+        target=lambda: [rows.append(json.loads(line)) for line in stream_lines("wrist-stress", **options)], daemon=True
+    )
+    thread.start()
+    return rows, thread
+
+
+def test_it_equals_predict_through_a_stream_that_drops_and_returns(recording, monkeypatch):
+    monkeypatch.setattr(lsl, "SILENCE_S", 60)
+    recording = changed(recording.crop(0, 310), "eda", lambda x, t: np.where((t >= 150) & (t < 190), np.nan, x))
+    device = Device(changed(recording, "temp", lambda x, _: x * 1.8 + 32))
+    inlets = [device.open("eda", "microsiemens"), device.open("ppg", ""), device.open("temp", "°F")]
+    rows, thread = listening(inlets=inlets, ignore=["acc"], outlet=device.id, duration_s=300)
+    listener = pylsl.StreamInlet(pylsl.resolve_byprop("name", device.id, timeout=60)[0])
+    listener.open_stream(60)
+
+    for name in ("eda", "ppg", "temp"):
+        device.send(name, 0, 150)
+    published = [listener.pull_sample(60) for _ in range(12)]
+    del device.outlets["eda"]
+    device.open("eda", "microsiemens")
+    for name, start_s in (("ppg", 150), ("temp", 150), ("eda", 190)):
+        device.send(name, start_s, 310)
+    thread.join(120)
+
+    found, expected = pd.DataFrame(rows), zoo.load_pretrained().predict(recording.crop(0, 300))
+    assert_same_timeline(found, expected)
+    assert "eda_gap" in set(found.quality) and found.quality.iloc[-1] == "ok"
+    early = expected.assign(answered=expected.quality == "ok")[:12]
+    np.testing.assert_allclose(
+        [values for values, _ in published], early[["p_rest", "p_stress", "answered"]] * 1, atol=1e-4
+    )
+    np.testing.assert_allclose([stamp - device.zero for _, stamp in published], early.end_s, atol=0.05)
+
+
+def test_a_silent_stream_holds_up_no_decision(recording, monkeypatch):
+    monkeypatch.setattr(lsl, "SILENCE_S", 0.3)
+    device = Device(recording)
+    inlets = [device.open("eda", "uS"), device.open("temp", "C")]
+    rows, thread = listening(inlets=inlets, ignore=["acc", "ppg"], outlet=device.id, duration_s=67.5)
+    wait_for(device.outlets["temp"].have_consumers)
+    device.send("eda", 0, 66.5)
+    device.send("temp", 0, 70)
+    thread.join(120)
+    assert [row["end_s"] for row in rows] == [60, 67.5]
+
+
+def test_streams_are_found_by_type_and_nothing_is_guessed(recording, monkeypatch):
+    first, second = Device(recording), Device(recording)
+    first.open("eda", "kOhm", "GSR")
+    with pytest.raises(zoo.ZooError, match=r"in kOhm.*--unit eda=UNIT"):
+        lsl.open_inlets(["eda"], {}, {})
+    assert lsl.open_inlets(["eda"], {}, {"eda": "nS"})["eda"].scale == (1e-3, 0)
+    second.open("eda", "uS", "EDA")
+    with pytest.raises(zoo.ZooError, match=r"2 LSL streams.*--inlet eda=NAME"):
+        lsl.open_inlets(["eda"], {}, {})
+    monkeypatch.setattr(lsl, "_SEARCHES", 1)
+    with pytest.raises(zoo.ZooError, match="No LSL stream has the type ecg"):
+        lsl.open_inlets(["ecg"], {}, {})

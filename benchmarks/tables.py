@@ -133,9 +133,10 @@ def scale() -> str:
     rows = (
         [name, f"{cost['seconds']:.0f}", f"{cost['peak_gb']:.2f}"] for name, cost in sorted(costs.items(), key=_natural)
     )
+    header = ["Command", "Processor seconds", "Peak GB"]
     return (
         "`python benchmarks/scale.py` runs whole commands on simulated data from a cold cache. Subjects have "
-        f"30 min each, in five groups, and DeepER takes 20 steps.\n\n{table(['Command', 'Processor seconds', 'Peak GB'], rows)}"
+        f"30 min each, in five groups, and DeepER takes 20 steps.\n\n{table(header, rows)}"
     )
 
 

@@ -12,4 +12,5 @@ def knn(inputs: Inputs, n_classes: int, k: Count = 5) -> Any:
     """A vote of the `k` nearest training windows. It takes no class weights, so a rare class seldom wins."""
     from sklearn.neighbors import KNeighborsClassifier
 
-    return standardised(KNeighborsClassifier(k))
+    # A search tree is not among the types that a checkpoint may hold.
+    return standardised(KNeighborsClassifier(k, algorithm="brute"))

@@ -26,7 +26,8 @@ def test_the_demo_needs_nothing_and_says_that_it_is_simulated(cli, tmp_path):
         ("predict", "lightning sklearn scipy matplotlib"),
     ],
 )
-def test_a_command_imports_only_what_it_needs(command, heavy, e4):
+def test_a_command_imports_only_what_it_needs(command, heavy, e4, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")  # in passing: µS must not crash such a console
     program = "import atexit, sys, zoo.cli; atexit.register(lambda: print(*sys.modules)); zoo.cli.main()"
     ran = subprocess.run([sys.executable, "-c", program, command, e4], capture_output=True, text=True, check=True)
     assert not set(heavy.split()) & set(ran.stdout.splitlines()[-1].split())

@@ -41,6 +41,16 @@ def test_spellings_of_one_study(study, content):
     assert [(s.start_s, s.end_s, s.label) for s in item.segments] == [(0, 120.5, "rest"), (120.5, 240, "stress")]
 
 
+@pytest.mark.parametrize("first", ["Zoë".encode(), "Zoë".encode("cp1252")])
+def test_a_code_page_is_not_guessed_in_silence(study, first, caplog):
+    content = b"path,subject,label\nraw/a," + first + b",rest\0\nraw/b,Ren\xe9,rest\n"
+    assert [(item.subject, item.segments[0].label) for item in zoo.load_dataset(manifest(study, content))] == [
+        ("Zoë", "rest"),
+        ("René", "rest"),
+    ]
+    assert "study.csv: is not clean Unicode" in caplog.text
+
+
 def test_a_row_without_times_is_the_whole_recording(study):
     [item] = zoo.load_dataset(manifest(study, "path,subject,mood\nraw/a,NA,calm\n"), label="mood")
     assert (item.subject, item.segments[0].end_s, item.segments[0].label) == ("NA", math.inf, "calm")

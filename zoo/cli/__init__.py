@@ -1,5 +1,6 @@
 """The ``zoo`` command. Each command imports what it needs when it runs, so that ``zoo --help`` is instant."""
 
+import io
 import logging
 import sys
 from typing import Annotated
@@ -36,6 +37,8 @@ class _Messages(logging.Handler):
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack µ, or a letter of a subject's name
     log, messages = logging.getLogger("zoo"), _Messages()
     log.setLevel(logging.INFO if is_first_local_process() else logging.ERROR)
     log.addHandler(messages)

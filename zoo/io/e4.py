@@ -58,8 +58,8 @@ def _assemble(path: Path, contents: Iterator[tuple[str, bytes]]) -> Recording:
     for file, raw in contents:
         where, role = str(path / file), _role(PurePosixPath(file).name)
         if role == "tags":
-            tags += _parse_tags(decode(raw), where)
-        elif role and (parsed := _parse_signal(decode(raw), role, where)):
+            tags += _parse_tags(decode(raw, where), where)
+        elif role and (parsed := _parse_signal(decode(raw, where), role, where)):
             found[role] = parsed
     if not found:
         raise ZooError(f"{path}: holds no samples in any of {', '.join(_SIGNALS)}. Give an E4 export.")

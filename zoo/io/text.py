@@ -11,13 +11,22 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from zoo.core.errors import ZooError
+from zoo.core.progress import log
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_LINES = 30
 
 
-def decode(raw: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32 by its mark or its zero bytes; failing those, Windows-1252. Lines end in LF."""
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("zoo-windows", _as_windows)
+
+
+def decode(raw: bytes, where: str) -> str:
+    """UTF-8, UTF-16 or UTF-32 by its mark or its zero bytes; other bytes, with a warning, as Windows-1252."""
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -29,13 +38,15 @@ def decode(raw: bytes) -> str:
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+        text = raw.decode(encoding, errors="zoo-windows" if encoding == "utf-8-sig" else "replace")
+        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+        log.warning("%s: is not clean Unicode, so %r may be misread. Save it as UTF-8.", where, word and word[0])
     return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a")
 
 
 def read_text(path: Path) -> str:
     try:
-        return decode(path.read_bytes())
+        return decode(path.read_bytes(), str(path))
     except OSError as error:
         raise ZooError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
 
@@ -95,7 +106,7 @@ def read_table(path: Path, required: Sequence[str]) -> list[Row]:
         title = next(reader)  # it may stand again further down, where two tables were joined
         for record in reader:
             where = f"{path}, line {first + reader.line_num}"
-            cells = [cell.strip() for cell in record]
+            cells = [cell.replace("\0", "").strip() for cell in record]
             if any(cells[len(header) :]):
                 raise ZooError(
                     f"{where}: has {len(cells)} cells under {len(header)} columns. "

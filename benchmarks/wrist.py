@@ -52,6 +52,9 @@ def rows() -> Iterator[tuple[str, list[str]]]:
                 yield row(dataset, protocol, method, arguments)
             for method, arguments in NETWORK_METHODS.items() if dataset != "stress-predict" else ():
                 yield row(dataset, protocol, method, arguments, groups=True)
+            if dataset != "noneeg":  # which has no PPG. Calibration changes no decision
+                uncalibrated = ["baselines/wrist-net", "training.calibration_groups=null"]
+                yield row(dataset, protocol, "wrist-net", uncalibrated, groups=protocol == "loscocv")
         yield row(dataset, "kfold", "svm", FEATURE_METHODS["svm"])
         for adapter in FEATURE_ADAPTERS:
             yield row(
@@ -66,7 +69,7 @@ def rows() -> Iterator[tuple[str, list[str]]]:
         shuffled = f"dataset={{name: shuffled, of: {dataset}}}"
         yield f"{dataset}.shuffled.wrist-features", ["baselines/wrist-features", shuffled]
         yield f"{dataset}.shuffled.wrist-adapted", ["baselines/wrist-adapted", shuffled]
-    yield "stress-exercise.losocv.deeper-as-published", ["lee2022/deeper"]
+    yield "stress-exercise.losocv.deeper-20-epochs", ["lee2022/deeper", "training.epochs=20"]
     for dataset in ("noneeg", "stress-exercise"):
         in_float32 = [*NETWORK_METHODS["deeper"], "training.precision=float32"]
         yield row(dataset, "losocv", "deeper-float32", in_float32, groups=True)

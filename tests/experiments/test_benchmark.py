@@ -172,4 +172,4 @@ def test_the_baseline_on_real_people(real, name, lowest, shortcut, tmp_path):
     real(name)
     metrics = zoo.benchmark("baselines/wrist-features", dataset=name, out=tmp_path)
     assert lowest <= metrics["balanced_accuracy"] < lowest + 0.05
-    assert ("matches or beats the model: elapsed time" in (tmp_path / "report.html").read_text("utf-8")) == shortcut
+    assert ("or beats it: elapsed time" in (tmp_path / "report.html").read_text("utf-8")) == shortcut

@@ -57,7 +57,7 @@ def caveats(metrics: Metrics) -> list[str]:
                 else "This data cannot show that the model reads the person and not that shortcut."
             )
             found.append(
-                f"A control matches or beats the model: {CONTROLS[name]} scores "
+                f"A control matches the model within the uncertainty, or beats it: {CONTROLS[name]} scores "
                 f"{figure(control['balanced_accuracy'])}. {meaning}"
             )
     return found

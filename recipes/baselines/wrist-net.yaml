@@ -29,4 +29,5 @@ card:
     - It reads arousal, which talking, heat and excitement raise too.
     - Exercise is recognised by the accelerometer alone. Without one, exercise is often called stress.
     - It gets neither the time nor the accelerometer as evidence, but movement also disturbs the PPG, which it does see.
+    - Temperature alone is accepted, but scores at chance.
     - It was trained and scored on the Empatica E4 alone.

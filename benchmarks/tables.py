@@ -57,7 +57,7 @@ def wrist() -> str:
             scores = [score(runs.get((protocol, method))) for protocol in PROTOCOLS]
             rows.append([f"`{method}`", *scores, even, text.figure(about["training_accuracy"]), about["uses"]])
         for control in ("clock", "motion"):
-            scores = [score(runs[protocol, "svm"]["controls"][control]) for protocol in PROTOCOLS]
+            scores = [score(runs[at, "svm"]["controls"][control]) if (at, "svm") in runs else "" for at in PROTOCOLS]
             rows.append([f"*{text.CONTROLS[control]}*", *scores, "", "", "none"])
         header = ["Method", "k-fold (leaks)", "LOSOCV", "LOCOCV", "LOSCOCV", "Even", "Training", "Uses"]
         sections.append(f"## {dataset}\n\n{table(header, rows)}")
@@ -75,7 +75,10 @@ def controls() -> str:
 
 
 def validation() -> str:
-    found = result("wrist/stress-predict.validation.lee2022")["validation"]
+    run = wrist_results("stress-predict").get(("validation", "lee2022"))
+    if run is None:
+        return "It has not been run on these datasets."
+    found = run["validation"]
     test = "F({df1:.2f}, {df2:.2f}) = {f:.1f}, p = {p:.2g}".format(**found["anova"])
     return f"{table(*text.error_rows(found))}\n\nOver {found['models']} models, the distances differ with {test}."
 
@@ -109,9 +112,10 @@ def speed() -> str:
     deeper, features, commands = found["deeper"], found["features"], found["commands"]
     plain = f"the same network in stock layers ({deeper['plain_windows_per_s']:.0f} windows/s)"
     torch = f"`import torch` ({commands['import_torch_s']:.1f} s)"
+    reduced = f"{deeper['bfloat16_ratio']:.1f}× as fast" if deeper["bfloat16_ratio"] else "this processor lacks it"
     rows = [
         ["DeepER training, batch 256, float32", plain, f"{deeper['float32_ratio']:.1f}× as fast"],
-        ["The same in bfloat16", "the same, in float32", f"{deeper['bfloat16_ratio']:.1f}× as fast"],
+        ["The same in bfloat16", "the same, in float32", reduced],
         ["A `zoo train` step, DeepER, batch 32", "a bare loop", f"{found['trainer']['overhead']:+.1%} time"],
         [
             "Wrist features of 1 h of E4",

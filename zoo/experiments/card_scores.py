@@ -5,17 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from zoo.experiments.benchmark import run_benchmark
+from zoo.experiments.corpus import Corpus
 from zoo.experiments.executors import Executor
 from zoo.experiments.recipe import Recipe
 
 _LEFT_OUT = ("format_version", "zoo_version", "per_subject", "selected")
 
 
-def card_scores(recipe: Recipe, folder: Path, executor: Executor) -> list[dict[str, Any]]:
-    """Metrics under the recipe's protocol; with several datasets, also from the others to each of them."""
+def card_scores(recipe: Recipe, corpus: Corpus, folder: Path, executor: Executor) -> list[dict[str, Any]]:
+    """Metrics under the recipe's protocol; where datasets share every class, also from the others to each."""
     recipe = replace(recipe, training={**(recipe.training or {}), "devices": 1, "nodes": 1, "strategy": "auto"})
     recipes = [recipe]
-    if isinstance(recipe.dataset, list) and len(recipe.dataset) > 1 and recipe.protocol["name"] != "transfer":
+    shared = corpus.table.groupby("label", observed=True).dataset.nunique().min() > 1
+    if shared and recipe.protocol["name"] != "transfer":
         recipes.append(replace(recipe, protocol={"name": "transfer"}))
     runs = (run_benchmark(one, folder / one.protocol["name"], executor) for one in recipes)
     return [{key: value for key, value in run.metrics.items() if key not in _LEFT_OUT} for run in runs]

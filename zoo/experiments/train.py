@@ -85,7 +85,7 @@ def train(
         return Pretrained(out.name, config, fitted)
     if evaluate:
         config = config.model_copy(
-            update={"scores": card_scores(checked, cache_home() / "evaluations" / key, executor)}
+            update={"scores": card_scores(checked, corpus, cache_home() / "evaluations" / key, executor)}
         )
     saved = _save(out, config, fitted)
     if (work / "logs").is_dir():

@@ -89,7 +89,7 @@ def test_streams_are_found_by_type_and_nothing_is_guessed(recording, monkeypatch
     first.open("eda", "kOhm", "GSR")
     with pytest.raises(zoo.ZooError, match=r"in kOhm.*--unit eda=UNIT"):
         lsl.open_inlets(["eda"], {}, {})
-    assert lsl.open_inlets(["eda"], {}, {"eda": "nS"})["eda"].scale == (1e-3, 0)
+    assert lsl.open_inlets(["eda"], {}, {"eda": "nS"})["eda"].unit == "nS"
     second.open("eda", "uS", "EDA")
     with pytest.raises(zoo.ZooError, match=r"2 LSL streams.*--inlet eda=NAME"):
         lsl.open_inlets(["eda"], {}, {})

@@ -14,7 +14,7 @@ from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Signal
 from zoo.inference.pretrained import UNKNOWN, Pretrained
 from zoo.inference.streaming import Stream
-from zoo.io.units import conversion, spellings
+from zoo.io.units import convert, convertible, spellings
 
 # Other spellings of a stream's type than the signal's own name.
 _TYPES = {
@@ -37,11 +37,12 @@ SILENCE_S = 5.0
 
 @dataclass(frozen=True, eq=False)
 class Inlet:
-    """An open stream. `outline` is its signal without samples; `scale` takes values to that signal's unit."""
+    """An open stream. `outline` is its signal without samples; `unit` is what it sends `signal` in."""
 
     handle: Any
     outline: Signal
-    scale: tuple[float, float]
+    signal: str
+    unit: str
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
         """What has arrived: times on this machine's LSL clock, and ``(channels, samples)``."""
@@ -50,7 +51,8 @@ class Inlet:
         except (RuntimeError, TimeoutError):  # the clocks cannot be compared while its sender is away
             samples, stamps = [], []
         values = np.reshape(samples, (-1, len(self.outline.channels))).T
-        return np.array(stamps), values * self.scale[0] + self.scale[1]
+        converted = convert(values, self.signal, self.unit)
+        return np.array(stamps), values if converted is None else converted
 
 
 def open_inlets(wanted: Sequence[str], names: Mapping[str, str], units: Mapping[str, str]) -> dict[str, Inlet]:
@@ -101,16 +103,16 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
     while not channel.empty():
         labels.append(channel.child_value("label"))
         channel = channel.next_sibling()
-    scale = conversion(signal, unit)
-    if scale is None and (unit or signal == "acc"):  # accelerometers agree on no usual unit
+    known = convertible(signal, unit)
+    if not known and (unit or signal == "acc"):  # accelerometers agree on no usual unit
         raise ZooError(
             f"LSL stream {name}: gives its {signal} in {unit or 'no unit'}. State it with --unit {signal}=UNIT, "
             f"as one of {', '.join(spellings(signal))}, or leave the signal out with --ignore {signal}."
         )
     channels = tuple(labels) if len(labels) == count and all(labels) else ()
-    outline = Signal(np.empty((count, 0)), info.nominal_srate(), UNITS[signal] if scale else UNKNOWN_UNIT, channels)
+    outline = Signal(np.empty((count, 0)), info.nominal_srate(), UNITS[signal] if known else UNKNOWN_UNIT, channels)
     log.info("%s from %s, at %g Hz.", signal, name, outline.rate_hz)
-    return Inlet(handle, outline, scale or (1, 0))
+    return Inlet(handle, outline, signal, unit)
 
 
 def listen(pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float) -> Iterator[tuple[pd.DataFrame, float]]:

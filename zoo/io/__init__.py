@@ -1,22 +1,61 @@
 """Readers: one module for each file format, each giving a `Recording` in the zoo's units."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from zoo.core.errors import ZooError
-from zoo.core.recording import Recording
+from zoo.core.progress import log
+from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.core.registry import Registry
+from zoo.io.hints import Hints
+from zoo.io.limits import check_size
+from zoo.io.plausible import doubt
+from zoo.io.units import convert
+
+if TYPE_CHECKING:
+    from mne.io import BaseRaw
 
 # A reader has the trait `files`: for a path in its format, the files that it would read; otherwise none.
+# One with the trait `fallback` is asked last. One with a parameter `hints` is given the user's `Hints`.
 READERS = Registry("reader", __name__, fixed=1)
 
 
-def read(path: str | Path) -> Recording:
-    """Read a device export: an Empatica E4 folder or zip, or a WFDB record. The format is detected."""
-    path = Path(path).expanduser()
-    try:
-        recording: Recording = READERS.call(_detect(path)[0], path)
-    except OSError as error:
-        raise ZooError(f"{error.filename or path}: cannot be read ({error.strerror}). Check the file.") from error
+def read(
+    path: "str | Path | BaseRaw",
+    *,
+    rate_hz: float | None = None,
+    units: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+) -> Recording:
+    """Read a device export, a table or an ``mne.io.Raw``. The format is told from the content.
+
+    The options settle what a file leaves open: ``rate_hz=4``, ``units={"eda": "kohm"}``,
+    ``columns={"eda": "Skin", "Fp1": "ch1", "time": "t"}``.
+    """
+    return read_with(path, Hints.checked(rate_hz, units, columns))
+
+
+def read_with(source: "str | Path | BaseRaw", hints: Hints) -> Recording:
+    if isinstance(source, str | PathLike):
+        path = Path(source).expanduser()
+        where, recording = str(path), _read_file(path, hints)
+    elif hasattr(source, "annotations") and hasattr(source, "n_times"):
+        from zoo.io.raw import from_raw
+
+        where = "The Raw"
+        recording = from_raw(source, hints, where)
+    else:
+        raise ZooError(f"A {type(source).__name__} cannot be read. Give a path or an mne.io.Raw.")
+    check_size(where, recording.duration_s, 0)
+    for name, signal in recording.signals.items():
+        if signal.unit == UNITS.get(name) and (problem := doubt(name, signal.data, signal.rate_hz, stated=True)):
+            log.warning("%s: %s If the unit is right, check the sensor.", where, problem)
+    rates = [signal.rate_hz for signal in recording.signals.values()]
+    if hints.rate_hz and not any(abs(rate / hints.rate_hz - 1) < 0.05 for rate in rates):
+        log.warning("%s: states its own rates, so --rate %g is not used.", where, hints.rate_hz)
     return recording
 
 
@@ -25,11 +64,39 @@ def source_files(path: Path) -> list[Path]:
     return _detect(path)[1]
 
 
+def _read_file(path: Path, hints: Hints) -> Recording:
+    name = _detect(path)[0]
+    try:
+        if "hints" in READERS.parameters(name):
+            return READERS.call(name, path, hints=hints)
+        recording: Recording = READERS.call(name, path)
+    except OSError as error:
+        raise _unreadable(path, error) from error
+    except MemoryError:
+        raise ZooError(f"{path}: does not fit in memory. Check its times and its rate, or split it.") from None
+    signals = {name: _in_unit(name, signal, hints.units.get(name)) for name, signal in recording.signals.items()}
+    return replace(recording, signals=signals)
+
+
+def _in_unit(name: str, signal: Signal, unit: str | None) -> Signal:
+    if unit is None:
+        return signal
+    data = convert(signal.data, name, unit)
+    return replace(signal, unit=UNKNOWN_UNIT) if data is None else replace(signal, data=data, unit=UNITS[name])
+
+
+def _unreadable(path: Path, error: OSError) -> ZooError:
+    return ZooError(f"{error.filename or path}: cannot be read ({error.strerror}). Check the file.")
+
+
 def _detect(path: Path) -> tuple[str, list[Path]]:
-    for name in READERS.names():
-        if files := READERS[name].traits["files"](path):
-            return name, files
-    if not path.exists():
-        raise ZooError(f"{path}: no such file or folder. Check the path.")
+    try:
+        for name in sorted(READERS.names(), key=lambda name: READERS[name].traits.get("fallback", False)):
+            if files := READERS[name].traits["files"](path):
+                return name, files
+        if not path.exists():
+            raise ZooError(f"{path}: no such file or folder. Check the path.")
+    except OSError as error:
+        raise _unreadable(path, error) from error
     formats = " ".join(READERS[name].summary for name in READERS.names())
     raise ZooError(f"{path}: is not a recording in a known format. Give one of these: {formats}")

@@ -1,29 +1,62 @@
 """From the units that files and devices state to the zoo's own."""
 
+import numpy as np
+
 from zoo.core.recording import UNITLESS, UNITS
 
 # For each of the zoo's units: the spellings that convert to it, as (factor, offset).
+_VOLTS = {"uv": 1e-6, "microvolt": 1e-6, "mv": 1e-3, "millivolt": 1e-3, "v": 1, "volt": 1, "nv": 1e-9}
 _CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
-    "µS": {"us": (1, 0), "microsiemens": (1, 0), "ns": (1e-3, 0), "ms": (1e3, 0), "s": (1e6, 0)},
+    "µS": {
+        **dict.fromkeys(("us", "microsiemens", "usiemens", "umho", "micromho"), (1, 0)),
+        **{"ns": (1e-3, 0), "ms": (1e3, 0), "s": (1e6, 0), "siemens": (1e6, 0)},
+    },
     "°C": {
         **dict.fromkeys(("c", "degc", "celsius", "degreescelsius"), (1, 0)),
-        **dict.fromkeys(("f", "degf", "fahrenheit"), (5 / 9, -160 / 9)),
+        **dict.fromkeys(("f", "degf", "fahrenheit", "degreesfahrenheit"), (5 / 9, -160 / 9)),
+        **dict.fromkeys(("k", "kelvin"), (1, -273.15)),
     },
-    "g": {"g": (1, 0), "mg": (1e-3, 0), "g/64": (1 / 64, 0), **dict.fromkeys(("m/s^2", "m/s2"), (1 / 9.80665, 0))},
-    "mV": {"mv": (1, 0), "uv": (1e-3, 0), "v": (1e3, 0)},
-    "µV": {"uv": (1, 0), "microvolts": (1, 0), "mv": (1e3, 0), "v": (1e6, 0)},
-    "bpm": {"bpm": (1, 0)},
-    "%": {"%": (1, 0)},
+    "g": {
+        **{"g": (1, 0), "mg": (1e-3, 0), "g/64": (1 / 64, 0), "1/64g": (1 / 64, 0)},
+        **dict.fromkeys(("m/s2", "m/s^2", "m/(s^2)", "ms2"), (1 / 9.80665, 0)),
+    },
+    "mV": {unit: (volts * 1e3, 0) for unit, volts in _VOLTS.items()},
+    "µV": {unit: (volts * 1e6, 0) for unit, volts in _VOLTS.items()},
+    "bpm": dict.fromkeys(("bpm", "1/min", "beats/min"), (1, 0)),
+    "%": dict.fromkeys(("%", "percent"), (1, 0)),
 }
-_PLAIN = str.maketrans({"\N{MICRO SIGN}": "u", "\N{GREEK SMALL LETTER MU}": "u", "²": "2", "°": None, " ": None})
+# Skin resistance: microsiemens are this number divided by the value.
+_RESISTANCES = {"kohm": 1e3, "kiloohm": 1e3, "kilohm": 1e3, "ohm": 1e6, "mohm": 1, "megaohm": 1, "megohm": 1}
+_PLAIN = str.maketrans(
+    {"\N{MICRO SIGN}": "u", "\N{GREEK SMALL LETTER MU}": "u", "\N{GREEK SMALL LETTER OMEGA}": "ohm", "²": "2"}
+    | {"\N{DEGREE CELSIUS}": "c", "\N{DEGREE FAHRENHEIT}": "f"}
+    | dict.fromkeys("°º *")
+)
+
+
+def _plain(unit: str) -> str:
+    unit = unit.lower().translate(_PLAIN)
+    return unit[:-1] if unit.endswith(("volts", "ohms", "mhos")) else unit
 
 
 def spellings(signal: str) -> list[str]:
-    return list(_CONVERSIONS.get(UNITS.get(signal, ""), ()))
+    return [*_CONVERSIONS.get(UNITS.get(signal, ""), ()), *(("kohm", "ohm", "megohm") if signal == "eda" else ())]
 
 
-def conversion(signal: str, unit: str) -> tuple[float, float] | None:
-    """The factor and offset that take `signal` from `unit` to the zoo's; None if there are none."""
+def is_resistance(unit: str) -> bool:
+    return _plain(unit) in _RESISTANCES
+
+
+def convertible(signal: str, unit: str) -> bool:
+    return convert(np.empty(0), signal, unit) is not None
+
+
+def convert(values: np.ndarray, signal: str, unit: str) -> np.ndarray | None:
+    """`values` of `signal`, from `unit` to the zoo's; None if `unit` is not one of that signal."""
     if UNITS.get(signal) == UNITLESS:
-        return 1, 0
-    return _CONVERSIONS.get(UNITS.get(signal, ""), {}).get(unit.lower().translate(_PLAIN))
+        return values
+    with np.errstate(all="ignore"):
+        if signal == "eda" and is_resistance(unit):
+            return np.where(values > 0, _RESISTANCES[_plain(unit)] / values, np.nan)
+        scale = _CONVERSIONS.get(UNITS.get(signal, ""), {}).get(_plain(unit))
+        return None if scale is None else values * scale[0] + scale[1]

@@ -10,7 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.io import READERS
 from zoo.io.text import column_key, read_text
-from zoo.io.units import conversion
+from zoo.io.units import convert
 
 _CHANNELS = {
     "eda": "eda gsr",
@@ -79,8 +79,8 @@ def _states_rate(header: Path) -> bool:
 
 
 def _convert(values: np.ndarray, name: str, unit: str, rate_hz: float) -> tuple[np.ndarray, float, str]:
-    if scale := conversion(name, unit):
-        return values * scale[0] + scale[1], rate_hz, UNITS[name]
+    if (converted := convert(values, name, unit)) is not None:
+        return converted, rate_hz, UNITS[name]
     return values, rate_hz, UNKNOWN_UNIT
 
 

@@ -1,0 +1,81 @@
+import mne
+import numpy as np
+import pytest
+from exports import write_edf
+
+import zoo
+from zoo.core.electrodes import electrode
+
+WAVE = 20 * np.sin(2 * np.pi * 10 * np.arange(512) / 128)
+
+
+@pytest.mark.parametrize(
+    ("label", "site"),
+    [
+        *[("EEG Fp1", "Fp1"), ("EEG.AF3", "AF3"), ("FPZ", "Fpz"), ("t3", "T7"), ("EEG T6-REF", "P8"), ("Fc5.", "FC5")],
+        *[("C3-M2", "C3"), ("EEG A2-A1", None), ("Fp1-F7", None), ("CQ.AF3", None), ("EEG.Counter", None)],
+        *[("POW.AF3.Theta", None), ("T1", None), ("Hz", None), ("ECG ECG", None), ("", None)],
+    ],
+)
+def test_electrode_names(label, site):
+    assert electrode(label) == site
+
+
+def test_every_site_of_the_10_05_system_is_known():
+    name = next(name for name in mne.channels.get_builtin_montages() if name in ("colin27_1005", "standard_1005"))
+    sites = set(mne.channels.make_standard_montage(name).ch_names) - {"T3", "T4", "T5", "T6"}
+    assert {electrode(site.upper()) for site in sites} == sites
+
+
+@pytest.mark.parametrize("bdf", [False, True])
+def test_each_signal_keeps_its_rate_and_gets_the_zoos_unit(tmp_path, bdf):
+    channels = [
+        ("COUNTER", "uV", 128, np.arange(512) % 128),
+        ("EEG T3", "uV", 128, WAVE),
+        ("EEG Cz", "mV", 128, WAVE / 500),
+        ("CQ_AF3", "uV", 128, np.full(512, 4)),
+        ("ECG ECG", "uV", 128, WAVE * 10),
+        ("GSR1", "nS", 4, np.full(16, 2500)),
+        ("Status", "Boolean", 128, np.arange(512) // 128 % 2 * 7),
+    ]
+    recording = zoo.read(write_edf(tmp_path / "no-extension", channels, bdf=bdf))
+    assert (recording.format, recording.start_utc.timestamp()) == ("bdf" if bdf else "edf", 1_700_000_000)
+    assert recording["eeg"].channels == ("T7", "Cz")
+    np.testing.assert_allclose(recording["eeg"].data, [WAVE, 2 * WAVE], atol=0.01)
+    np.testing.assert_allclose(recording["ecg"].data[0], WAVE / 100, atol=1e-4)
+    assert (recording["eda"].rate_hz, recording["eda"].samples) == (4, 16)
+    np.testing.assert_allclose(recording["eda"].data, 2.5, rtol=1e-4)
+    assert recording.tags_s == (1, 3)
+
+
+def test_numbered_channels_are_eeg_until_they_are_named(tmp_path):
+    channels = [("TimeStamp", "s", 128, np.arange(512) / 128), ("ch1", "uV", 128, WAVE), ("ch2", "uV", 128, -WAVE)]
+    path = write_edf(tmp_path / "mentalab.bdf", channels, bdf=True)
+    assert zoo.read(path)["eeg"].channels == ("ch1", "ch2")
+    named = zoo.read(path, columns={"t4": "ch2", "ecg": "ch1"})
+    assert named["eeg"].channels == ("T8",)
+    np.testing.assert_allclose([named["eeg"].data[0], named["ecg"].data[0] * 1000], [-WAVE, WAVE], atol=1e-3)
+
+
+def test_the_pause_of_an_interrupted_edf_stays_a_gap(tmp_path):
+    eeg = zoo.read(write_edf(tmp_path / "a.edf", [("Cz", "uV", 128, WAVE)], onsets=[0, 1, 5, 6]))["eeg"].data[0]
+    assert np.isnan(eeg[256:640]).all()
+    np.testing.assert_allclose(np.r_[eeg[:256], eeg[640:]], WAVE, atol=0.01)
+
+
+def test_a_cut_edf_is_read_as_far_as_it_goes_and_says_so(tmp_path, caplog):
+    path = write_edf(tmp_path / "a.edf", [("Cz", "uV", 128, WAVE)])
+    path.write_bytes(path.read_bytes()[:-100])
+    assert zoo.read(path).duration_s == 3
+    assert "3 of its 4 s" in caplog.text
+
+
+def test_a_raw_and_its_fif_give_the_same_recording(tmp_path):
+    info = mne.create_info(["fp1", "O2", "Cz", "chest", "STI"], 128, ["eeg", "eeg", "eeg", "ecg", "stim"])
+    info["bads"] = ["O2"]
+    raw = mne.io.RawArray([WAVE * 1e-6, WAVE, -WAVE * 1e-6, WAVE * 1e-5, np.arange(512) == 256], info, verbose="error")
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    for recording in (zoo.read(raw), zoo.read(tmp_path / "a_raw.fif")):
+        assert (recording["eeg"].channels, recording.tags_s) == (("Fp1", "Cz"), (2,))
+        np.testing.assert_allclose(recording["eeg"].data, [WAVE, -WAVE], atol=1e-4)
+        np.testing.assert_allclose(recording["ecg"].data[0], WAVE / 100, atol=1e-6)

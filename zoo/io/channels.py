@@ -1,0 +1,178 @@
+"""From a file's channels or columns, by their names, to the zoo's signals in the zoo's units."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from zoo.core.electrodes import electrode
+from zoo.core.errors import ZooError
+from zoo.core.progress import log
+from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Signal
+from zoo.io.hints import TIME, Hints
+from zoo.io.plausible import doubt
+from zoo.io.text import column_key
+from zoo.io.units import convert, convertible, is_resistance
+
+# Whole names, without their separators, so that eda_quality or ppg_peaks are not taken for the signal.
+_NAMES = {
+    "eda": r"(eda|gsr)+|(eda|gsr)?(skin)?(conductance|resistance)|electrodermalactivity|galvanicskinresponse",
+    "ppg": r"(ppg|bvp|pleth)+(a\d+|green|red|ir)?|bloodvolumepulse|photoplethysmogra(m|phy)",
+    "temp": r"(skin|wrist)?temp(erature)?(skin)?|skt",
+    "acc": r"(mot)?(a|acc|accel|acceleration|accelerometer)(ln|wr)?(?P<axis>[xyz])",
+    "hr": r"hr|heartrate",
+    "spo2": r"s[pa]o2",
+    "resp": r"(resp|rsp|respiration|breathing)+",
+    "ecg": r"(ecg|ekg)+(lead)?(i{1,3}|av[rlf]|v|mlii|[lr][al][lr][al](24bit|16bit)?)?",
+    "emg": r"(emg)+(ch)?",
+    "eog": r"[hv]?(eog)+[hvlr]?",
+}
+_PATTERNS = {name: re.compile(rf"(raw)?({pattern})(raw|signal|value)?\d?") for name, pattern in _NAMES.items()}
+_NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
+_ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp")
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A file's channel or column. `unit` is as stated, and `kind` is the signal that the file says it holds."""
+
+    index: int
+    label: str
+    unit: str = ""
+    kind: str = ""
+    name: str = ""  # within its signal: an electrode, an axis or a lead
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    """``"GSR (uS)"`` as ``("GSR", "uS")``."""
+    found = re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]", label.strip())
+    return (found[1].strip(), found[2].strip()) if found else (label.strip(), "")
+
+
+def signal_of(channel: Channel) -> tuple[str, Channel] | None:
+    """The signal that a channel's name stands for; its unit may be in brackets or its last word."""
+    label, unit = split_unit(channel.label)
+    readings = [(label, channel.unit or unit, False)]
+    if (last := re.fullmatch(r"(.+)[_ ]([^_ ]+)", label)) and not unit:
+        readings.append((last[1], channel.unit or last[2], True))
+    for label, unit, guessed in readings:
+        if (site := electrode(label)) and (convertible("eeg", unit) or not (guessed or convertible("spo2", unit))):
+            return "eeg", replace(channel, name=site, unit=unit)
+        for name, pattern in _PATTERNS.items():
+            if found := pattern.fullmatch(column_key(label).replace("_", "")):
+                if guessed and not convertible("ecg" if UNITS[name] == UNITLESS else name, unit):
+                    continue
+                return name, replace(channel, name=found.groupdict().get("axis") or label, unit=unit)
+    return None
+
+
+def sort_channels(channels: Sequence[Channel], hints: Hints, where: str) -> dict[str, list[Channel]]:
+    """The channels of each signal. Counters, clocks, contact quality and whatever else is unknown are left out."""
+    chosen = _chosen(channels, hints, where)
+    taken = {channel.index for group in chosen.values() for channel in group}
+    # BioSemi's caps count A1, A2, A3... C1, C2..., which are not the 10-20 sites of those names.
+    by_number = {"a3", "a4"} <= {channel.label.lower() for channel in channels}
+    groups: dict[str, list[Channel]] = {}
+    unplaced = []
+    for channel in channels:
+        found = signal_of(channel)
+        if channel.index in taken:
+            continue
+        if found and not (found[0] == "eeg" and (by_number or channel.kind not in ("", "eeg"))):
+            groups.setdefault(found[0], []).append(found[1])
+        elif channel.kind in UNITS and channel.kind != "eeg":
+            groups.setdefault(channel.kind, []).append(replace(channel, name=channel.label))
+        elif channel.kind == "eeg" and _is_unplaced_eeg(channel.label):
+            unplaced.append(replace(channel, name=channel.label))
+    if "eeg" not in hints.columns and "eeg" in chosen:  # single electrodes add to those that have their names
+        chosen["eeg"] = groups.get("eeg", []) + chosen["eeg"]
+    groups = ({"eeg": unplaced} if unplaced else {}) | groups | chosen
+    return {name: _tidy(name, groups[name], where) for name in UNITS if name in groups}
+
+
+def _is_unplaced_eeg(label: str) -> bool:
+    first, dash, second = label.partition("-")
+    return bool(_NUMBERED.fullmatch(column_key(label).replace("_", "")) or (dash and electrode(first) and second))
+
+
+def find_column(channels: Sequence[Channel], wanted: str, where: str) -> Channel:
+    """The channel that the user names: by its label, with or without its unit, or by its place from 1."""
+    for spell in (str.strip, column_key, lambda label: column_key(split_unit(label)[0])):
+        if found := [channel for channel in channels if spell(wanted) and spell(channel.label) == spell(wanted)]:
+            return found[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(channels):
+        return channels[int(wanted) - 1]
+    raise ZooError(f"{where}: has no column {wanted!r}. Give --column one of these: {listed(channels)}.")
+
+
+def listed(channels: Sequence[Channel]) -> str:
+    labels = [channel.label[:40] for channel in channels if channel.label]
+    return ", ".join(labels[:40]) + "..." * (len(labels) > 40)
+
+
+def _chosen(channels: Sequence[Channel], hints: Hints, where: str) -> dict[str, list[Channel]]:
+    groups: dict[str, list[Channel]] = {}
+    for target, columns in hints.columns.items():
+        for place, column in enumerate(columns if target != TIME else ()):
+            channel = find_column(channels, column, where)
+            label, unit = split_unit(channel.label)
+            signal = target if target in UNITS else "eeg"
+            if known := signal_of(channel):
+                unit = known[1].unit
+            name = {"acc": "xyz"[place % 3], "eeg": electrode(label) or label}.get(target, label)
+            channel = replace(channel, name=name if target in UNITS else target, unit=channel.unit or unit)
+            groups.setdefault(signal, []).append(channel)
+    return groups
+
+
+def _tidy(name: str, group: list[Channel], where: str) -> list[Channel]:
+    if name == "eda":
+        group = [channel for channel in group if not _resists(channel)] or group
+    if name == "acc" and {channel.name for channel in group} >= set("xyz"):
+        kept = [next(channel for channel in group if channel.name == axis) for axis in "xyz"]
+    elif name == "acc" and len(group) == 3:
+        kept = [replace(channel, name=axis) for channel, axis in zip(group, "xyz", strict=True)]
+    else:
+        kept = group[:1] if name in _ONE_CHANNEL else group
+    if len(kept) < len(group):
+        log.warning(
+            "%s: %s could each be %s; it is read from %s. Choose with --column %s=NAME.",
+            *(where, listed(group), name, listed(kept), name),
+        )
+    names = [channel.name for channel in kept]
+    if twins := [channel for channel in kept if names.count(channel.name) > 1]:
+        raise ZooError(f"{where}: {listed(twins)} name the same {name} channel. Rename or remove one of them.")
+    return [replace(kept[0], name=name)] if len(kept) == 1 and name not in ("eeg", "acc") else kept
+
+
+def _resists(channel: Channel) -> bool:
+    return is_resistance(channel.unit) or "resistance" in channel.label.lower()
+
+
+def to_signal(
+    name: str, group: Sequence[Channel], data: np.ndarray, rate_hz: float, hints: Hints, where: str, start_s: float = 0
+) -> Signal:
+    """`data` (channels, samples) in the zoo's unit. One that nobody states is assumed aloud, if the values fit it."""
+    names, told = tuple(channel.name for channel in group), hints.units.get(name)
+    units = [told or channel.unit for channel in group]
+    if UNITS[name] != UNITLESS and not any(units):
+        if name == "eda" and _resists(group[0]):
+            raise ZooError(f"{where}: {group[0].label} has no unit. State it, as in --unit eda=kohm.")
+        if problem := doubt(name, data, rate_hz, stated=False):
+            raise ZooError(f"{where}: has no unit for {name}, and {problem}")
+        log.warning("%s: has no unit for %s, so it is read as %s. State it with --unit.", where, name, UNITS[name])
+        return Signal(data, rate_hz, UNITS[name], names, start_s)
+    rows = [convert(row, name, unit) for row, unit in zip(data, units, strict=True)]
+    if odd := [unit for row, unit in zip(rows, units, strict=True) if row is None]:
+        if not told:
+            log.warning("%s: %r is no known unit of %s. State it with --unit %s=UNIT.", where, odd[0], name, name)
+        return Signal(data, rate_hz, UNKNOWN_UNIT, names, start_s)
+    return Signal(np.array(rows, np.float32), rate_hz, UNITS[name], names, start_s)
+
+
+def nothing_known(channels: Sequence[Channel], where: str) -> ZooError:
+    return ZooError(
+        f"{where}: holds no signal that is known by its name ({listed(channels) or 'it has none'}). "
+        "Say which is which, as in --column eda=NAME or --column Fp1=NAME."
+    )

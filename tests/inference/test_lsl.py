@@ -86,8 +86,8 @@ def test_a_silent_stream_holds_up_no_decision(recording, monkeypatch):
 
 def test_streams_are_found_by_type_and_nothing_is_guessed(recording, monkeypatch):
     first, second = Device(recording), Device(recording)
-    first.open("eda", "kOhm", "GSR")
-    with pytest.raises(zoo.ZooError, match=r"in kOhm.*--unit eda=UNIT"):
+    first.open("eda", "counts", "GSR")
+    with pytest.raises(zoo.ZooError, match=r"in counts.*--unit eda=UNIT"):
         lsl.open_inlets(["eda"], {}, {})
     assert lsl.open_inlets(["eda"], {}, {"eda": "nS"})["eda"].unit == "nS"
     second.open("eda", "uS", "EDA")

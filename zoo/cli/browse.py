@@ -43,11 +43,18 @@ def download(
     print(folder if folder.is_dir() else f"{dataset} needs no download.")
 
 
-def inspect(path: o.Export, as_json: o.AsJson = False, plugins: o.Plugins = None) -> None:
+def inspect(
+    path: o.Export,
+    as_json: o.AsJson = False,
+    rate: o.Rate = None,
+    units: o.Units = None,
+    columns: o.Columns = None,
+    plugins: o.Plugins = None,
+) -> None:
     """Show a recording's signals, rates and units."""
-    from zoo.io import read
+    from zoo.io import read_with
 
-    found = read(path).describe()
+    found = read_with(path, o.hints(rate, units, columns)).describe()
     if as_json:
         print(json.dumps(found, indent=2))
         return

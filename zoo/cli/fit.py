@@ -92,10 +92,16 @@ def adapt(
     model: o.Model = None,
     adapter: o.Adapter = None,
     quick: o.Quick = False,
+    rate: o.Rate = None,
+    units: o.Units = None,
+    columns: o.Columns = None,
     plugins: o.Plugins = None,
 ) -> None:
     """Adapt a recipe to a new person's unlabelled recording."""
     from zoo.experiments.train import adapt
 
-    adapt(recipe, path, *overrides or (), out=out, dataset=dataset, model=model, adapter=adapter, quick=quick)
+    adapt(
+        recipe, path, *overrides or (), out=out, dataset=dataset, model=model, adapter=adapter, quick=quick,
+        hints=o.hints(rate, units, columns),
+    )  # fmt: skip
     print(f"Checkpoint: {out}")

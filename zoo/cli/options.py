@@ -1,11 +1,20 @@
 """Arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from zoo.core.plugins import load_plugin
+
+if TYPE_CHECKING:
+    from zoo.io.hints import Hints
+
+
+def hints(rate: float | None, units: list[str] | None, columns: list[str] | None) -> "Hints":
+    from zoo.io.hints import Hints
+
+    return Hints.parse(rate, units or (), columns or ())
 
 
 def _load(paths: list[Path] | None) -> None:
@@ -24,7 +33,7 @@ Plugins = Annotated[
 ]
 Recipe = Annotated[str, Argument(help="A name from zoo list recipes, or a YAML file.")]
 Overrides = Annotated[list[str] | None, Argument(metavar="[KEY=VALUE]...", help="Such as training.epochs=5.")]
-Export = Annotated[Path, Argument(help="A device export: an Empatica E4 folder or zip, or a WFDB record.")]
+Export = Annotated[Path, Argument(help="A device export (a file, folder or zip), or a table.")]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
 Dataset = Annotated[str | None, Option(metavar="NAME|MANIFEST", help="Use this instead of the recipe's dataset.")]
 Protocol = Annotated[str | None, Option(metavar="NAME", help="kfold, lopocv, losocv, lococv, loscocv or transfer.")]
@@ -36,4 +45,13 @@ Jobs = Annotated[int, Option(metavar="N", help="Run folds in this many processes
 Checkpoint = Annotated[str, Option(metavar="NAME|DIR", help="A name from zoo list checkpoints, or a folder.")]
 Baseline = Annotated[Path | None, Option(metavar="FILE", help="A resting recording of the same person.")]
 Ignore = Annotated[list[str] | None, Option(metavar="SIGNAL", help="Leave out a faulty signal. May be repeated.")]
+Rate = Annotated[float | None, Option(metavar="HZ", help="The sampling rate of a table that does not give it.")]
+Units = Annotated[
+    list[str] | None,
+    Option("--unit", metavar="SIGNAL=UNIT", help="Such as eda=kohm, temp=F, time=ms or time=dmy. May be repeated."),
+]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="SIGNAL=NAME", help="Such as eda=Skin, Fp1=ch1 or time=t. May be repeated."),
+]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]

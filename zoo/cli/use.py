@@ -12,7 +12,9 @@ from zoo.reports import text
 
 
 def predict(
-    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Device exports, such as E4 folders or zips.")],
+    paths: Annotated[
+        list[Path], Argument(metavar="PATH...", help="Device exports, such as E4 folders, EDF files or tables.")
+    ],
     checkpoint: o.Checkpoint = "wrist-stress",
     out: Annotated[
         Path | None, Option(metavar="FILE.csv", help="Write the timeline there, and do not print it.")
@@ -20,12 +22,18 @@ def predict(
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Also write a page with plots.")] = None,
     baseline: o.Baseline = None,
     ignore: o.Ignore = None,
+    rate: o.Rate = None,
+    units: o.Units = None,
+    columns: o.Columns = None,
     plugins: o.Plugins = None,
 ) -> None:
     """Turn device exports into a timeline."""
     from zoo.experiments.predict import predict_files, timeline_csv
 
-    table, errors = predict_files(paths, checkpoint, out=out, report=report, baseline=baseline, ignore=ignore or ())
+    table, errors = predict_files(
+        paths, checkpoint, out=out, report=report, baseline=baseline, ignore=ignore or (),
+        hints=o.hints(rate, units, columns),
+    )  # fmt: skip
     if len(table) and not out:
         print(timeline_csv(table), end="")
     elif len(table):
@@ -49,12 +57,16 @@ def process(
     ] = None,
     baseline: o.Baseline = None,
     plot: Annotated[Path | None, Option(metavar="FILE.png", help="Also draw the signals before and after.")] = None,
+    rate: o.Rate = None,
+    units: o.Units = None,
+    columns: o.Columns = None,
     plugins: o.Plugins = None,
 ) -> None:
     """Denoise signals or compute features, with no model."""
     from zoo.experiments.process import process_file
 
-    table = process_file(path, steps, out, signals=signals or (), baseline=baseline, plot=plot)
+    hints = o.hints(rate, units, columns)
+    table = process_file(path, steps, out, signals=signals or (), baseline=baseline, plot=plot, hints=hints)
     print(f"{out}: {len(table)} rows, {len(table.columns)} columns")
 
 
@@ -67,9 +79,9 @@ def stream(
     inlets: Annotated[
         list[str] | None, Option("--inlet", metavar="SIGNAL=NAME", help="Find a stream by name, and not by type.")
     ] = None,
-    units: Annotated[
-        list[str] | None, Option("--unit", metavar="SIGNAL=UNIT", help="The unit of a stream, such as acc=m/s2.")
-    ] = None,
+    rate: o.Rate = None,
+    units: o.Units = None,
+    columns: o.Columns = None,
     ignore: o.Ignore = None,
     outlet: Annotated[
         str | None, Option(metavar="NAME", help="The outlet's name. Default: affect-zoo; with --replay, none.")
@@ -82,7 +94,7 @@ def stream(
 
     lines = stream_lines(
         checkpoint, replay=replay, speed=speed, inlets=inlets or (), units=units or (), ignore=ignore or (),
-        outlet=outlet, duration_s=duration,
+        outlet=outlet, duration_s=duration, rate_hz=rate, columns=columns or (),
     )  # fmt: skip
     with suppress(KeyboardInterrupt):  # the usual way to end it
         for line in lines:

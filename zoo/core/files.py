@@ -59,10 +59,14 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    write_together({folder / name: content for name, content in files.items()})
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
     """Files that belong together: all are written before any is moved into place."""
     with ExitStack() as stack:
-        for name, content in files.items():
-            stack.enter_context(atomic(folder / name)).write_bytes(content)
+        for path, content in files.items():
+            stack.enter_context(atomic(path)).write_bytes(content)
 
 
 def to_json(value: Any) -> str:

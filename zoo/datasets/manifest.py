@@ -1,20 +1,29 @@
 """A user's own study: a table with one row for each labelled segment."""
 
 import math
+import os
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from datetime import datetime, time, timedelta
+from contextlib import suppress
+from dataclasses import asdict
+from datetime import datetime
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
 from zoo.core.errors import ZooError
-from zoo.core.recording import Segment
+from zoo.core.files import digest
+from zoo.core.recording import Recording, Segment
 from zoo.datasets import DATASETS
 from zoo.datasets.dataset import Dataset, Item, Stored
-from zoo.io import read
+from zoo.io import read_with, source_files
+from zoo.io.hints import DATE_ORDERS, NO_HINTS, Hints
 from zoo.io.text import Row, column_key, parse_time, read_table
+from zoo.io.times import time_of_day
+
+_HINTS = ("rate_hz", "units", "columns")
+_SLACK_S = 6 * 3600
 
 
 @DATASETS.register("manifest")
@@ -28,34 +37,54 @@ def manifest(path: Path, label: str = "label") -> Dataset:
         for column in ("path", "subject", label):
             if not row[column]:
                 raise ZooError(f"{row.where}: {column} is empty. Fill it in, or delete the row.")
-        by_file[_locate(path, row["path"]).resolve()].append(row)
-    items = [_item(path, file, file_rows, label) for file, file_rows in by_file.items()]
+        by_file[os.path.realpath(_locate(path, row["path"]))].append(row)
+    items = [_item(path, file_rows, label) for file_rows in by_file.values()]
     _refuse_copies(path, items)
     return Dataset(path.stem, items, credit=f"The study in {path.name}", licence="not stated")
 
 
 def _locate(manifest: Path, cell: str) -> Path:
-    return manifest.parent / Path(cell.replace("\\", "/")).expanduser()
+    return manifest.parent / os.path.expanduser(cell.replace("\\", "/"))  # noqa: PTH111 (Path's raises at ~nobody)
 
 
-def _stored(manifest: Path, row: Row, column: str) -> Stored:
+def _stored(manifest: Path, row: Row, column: str, hints: Hints) -> Stored:
+    path = _locate(manifest, row[column])
+
+    def load() -> Recording:
+        try:
+            return read_with(path, hints)
+        except ZooError as error:
+            columns = " In a manifest, --rate, --unit and --column are the columns rate_hz, units and columns."
+            raise ZooError(f"{row.where}: {error}{columns * (' --' in str(error))}") from error
+
     try:
-        return Stored.at(_locate(manifest, row[column]))
+        return Stored.of_files(load, source_files(path), "" if hints == NO_HINTS else digest(asdict(hints)))
     except ZooError as error:
         raise ZooError(f"{row.where}: {error} Paths are relative to the manifest.") from error
 
 
-def _item(manifest: Path, file: Path, rows: list[Row], label: str) -> Item:
-    for column in ("subject", "baseline"):
+def _hints(rows: list[Row]) -> Hints:
+    rate, units, columns = (next((row for row in rows if row[column]), rows[0]) for column in _HINTS)
+    rate_hz = rate.number("rate_hz") if rate["rate_hz"] else None
+    pairs = (filter(str.strip, re.split("[;,|]", cell)) for cell in (units["units"], columns["columns"]))
+    try:
+        return Hints.parse(rate_hz, *pairs)
+    except ZooError as error:
+        raise ZooError(f"{rows[0].where}: in rate_hz, units or columns: {error}") from error
+
+
+def _item(manifest: Path, rows: list[Row], label: str) -> Item:
+    for column in ("subject", "baseline", *_HINTS):
         named = [row for row in rows if row[column]]
         if other := next((row for row in named if row[column] != named[0][column]), None):
             raise ZooError(
                 f"{other.where}: {other['path']} has the {column} {other[column]!r} here, but "
                 f"{named[0][column]!r} above. Give each recording one {column}."
             )
-    stored = _stored(manifest, rows[0], "path")
-    baseline = next((_stored(manifest, row, "baseline") for row in rows if row["baseline"]), None)
-    start_utc = cache(lambda: read(file).start_utc)
+    hints = _hints(rows)
+    stored = _stored(manifest, rows[0], "path", hints)
+    baseline = next((_stored(manifest, row, "baseline", hints) for row in rows if row["baseline"]), None)
+    start_utc = cache(lambda: stored.load().start_utc)
     segments = sorted(((_segment(row, label, start_utc), row) for row in rows), key=lambda pair: pair[0].start_s)
     for (earlier, earlier_row), (later, row) in pairwise(segments):
         if later.start_s < earlier.end_s - 1e-6:
@@ -76,24 +105,27 @@ def _segment(row: Row, label: str, start_utc: Callable[[], datetime | None]) -> 
             f"{row.where}: the segment runs from {start_s:g} s to {end_s:g} s of the recording. It must start "
             "at 0 or later, and end after its start. Clock times are UTC unless they name a zone."
         )
-    # Letter case is a slip of the hand, not another class or situation.
-    return Segment(start_s, end_s, row[label].lower(), row["context"].lower(), row["phase"])
+    return Segment(start_s, end_s, _plain(row[label]), _plain(row["context"]), row["phase"])
+
+
+def _plain(name: str) -> str:
+    """Letter case and spacing are slips of the hand, not another class or situation."""
+    return " ".join(name.lower().split())
 
 
 def _clock_seconds(row: Row, column: str, start: datetime | None) -> float:
     if start is None:
         raise ZooError(f"{row.where}: {row['path']} has no start time. Give seconds in {column}_s instead.")
-    try:
-        if re.match(r"\d\d?:\d\d", row[column]):
-            clock = time.fromisoformat(re.sub(r"^(\d:)", r"0\1", row[column]))
-            moment = datetime.combine(start.date(), clock, clock.tzinfo or start.tzinfo)
-            # A time of day is the first such moment from shortly before the start, even past midnight.
-            slack = timedelta(hours=6)
-            return ((moment - start + slack) % timedelta(days=1) - slack).total_seconds()
-        if (moment := parse_time(row[column])).year >= 1980:
-            return (moment - start).total_seconds()
-    except ValueError:
-        pass
+    if (clock := time_of_day(row[column])) is not None:
+        # A time of day is the first such moment from shortly before the start, even past midnight.
+        return round((clock - start.timestamp() + _SLACK_S) % 86_400 - _SLACK_S, 6)
+    # Of the two readings of 01/02/2024, the recording's own date says which is meant.
+    moments = []
+    for order in DATE_ORDERS:
+        with suppress(ValueError):
+            moments.append(parse_time(row[column], order))
+    if moments and moments[0].year >= 1980:
+        return min(((moment - start).total_seconds() for moment in moments), key=abs)
     raise ZooError(
         f"{row.where}: {column} is {row[column]!r}, which is no clear clock time. Write it like "
         f"2024-03-01 14:05:00 or 14:05:00+01:00, or give seconds in a column named {column}_s."
@@ -112,7 +144,7 @@ def _refuse_near_twins(rows: list[Row]) -> None:
             )
     spellings: dict[str, str] = {}
     for row in rows:
-        if (first := spellings.setdefault(row["subject"].lower(), row["subject"])) != row["subject"]:
+        if (first := spellings.setdefault(_plain(row["subject"]), row["subject"])) != row["subject"]:
             raise ZooError(f"{row.where}: the subject {row['subject']!r} is {first!r} above. Spell it one way.")
 
 

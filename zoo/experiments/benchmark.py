@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from zoo.core.errors import ZooError
-from zoo.core.files import digest, write_text
+from zoo.core.files import check_output, digest, write_text
 from zoo.core.progress import log, progress
 from zoo.evaluation.protocols import Fold, make_folds
 from zoo.experiments.corpus import build_corpus
@@ -17,6 +17,7 @@ from zoo.experiments.recipe import Recipe
 from zoo.experiments.results import Run, check_destination, summarise, write_run
 from zoo.experiments.tracking import watch_for
 from zoo.experiments.variants import RecipeSource, load_variants
+from zoo.io.text import read_text
 from zoo.reports.benchmark import benchmark_page
 
 _FAILURES = "failures.log"
@@ -44,6 +45,9 @@ def benchmark(
         recipe, overrides, quick=quick, dataset=dataset, protocol=protocol, model=model, adapter=adapter
     )
     check_destination(out)
+    resolved = out / "recipe.yaml"
+    if isinstance(recipe, str | Path) and resolved.is_file() and read_text(resolved) != variants[0][1].to_yaml():
+        check_output(resolved, folder=False, inputs=[Path(recipe)])
     if len(variants) == 1:
         return run_benchmark(variants[0][1], out, executor, logger).metrics
     runs = []

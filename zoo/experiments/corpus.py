@@ -1,5 +1,6 @@
 """A recipe's datasets through its pipeline, joined, with a row of labels for each window."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -52,6 +53,7 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
     sources: list[dict[str, Any]] = []
     units: dict[str, str] = {}
     seen: dict[str, str] = {}
+    twins: dict[str, Item] = {}
     for spec, target in specs:
         dataset = _open(spec, recipe.quick, taken=[source["name"] for source in sources])
         loader_key = DATASETS["manifest" if is_manifest(spec["name"]) else spec["name"]].digest
@@ -65,6 +67,8 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
             keys.append(digest([steps_key, loader_key, content]))
             processed = process(item, pipeline, keys[-1])
             rows, table = _labelled(item, processed)
+            if is_manifest(spec["name"]):
+                _refuse_twin(item, processed.windows, twins)
             parts.append((item.name, processed.windows.take(rows)))
             person = f"{dataset.name}/{item.subject}" if len(specs) > 1 else item.subject
             tables.append(table.assign(dataset=dataset.name, person=person, target=target))
@@ -100,6 +104,15 @@ def _open(spec: Spec, quick: bool, taken: list[str]) -> Dataset:
             items.append(replace(item, segments=labelled))
     name = f"{dataset.name}-{len(taken) + 1}" if dataset.name in taken else dataset.name
     return replace(dataset, name=name, items=items)
+
+
+def _refuse_twin(item: Item, windows: Windows, earlier: dict[str, Item]) -> None:
+    """One recording in two forms, such as a folder and its zip, which their files' bytes do not give away."""
+    data = [np.nan_to_num(frames.data) for frames in windows.inputs.values()]
+    if any(len(part) and np.ptp(part, axis=0).any() for part in data):  # flat signals are alike by chance
+        first = earlier.setdefault(digest([hashlib.sha256(part.tobytes()).hexdigest() for part in data]), item)
+        if first is not item:
+            raise ZooError(f"{item.name} holds the same samples as {first.name}, which would leak. List one of them.")
 
 
 def _labelled(item: Item, processed: Processed) -> tuple[np.ndarray, pd.DataFrame]:

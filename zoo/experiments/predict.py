@@ -8,11 +8,15 @@ from pathlib import Path
 import pandas as pd
 
 from zoo.core.errors import ZooError, unknown_name
-from zoo.core.files import check_output, write_text
+from zoo.core.files import check_output, write_together
 from zoo.core.progress import track
 from zoo.core.recording import UNITS, Recording
+from zoo.inference.checkpoint import CARD, CONFIG, find_checkpoint
 from zoo.inference.pretrained import Pretrained, load_pretrained, parts, printable
-from zoo.io import read, source_files
+from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE
+from zoo.io import read_with, source_files
+from zoo.io.hints import NO_HINTS, Hints
+from zoo.io.text import csv_text
 
 
 def predict_files(
@@ -23,16 +27,17 @@ def predict_files(
     report: Path | None = None,
     baseline: Path | None = None,
     ignore: Sequence[str] = (),
+    hints: Hints = NO_HINTS,
 ) -> tuple[pd.DataFrame, list[ZooError]]:
     """The timelines of the recordings that could be read, and an error for each of the others."""
-    _check_outputs([path for path in (out, report) if path], [*paths, *filter(None, [baseline])])
-    pretrained, companion = load_pretrained(checkpoint), read(baseline) if baseline else None
+    _check_outputs([path for path in (out, report) if path], [*paths, *filter(None, [baseline])], checkpoint)
+    pretrained, companion = load_pretrained(checkpoint), read_with(baseline, hints) if baseline else None
     check_ignored(pretrained, ignore)
     stems = [path.resolve().stem for path in paths]
     timelines, sections, errors = [], [], []
     for path in track(paths, "Predicting"):
         try:
-            recording = read(path)
+            recording = read_with(path, hints)
             # Two sessions of one person often have the same name.
             name = path.as_posix() if stems.count(path.resolve().stem) > 1 else recording.name
             recording = replace(without(recording, ignore), name=name)
@@ -47,12 +52,12 @@ def predict_files(
     if not timelines:
         return pd.DataFrame(), errors
     table = pd.concat(timelines, ignore_index=True)
-    if out:
-        write_text(out, timeline_csv(table))
+    files = {out: timeline_csv(table).encode()} if out else {}
     if report:
         from zoo.reports.timeline import timeline_page
 
-        write_text(report, timeline_page(pretrained.name, parts(pretrained)[0], sections, list(map(str, errors))))
+        files[report] = timeline_page(pretrained.name, parts(pretrained)[0], sections, list(map(str, errors))).encode()
+    write_together(files)
     return table, errors
 
 
@@ -67,13 +72,16 @@ def without(recording: Recording, ignore: Sequence[str]) -> Recording:
 
 
 def timeline_csv(table: pd.DataFrame) -> str:
-    return printable(table).to_csv(index=False, lineterminator="\n")
+    return csv_text(printable(table))
 
 
-def _check_outputs(outputs: Sequence[Path], recordings: Sequence[Path]) -> None:
+def _check_outputs(outputs: Sequence[Path], recordings: Sequence[Path], checkpoint: str) -> None:
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise ZooError(f"{outputs[0]}: cannot hold both the timeline and the report. Give each its own file.")
-    inputs = []
+    inputs = [
+        *recordings,
+        *(find_checkpoint(checkpoint) / name for name in (CONFIG, CARD, NETWORK_FILE, ESTIMATOR_FILE)),
+    ]
     for path in recordings:
         with suppress(ZooError):  # reported when its turn comes
             inputs += source_files(path)

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from zoo.core.errors import ZooError
-from zoo.core.files import atomic, check_output, write_files
+from zoo.core.files import check_output, write_together
 from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES
 from zoo.experiments.recipe import Spec, check_steps
 from zoo.experiments.recipe_file import parse_yaml
-from zoo.io import read, source_files
+from zoo.io import read_with, source_files
+from zoo.io.hints import NO_HINTS, Hints
+from zoo.io.text import csv_text
 from zoo.pipeline.flow import QUALITY, Flow
 from zoo.pipeline.run import Pipeline
 
@@ -25,30 +27,32 @@ def process_file(
     signals: Sequence[str] = (),
     baseline: Path | None = None,
     plot: Path | None = None,
+    hints: Hints = NO_HINTS,
 ) -> pd.DataFrame:
     """Write a CSV of features by window, or else of the processed signals by time. `plot` shows before and after."""
     checked = check_steps([_parse_step(step) for step in steps])
-    check_output(out, folder=False, inputs=[file for one in (path, baseline) if one for file in source_files(one)])
+    inputs = [file for one in (path, baseline) if one for file in source_files(one)]
+    check_output(out, folder=False, inputs=inputs)
     if out.suffix.lower() != ".csv":
         raise ZooError(f"{out}: the output is a CSV table. Give a name that ends in .csv.")
     if plot:
-        check_output(plot, folder=False)
+        check_output(plot, folder=False, inputs=inputs)
         if plot.suffix.lower() != ".png":
             raise ZooError(f"{plot}: the plot is a PNG picture. Give a name that ends in .png.")
-    recording = read(path)
+    recording = read_with(path, hints)
     pipeline = Pipeline(signals or list(recording.signals), checked)
     if pipeline.cuts and not pipeline.makes_features:
         raise ZooError("Windows alone make no table. Add a step such as wrist_features, or leave out the windows.")
     if baseline and not pipeline.takes_baseline:
         raise ZooError("No step would use the baseline. Add --step normalise:mode=baseline.")
-    flow = pipeline.flow(recording, baseline=read(baseline) if baseline else None)
+    flow = pipeline.flow(recording, baseline=read_with(baseline, hints) if baseline else None)
     table = _feature_table(flow) if pipeline.cuts else _signal_table(flow.recording)
-    with atomic(out) as scratch:
-        table.to_csv(scratch, index=False, lineterminator="\n")
+    files = {out: csv_text(table).encode()}
     if plot:
         from zoo.reports.denoising import before_and_after
 
-        write_files(plot.parent, {plot.name: before_and_after(recording, flow.recording)})
+        files[plot] = before_and_after(recording, flow.recording)
+    write_together(files)
     return table
 
 

@@ -154,7 +154,7 @@ def _dataset(given: Any, folder: Path) -> Spec:
     spec = dict(as_spec(given, "dataset"))
     classes = check_value(dict[str, str | None], spec.pop("classes", None) or {}, "classes", "dataset")
     if is_manifest(spec["name"]):
-        path = (folder / Path(spec["name"]).expanduser()).absolute()
+        path = (folder / Path(spec["name"].replace("\\", "/")).expanduser()).absolute()
         spec = _named(DATASETS, {**spec, "name": "manifest"}) | {"name": str(path)}
     else:
         spec = _named(DATASETS, spec)

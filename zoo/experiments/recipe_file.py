@@ -1,5 +1,6 @@
 """Finding and reading a recipe's YAML, remembering the line of each key, and applying overrides."""
 
+import re
 from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,8 +13,19 @@ from zoo.core.files import shipped
 from zoo.io.text import read_text
 
 Keys = tuple[str | int, ...]
-_MAX_NODES, _MAX_DEPTH = 20_000, 20
+_MAX_NODES, _MAX_DEPTH, _MAX_BYTES = 20_000, 20, 1 << 20
 _NAMED = ("dataset", "test_dataset", "model", "adapter", "protocol")
+
+
+class _Loader(yaml.SafeLoader):
+    """Without YAML 1.1's surprises: 010 is not 8, and 1:30 is not 90. Both stay text, as a subject's id must."""
+
+
+def _integer(loader: yaml.SafeLoader, node: Any) -> int | str:
+    return node.value if re.match(r"[-+]?0\d|.*:", node.value) else loader.construct_yaml_int(node)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _integer)
 
 
 def shipped_recipes() -> dict[str, Path]:
@@ -44,7 +56,7 @@ class Draft:
     @classmethod
     def read(cls, path: Path) -> "Draft":
         origins: dict[Keys, str] = {}
-        content = parse_yaml(read_text(path), str(path), origins)
+        content = parse_yaml(read_text(path, _MAX_BYTES), str(path), origins)
         if not isinstance(content, dict):
             raise ZooError(f"{path}: is not a mapping of recipe keys. Start from one with zoo copy.")
         return cls(content, str(path), path.parent, origins)
@@ -100,20 +112,36 @@ def _enter(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, Any, Key
 def parse_yaml(text: str, source: str, origins: dict[Keys, str]) -> Any:
     """Plain data only. Fills `origins` with the line of every key."""
     try:
+        _check_size(text, source)
         _locate(yaml.compose(text, yaml.SafeLoader), (), source, origins)
-        return yaml.safe_load(text)
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        return yaml.load(text, _Loader)
+    except (yaml.YAMLError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         where = f"{source}, line {mark.line + 1}" if mark and "\n" in text else source
         cause = getattr(error, "problem", None) or error
         raise ZooError(f"{where}: is not valid YAML ({cause}). Check the brackets, and indent with spaces.") from error
 
 
+def _too_large(source: str) -> ZooError:
+    return ZooError(f"{source}: has over {_MAX_NODES:,} values, or {_MAX_DEPTH} levels. Simplify it.")
+
+
+def _check_size(text: str, source: str) -> None:
+    """As it is written. `_locate` then counts it with its aliases filled in."""
+    depth = 0
+    for count, event in enumerate(yaml.parse(text, yaml.SafeLoader)):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if count > 2 * _MAX_NODES or depth > _MAX_DEPTH:
+            raise _too_large(source)
+
+
 def _locate(node: yaml.Node | None, keys: Keys, source: str, origins: dict[Keys, str]) -> None:
     if len(origins) > _MAX_NODES or len(keys) > _MAX_DEPTH:
-        raise ZooError(f"{source}: has over {_MAX_NODES:,} values, or {_MAX_DEPTH} levels. Simplify it.")
+        raise _too_large(source)
     children: list[tuple[str | int, yaml.Node, yaml.Node]]
     if isinstance(node, yaml.MappingNode):
+        if odd := [key for key, _ in node.value if not isinstance(key, yaml.ScalarNode)]:
+            raise ZooError(f"{source}, line {odd[0].start_mark.line + 1}: a key must be a name. Check the brackets.")
         children = [(str(key.value), key, value) for key, value in node.value]
     else:
         children = [(i, item, item) for i, item in enumerate(node.value)] if isinstance(node, yaml.SequenceNode) else []

@@ -17,7 +17,7 @@ from zoo.evaluation.controls import judge_control
 from zoo.evaluation.metrics import headline, person_scores, score
 from zoo.evaluation.protocols import Fold, cell_columns
 from zoo.experiments.folds import ABOUT, CONTROL, PROBABILITIES, SUBSET, Job, Result
-from zoo.io.text import read_text
+from zoo.io.text import csv_text, read_text, unguarded
 
 FORMAT_VERSION = 1
 METRICS, PREDICTIONS = "metrics.json", "predictions.csv"
@@ -90,9 +90,7 @@ def write_run(out: Path, run: Run, job: Job, folds: Sequence[Fold], report: str)
         }
         for fold in folds
     ]
-    predictions = run.predictions[_COLUMNS + [f"p_{name}" for name in job.corpus.classes]].to_csv(
-        index=False, lineterminator="\n"
-    )
+    predictions = csv_text(run.predictions[_COLUMNS + [f"p_{name}" for name in job.corpus.classes]])
     texts = (to_json(run.metrics), predictions, to_json(described), job.recipe.to_yaml(), report)
     write_files(out, {name: text.encode() for name, text in zip(_FILES, texts, strict=True)})
 
@@ -107,7 +105,7 @@ def read_runs(folder: Path) -> list[Run]:
             raise ZooError(f"{folder}: was written by a newer affect-zoo. Upgrade this one.")
         if "variants" in metrics:
             return [run for variant in metrics["variants"] for run in read_runs(folder / Path(variant["folder"]).name)]
-        table = pd.read_csv(folder / PREDICTIONS, dtype=str, keep_default_na=False)[_COLUMNS]
+        table = pd.read_csv(folder / PREDICTIONS, dtype=str, keep_default_na=False)[_COLUMNS].map(unguarded)
         person = table.dataset + "/" + table.subject
         return [Run(str(folder), metrics, table.assign(person=person).astype({"start_s": float, "end_s": float}))]
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -14,7 +14,8 @@ from zoo.experiments.predict import check_ignored, without
 from zoo.inference.lsl import listen, open_inlets, open_outlet
 from zoo.inference.pretrained import Pretrained, load_pretrained, parts, pipeline_of, printable
 from zoo.inference.streaming import Stream, live_history_s
-from zoo.io import read
+from zoo.io import read_with
+from zoo.io.hints import Hints
 
 _OUTLET = "affect-zoo"
 _TICK_S, _UNPACED_CHUNK_S = 0.1, 300.0
@@ -30,20 +31,25 @@ def stream_lines(
     ignore: Sequence[str] = (),
     outlet: str | None = None,
     duration_s: float | None = None,
+    rate_hz: float | None = None,
+    columns: Sequence[str] = (),
 ) -> Iterator[str]:
     """One JSON line for each row of the timeline. A replay publishes to LSL only if `outlet` is given."""
-    if (inlets or units) if replay else speed:
-        raise ZooError("--inlet and --unit are for live streams, and --speed is for --replay. Leave out the other.")
+    if inlets if replay else (speed or rate_hz or columns):
+        raise ZooError(
+            "--inlet is for live streams; --speed is for --replay, as are --rate and --column. Leave out the other."
+        )
     if not all(0 < value < math.inf for value in (speed, duration_s) if value is not None):
         raise ZooError("--speed and --duration must be above 0. Leave them out for no limit.")
     pretrained = load_pretrained(checkpoint)
     live_history_s(pretrained)
     check_ignored(pretrained, ignore)
     wanted = [name for name in pipeline_of(parts(pretrained)[0]).reads if name not in ignore]
-    names, stated = _pairs(inlets, "--inlet", wanted), _pairs(units, "--unit", wanted)
+    names, stated = _pairs(inlets, "--inlet", wanted), _pairs(() if replay else units, "--unit", wanted)
     publish = open_outlet(outlet or _OUTLET, pretrained.classes) if outlet or not replay else None
     if replay:
-        recording = without(read(replay), ignore).crop(0, duration_s or math.inf)
+        recording = without(read_with(replay, Hints.parse(rate_hz, units, columns)), ignore)
+        recording = recording.crop(0, duration_s or math.inf)
         zero = import_extra("pylsl", "live").local_clock() if publish else 0.0
         decisions: Iterator[tuple[pd.DataFrame, float]] = ((rows, zero) for rows in play(pretrained, recording, speed))
     else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from zoo import __version__
 from zoo.core.errors import ZooError
-from zoo.core.files import cache_home, digest
+from zoo.core.files import cache_home, check_output, digest
 from zoo.core.progress import log
 from zoo.experiments.card_scores import card_scores
 from zoo.experiments.corpus import Corpus, build_corpus
@@ -20,10 +20,11 @@ from zoo.experiments.folds import Job
 from zoo.experiments.recipe import Card, Recipe
 from zoo.experiments.tracking import watch_for
 from zoo.experiments.variants import RecipeSource, load_recipe
-from zoo.inference.checkpoint import check_destination, save_checkpoint
+from zoo.inference.checkpoint import check_destination, find_checkpoint, save_checkpoint
 from zoo.inference.config import Calibration, Config, TrainingData
 from zoo.inference.pretrained import Pretrained, check_signals, load_pretrained, parts
-from zoo.io import read
+from zoo.io import read_with
+from zoo.io.hints import NO_HINTS, Hints
 from zoo.models.fitted import Fitted
 from zoo.pipeline.joining import conform
 from zoo.reports.card import model_card
@@ -58,7 +59,8 @@ def train(
     )
     if checked.sees_target:
         raise ZooError(f"{checked.adapter['name']} needs a person to adapt to. Use zoo adapt, or add --adapter none.")
-    if base:
+    if start_from and base:
+        check_output(out, folder=True, inputs=[find_checkpoint(start_from)])
         checked = inherit(checked, base, evaluate=evaluate)
     check_destination(out)
     watch, executor = watch_for(checked, out, logger), choose_executor(jobs, None)
@@ -94,7 +96,9 @@ def train(
     return saved
 
 
-def adapt(recipe: RecipeSource, path: str | Path, *overrides: str, out: str | Path, **flags: Any) -> Pretrained:
+def adapt(
+    recipe: RecipeSource, path: str | Path, *overrides: str, out: str | Path, hints: Hints = NO_HINTS, **flags: Any
+) -> Pretrained:
     """A checkpoint for one person: the recipe's adapter, from its data to their unlabelled recording."""
     out, checked = Path(out), load_recipe(recipe, overrides, **flags)
     if not checked.sees_target:
@@ -102,7 +106,7 @@ def adapt(recipe: RecipeSource, path: str | Path, *overrides: str, out: str | Pa
     # The target is a whole person, and so each source must be.
     checked = replace(checked, protocol={"name": "losocv"})
     check_destination(out)
-    recording = read(path)
+    recording = read_with(path, hints)
     target = checked.steps(recording)
     corpus = _corpus(checked)
     checked, _ = prepare(checked, corpus)

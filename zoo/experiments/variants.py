@@ -38,7 +38,13 @@ def load_variants(
         draft.content["quick"] = True
     fixed = [*given, *(assignment.partition("=")[0] for assignment in overrides)]
     grid, variants = draft.content.pop("grid", None), []
-    for choice in choices(grid, draft.origin(("grid",)), fixed, bool(draft.content.get("quick"))):
+    points = choices(grid, draft.origin(("grid",)), fixed, quick := bool(draft.content.get("quick")))
+    if (
+        len(points) * len(choices(draft.content.get("select"), draft.origin(("select",)), (), quick))
+        > 10 * _MAX_VARIANTS
+    ):
+        raise ZooError(f"{draft.source}: grid and select give over {10 * _MAX_VARIANTS:,} models. List fewer values.")
+    for choice in points:
         variants.append((choice, _finish(_chosen(draft, choice, "grid"))))
     return variants
 

@@ -1,19 +1,21 @@
 """Readers: one module for each file format, each giving a `Recording` in the zoo's units."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+import logging
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
+from zoo.core.recording import UNITS, Recording
 from zoo.core.registry import Registry
+from zoo.io.channels import in_unit
 from zoo.io.hints import Hints
 from zoo.io.limits import check_size
-from zoo.io.plausible import doubt
-from zoo.io.units import convert
+from zoo.io.plausible import RATES_HZ, doubt
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw
@@ -41,7 +43,8 @@ def read(
 def read_with(source: "str | Path | BaseRaw", hints: Hints) -> Recording:
     if isinstance(source, str | PathLike):
         path = Path(source).expanduser()
-        where, recording = str(path), _read_file(path, hints)
+        with _each_message_once():
+            where, recording = str(path), read_file(path, hints)
     elif hasattr(source, "annotations") and hasattr(source, "n_times"):
         from zoo.io.raw import from_raw
 
@@ -53,6 +56,11 @@ def read_with(source: "str | Path | BaseRaw", hints: Hints) -> Recording:
     for name, signal in recording.signals.items():
         if signal.unit == UNITS.get(name) and (problem := doubt(name, signal.data, signal.rate_hz, stated=True)):
             log.warning("%s: %s If the unit is right, check the sensor.", where, problem)
+        low, high = RATES_HZ.get(name, (0, math.inf))
+        if not low <= signal.rate_hz <= high:
+            log.warning(
+                "%s: %g Hz is an unlikely rate for %s. Check --rate and --unit time.", where, signal.rate_hz, name
+            )
     rates = [signal.rate_hz for signal in recording.signals.values()]
     if hints.rate_hz and not any(abs(rate / hints.rate_hz - 1) < 0.05 for rate in rates):
         log.warning("%s: states its own rates, so --rate %g is not used.", where, hints.rate_hz)
@@ -64,25 +72,33 @@ def source_files(path: Path) -> list[Path]:
     return _detect(path)[1]
 
 
-def _read_file(path: Path, hints: Hints) -> Recording:
+def read_file(path: Path, hints: Hints) -> Recording:
     name = _detect(path)[0]
     try:
         if "hints" in READERS.parameters(name):
             return READERS.call(name, path, hints=hints)
-        recording: Recording = READERS.call(name, path)
+        return in_unit(READERS.call(name, path), hints)
     except OSError as error:
         raise _unreadable(path, error) from error
     except MemoryError:
         raise ZooError(f"{path}: does not fit in memory. Check its times and its rate, or split it.") from None
-    signals = {name: _in_unit(name, signal, hints.units.get(name)) for name, signal in recording.signals.items()}
-    return replace(recording, signals=signals)
 
 
-def _in_unit(name: str, signal: Signal, unit: str | None) -> Signal:
-    if unit is None:
-        return signal
-    data = convert(signal.data, name, unit)
-    return replace(signal, unit=UNKNOWN_UNIT) if data is None else replace(signal, data=data, unit=UNITS[name])
+@contextmanager
+def _each_message_once() -> Iterator[None]:
+    """A fault in a table's times is found again for each of its signals."""
+    said: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in said
+        said.add(record.getMessage())
+        return new
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)
 
 
 def _unreadable(path: Path, error: OSError) -> ZooError:
@@ -98,5 +114,7 @@ def _detect(path: Path) -> tuple[str, list[Path]]:
             raise ZooError(f"{path}: no such file or folder. Check the path.")
     except OSError as error:
         raise _unreadable(path, error) from error
+    if path.is_file() and not path.stat().st_size:
+        raise ZooError(f"{path}: is empty. Export or download it again.")
     formats = " ".join(READERS[name].summary for name in READERS.names())
     raise ZooError(f"{path}: is not a recording in a known format. Give one of these: {formats}")

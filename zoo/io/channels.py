@@ -9,7 +9,7 @@ import numpy as np
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Signal
+from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.io.hints import TIME, Hints
 from zoo.io.plausible import doubt
 from zoo.io.text import column_key
@@ -41,6 +41,7 @@ class Channel:
     label: str
     unit: str = ""
     kind: str = ""
+    alias: str = ""  # what the label means, where a device has its own way to say it
     name: str = ""  # within its signal: an electrode, an axis or a lead
 
 
@@ -52,7 +53,7 @@ def split_unit(label: str) -> tuple[str, str]:
 
 def signal_of(channel: Channel) -> tuple[str, Channel] | None:
     """The signal that a channel's name stands for; its unit may be in brackets or its last word."""
-    label, unit = split_unit(channel.label)
+    label, unit = split_unit(channel.alias or channel.label)
     readings = [(label, channel.unit or unit, False)]
     if (last := re.fullmatch(r"(.+)[_ ]([^_ ]+)", label)) and not unit:
         readings.append((last[1], channel.unit or last[2], True))
@@ -169,6 +170,16 @@ def to_signal(
             log.warning("%s: %r is no known unit of %s. State it with --unit %s=UNIT.", where, odd[0], name, name)
         return Signal(data, rate_hz, UNKNOWN_UNIT, names, start_s)
     return Signal(np.array(rows, np.float32), rate_hz, UNITS[name], names, start_s)
+
+
+def in_unit(recording: Recording, hints: Hints) -> Recording:
+    """For a format with fixed units: the user's word on what unit the values are really in."""
+    signals = dict(recording.signals)
+    for name in hints.units.keys() & signals.keys():
+        data = convert(signals[name].data, name, hints.units[name])
+        changes = {"unit": UNKNOWN_UNIT} if data is None else {"unit": UNITS[name], "data": data}
+        signals[name] = replace(signals[name], **changes)  # type: ignore[arg-type]
+    return replace(recording, signals=signals)
 
 
 def nothing_known(channels: Sequence[Channel], where: str) -> ZooError:

@@ -1,13 +1,11 @@
 """Empatica E4 exports: one CSV per signal, whose first two rows are its start time and its rate."""
 
-import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
-from pathlib import Path, PurePosixPath
+from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -16,14 +14,20 @@ from zoo.core.files import write_text
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording, Signal
 from zoo.io import READERS
-from zoo.io.text import decode, parse_time
+from zoo.io.archives import contents, entries, is_hidden
+from zoo.io.channels import in_unit
+from zoo.io.decoding import decode, first_text
+from zoo.io.hints import DATE_ORDERS, TIME, Hints
+from zoo.io.numbers import is_number, parse_number
+from zoo.io.sheets import SEPARATORS, Sheet, split, top_lines
+from zoo.io.time_columns import ambiguous_date
+from zoo.io.times import AmbiguousDateError, parse_time
 
 _SIGNALS = {"EDA.csv": "eda", "BVP.csv": "ppg", "TEMP.csv": "temp", "ACC.csv": "acc", "HR.csv": "hr"}
 _BY_FILE = {file.lower(): name for file, name in _SIGNALS.items()}
+_UNREAD = ("ibi.csv", "info.txt")  # part of the export all the same, which no output may replace
 _COUNTS_PER_G = 64
-_MAX_UNZIPPED_BYTES = 4 << 30
 _MAX_START_SPREAD_S = 3600
-_EXPORT_AGAIN = "Export the recording again, and do not save it from a spreadsheet."
 
 
 def _role(file: str) -> str | None:
@@ -33,34 +37,46 @@ def _role(file: str) -> str | None:
 
 def _files(path: Path) -> list[Path]:
     if path.is_dir():
-        files = sorted(file for file in path.iterdir() if _role(file.name))
-        return files if any(_role(file.name) != "tags" for file in files) else []
-    return [path] if path.is_file() and (path.suffix.lower() == ".zip" or zipfile.is_zipfile(path)) else []
+        files = sorted(file for file in path.iterdir() if _role(file.name) or file.name.lower() in _UNREAD)
+        if any(file.name.lower() in _BY_FILE for file in files):
+            return files
+        # Unzipping often leaves the export one folder down.
+        inner = [file for file in path.iterdir() if not is_hidden(Path(file.name))]
+        return _files(inner[0]) if len(inner) == 1 and inner[0].is_dir() and not inner[0].is_symlink() else []
+    if path.is_file() and path.name.lower() in _BY_FILE:
+        text = first_text(path).replace("\r", "\n")
+        return [path] if _header(text, 1, "dmy") or _header(text, 1, "mdy") else []
+    return [path] if any(name.name.lower() in _BY_FILE for name in entries(path)) else []
 
 
 @READERS.register("e4", files=_files)
-def read_e4(path: Path) -> Recording:
+def read_e4(path: Path, hints: Hints) -> Recording:
     """An Empatica E4 folder or zip (EDA.csv, BVP.csv, TEMP.csv...)."""
-    return _assemble(path, _contents(path))
+    if len(folders := {name.parent for name in entries(path) if _role(name.name)}) > 1:
+        raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
+    order = told if (told := hints.units.get(TIME, "")) in DATE_ORDERS else ""
+    return in_unit(_assemble(path, contents(path, _files(path), _role), order), hints)
 
 
 def read_outline(folder: Path) -> Recording:
     """A folder's EDA and tags alone: its start, length and marks at a tenth of the cost of all of it."""
-    files = [file for file in _files(folder) if _role(file.name) in ("eda", "tags")]
+    files = _files(folder)
     if "eda" not in {_role(file.name) for file in files}:
         raise ZooError(f"{folder / 'EDA.csv'}: is missing. Restore it, or delete the dataset and get it again.")
-    return _assemble(folder, ((file.name, file.read_bytes()) for file in files))
+    return _assemble(folder, contents(folder, files, lambda name: _role(name) in ("eda", "tags")), "")
 
 
-def _assemble(path: Path, contents: Iterator[tuple[str, bytes]]) -> Recording:
+def _assemble(path: Path, files: Iterator[tuple[str, bytes]], order: str) -> Recording:
     found: dict[str, tuple[datetime, Signal]] = {}
     tags: list[datetime] = []
-    for file, raw in contents:
-        where, role = str(path / file), _role(PurePosixPath(file).name)
-        if role == "tags":
-            tags += _parse_tags(decode(raw, where), where)
-        elif role and (parsed := _parse_signal(decode(raw, where), role, where)):
-            found[role] = parsed
+    for where, raw in files:
+        try:
+            if (role := _role(Path(where).name)) == "tags":
+                tags += _parse_tags(decode(raw, where), where, order)
+            elif role and (parsed := _parse_signal(decode(raw, where), role, where, order)):
+                found[role] = parsed
+        except AmbiguousDateError as error:
+            raise ambiguous_date(where, error) from None
     if not found:
         raise ZooError(f"{path}: holds no samples in any of {', '.join(_SIGNALS)}. Give an E4 export.")
     start = min(time for time, _ in found.values())
@@ -78,91 +94,70 @@ def _assemble(path: Path, contents: Iterator[tuple[str, bytes]]) -> Recording:
     return Recording(signals, name, start, tuple((tag - start).total_seconds() for tag in tags), format="e4")
 
 
-def _contents(path: Path) -> Iterator[tuple[str, bytes]]:
-    if path.is_dir():
-        yield from ((file.name, file.read_bytes()) for file in _files(path))
-        return
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = {
-                name: member
-                for member in archive.infolist()
-                if _role((name := PurePosixPath(member.filename.replace("\\", "/"))).name)
-                and "__MACOSX" not in name.parts
-            }
-            if len(folders := {str(name.parent) for name in members}) > 1:
-                raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
-            if sum(member.file_size for member in members.values()) > _MAX_UNZIPPED_BYTES:
-                raise ZooError(f"{path}: unzips to over {_MAX_UNZIPPED_BYTES >> 30} GB. Split the recording.")
-            yield from ((str(name), archive.read(member)) for name, member in sorted(members.items()))
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
-        raise ZooError(f"{path}: cannot be unzipped ({error}). Download or export it again.") from error
+def _parse_tags(text: str, where: str, order: str) -> list[datetime]:
+    tags: list[datetime] = []
+    cells = [
+        (number, cell) for number, line in enumerate(text.split("\n"), 1) if (cell := line.strip(SEPARATORS + '"'))
+    ]
+    for number, cell in cells:
+        try:
+            if (tag := parse_time(cell, order)).year < 2000:
+                raise ValueError(cell)
+            tags.append(tag)
+        except AmbiguousDateError:
+            raise
+        except ValueError:
+            last = number == cells[-1][0]
+            if last and cell[0].isdigit() and not text.endswith("\n"):
+                log.warning("%s: the last line is cut short, and is left out.", where)
+            elif tags or cell[0].isdigit() or (last and not cell.startswith("sep=")):  # above the tags, it is a title
+                raise ZooError(f"{where}, line {number}: {cell[:40]!r} is not a time. Correct or delete it.") from None
+    return tags
 
 
-def _parse_tags(text: str, where: str) -> list[datetime]:
-    try:
-        return [parse_time(cell) for line in text.split("\n") if (cell := line.strip('",; \t'))]
-    except ValueError as error:
-        raise ZooError(f"{where}: a tag is not a time ({error}). Correct or delete that line.") from error
+def _header(text: str, columns: int, order: str) -> tuple[datetime, float, str, int] | None:
+    """The start, the rate, the separator and the rate's line. Only a title may stand above them."""
+    lines = top_lines(text)
+    for place, ((_, first), (number, second)) in enumerate(pairwise(lines)):
+        rest = "\n".join(line for _, line in lines[place + 1 :])
+        separator = next((mark for mark in ";\t|" if mark in second), ",")
+        if separator == "," and columns == 1 and re.search(r"^\s*-?\d+,\d", rest, re.MULTILINE):
+            separator = ";"  # one column, with decimal commas
+        start_cell, rate_cell = split(first, separator)[0], split(second, separator)[0]
+        try:
+            if is_number(start_cell):
+                start_cell = re.sub(r"[.,' ](?=\d{3}\b)", "", start_cell) if start_cell[1:2] in ".,' " else start_cell
+            rate_hz = parse_number(rate_cell, "," if "," in rate_cell else ".")
+            # A file that lost its header starts with two samples, which must not pass for a time and a rate.
+            if 0.1 <= rate_hz <= 10_000 and (start := parse_time(start_cell, order)).year >= 2000:
+                return start, rate_hz, separator, number
+        except AmbiguousDateError:
+            raise
+        except ValueError:
+            pass
+        if is_number(start_cell):
+            break
+    return None
 
 
-def _parse_signal(text: str, name: str, where: str) -> tuple[datetime, Signal] | None:
+def _parse_signal(text: str, name: str, where: str, order: str) -> tuple[datetime, Signal] | None:
     channels = ("x", "y", "z") if name == "acc" else (name,)
-    text = _with_commas(text, len(channels))
-    parts = re.match(r"\s*(\S.*)\n\s*(\S.*)\n\s*(?=\S)", text)
-    if not parts:
+    lines, header = top_lines(text), _header(text, len(channels), order)
+    if len(lines) < 3 or (header and header[3] == lines[-1][0]):
         log.warning("%s: holds no samples, so the recording has no %s.", where, name)
         return None
-    start_cell, rate_cell = (row.split(",")[0].strip() for row in parts.groups())
-    try:
-        start, rate_hz = parse_time(start_cell), float(rate_cell)
-        # A file that lost its header starts with two samples, which must not pass for a time and a rate.
-        if start.year < 2000 or not 0.1 <= rate_hz <= 10_000:
-            raise ValueError
-    except ValueError:
+    if not header:
         raise ZooError(
-            f"{where}: must start with a time (Unix seconds or YYYY-MM-DD hh:mm:ss) and a rate in Hz, "
-            f"but starts with {start_cell[:40]!r} and {rate_cell[:40]!r}. {_EXPORT_AGAIN}"
-        ) from None
-    data = _parse_samples(text[parts.end() :], len(channels), where, text.count("\n", 0, parts.end()) + 1)
+            f"{where}: must start with a time (Unix seconds or YYYY-MM-DD hh:mm:ss) and a rate in Hz, but starts with "
+            f"{lines[0][1][:40]!r} and {lines[1][1][:40]!r}. Export the recording again; if this is a table of your "
+            "own, give the file and not its folder."
+        )
+    start, rate_hz, separator, skipped = header
+    if any(re.search(r"\s\d\d?:\d\d(?![:\d])", line) for number, line in lines if number == skipped - 1):
+        log.warning("%s: its start has lost its seconds, so its times may be up to a minute early.", where)
+    with np.errstate(over="ignore"):
+        data = Sheet(where, text, separator, channels, skipped).samples(range(len(channels))).numbers.astype(np.float32)
     return start, Signal(data / _COUNTS_PER_G if name == "acc" else data, rate_hz, UNITS[name], channels)
-
-
-def _with_commas(text: str, columns: int) -> str:
-    """Undo what a spreadsheet does: quotes, other separators, decimal commas and empty cells at a row's end."""
-    head = text[:4096]
-    decimal_commas = columns == 1 and re.search(r"\d,\d", head) and "." not in head
-    if ";" in head or "\t" in head or decimal_commas:
-        text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(";", ",").replace("\t", ",")
-    text = text.replace('"', "")
-    return re.sub(r"[, ]+$", "", text, flags=re.MULTILINE) if ",\n" in text or " \n" in text else text
-
-
-def _parse_samples(body: str, columns: int, where: str, first_line: int) -> np.ndarray:
-    whole, _, last = body.rpartition("\n")
-    if whole and last and not _is_sample(last, columns):
-        log.warning("%s: the last line is cut short, and is left out.", where)
-        body = whole
-    try:
-        # Bytes, since a text buffer would hold four times as much.
-        data = np.loadtxt(io.BytesIO(body.encode()), np.float32, delimiter=",", ndmin=2, comments=None)
-        if data.shape[1] == columns:
-            return np.ascontiguousarray(data.T)
-    except ValueError:
-        pass
-    lines = enumerate(body.split("\n"), first_line)
-    number, line = next(((n, s) for n, s in lines if s and not _is_sample(s, columns)), (first_line, body))
-    raise ZooError(
-        f"{where}, line {number}: {line[:40]!r} is not {columns} number{'s' * (columns > 1)}. "
-        "Correct it, write nan for a lost sample, or export the recording again."
-    )
-
-
-def _is_sample(line: str, columns: int) -> bool:
-    try:
-        return len([float(cell) for cell in line.split(",")]) == columns
-    except ValueError:
-        return False
 
 
 def write_e4(recording: Recording, folder: Path) -> None:

@@ -53,7 +53,7 @@ def read_edf(path: Path, hints: Hints) -> Recording:
                 raise ZooError(f"{path}: its {name} channels differ in rate. Choose some with --column {name}=NAME.")
             per_record = counts.pop()
             rate_hz, samples = per_record / header.record_s, (int(places[-1]) + 1) * per_record
-            check_size(str(path), samples / rate_hz, samples * len(group))
+            check_size(str(path), samples / rate_hz, samples * len(group), header.records * per_record * len(group))
             raw, values = _load(path, header, group)
             data = np.full((len(group), places[-1] + 1, per_record), np.nan, np.float32)
             data[:, places] = values.reshape(len(group), -1, per_record)

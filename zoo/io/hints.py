@@ -45,6 +45,9 @@ class Hints:
         return cls.checked(rate_hz, dict(_pairs(units, "--unit", "eda=kohm")), named)
 
 
+NO_HINTS = Hints()
+
+
 def _pairs(texts: Iterable[str], option: str, example: str) -> Iterable[tuple[str, str]]:
     for text in texts:
         key, _, value = (part.strip() for part in text.partition("="))

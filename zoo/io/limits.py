@@ -9,10 +9,12 @@ from zoo.core.errors import ZooError
 
 MAX_DAYS = 31
 MAX_VALUES = 1_000_000_000
-MAX_TEXT_BYTES = 4 << 30
+MAX_BYTES = 4 << 30
+# Gaps take memory that the file's size does not bound: beyond this many values, at most 19 in 20 may be gaps.
+_ANY_GAPS_VALUES, _MAX_SPARSITY = 60_000_000, 20
 
 
-def check_size(where: str, duration_s: float, values: float) -> None:
+def check_size(where: str, duration_s: float, values: float, present: float = MAX_VALUES) -> None:
     """Called before the memory is taken, since one wrong timestamp or header field can ask for any amount."""
     if not duration_s <= MAX_DAYS * 86_400:
         raise ZooError(
@@ -23,6 +25,11 @@ def check_size(where: str, duration_s: float, values: float) -> None:
         raise ZooError(
             f"{where}: would hold {values:.3g} values, and the limit is {MAX_VALUES:,}. "
             "Check its times and its rate, or split it."
+        )
+    if values > max(_ANY_GAPS_VALUES, _MAX_SPARSITY * present):
+        raise ZooError(
+            f"{where}: spans {duration_s / 3600:.4g} hours, nearly all of them gaps. "
+            "Check its times, or give each session on its own."
         )
 
 

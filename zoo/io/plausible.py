@@ -17,6 +17,7 @@ _RANGES = {
     "emg": (0.2, 10_000),
     "ecg": (0.005, 10),
 }
+RATES_HZ = {"eeg": (32, 50_000), "ecg": (32, 50_000), "ppg": (8, 10_000), "eda": (0.5, 10_000)}
 _OTHER_UNITS = {"eda": ("kohm", "ohm", "nS", "S"), "temp": ("F", "K"), "acc": ("m/s2", "g/64", "mg")}
 # 32 kΩ is 32 µS: above that, a number without a unit is more likely a resistance.
 _SURELY_MICROSIEMENS = 30
@@ -45,7 +46,7 @@ def doubt(name: str, data: np.ndarray, rate_hz: float, *, stated: bool) -> str |
     if low <= size <= (_SURELY_MICROSIEMENS if name == "eda" and not stated else high):
         return None
     others = _OTHER_UNITS.get(name, ("uV", "mV", "V") if UNITS[name].endswith("V") else ())
-    fits = [unit for unit in others if low <= np.ravel(convert(np.array(size), name, unit))[0] <= high]
+    fits = [unit for unit in others if low <= np.asarray(convert(np.array(size), name, unit)) <= high]
     options = " or ".join(f"--unit {name}={unit}" for unit in [*fits[:2], *["uS"] * (low <= size <= high)])
     verb = "varies by about" if UNITS[name].endswith("V") else "is about"
     verdict = "may be kilohms or microsiemens" if low <= size <= high else f"is implausible in {UNITS[name]}"

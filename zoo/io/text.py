@@ -1,67 +1,26 @@
-"""Text as people save it: encodings, separators, numbers and clock times."""
+"""Tables whose cells stay text, such as manifests and tracks, and tables that a spreadsheet can open safely."""
 
-import codecs
-import csv
-import io
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from zoo.core.errors import ZooError
-from zoo.core.progress import log
+from zoo.io.decoding import decode, read_text
+from zoo.io.numbers import is_number
+from zoo.io.sheets import Sheet, read_sheet, sheet_text
+from zoo.io.times import parse_time
 
-_SEPARATORS = ",;\t|"
-_HEADER_WITHIN_LINES = 30
+if TYPE_CHECKING:
+    import pandas as pd
 
+__all__ = ["Row", "column_key", "csv_text", "decode", "parse_time", "read_table", "read_text"]
 
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
-
-
-codecs.register_error("zoo-windows", _as_windows)
-
-
-def decode(raw: bytes, where: str) -> str:
-    """UTF-8, UTF-16 or UTF-32 by its mark or its zero bytes; other bytes, with a warning, as Windows-1252."""
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError:
-        text = raw.decode(encoding, errors="zoo-windows" if encoding == "utf-8-sig" else "replace")
-        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-        log.warning("%s: is not clean Unicode, so %r may be misread. Save it as UTF-8.", where, word and word[0])
-    return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a")
-
-
-def read_text(path: Path) -> str:
-    try:
-        return decode(path.read_bytes(), str(path))
-    except OSError as error:
-        raise ZooError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-
-
-def parse_time(text: str) -> datetime:
-    """Unix seconds, or a date that starts with its year; UTC unless it names a zone. Raises ValueError."""
-    text = text.strip()
-    try:
-        if re.fullmatch(r"\d+([.,]\d*)?", text):
-            return datetime.fromtimestamp(float(text.replace(",", ".")), UTC)
-        text = re.sub(r"^(\d{4})[/.](\d\d)[/.]", r"\1-\2-", text.removesuffix("UTC").strip())
-        time = datetime.fromisoformat(re.sub(r"([ T])(\d:)", r"\g<1>0\2", text, count=1))
-    except (OverflowError, OSError) as error:
-        raise ValueError(text) from error
-    return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+_FORMULA = re.compile(r"'*\s*[-=+@]")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 
 
 def column_key(header: str) -> str:
@@ -73,63 +32,53 @@ def column_key(header: str) -> str:
 class Row:
     """A table's row: its trimmed cells by column, and where it stands, for messages."""
 
-    where: str
     cells: dict[str, str]
-    decimal_comma: bool
+    line: int
+    sheet: Sheet = field(repr=False)
+
+    @property
+    def where(self) -> str:
+        return f"{self.sheet.where}, line {self.line}"
 
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
 
     def number(self, column: str) -> float:
-        text = self[column]
-        # 1,234 and, where commas are decimal, 1.234 are read differently in different countries.
-        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}" if self.decimal_comma else r"[1-9]\d{0,2},\d{3}", text):
-            raise ZooError(
-                f"{self.where}: {column} is {text!r}, which may be thousands or a fraction. "
-                "Write it without a thousands separator, or with another number of decimals."
-            )
-        try:
-            if math.isfinite(value := float(text.replace(",", "."))):
-                return value
-        except ValueError:
-            pass
-        raise ZooError(f"{self.where}: {column} is {text!r}, not a number. Write it like 12.5.")
+        if not math.isfinite(value := self.sheet.number(self[column], self.line, column)):
+            raise ZooError(f"{self.where}: {column} is {self[column]!r}, not a number. Write it like 12.5.")
+        return value
 
 
 def read_table(path: Path, required: Sequence[str]) -> list[Row]:
-    """The rows under the first line that names all the `required` columns. Cells stay text."""
-    lines = read_text(path).split("\n")
-    first, separator, header = _find_header(path, lines, required)
-    reader = csv.reader(io.StringIO("\n".join(lines[first:])), delimiter=separator, skipinitialspace=True)
-    rows = []
-    try:
-        title = next(reader)  # it may stand again further down, where two tables were joined
-        for record in reader:
-            where = f"{path}, line {first + reader.line_num}"
-            cells = [cell.replace("\0", "").strip() for cell in record]
-            if any(cells[len(header) :]):
-                raise ZooError(
-                    f"{where}: has {len(cells)} cells under {len(header)} columns. "
-                    f"Put quotes around a value that holds a {separator!r}."
-                )
-            if any(cells) and record != title:
-                rows.append(Row(where, dict(zip(header, cells, strict=False)), separator == ";"))
-    except csv.Error as error:
-        raise ZooError(f"{path}: is not a well-formed table ({error}). Save it again as CSV.") from error
-    return rows
-
-
-def _find_header(path: Path, lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
-    headers = [
-        (number, separator, [column_key(cell) for cell in line.split(separator)])
-        for number, line in enumerate(lines[:_HEADER_WITHIN_LINES])
-        for separator in _SEPARATORS
-    ]
-    number, separator, header = max(headers, key=lambda found: len(set(required) & set(found[2])))
+    """The rows of a CSV, TSV or xlsx table, under the first line that names all the `required` columns."""
+    sheet = read_sheet(sheet_text(path), str(path), lambda cells: len(set(required) & set(map(column_key, cells))))
+    header = [column_key(cell) for cell in sheet.header]
     if missing := [column for column in required if column not in header]:
         raise ZooError(
             f"{path}: has no column {', '.join(missing)}. Save it as CSV with the columns {', '.join(required)}."
         )
-    if repeated := [column for column in header if column and header.count(column) > 1]:
-        raise ZooError(f"{path}, line {number + 1}: the column {repeated[0]} stands twice. Keep one.")
-    return number, separator, header
+    if len(named := [column for column in header if column]) > len(set(named)):
+        repeated = next(column for column in named if named.count(column) > 1)
+        raise ZooError(f"{path}, line {sheet.skipped}: the column {repeated} stands twice. Keep one.")
+    return [Row(dict(zip(header, map(_cell, cells), strict=False)), line, sheet) for line, cells in sheet.records()]
+
+
+def _cell(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).replace("\xa0", " ")
+    return unguarded(text.strip())
+
+
+def guarded(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not is_number(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def csv_text(table: "pd.DataFrame") -> str:
+    """A result as CSV, in which no name or label can become a formula."""
+    texts = {name: table[name].astype(object).map(guarded) for name in table if table[name].dtype.kind in "OU"}
+    return table.assign(**texts).rename(columns=guarded).to_csv(index=False, lineterminator="\n")

@@ -1,7 +1,7 @@
 """A dataset item through a pipeline, kept on disk under its content, its steps and the code's version."""
 
 import json
-import zipfile
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -18,6 +18,7 @@ from zoo.pipeline import STEPS
 from zoo.pipeline.run import Pipeline
 
 MOTION = "motion"
+_LIBRARIES = ("numpy", "scipy", "wfdb", "mne", "pyxdf", "fastavro", "openpyxl")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Processed:
 def pipeline_key(pipeline: Pipeline) -> str:
     code = source_digest("core", "dsp", "io", "datasets", "features", "pipeline")
     steps = [STEPS[name].digest for name in pipeline.names]
-    return digest([asdict(pipeline), code, steps, [version(name) for name in ("numpy", "scipy", "wfdb")]])
+    return digest([asdict(pipeline), code, steps, list(map(version, _LIBRARIES))])
 
 
 def item_key(item: Item, pipeline: Pipeline) -> str:
@@ -43,10 +44,8 @@ def item_key(item: Item, pipeline: Pipeline) -> str:
 def process(item: Item, pipeline: Pipeline, key: str) -> Processed:
     """`key` joins `pipeline_key` and `item_key`."""
     path = cache_home() / "windows" / f"{key}.npz"
-    try:
+    with suppress(Exception):  # absent, or damaged in any way: make it again
         return _load(path)
-    except (OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile):
-        pass  # absent or damaged: make it again
     processed = _compute(item, pipeline)
     try:
         _save(processed, path)

@@ -1,0 +1,56 @@
+"""An Excel workbook as the text that it would be saved as, so that one parser serves both."""
+
+import csv
+import io
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import Any
+
+from zoo.core.errors import ZooError
+from zoo.core.progress import log
+from zoo.io.archives import entries
+from zoo.io.limits import damaged
+
+_MAX_CELLS, _MAX_ROWS = 50_000_000, 1 << 20
+
+
+def is_workbook(path: Path) -> bool:
+    return any(str(name) == "xl/workbook.xml" for name in entries(path))
+
+
+def workbook_text(path: Path) -> str:
+    """The first visible sheet that holds anything, with tabs. A formula gives its stored value, and is never run."""
+    import openpyxl
+
+    with damaged(path, "xlsx"), path.open("rb") as file:
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        for sheet in sheets:
+            if (text := _sheet_text(sheet, path)).strip():
+                if sheet is not sheets[-1]:
+                    log.warning("%s: has several sheets; only %r is read.", path, sheet.title)
+                return text
+    return ""
+
+
+def _sheet_text(sheet: Any, path: Path) -> str:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    text, cells = io.StringIO(), 0
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    for number, row in enumerate(sheet.iter_rows()):
+        if (cells := cells + len(row)) > _MAX_CELLS or number > _MAX_ROWS:
+            raise ZooError(f"{path}: has over {_MAX_CELLS:,} cells or {_MAX_ROWS:,} rows. Save it as CSV.")
+        writer.writerow([_cell_text(cell) for cell in row])
+    return text.getvalue()
+
+
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if isinstance(value, int) and set(cell.number_format) == {"0"}:  # 7, shown as 007
+        return str(value).zfill(len(cell.number_format))
+    return "" if value is None else str(value)

@@ -43,6 +43,13 @@ def test_rates_units_and_start_times(tmp_path):
         EDA.replace("\n", ";;\n"),
         EDA + "\n\n",
         EDA + "-",
+        EDA.replace("1600000000.000000", "9/13/2020 12:26:40 PM"),
+        EDA.replace("1600000000.000000", "13.09.2020 14:26:40 +02:00").replace(".5", ",5").replace(".25", ",25"),
+        EDA.replace("1600000000.000000", '"Sep 13, 2020 12:26:40"'),
+        EDA.replace("1600000000.000000", '"1,600,000,000.00"'),
+        "sep=;\n" + EDA.replace(".", ","),
+        "Subject 7; day 2\n\n" + EDA,
+        EDA.replace("\n", "\n\n"),
         EDA.encode("utf-8-sig"),
         EDA.encode("utf-16"),
     ],
@@ -67,6 +74,30 @@ def test_other_spellings_read_the_same(tmp_path, content):
 def test_damage_is_named(tmp_path, files, cause):
     with pytest.raises(zoo.ZooError, match=cause):
         zoo.read(export(tmp_path, **files))
+
+
+def test_a_date_that_has_two_readings_needs_the_option(tmp_path):
+    export(tmp_path, EDA=EDA.replace("1600000000.000000", "01/02/2024 10:00:00"), tags="01/02/2024 10:00:05\n")
+    with pytest.raises(zoo.ZooError, match=r"EDA.csv.*day or the month first.*--unit time=dmy"):
+        zoo.read(tmp_path)
+    found = zoo.read(tmp_path, units={"time": "dmy"})
+    assert (found.start_utc, found.tags_s) == (datetime(2024, 2, 1, 10, tzinfo=UTC), (5,))
+
+
+def test_a_last_sample_that_lost_its_digits_is_left_out(tmp_path):
+    found = zoo.read(export(tmp_path, TEMP="1600000000\n4\n" + "33.21\n" * 20 + "3", tags="1600000001.00\n16000"))
+    assert (found["temp"].samples, found.tags_s) == (20, (1,))
+
+
+def test_one_of_its_files_is_read_with_its_header_and_not_as_a_table(tmp_path):
+    found = zoo.read(export(tmp_path, EDA=EDA) / "EDA.csv", rate_hz=4, columns={"eda": "1"})
+    assert found["eda"].data.tolist() == [[0.5, 1.25, 2]]
+
+
+def test_fahrenheit_is_not_passed_on_in_silence(tmp_path, caplog):
+    zoo.read(export(tmp_path, TEMP="1600000000\n4\n95\n95\n"))
+    assert "--unit temp=F" in caplog.text
+    assert zoo.read(tmp_path, units={"temp": "F"})["temp"].data.mean() == pytest.approx(35)
 
 
 def test_a_zip_with_a_nested_folder_equals_the_folder(e4, tmp_path):

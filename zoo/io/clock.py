@@ -67,7 +67,7 @@ def evenly(
         raise UnusableTimesError(
             f"{where}: its times give a rate of over {_MAX_RATE_HZ:,} Hz. Check --unit time=UNIT, or state --rate."
         )
-    rate_hz = _rounded(1 / period, float(np.ptp(times)), nominal_hz)
+    rate_hz = _rounded(1 / period, times, nominal_hz)
     check_size(where, np.ptp(times), (np.ptp(times) * rate_hz + 1) * len(data), data.size)
     if nominal_hz and abs(rate_hz / nominal_hz - 1) > 0.02:
         log.warning("%s: its times give %.5g Hz and not the stated %g Hz. The times hold.", where, rate_hz, nominal_hz)
@@ -87,7 +87,7 @@ def _in_order(times: np.ndarray, data: np.ndarray, where: str, lines: np.ndarray
     steps = np.diff(times)
     if np.count_nonzero(steps < 0) > 3 * np.count_nonzero(steps > 0):
         return _in_order(times[::-1], data[:, ::-1], where, lines[::-1])
-    back = steps < -max(0.5, 3 * float(np.median(steps[steps > 0])))
+    back = steps < -max(0.5, 3 * _resolution(times))
     if not back.any():
         return times, data
     order = np.argsort(times, kind="stable")
@@ -101,6 +101,11 @@ def _in_order(times: np.ndarray, data: np.ndarray, where: str, lines: np.ndarray
         )
     log.warning("%s, line %d: the time goes back; rows are put in order of time.", where, lines[back.argmax() + 1])
     return times[order], data[:, order]
+
+
+def _resolution(times: np.ndarray) -> float:
+    """The usual step from one time to the next that differs."""
+    return float(np.median(np.diff(np.unique(times))))
 
 
 def _repeats(times: np.ndarray, data: np.ndarray) -> np.ndarray:
@@ -120,6 +125,10 @@ def _by_own_clock(times: np.ndarray, data: np.ndarray, where: str) -> tuple[np.n
     period = steps[np.abs(steps / usual - 1) < 0.5].mean()
     counts = np.round(steps / period)
     if counts.min() < 1 or (np.abs(steps / period - counts)[counts < 4] > _OFF_GRID).any() or counts.sum() > 1e15:
+        return None
+    # A clock that drifts and then catches up also jumps, but not by whole samples.
+    misses, jumps = np.abs(steps / period - counts), (counts > 1) & (counts < 64)
+    if jumps.sum() > 10 and misses[jumps].mean() > 3 * misses[counts == 1].mean() + 0.02:
         return None
     # Packets of samples that arrive together look like a fast clock that loses most of its samples.
     if np.count_nonzero(counts > 3) > 10 and np.median(counts[counts > 3]) * np.mean(counts > 3) > 0.5:
@@ -164,10 +173,13 @@ def _line(places: np.ndarray, times: np.ndarray) -> tuple[float, float]:
     return slope, float(times.mean() - slope * places.mean())
 
 
-def _rounded(rate_hz: float, duration_s: float, nominal_hz: float | None) -> float:
+def _rounded(rate_hz: float, times: np.ndarray, nominal_hz: float | None) -> float:
     """The nominal or a round rate, where that moves no sample by much."""
+    # Coarse stamps leave the rate of a short recording uncertain.
+    coarse = max(0.0, _resolution(times) - 1.5 / rate_hz) / 4
+    tolerance = max(min(_NEAR, _MAX_DRIFT_S / np.ptp(times)), coarse / np.ptp(times))
     for near in (nominal_hz, round(rate_hz), round(rate_hz, 1), round(rate_hz, 2)):
-        if near and abs(near / rate_hz - 1) < min(_NEAR, _MAX_DRIFT_S / duration_s):
+        if near and abs(near / rate_hz - 1) < tolerance:
             return float(near)
     return float(f"{rate_hz:.9g}")
 
@@ -175,8 +187,7 @@ def _rounded(rate_hz: float, duration_s: float, nominal_hz: float | None) -> flo
 def _strays(errors: np.ndarray, times: np.ndarray, period: float) -> bool:
     """Whether the rows drift off the grid for a whole stretch, which jitter does not do."""
     stretches = np.array_split(errors, min(max(len(errors) // 32, 1), 200))
-    steps = np.diff(times)
-    allowed = max(_MAX_DRIFT_S, period, float(np.median(steps[steps > 0])))
+    allowed = max(_MAX_DRIFT_S, period, _resolution(times))
     return max(abs(np.median(stretch)) for stretch in stretches) > allowed
 
 

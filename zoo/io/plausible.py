@@ -50,4 +50,5 @@ def doubt(name: str, data: np.ndarray, rate_hz: float, *, stated: bool) -> str |
     options = " or ".join(f"--unit {name}={unit}" for unit in [*fits[:2], *["uS"] * (low <= size <= high)])
     verb = "varies by about" if UNITS[name].endswith("V") else "is about"
     verdict = "may be kilohms or microsiemens" if low <= size <= high else f"is implausible in {UNITS[name]}"
-    return f"{name} {verb} {size:.6g}, which {verdict}. State its unit, as in {options or f'--unit {name}=unknown'}."
+    fix = f"State its unit, as in {options}." if options else f"State its unit with --unit {name}=UNIT, or unknown."
+    return f"{name} {verb} {size:.6g}, which {verdict}. {fix}"

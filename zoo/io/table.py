@@ -176,8 +176,9 @@ class _Table:
         rows = np.flatnonzero(timed & ~np.isnan(data).all(axis=0))
         if len(rows) > 1 and (empty := np.diff(rows) > 1).any():
             # Empty cells are lost samples, unless this signal is slower than the table and was not due there.
-            lost = np.median(np.diff(times[rows])[empty]) > 1.5 * typical_period(times[rows])
-            rows = np.flatnonzero(timed) if lost and len(rows) > timed.sum() / 2 else rows
+            across, period = np.median(np.diff(times[rows])[empty]), typical_period(times[rows])
+            lost = self._layout.counter is not None or not 0.5 * period < across < 1.5 * period
+            rows = np.flatnonzero(timed) if lost and len(rows) > 0.6 * timed.sum() else rows
         if untimed := np.count_nonzero(~timed & ~np.isnan(data).all(axis=0)):
             if untimed > len(rows):
                 raise UnusableTimesError(f"{self._where}: most of its rows have no time. State --rate.")

@@ -36,10 +36,10 @@ def as_time(channel: Channel) -> Channel | None:
     """The channel with its unit, if its name says that it is the time."""
     label, unit = split_unit(channel.alias or channel.label)
     *words, last = column_key(label).split("_")
-    if _NAME.fullmatch("".join([*words, last])):
-        return replace(channel, unit=_unit(channel.unit or unit))
     if _unit(last) and (_NAME.fullmatch("".join(words)) or (not words and last.startswith(("sec", "milli")))):
         return replace(channel, unit=_unit(last))
+    if _NAME.fullmatch("".join([*words, last])):
+        return replace(channel, unit=_unit(channel.unit or unit))
     return None
 
 

@@ -16,6 +16,7 @@ def study(tmp_path_factory):
     for seed, name in enumerate("abc"):
         write_e4(simulated(seed, rest=120, stress=120).recording, folder / "raw" / name)
     shutil.copytree(folder / "raw/a", folder / "raw/copy")
+    shutil.make_archive(folder / "raw/a", "zip", folder / "raw/a")
     return folder
 
 
@@ -33,6 +34,8 @@ def manifest(study, content):
         (HEADER + "raw/a,007,120.5,240,stress\r\nraw/a,007,0,120.5,rest\r\n").encode("utf-16"),
         "path,subject,start,end,label\nraw/a,007,9:00,10:02:00.5+01:00,rest\n"
         "raw/a,007,2024-01-01 09:02:00.5,2024-01-01T09:04Z,stress\n",
+        "sep=;\npath;subject;start;end;label\nraw/a;007;9:00 AM;1 Jan 2024 09:02:00,5;rest\n"
+        "raw/a;007;01.01.24 09:02:00,5;45292,3777777778;stress\n",
     ],
 )
 def test_spellings_of_one_study(study, content):
@@ -51,6 +54,26 @@ def test_a_code_page_is_not_guessed_in_silence(study, first, caplog):
     assert "study.csv: is not clean Unicode" in caplog.text
 
 
+def test_a_manifest_settles_what_its_files_leave_open(tmp_path):
+    (tmp_path / "a.csv").write_text("Haut\n500\n250\n")
+    with pytest.raises(zoo.ZooError, match=r"line 2.*--column.*the columns rate_hz, units and columns"):
+        zoo.load_dataset(manifest(tmp_path, "path,subject,label\na.csv,1,rest")).items[0].load()
+    stored = []
+    for unit, values in (("kohm", [2, 4]), ("nS", [0.5, 0.25])):
+        content = f"path,subject,label,rate_hz,units,columns\na.csv,1,rest,8,eda={unit},eda=Haut"
+        [item] = zoo.load_dataset(manifest(tmp_path, content))
+        assert (item.load()["eda"].rate_hz, item.load()["eda"].data[0].tolist()) == (8, values)
+        stored.append(item.stored.fingerprint())
+    assert stored[0] != stored[1]  # or the cache would give the one for the other
+
+
+@pytest.mark.parametrize("day", ["03/02/2024", "02/03/2024"])
+def test_the_recordings_own_date_says_whether_the_day_is_first(tmp_path, day):
+    (tmp_path / "a.csv").write_text("time,ppg\n2024-03-02 10:00:00,1\n2024-03-02 10:00:00.1,2\n")
+    [item] = zoo.load_dataset(manifest(tmp_path, f"path,subject,start,label\na.csv,1,{day} 10:01,rest"))
+    assert item.segments[0].start_s == 60
+
+
 def test_a_row_without_times_is_the_whole_recording(study):
     [item] = zoo.load_dataset(manifest(study, "path,subject,mood\nraw/a,NA,calm\n"), label="mood")
     assert (item.subject, item.segments[0].end_s, item.segments[0].label) == ("NA", math.inf, "calm")
@@ -62,6 +85,7 @@ def test_a_row_without_times_is_the_whole_recording(study):
         ("raw/a,1,0,130,rest\nraw/a,1,120,240,stress", "line 3: its segment overlaps"),
         ("raw/a,1,0,120,rest\nraw/a,2,120,240,stress", "line 3.*one subject"),
         ("raw/a,1,0,120,rest\nraw/copy,2,120,240,stress", "is a copy of"),
+        ("raw/a,1,0,120,rest\nraw/a.zip,2,120,240,stress", "same samples as raw/a"),
         ("raw/a,p1,0,120,rest\nraw/b,P1,0,120,rest", "Spell it one way"),
         ("raw/none,1,0,120,rest", "line 2.*no such file"),
         ("raw/a,1,120,0,rest", "end after its start"),

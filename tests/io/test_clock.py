@@ -1,4 +1,4 @@
-"""Each sample's value is its true time, so a wrong rate, a closed gap or a misplaced row shows as an error in seconds."""
+"""Each sample's value is its true time, so a wrong rate, a closed gap or a misplaced row shows in seconds."""
 
 import numpy as np
 import pytest

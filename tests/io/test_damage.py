@@ -1,14 +1,13 @@
 """Whatever is done to a file, reading it gives a recording or the zoo's own error, and no other warning."""
 
 import json
-import os
 import shutil
 
 import mne
 import numpy as np
 import pytest
 from exports import write_avro, write_edf, write_shimmer, write_table, write_xdf, write_xlsx, write_zip
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import zoo
@@ -17,7 +16,6 @@ from zoo.experiments.variants import load_recipe
 ROWS = np.arange(64)
 WAVE = 20 * np.sin(ROWS)
 E4 = "1600000000.000000\n4.000000\n" + "".join(f"{2 + row / 64:.6f}\n" for row in ROWS)
-EXAMPLES = int(os.environ.get("ZOO_TEST_EXAMPLES", 30))
 
 
 def fif(path):
@@ -95,7 +93,6 @@ def test_a_damaged_file_gives_a_recording_or_the_zoos_error(originals, tmp_path,
     whole = path.read_bytes()
     assert use(path)
 
-    @settings(max_examples=EXAMPLES)
     @given(EDITS)
     def damage(edits):
         content = whole

@@ -63,7 +63,9 @@ def test_openbci_with_a_lost_packet(tmp_path, style):
         "%OpenBCI Raw EEG Data\n%\n%Sample Rate = 250.0 Hz\n" + header + "".join(rows)
     )
     found = zoo.read(path)
-    assert_eeg(found, "openbci", 250, names, np.where(ROWS == 300, np.nan, EEG))
+    assert_eeg(
+        found, "openbci", 250, [f"exg_channel_{number}" for number in range(8)], np.where(ROWS == 300, np.nan, EEG)
+    )
     assert found["acc"].data[:, 5].tolist() == [0.5, 0, 0.75]
     assert (found.start_utc is None) == (style == "no times")
 
@@ -120,7 +122,7 @@ def test_xdf(tmp_path, caplog):
     assert (found["eeg"].start_s, found["eda"].data.mean(), found.tags_s) == (pytest.approx(1, abs=0.005), 2, (2.5,))
     assert "spare: is a second eda" in caplog.text
     assert zoo.read(path, columns={"eda": "spare"})["eda"].data.mean() == 7
-    path.write_bytes(path.read_bytes()[:-27])
+    path.write_bytes(path.read_bytes()[:-30])
     assert "eeg" in zoo.read(path) and "damaged or cut short" in caplog.text
 
 

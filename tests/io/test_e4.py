@@ -47,6 +47,7 @@ def test_rates_units_and_start_times(tmp_path):
         EDA.replace("1600000000.000000", "13.09.2020 14:26:40 +02:00").replace(".5", ",5").replace(".25", ",25"),
         EDA.replace("1600000000.000000", '"Sep 13, 2020 12:26:40"'),
         EDA.replace("1600000000.000000", '"1,600,000,000.00"'),
+        EDA.replace("1600000000.000000", "44087.5185185185"),
         "sep=;\n" + EDA.replace(".", ","),
         "Subject 7; day 2\n\n" + EDA,
         EDA.replace("\n", "\n\n"),

@@ -47,6 +47,7 @@ SAVED = {
         {"": TIME * 4, "temp_f": TEMP * 1.8 + 32, "note": ['"a, b"'] * 40, "eda_quality": TIME, "EDA [kΩ]": 1000 / EDA}
         | {"Timestamp": 1.7e12 + TIME * 1000, "counter": TIME * 4}
     ),
+    "full-width brackets and an empty row of units": CLEAN.replace("(", "\uff08").replace(")\n", "\uff09\n-,-,-\n"),
     "a stated rate": "# Sampling rate (Hz): 4\n" + table_text({"eda_uS": EDA, "skin_temp_c": TEMP}),
 }
 
@@ -199,6 +200,7 @@ def test_text_cells_stay_text_in_a_workbook(tmp_path):
     path = write_xlsx(tmp_path / "a.xlsx", [["Subject", "Start (s)"], ["NA", 1.234], ["007", 2], [8, 1500]])
     book = openpyxl.load_workbook(path)
     book.active["A4"].number_format = "000"
+    book.create_sheet("Read me", 0).append(["Each subject is a row."])
     book.save(path)
     rows = read_table(path, ["subject"])
     assert [(row["subject"], row.number("start_s")) for row in rows] == [("NA", 1.234), ("007", 2), ("008", 1500)]

@@ -56,3 +56,41 @@ def test_a_cache_that_cannot_be_written_costs_only_time(build, tmp_path, caplog)
     (tmp_path / "cache").write_text("a file in the way")
     assert build()[1]
     assert "without the cache" in caplog.text
+
+
+def test_an_entry_with_any_byte_changed_gives_the_right_features(build, tmp_path):
+    first, _ = build()
+    [entry] = (tmp_path / "cache").rglob("*.npz")
+    whole = entry.read_bytes()
+    for place in [8, 70, 75, len(whole) // 2, len(whole) - 60]:
+        entry.write_bytes(whole[:place] + bytes([whole[place] ^ 0x55]) + whole[place + 1 :])
+        np.testing.assert_array_equal(build()[0], first)
+
+
+def test_a_run_that_stops_while_it_writes_leaves_no_entry(build, tmp_path, monkeypatch):
+    def stop(path, **arrays):
+        path.write_bytes(b"PK")
+        shutil.copy(path, path.with_name(".partial-of-a-killed-run.npz"))
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(np, "savez", stop)
+        build()
+    assert [path.name for path in (tmp_path / "cache").rglob("*.npz")] == [".partial-of-a-killed-run.npz"]
+    assert [build()[1], build()[1]] == [True, False]
+
+
+def test_two_runs_that_write_at_once_leave_one_whole_entry(build, tmp_path, monkeypatch):
+    save, others = np.savez, []
+
+    def overtaken(path, **arrays):
+        """The other run starts and finishes while this one's file is half written."""
+        monkeypatch.setattr(np, "savez", save)
+        path.write_bytes(b"PK")
+        others.append(build()[0])
+        save(path, **arrays)
+
+    monkeypatch.setattr(np, "savez", overtaken)
+    first, (third, computed) = build()[0], build()
+    assert not computed and len(list((tmp_path / "cache/windows").iterdir())) == 1
+    np.testing.assert_array_equal([others[0], third], [first, first])

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,8 +20,9 @@ from zoo.datasets import DATASETS
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.io import read_with, source_files
 from zoo.io.hints import DATE_ORDERS, NO_HINTS, Hints
-from zoo.io.text import Row, column_key, parse_time, read_table
-from zoo.io.times import time_of_day
+from zoo.io.numbers import plain
+from zoo.io.text import Row, column_key, read_table
+from zoo.io.times import parse_saved_time, time_of_day
 
 _HINTS = ("rate_hz", "units", "columns")
 _SLACK_S = 6 * 3600
@@ -44,7 +46,10 @@ def manifest(path: Path, label: str = "label") -> Dataset:
 
 
 def _locate(manifest: Path, cell: str) -> Path:
-    return manifest.parent / os.path.expanduser(cell.replace("\\", "/"))  # noqa: PTH111 (Path's raises at ~nobody)
+    name = os.path.expanduser(cell.replace("\\", "/"))  # noqa: PTH111 (Path's raises at ~nobody)
+    # macOS may store an accent as a character of its own.
+    paths = [manifest.parent / name, manifest.parent / unicodedata.normalize("NFD", name)]
+    return next(filter(os.path.exists, paths), paths[0])
 
 
 def _stored(manifest: Path, row: Row, column: str, hints: Hints) -> Stored:
@@ -110,7 +115,7 @@ def _segment(row: Row, label: str, start_utc: Callable[[], datetime | None]) -> 
 
 def _plain(name: str) -> str:
     """Letter case and spacing are slips of the hand, not another class or situation."""
-    return " ".join(name.lower().split())
+    return " ".join(plain(name).lower().split())
 
 
 def _clock_seconds(row: Row, column: str, start: datetime | None) -> float:
@@ -123,7 +128,7 @@ def _clock_seconds(row: Row, column: str, start: datetime | None) -> float:
     moments = []
     for order in DATE_ORDERS:
         with suppress(ValueError):
-            moments.append(parse_time(row[column], order))
+            moments.append(parse_saved_time(row[column], order))
     if moments and moments[0].year >= 1980:
         return min(((moment - start).total_seconds() for moment in moments), key=abs)
     raise ZooError(

@@ -56,7 +56,7 @@ class Draft:
     @classmethod
     def read(cls, path: Path) -> "Draft":
         origins: dict[Keys, str] = {}
-        content = parse_yaml(read_text(path, _MAX_BYTES), str(path), origins)
+        content = parse_yaml(read_text(path, _MAX_BYTES).replace("\xa0", " "), str(path), origins)
         if not isinstance(content, dict):
             raise ZooError(f"{path}: is not a mapping of recipe keys. Start from one with zoo copy.")
         return cls(content, str(path), path.parent, origins)

@@ -11,6 +11,7 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.io.hints import TIME, Hints
+from zoo.io.numbers import plain
 from zoo.io.plausible import doubt
 from zoo.io.text import column_key
 from zoo.io.units import convert, convertible, is_resistance
@@ -47,8 +48,8 @@ class Channel:
 
 def split_unit(label: str) -> tuple[str, str]:
     """``"GSR (uS)"`` as ``("GSR", "uS")``."""
-    found = re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]", label.strip())
-    return (found[1].strip(), found[2].strip()) if found else (label.strip(), "")
+    found = re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]", plain(label))
+    return (found[1].strip(), found[2].strip()) if found else (plain(label), "")
 
 
 def signal_of(channel: Channel) -> tuple[str, Channel] | None:
@@ -85,7 +86,8 @@ def sort_channels(channels: Sequence[Channel], hints: Hints, where: str) -> dict
         elif channel.kind in UNITS and channel.kind != "eeg":
             groups.setdefault(channel.kind, []).append(replace(channel, name=channel.label))
         elif channel.kind == "eeg" and _is_unplaced_eeg(channel.label):
-            unplaced.append(replace(channel, name=channel.label))
+            pair = "-" in channel.label
+            unplaced.append(replace(channel, name=channel.label if pair else column_key(channel.label)))
     if "eeg" not in hints.columns and "eeg" in chosen:  # single electrodes add to those that have their names
         chosen["eeg"] = groups.get("eeg", []) + chosen["eeg"]
     groups = ({"eeg": unplaced} if unplaced else {}) | groups | chosen

@@ -128,7 +128,7 @@ def _by_own_clock(times: np.ndarray, data: np.ndarray, where: str) -> tuple[np.n
         return None
     # A clock that drifts and then catches up also jumps, but not by whole samples.
     misses, jumps = np.abs(steps / period - counts), (counts > 1) & (counts < 64)
-    if jumps.sum() > 10 and misses[jumps].mean() > 3 * misses[counts == 1].mean() + 0.02:
+    if jumps.sum() > 2 and misses[jumps].mean() > 3 * misses[counts == 1].mean() + 0.02:
         return None
     # Packets of samples that arrive together look like a fast clock that loses most of its samples.
     if np.count_nonzero(counts > 3) > 10 and np.median(counts[counts > 3]) * np.mean(counts > 3) > 0.5:

@@ -21,7 +21,7 @@ from zoo.io.hints import DATE_ORDERS, TIME, Hints
 from zoo.io.numbers import is_number, parse_number
 from zoo.io.sheets import SEPARATORS, Sheet, split, top_lines
 from zoo.io.time_columns import ambiguous_date
-from zoo.io.times import AmbiguousDateError, parse_time
+from zoo.io.times import AmbiguousDateError, parse_saved_time
 
 _SIGNALS = {"EDA.csv": "eda", "BVP.csv": "ppg", "TEMP.csv": "temp", "ACC.csv": "acc", "HR.csv": "hr"}
 _BY_FILE = {file.lower(): name for file, name in _SIGNALS.items()}
@@ -101,7 +101,7 @@ def _parse_tags(text: str, where: str, order: str) -> list[datetime]:
     ]
     for number, cell in cells:
         try:
-            if (tag := parse_time(cell, order)).year < 2000:
+            if (tag := parse_saved_time(cell, order)).year < 2000:
                 raise ValueError(cell)
             tags.append(tag)
         except AmbiguousDateError:
@@ -125,11 +125,11 @@ def _header(text: str, columns: int, order: str) -> tuple[datetime, float, str, 
             separator = ";"  # one column, with decimal commas
         start_cell, rate_cell = split(first, separator)[0], split(second, separator)[0]
         try:
-            if is_number(start_cell):
-                start_cell = re.sub(r"[.,' ](?=\d{3}\b)", "", start_cell) if start_cell[1:2] in ".,' " else start_cell
+            if re.match(r"\d\D\d{3}\D\d{3}", start_cell):  # with its thousands marked
+                start_cell = repr(parse_number(start_cell, ""))
             rate_hz = parse_number(rate_cell, "," if "," in rate_cell else ".")
             # A file that lost its header starts with two samples, which must not pass for a time and a rate.
-            if 0.1 <= rate_hz <= 10_000 and (start := parse_time(start_cell, order)).year >= 2000:
+            if 0.1 <= rate_hz <= 10_000 and (start := parse_saved_time(start_cell, order)).year >= 2000:
                 return start, rate_hz, separator, number
         except AmbiguousDateError:
             raise

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from zoo.core.errors import ZooError
 from zoo.io.channels import Channel, signal_of
-from zoo.io.numbers import is_number
+from zoo.io.numbers import is_missing, is_number
 from zoo.io.sheets import Sheet
 from zoo.io.text import column_key, read_table
 from zoo.io.time_columns import as_time
@@ -37,7 +37,7 @@ def layout_of(sheet: Sheet, path: Path) -> Layout:
     channels = [Channel(index, label) for index, label in enumerate(sheet.header)]
     for line, cells in islice(sheet.records(), 1):
         if not any(re.match(r"\s*[-+\u2212]?[.,]?\d|nan$", cell, re.IGNORECASE) or is_number(cell) for cell in cells):
-            units = [*(cell.strip().strip("[]") for cell in cells), *[""] * len(channels)]
+            units = [*("" if is_missing(cell) else cell.strip("[] ") for cell in cells), *[""] * len(channels)]
             sheet, channels = sheet.after(line), [replace(c, unit=units[c.index]) for c in channels]
     stated = _stated(rf"(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|\bfs)(?:\W*hz)?\W+{_NUMBER}(?![\d.,]*\s*k)", sheet)
     table = Layout("table", sheet, channels, stated)
@@ -98,7 +98,7 @@ def _muse(table: Layout, path: Path) -> Layout | None:
 
 
 def _mentalab(table: Layout, path: Path) -> Layout | None:
-    keys = [column_key(label) for label in table.sheet.header]
+    keys = [column_key(label).replace("_", "") for label in table.sheet.header]
     if "timestamp" not in keys or not ({"ch1", "ch2", "ch3", "ch4"} <= set(keys) or path.stem.lower().endswith("_exg")):
         return None
     channels = [

@@ -2,16 +2,26 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
-_MISSING = {"", "-", "na", "n/a", "#n/a", "<na>", "null", "none"}
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,'\u2019 \xa0\u202f])\d{3}(?:(?P=mark)\d{3})*(?P<tail>[.,]\d+)?")
+_MISSING = {"", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,'\u2019 ])\d{3}(?:(?P=mark)\d{3})*(?P<tail>[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?")
 
 
 class AmbiguousNumberError(ValueError):
     """1,234, with nothing to say whether it is over a thousand."""
+
+
+def plain(text: str) -> str:
+    """Trimmed, with full-width letters, digits and brackets, and no-break spaces, as the usual ones."""
+    return unicodedata.normalize("NFKC", text).strip()
+
+
+def is_missing(text: str) -> bool:
+    return text.strip().lower() in _MISSING
 
 
 def decimal_mark(cells: Iterable[str]) -> str:
@@ -27,8 +37,8 @@ def decimal_mark(cells: Iterable[str]) -> str:
 
 def parse_number(text: str, decimal: str) -> float:
     """NaN for the usual spellings of no value. `decimal` is the table's mark, if it is known. Raises ValueError."""
-    text = text.strip().replace("\N{MINUS SIGN}", "-")
-    if text.lower() in _MISSING:
+    text = plain(text).replace("\N{MINUS SIGN}", "-")
+    if is_missing(text):
         return math.nan
     if found := _EITHER.fullmatch(text):
         if found[1] != decimal:
@@ -39,5 +49,5 @@ def parse_number(text: str, decimal: str) -> float:
 
 
 def is_number(text: str) -> bool:
-    text = text.strip()
+    text = plain(text)
     return bool(re.fullmatch(r"[-+\u2212]?(\d+|\d*[.,]\d+|\d+[.,])([eE][-+]?\d+)?", text) or _GROUPED.fullmatch(text))

@@ -14,13 +14,14 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.io.decoding import decode, read_bytes
-from zoo.io.numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number
-from zoo.io.workbooks import is_workbook, workbook_text
+from zoo.io.numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number, plain
+from zoo.io.workbooks import is_workbook, workbook_texts
 
 SEPARATORS = ",;\t| "
 HEADER_WITHIN_LINES = 60
 _LONGEST_LINE = 1 << 17
 _CHUNK_ROWS = 20_000
+_COMMENT = re.compile(r"%|#(?![A-Z/0]+[!?]?$)")  # but not #N/A or #DIV/0!
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -41,7 +42,7 @@ class Sheet:
     @cached_property
     def decimal(self) -> str:
         """The decimal mark; empty if the numbers leave it open."""
-        cells = (cell.strip() for _, record in islice(self.records(), 500) for cell in record[:50])
+        cells = (plain(cell) for _, record in islice(self.records(), 500) for cell in record[:50])
         return decimal_mark(cells) or ("" if self.separator == ";" else ".")
 
     def records(self) -> Iterator[tuple[int, list[str]]]:
@@ -73,15 +74,15 @@ class Sheet:
                 "Write it without a thousands separator, or with another number of decimals."
             )
         except ValueError:
-            cause = "not a number. Write it like 12.5, or write nan for a lost sample."
+            cause = "not a number. Write it like 12.5, or as nan if it is a lost sample."
         raise ZooError(f"{self.where}, line {line}: {column} is {text.strip()[:40]!r}, {cause}")
 
     def samples(self, numeric: Sequence[int], textual: Sequence[int] = ()) -> "Samples":
         """Some columns as numbers and some as text, without comment lines or a last line that was cut short."""
         whole = self._without_cut_line()
-        if not textual and (plain := whole._plain_numbers()) is not None:
-            return Samples(self.skipped + 1 + np.arange(len(plain)), plain.T[list(numeric)], [])
-        records = (pair for pair in whole.records() if not pair[1][0].startswith(("#", "%")) or pair[1][0] == "#N/A")
+        if not textual and (quick := whole._plain_numbers()) is not None:
+            return Samples(self.skipped + 1 + np.arange(len(quick)), quick.T[list(numeric)], [])
+        records = (pair for pair in whole.records() if not _COMMENT.match(pair[1][0]))
         lines, blocks = [np.empty(0, int)], [np.empty((len(numeric), 0))]
         texts: list[list[str]] = [[] for _ in textual]
         while chunk := list(islice(records, _CHUNK_ROWS)):
@@ -143,20 +144,25 @@ class Samples:
     texts: list[list[str]]
 
 
-def sheet_text(path: Path) -> str:
-    if is_workbook(path):
-        return workbook_text(path)
-    raw = read_bytes(path)
-    if raw.startswith(_OLD_EXCEL):
-        raise ZooError(f"{path}: is an old or a locked Excel file. Save it as .xlsx or CSV, without a password.")
-    return decode(raw, str(path))
-
-
-def read_sheet(text: str, where: str, score: Callable[[list[str]], int]) -> Sheet:
+def read_sheet(path: Path, score: Callable[[list[str]], int]) -> Sheet:
     """The table under the line, and with the separator, whose cells `score` highest as column names.
 
     If none scores, the header is the line above the first numbers; a table without one has the columns 1, 2, 3...
     """
+    if is_workbook(path):
+        sheets = [(name, _find_table(text, str(path), score)) for name, text in workbook_texts(path).items()]
+        scores = [score(list(sheet.header)) for _, sheet in sheets]
+        name, sheet = sheets[scores.index(max(scores))]
+        if scores.count(max(scores)) > 1:
+            log.warning("%s: has several sheets, and only %r is read. Save each as a file of its own.", path, name)
+        return sheet
+    raw = read_bytes(path)
+    if raw.startswith(_OLD_EXCEL):
+        raise ZooError(f"{path}: is an old or a locked Excel file. Save it as .xlsx or CSV, without a password.")
+    return _find_table(decode(raw, str(path)), str(path), score)
+
+
+def _find_table(text: str, where: str, score: Callable[[list[str]], int]) -> Sheet:
     lines = top_lines(text)
     headers = [(number, mark, split(line, mark)) for number, line in lines for mark in SEPARATORS]
     # A title may hold a column's name too, but has fewer cells. Of equals, the first wins.

@@ -18,8 +18,8 @@ from zoo.io.decoding import first_text
 from zoo.io.hints import Hints
 from zoo.io.layouts import Layout, companions, layout_of, plain_label
 from zoo.io.limits import starts_with
-from zoo.io.numbers import is_number
-from zoo.io.sheets import Samples, read_sheet, sheet_text
+from zoo.io.numbers import is_missing, is_number
+from zoo.io.sheets import Samples, read_sheet
 from zoo.io.text import column_key
 from zoo.io.time_columns import as_time, from_numbers, from_text, time_column
 from zoo.io.times import time_of_day, unix_scale
@@ -51,9 +51,10 @@ def read_table_recording(path: Path, hints: Hints) -> Recording:
     def score(cells: list[str]) -> int:
         # A line with a number is a sample, or a setting such as "Time, 60".
         cells = cells[:_MOST_COLUMNS]
-        return 0 if any(map(is_number, cells)) else sum(known(cell) for cell in cells if len(cell) < 100)
+        numeric = any(map(is_number, cells)) or re.match(r"[-+]?\d+[-/.,:]", "".join(cells[:1]))
+        return 0 if numeric else sum(known(cell) for cell in cells if len(cell) < 100)
 
-    layout = layout_of(read_sheet(sheet_text(path), where, score), path)
+    layout = layout_of(read_sheet(path, score), path)
     groups = sort_channels(layout.channels[:_MOST_COLUMNS], hints, where)
     if not groups:
         raise nothing_known(layout.channels, where)
@@ -100,7 +101,8 @@ class _Table:
             self._fall_back(error)
 
     def _first(self, index: int) -> str:
-        return next((row[index].strip() for row in self._first_rows if "".join(row[index : index + 1]).strip()), "")
+        cells = (row[index].strip() for row in self._first_rows if index < len(row))
+        return next((cell for cell in cells if not is_missing(cell)), "")
 
     def _seconds(self, clock: Channel, date: int | None) -> np.ndarray:
         if clock.index not in self._texts:
@@ -130,7 +132,7 @@ class _Table:
 
     def even(self, name: str, group: Sequence[Channel]) -> Even | None:
         data = np.array([self._numbers[channel.index] for channel in group])
-        if name == "acc" and self._layout.format == "openbci":  # zeros stand between its readings
+        if name == "acc" and self._layout.format == "openbci" and data.size:  # zeros stand between its readings
             fresh = data.any(axis=0)
             data = data[:, np.maximum.accumulate(np.where(fresh, np.arange(len(fresh)), fresh.argmax()))]
             data = data if fresh.any() else data * np.nan

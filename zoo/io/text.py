@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from zoo.core.errors import ZooError
 from zoo.io.decoding import decode, read_text
-from zoo.io.numbers import is_number
-from zoo.io.sheets import Sheet, read_sheet, sheet_text
+from zoo.io.numbers import is_number, plain
+from zoo.io.sheets import Sheet, read_sheet
 from zoo.io.times import parse_time
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 
 def column_key(header: str) -> str:
     """``"Start (s)"`` as ``"start_s"``."""
-    return re.sub(r"\W+", "_", header.lower()).strip("_")
+    return re.sub(r"\W+", "_", plain(header).lower()).strip("_")
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Row:
 
 def read_table(path: Path, required: Sequence[str]) -> list[Row]:
     """The rows of a CSV, TSV or xlsx table, under the first line that names all the `required` columns."""
-    sheet = read_sheet(sheet_text(path), str(path), lambda cells: len(set(required) & set(map(column_key, cells))))
+    sheet = read_sheet(path, lambda cells: len(set(required) & set(map(column_key, cells))))
     header = [column_key(cell) for cell in sheet.header]
     if missing := [column for column in required if column not in header]:
         raise ZooError(

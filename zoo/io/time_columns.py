@@ -44,12 +44,12 @@ def as_time(channel: Channel) -> Channel | None:
 
 
 def time_column(channels: Sequence[Channel], hints: Hints, where: str) -> Channel | None:
-    """The one that the user names; else the first with a unit; else the first."""
+    """The one that the user names; else the first, of those with a unit if there are any."""
     if TIME in hints.columns:
         channel = find_column(channels, hints.columns[TIME][0], where)
         return as_time(channel) or replace(channel, unit=_unit(channel.unit or split_unit(channel.label)[1]))
     found = [time for channel in channels if (time := as_time(channel))]
-    return min(found, key=lambda time: not time.unit, default=None)
+    return min(found, key=lambda time: (not time.unit, "formatted" in time.label.lower()), default=None)
 
 
 def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) -> np.ndarray:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 
+from zoo.io.numbers import plain
+
 _MONTHS = [
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
@@ -33,7 +35,7 @@ def unix_scale(value: float) -> float | None:
 
 def parse_time(text: str, order: str = "") -> datetime:
     """A Unix time or a date; UTC unless it names a zone. `order` is ``dmy`` or ``mdy``. Raises ValueError."""
-    text = text.strip()
+    text = plain(text)
     try:
         # 1.7E+09 is a time that a spreadsheet has rounded to the year.
         if re.fullmatch(r"\d+([.,]\d*)?|\d[.,]\d{9,}[eE]\+?\d+", text):
@@ -48,6 +50,14 @@ def parse_time(text: str, order: str = "") -> datetime:
         return (datetime(*_date(found, order), tzinfo=zone) + timedelta(seconds=seconds)).astimezone(UTC)
     except (OverflowError, OSError) as error:
         raise ValueError(text[:40]) from error
+
+
+def parse_saved_time(text: str, order: str = "") -> datetime:
+    """Like `parse_time`, where a small number cannot be seconds: it is a spreadsheet's count of days."""
+    with suppress(ValueError):
+        if 36_526 <= (days := float(text.replace(",", "."))) < 73_050:  # this century
+            return datetime(1899, 12, 30, tzinfo=UTC) + timedelta(milliseconds=round(days * 86_400_000))
+    return parse_time(text, order)
 
 
 def time_of_day(text: str) -> float | None:

@@ -7,30 +7,25 @@ from pathlib import Path
 from typing import Any
 
 from zoo.core.errors import ZooError
-from zoo.core.progress import log
 from zoo.io.archives import entries
 from zoo.io.limits import damaged
 
-_MAX_CELLS, _MAX_ROWS = 50_000_000, 1 << 20
+_MAX_CELLS, _MAX_ROWS, _MOST_SHEETS = 50_000_000, 1 << 20, 20
 
 
 def is_workbook(path: Path) -> bool:
     return any(str(name) == "xl/workbook.xml" for name in entries(path))
 
 
-def workbook_text(path: Path) -> str:
-    """The first visible sheet that holds anything, with tabs. A formula gives its stored value, and is never run."""
+def workbook_texts(path: Path) -> dict[str, str]:
+    """Each visible sheet that holds anything, with tabs. A formula gives its stored value, and is never run."""
     import openpyxl
 
     with damaged(path, "xlsx"), path.open("rb") as file:
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        for sheet in sheets:
-            if (text := _sheet_text(sheet, path)).strip():
-                if sheet is not sheets[-1]:
-                    log.warning("%s: has several sheets; only %r is read.", path, sheet.title)
-                return text
-    return ""
+        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"][:_MOST_SHEETS]
+        texts = {sheet.title: text for sheet in sheets if (text := _sheet_text(sheet, path)).strip()}
+    return texts or {"": ""}
 
 
 def _sheet_text(sheet: Any, path: Path) -> str:

@@ -96,8 +96,7 @@ def test_a_smooth_signal_sampled_at_any_rate_gives_the_same_features(rate_hz):
         return pd.DataFrame(wrist_features(zoo.Recording(signals), ends - 60, ends))
 
     differences = (features(rate_hz) - features(4)).abs()
-    print(differences.mean().round(4).to_dict(), differences.max().round(4).to_dict())
-    assert differences.mean().max() < 0.05
+    assert (differences < 0.03).all(axis=None)
 
 
 @pytest.mark.filterwarnings("error")
@@ -111,9 +110,10 @@ def test_a_minute_of_eda_without_a_response_is_answered(wearer):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(5))
-def test_five_seconds_of_noisy_ecg_give_no_beat_and_no_heart_rate(seed):
-    ecg = zoo.Signal(np.random.default_rng(seed).normal(0, 0.05, 5 * 250), 250, "mV")
-    assert not len(zoo.dsp.ecg_beats(ecg.data[0], 250))
-    flow = Pipeline(["ecg"], [{"heart_rate": {"source": "ecg"}}]).flow(zoo.Recording({"ecg": ecg}))
-    assert np.isnan(flow.recording["hr"].data).all()
+def test_five_seconds_of_noise_between_beats_get_no_heart_rate():
+    t = np.arange(30 * 250) / 250
+    beats = np.exp(-(((t % 1 - 0.5) / 0.012) ** 2)) * ((t < 12) | (t > 17))
+    ecg = zoo.Signal(beats + np.random.default_rng(0).normal(0, 0.05, len(t)), 250, "mV")
+    hr = Pipeline(["ecg"], [{"heart_rate": {"source": "ecg"}}]).flow(zoo.Recording({"ecg": ecg})).recording["hr"]
+    assert np.isnan(hr.crop(12, 17).data).all()
+    np.testing.assert_allclose(hr.crop(1, 11).data, 60, atol=1)

@@ -150,7 +150,7 @@ def read_sheet(path: Path, score: Callable[[list[str]], int]) -> Sheet:
     If none scores, the header is the line above the first numbers; a table without one has the columns 1, 2, 3...
     """
     if is_workbook(path):
-        sheets = [(name, _find_table(text, str(path), score)) for name, text in workbook_texts(path).items()]
+        sheets = [(name, _find_table(text, str(path), score, "\t")) for name, text in workbook_texts(path).items()]
         scores = [score(list(sheet.header)) for _, sheet in sheets]
         name, sheet = sheets[scores.index(max(scores))]
         if scores.count(max(scores)) > 1:
@@ -159,12 +159,12 @@ def read_sheet(path: Path, score: Callable[[list[str]], int]) -> Sheet:
     raw = read_bytes(path)
     if raw.startswith(_OLD_EXCEL):
         raise ZooError(f"{path}: is an old or a locked Excel file. Save it as .xlsx or CSV, without a password.")
-    return _find_table(decode(raw, str(path)), str(path), score)
+    return _find_table(decode(raw, str(path)), str(path), score, SEPARATORS)
 
 
-def _find_table(text: str, where: str, score: Callable[[list[str]], int]) -> Sheet:
+def _find_table(text: str, where: str, score: Callable[[list[str]], int], separators: str) -> Sheet:
     lines = top_lines(text)
-    headers = [(number, mark, split(line, mark)) for number, line in lines for mark in SEPARATORS]
+    headers = [(number, mark, split(line, mark)) for number, line in lines for mark in separators]
     # A title may hold a column's name too, but has fewer cells. Of equals, the first wins.
     ranks = [(score(cells), mark != " ", len(_trimmed(cells))) for _, mark, cells in headers]
     if ranks and max(ranks)[0]:

@@ -70,8 +70,7 @@ def test_the_same_signal_from_any_device_gives_the_same_prediction(wearer, tmp_p
     assert set(expected.label) == {"unknown", "rest", "stress"}
     assert found.quality.tolist() == expected.quality.tolist()
     differences = np.abs(found.p_stress - expected.p_stress)
-    print(write.__name__, differences.mean(), differences.max(), (found.label != expected.label).sum(), len(found))
-    assert differences.mean() < 0.02 and differences.max() < 0.1
+    assert differences.max() < 0.05
     assert (found.label == expected.label)[np.abs(expected.p_stress - 0.5) > 0.05].all()
 
 

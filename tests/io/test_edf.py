@@ -70,6 +70,14 @@ def test_a_cut_edf_is_read_as_far_as_it_goes_and_says_so(tmp_path, caplog):
     assert "3 of its 4 s" in caplog.text
 
 
+def test_a_fif_whose_tags_run_in_a_circle_is_refused(tmp_path):
+    mne.io.RawArray([WAVE], mne.create_info(["Cz"], 128, "eeg"), verbose="error").save(path := tmp_path / "a_raw.fif")
+    content = path.read_bytes()
+    path.write_bytes(content[:68] + (56).to_bytes(4) + content[72:])
+    with pytest.raises(zoo.ZooError, match="points backwards"):
+        zoo.read(path)
+
+
 def test_a_raw_and_its_fif_give_the_same_recording(tmp_path):
     info = mne.create_info(["fp1", "O2", "Cz", "chest", "STI"], 128, ["eeg", "eeg", "eeg", "ecg", "stim"])
     info["bads"] = ["O2"]

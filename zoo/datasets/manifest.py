@@ -33,6 +33,8 @@ def manifest(path: Path, label: str = "label") -> Dataset:
     """Your own study: give the path of its table. `label` names the column that holds the classes."""
     label = column_key(label)
     rows = read_table(path, ["path", "subject", label])
+    if not rows:
+        raise ZooError(f"{path}: has no rows under its header. Add one for each labelled segment.")
     _refuse_near_twins(rows)
     by_file = defaultdict(list)
     for row in rows:

@@ -8,6 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording
@@ -43,7 +45,8 @@ def read(
 def read_with(source: "str | Path | BaseRaw", hints: Hints) -> Recording:
     if isinstance(source, str | PathLike):
         path = Path(source).expanduser()
-        with _each_message_once():
+        # Damage can make any number overflow, and what is not finite becomes a gap.
+        with _each_message_once(), np.errstate(all="ignore"):
             where, recording = str(path), read_file(path, hints)
     elif hasattr(source, "annotations") and hasattr(source, "n_times"):
         from zoo.io.raw import from_raw

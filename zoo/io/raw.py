@@ -1,5 +1,6 @@
 """MNE's own recordings: a FIF file, or a ``Raw`` in memory."""
 
+import struct
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -33,8 +34,22 @@ def read_fif(path: Path, hints: Hints) -> Recording:
     import mne
 
     with damaged(path, "continuous FIF"):
+        for file in _files(path):
+            _check_tags(file)
         recording = from_raw(mne.io.read_raw_fif(path, verbose="error"), hints, str(path))
     return replace(recording, name=path.stem, format="fif")
+
+
+def _check_tags(path: Path) -> None:
+    """Each tag says where the next one is. MNE would follow one that points back for ever."""
+    with path.open("rb") as file:
+        while len(tag := file.read(16)) == 16:
+            size, following = struct.unpack(">ii", tag[8:])
+            if size < 0 or 0 < following < file.tell():
+                raise ValueError("a tag points backwards")
+            if following < 0:
+                return
+            file.seek(following or file.tell() + size)
 
 
 def from_raw(raw: Any, hints: Hints, where: str) -> Recording:

@@ -54,7 +54,7 @@ def read_wfdb(path: Path) -> Recording:
         raise
     except Exception as error:
         raise ZooError(f"{header}: is not a whole WFDB record ({error}). Download it again.") from error
-    if not _states_rate(header):
+    if not _states_rate(header) or not 0 < record.fs < np.inf or not all(column[2] for column in columns):
         raise ZooError(f"{header}: gives no sampling rate. Add it to the first line, after the signal count.")
 
     grouped = defaultdict(list)

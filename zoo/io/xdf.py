@@ -39,6 +39,8 @@ def read_xdf(path: Path, hints: Hints) -> Recording:
         channels = [_channels(stream) for stream in sampled]
         names = [_field(stream["info"], "name") for stream in sampled]
         rates = [float(_field(stream["info"], "nominal_srate") or 0) for stream in sampled]
+        if not all(np.isfinite(stream["time_stamps"]).all() for stream in streams):
+            raise ValueError("a timestamp is not a number")
     labels = {column_key(channel.label) for group in channels for channel in group} | set(map(column_key, names))
     if absent := [name for wanted in hints.columns.values() for name in wanted if column_key(name) not in labels]:
         raise ZooError(f"{path}: has no stream or channel {absent[0]!r}. Its streams are {', '.join(names)}.")

@@ -2,17 +2,20 @@
 
 import csv
 import json
+import pickle
 import shutil
 import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import pytest
 from exports import write_avro, write_edf, write_zip
 from helpers import SMALL, simulated
 
 import zoo
 from zoo.io.e4 import write_e4
+from zoo.io.pickles import read_pickle
 
 resource = pytest.importorskip("resource")
 
@@ -89,6 +92,16 @@ def test_a_zip_that_lies_about_its_size_is_refused(tmp_path):
         archive.infolist()[0].file_size = 100
     with pytest.raises(zoo.ZooError, match="cannot be unzipped"):
         zoo.read(path)
+
+
+def test_a_pickle_cannot_build_an_array_from_raw_memory(tmp_path):
+    class Addresses:
+        def __reduce__(self):
+            return np.ndarray, ((1,), "O", bytes(8))
+
+    (path := tmp_path / "a.pkl").write_bytes(pickle.dumps(Addresses()))
+    with pytest.raises(zoo.ZooError, match="cannot be read"):
+        read_pickle(path)
 
 
 def test_names_stay_text_in_tables_pages_and_paths(tmp_path, cli):

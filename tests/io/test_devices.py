@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from exports import table_text, write_avro, write_shimmer, write_table, write_xdf, write_zip
@@ -48,7 +50,7 @@ def test_mentalab(tmp_path):
     assert_eeg(zoo.read(tmp_path, columns={"O2": "ch3", "t3": "ch1"}), "mentalab", 250, ["O2", "T7"], EEG[[2, 0]])
 
 
-@pytest.mark.parametrize("style", ["names", "no names", "zeros", "no times"])
+@pytest.mark.parametrize("style", ["names", "no names", "zeros", "no times", "decimal commas"])
 def test_openbci_with_a_lost_packet(tmp_path, style):
     names = [f"EXG Channel {number}" for number in range(8)]
     columns = {"Sample Index": ROWS % 256} | dict(zip(names, EEG, strict=True))
@@ -58,6 +60,7 @@ def test_openbci_with_a_lost_packet(tmp_path, style):
         columns["Timestamp"] = [f"{UNIX * 1000 + row // 8 * 32}" for row in ROWS]
     header, *rows = table_text(columns, ", ").splitlines(keepends=True)
     del rows[300]
+    rows = [re.sub(r"\.(?=\d{6})", ",", row) for row in rows] if style == "decimal commas" else rows
     header = {"names": header, "zeros": ",".join("0" * len(columns)) + "\n"}.get(style, "")
     (path := tmp_path / "a.txt").write_text(
         "%OpenBCI Raw EEG Data\n%\n%Sample Rate = 250.0 Hz\n" + header + "".join(rows)

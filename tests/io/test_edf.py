@@ -63,6 +63,12 @@ def test_the_pause_of_an_interrupted_edf_stays_a_gap(tmp_path):
     np.testing.assert_allclose(np.r_[eeg[:256], eeg[640:]], WAVE, atol=0.01)
 
 
+def test_a_header_that_is_padded_with_zero_bytes(tmp_path):
+    content = write_edf(path := tmp_path / "a.edf", [("AF3", "uV", 128, WAVE + 4200)]).read_bytes()
+    path.write_bytes(content[:256] + content[256:512].replace(b" ", b"\0") + content[512:])
+    np.testing.assert_allclose(zoo.read(path)["eeg"].data[0], WAVE + 4200, atol=0.1)
+
+
 def test_a_cut_edf_is_read_as_far_as_it_goes_and_says_so(tmp_path, caplog):
     path = write_edf(tmp_path / "a.edf", [("Cz", "uV", 128, WAVE)])
     path.write_bytes(path.read_bytes()[:-100])

@@ -101,6 +101,7 @@ def test_times_that_are_text(tmp_path, form, start):
     [
         ({"EDA": EDA}, "no sampling rate.*--rate", ["--rate", "4"]),
         ({"time": TIME * 1000, "EDA": EDA}, "seconds, milliseconds or a count.*--unit time=ms", ["--unit", "time=ms"]),
+        ({"time": 1e9 + TIME * 1000, "EDA": EDA}, "--unit time=ms", ["--unit", "time=ms"]),
         ({"time": TIME * 4, "EDA": EDA}, "or a count.*--rate", ["--rate", "4"]),
         ({"Timestamp": ["1.7E+12"] * 40, "EDA": EDA}, "do not advance.*--rate", ["--rate", "4"]),
         ({"time_s": TIME, "GSR": 1000 / EDA}, "implausible in µS.*--unit eda=kohm", ["--unit", "eda=kohm"]),
@@ -136,6 +137,7 @@ def test_a_value_between_kilohms_and_microsiemens_is_not_guessed(tmp_path):
         ({"EDA (uS)": EDA * 1e5}, "implausible in µS"),
         ({"Temp (C)": TEMP + 62}, "--unit temp=F"),
         ({"EDA (counts)": EDA}, "'counts' is no known unit"),
+        ({"time_s": TIME // 0.5 / 2, "eda_us": EDA}, "rows share their times"),
         ({"ppg1": EDA, "ppg2": TEMP}, "--column ppg=NAME"),
         ({"Cz (uV)": EDA * 100}, "4 Hz is an unlikely rate for eeg"),
     ],

@@ -69,6 +69,12 @@ def evenly(
         )
     rate_hz = _rounded(1 / period, times, nominal_hz)
     check_size(where, np.ptp(times), (np.ptp(times) * rate_hz + 1) * len(data), data.size)
+    if not nominal_hz and np.mean(np.diff(times) == 0) > 0.2:
+        log.warning(
+            "%s: its rows share their times, and are taken as consecutive samples at %.5g Hz. Confirm it with --rate, "
+            "or give each person or sensor a file of their own.",
+            *(where, rate_hz),
+        )
     if nominal_hz and abs(rate_hz / nominal_hz - 1) > 0.02:
         log.warning("%s: its times give %.5g Hz and not the stated %g Hz. The times hold.", where, rate_hz, nominal_hz)
     if _strays(times - start - places * period, times, period):

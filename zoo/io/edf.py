@@ -1,5 +1,6 @@
 """EDF and BDF, among them EmotivPRO's and Mentalab's. MNE reads the samples, one rate at a time."""
 
+import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -120,8 +121,12 @@ def _load(path: Path, header: _Header, group: Sequence[Channel], *, stim: bool =
     labels = [channel.label for channel in group]
     reader = mne.io.read_raw_bdf if header.sample_bytes == 3 else mne.io.read_raw_edf
     with path.open("rb") as file:  # given a path, MNE would go by its extension
+        head = file.read(256 * (len(header.channels) + 1))
+        # Some programs pad the header's fields with zero bytes, and not with spaces.
+        source = io.BytesIO(head.replace(b"\0", b" ") + file.read()) if b"\0" in head else file
+        source.seek(0)
         raw = reader(
-            file,
+            source,
             include=labels,
             stim_channel=labels if stim else None,
             preload=True,

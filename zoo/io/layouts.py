@@ -9,7 +9,7 @@ from pathlib import Path
 from zoo.core.errors import ZooError
 from zoo.io.channels import Channel, signal_of
 from zoo.io.numbers import is_missing, is_number
-from zoo.io.sheets import Sheet
+from zoo.io.sheets import Sheet, top_lines
 from zoo.io.text import column_key, read_table
 from zoo.io.time_columns import as_time
 
@@ -135,6 +135,11 @@ def _openbci(table: Layout, path: Path) -> Layout | None:
 
 def _name_openbci(sheet: Sheet) -> Sheet:
     """Older versions write no column names, or a row of zeros for them."""
+    first = next((line for number, line in top_lines(sheet.text) if number > sheet.skipped + 1), "")
+    # In some countries they write 1, -18,75, 0,50: only a comma before a space separates.
+    if ", " in first and re.search(r"\d,\d", first) and "." not in re.sub(r"\d:\d\d\.", "", first):
+        text = re.sub(r"(?<=\d),(?=\d)", ".", sheet.text)
+        sheet = replace(sheet, text=text, header=first.split(", "))
     rows = list(islice(sheet.records(), 2))
     if not rows:
         return sheet

@@ -4,6 +4,8 @@ import pickle
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from zoo.core.errors import ZooError
 
 _ALLOWED = {
@@ -21,7 +23,10 @@ class _ArrayUnpickler(pickle.Unpickler):
         module = module.replace("numpy.core", "numpy._core")
         if (module, name) not in _ALLOWED:
             raise pickle.UnpicklingError(f"it asks for {module}.{name}, which is neither an array nor a container")
-        return super().find_class(module, name)
+        # Called with a buffer, ndarray would make objects of raw addresses. Real pickles only name it.
+        if name == "_reconstruct":
+            return lambda *_: np.empty(0)
+        return None if name == "ndarray" else super().find_class(module, name)
 
 
 def read_pickle(path: Path) -> Any:

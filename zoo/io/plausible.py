@@ -9,7 +9,7 @@ from zoo.io.units import convert
 _RANGES = {
     "eda": (1e-3, 100),
     "temp": (5, 50),
-    "acc": (0.5, 2),
+    "acc": (0.001, 2),  # some devices take gravity off
     "hr": (20, 250),
     "spo2": (40, 100),
     "eeg": (0.2, 2000),
@@ -47,7 +47,9 @@ def doubt(name: str, data: np.ndarray, rate_hz: float, *, stated: bool) -> str |
         return None
     others = _OTHER_UNITS.get(name, ("uV", "mV", "V") if UNITS[name].endswith("V") else ())
     fits = [unit for unit in others if low <= np.asarray(convert(np.array(size), name, unit)) <= high]
-    options = " or ".join(f"--unit {name}={unit}" for unit in [*fits[:2], *["uS"] * (low <= size <= high)])
+    options = " or ".join(
+        f"--unit {name}={unit}" for unit in [*fits[: 1 if name == "acc" else 2], *["uS"] * (low <= size <= high)]
+    )
     verb = "varies by about" if UNITS[name].endswith("V") else "is about"
     verdict = "may be kilohms or microsiemens" if low <= size <= high else f"is implausible in {UNITS[name]}"
     fix = f"State its unit, as in {options}." if options else f"State its unit with --unit {name}=UNIT, or unknown."

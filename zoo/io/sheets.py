@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,7 @@ from zoo.io.workbooks import is_workbook, workbook_texts
 SEPARATORS = ",;\t| "
 HEADER_WITHIN_LINES = 60
 _LONGEST_LINE = 1 << 17
-_CHUNK_ROWS = 20_000
+_CHUNK_ROWS = 2000
 _COMMENT = re.compile(r"%|#(?![A-Z/0]+[!?]?$)")  # but not #N/A or #DIV/0!
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -80,8 +80,8 @@ class Sheet:
     def samples(self, numeric: Sequence[int], textual: Sequence[int] = ()) -> "Samples":
         """Some columns as numbers and some as text, without comment lines or a last line that was cut short."""
         whole = self._without_cut_line()
-        if not textual and (quick := whole._plain_numbers()) is not None:
-            return Samples(self.skipped + 1 + np.arange(len(quick)), quick.T[list(numeric)], [])
+        if not textual and (quick := whole._plain_numbers(numeric)) is not None:
+            return Samples(self.skipped + 1 + np.arange(len(quick)), np.ascontiguousarray(quick.T), [])
         records = (pair for pair in whole.records() if not _COMMENT.match(pair[1][0]))
         lines, blocks = [np.empty(0, int)], [np.empty((len(numeric), 0))]
         texts: list[list[str]] = [[] for _ in textual]
@@ -94,18 +94,25 @@ class Sheet:
                 cells += columns[index]
         return Samples(np.concatenate(lines), np.hstack(blocks), texts)
 
-    def _plain_numbers(self) -> np.ndarray | None:
-        """The quick way, for a table that is nothing but numbers with points, as devices write them."""
+    def _plain_numbers(self, columns: Sequence[int]) -> np.ndarray | None:
+        """The quick way, for rows that are all alike and have a number in each of these columns."""
         start = sum(len(line) + 1 for line in islice(lines_of(self.text), self.skipped))
         # Bytes, since a text buffer would hold four times as much.
-        body = self.text[start:].encode().rstrip()
-        if self.decimal != "." or not body:
+        body, separator = self.text[start:].encode().rstrip(b"\n") + b"\n", self.separator.encode()
+        if self.decimal == "," != self.separator and b"." not in body:
+            body = body.replace(b",", b".")
+        elif self.decimal != ".":
+            return None
+        body = body.replace(separator + b"\n", b"\n")
+        marks = body.translate(None, bytes(set(range(256)) - set(separator + b'\n"#%')))
+        rows = marks.count(b"\n")
+        if len(body) < 2 or marks != (separator * (len(self.header) - 1) + b"\n") * rows:
             return None
         try:
-            values = np.loadtxt(io.BytesIO(body), delimiter=self.separator, ndmin=2, comments=None)
+            values = np.loadtxt(io.BytesIO(body), delimiter=self.separator, usecols=columns, ndmin=2, encoding="utf-8")
         except ValueError:
             return None
-        return values if values.shape == (body.count(b"\n") + 1, len(self.header)) else None
+        return values if len(values) == rows else None
 
     def _numbers(self, cells: Sequence[str], lines: Sequence[int], index: int) -> np.ndarray:
         try:
@@ -164,7 +171,12 @@ def read_sheet(path: Path, score: Callable[[list[str]], int]) -> Sheet:
 
 def _find_table(text: str, where: str, score: Callable[[list[str]], int], separators: str) -> Sheet:
     lines = top_lines(text)
-    headers = [(number, mark, split(line, mark)) for number, line in lines for mark in separators]
+    headers = [
+        (number, mark, split(line, mark))
+        for (number, line), (_, below) in pairwise([*lines, (0, "")])
+        for mark in separators
+        if mark != " " or len(line.split()) == len(below.split())  # or any sentence would be a header
+    ]
     # A title may hold a column's name too, but has fewer cells. Of equals, the first wins.
     ranks = [(score(cells), mark != " ", len(_trimmed(cells))) for _, mark, cells in headers]
     if ranks and max(ranks)[0]:

@@ -56,9 +56,12 @@ def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) 
     """Seconds, by the stated unit, the size of a Unix time, or the stated rate; otherwise only if the steps say so."""
     known = values[np.isfinite(values)]
     unit = told if (told := hints.units.get(TIME)) in SECONDS_IN else column.unit
-    if scale := SECONDS_IN.get(unit or "") or (unix_scale(float(np.median(known))) if known.size else 1):
-        return values * scale
+    if unit or not known.size:
+        return values * SECONDS_IN.get(unit or "", 1)
     step = abs(typical_period(known))
+    # A device's milliseconds since it was switched on can be as large as Unix seconds, but their steps are not.
+    if (scale := unix_scale(float(np.median(known)))) and step * scale < 1.5:
+        return values * scale
     if hints.rate_hz:
         for scale in (*SECONDS_IN.values(), 1 / hints.rate_hz):
             if abs(step * scale * hints.rate_hz - 1) < 0.05:

@@ -180,7 +180,7 @@ def in_unit(recording: Recording, hints: Hints) -> Recording:
     for name in hints.units.keys() & signals.keys():
         data = convert(signals[name].data, name, hints.units[name])
         changes = {"unit": UNKNOWN_UNIT} if data is None else {"unit": UNITS[name], "data": data}
-        signals[name] = replace(signals[name], **changes)  # type: ignore[arg-type]
+        signals[name] = replace(signals[name], **changes)
     return replace(recording, signals=signals)
 
 

@@ -42,7 +42,7 @@ def typical_period(times: np.ndarray) -> float:
         lag = round(max(1, min(len(times) // 4, rows)))
         return float(np.median(times[lag:] - times[:-lag]) / lag)
 
-    burst = len(times) / max(1, np.count_nonzero(np.diff(times)))
+    burst = len(times) / max(1, int(np.count_nonzero(np.diff(times))))
     rough = over(32 * burst)
     return over(max(32 * burst, min(_JITTER_S / abs(rough), 4096))) if rough else 0.0
 
@@ -151,7 +151,7 @@ def _by_arrival(times: np.ndarray) -> np.ndarray:
         return rows
     late = times - rows * period
     # Stamps that advance once in many rows need as many on each side to show a lasting shift.
-    burst = len(times) / max(1, np.count_nonzero(steps > period / 2))
+    burst = len(times) / max(1, int(np.count_nonzero(steps > period / 2)))
     width = round(max(1, min(len(times) // 4, max(16, 4 * burst, _JITTER_S / 2 / period))))
     lags = [1 + int(share * width) for share in (0.13, 0.31, 0.5)]
     noise = max(np.quantile(np.abs(late[lag:] - late[:-lag]), 0.75) for lag in lags)

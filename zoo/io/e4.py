@@ -45,7 +45,8 @@ def _files(path: Path) -> list[Path]:
         return _files(inner[0]) if len(inner) == 1 and inner[0].is_dir() and not inner[0].is_symlink() else []
     if path.is_file() and path.name.lower() in _BY_FILE:
         text = first_text(path).replace("\r", "\n")
-        return [path] if _header(text, 1, "dmy") or _header(text, 1, "mdy") else []
+        columns = 3 if _role(path.name) == "acc" else 1
+        return [path] if any(_header(text, columns, order) for order in DATE_ORDERS) else []
     return [path] if any(name.name.lower() in _BY_FILE for name in entries(path)) else []
 
 

@@ -133,7 +133,7 @@ class _Table:
     def even(self, name: str, group: Sequence[Channel]) -> Even | None:
         data = np.array([self._numbers[channel.index] for channel in group])
         if name == "acc" and self._layout.format == "openbci" and data.size:  # zeros stand between its readings
-            fresh = data.any(axis=0)
+            fresh = np.asarray(data.any(axis=0))
             data = data[:, np.maximum.accumulate(np.where(fresh, np.arange(len(fresh)), fresh.argmax()))]
             data = data if fresh.any() else data * np.nan
         if np.isnan(data).all():

@@ -1,9 +1,11 @@
 """XDF, in which LabRecorder saves Lab Streaming Layer's streams."""
 
 import logging
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -67,15 +69,13 @@ def read_xdf(path: Path, hints: Hints) -> Recording:
 @contextmanager
 def _damage_reported(path: Path) -> Iterator[None]:
     """pyxdf skips what it cannot parse, and logs that with a traceback among its everyday remarks."""
-    levels: list[int] = []
-    handler, logger = logging.NullHandler(), logging.getLogger("pyxdf")
-    handler.handle = lambda record: levels.append(record.levelno)  # type: ignore[method-assign,assignment,func-returns-value]
+    handler, logger = BufferingHandler(sys.maxsize), logging.getLogger("pyxdf")
     logger.addHandler(handler)
     try:
         yield
     finally:
         logger.removeHandler(handler)
-    if max(levels, default=0) >= logging.ERROR:
+    if any(record.levelno >= logging.ERROR for record in handler.buffer):
         log.warning("%s: is damaged or cut short; the parts that are whole are read.", path)
 
 
@@ -96,7 +96,7 @@ def _channels(stream: dict[str, Any]) -> list[Channel]:
     info, count = stream["info"], min(np.shape(stream["time_series"])[1], _MOST_CHANNELS)
     described = (_field(_field(info, "desc"), "channels") or {}).get("channel", [])
     channels = []
-    for index, about in enumerate(described if len(described) == count else [{}] * count):
+    for index, about in enumerate(described if len(described) == count else [None] * count):
         label, own_type = _field(about, "label"), _field(about, "type")
         # Only an EEG stream's unnamed channels all hold what its type says; others may carry a counter or a battery.
         kind = _kind(own_type) if own_type else _kind(_field(info, "type"))

@@ -10,7 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.io import READERS
 from zoo.io.text import column_key, read_text
-from zoo.io.units import conversion
+from zoo.io.units import convert
 
 _CHANNELS = {
     "eda": "eda gsr",
@@ -54,7 +54,7 @@ def read_wfdb(path: Path) -> Recording:
         raise
     except Exception as error:
         raise ZooError(f"{header}: is not a whole WFDB record ({error}). Download it again.") from error
-    if not _states_rate(header):
+    if not _states_rate(header) or not 0 < record.fs < np.inf or not all(column[2] for column in columns):
         raise ZooError(f"{header}: gives no sampling rate. Add it to the first line, after the signal count.")
 
     grouped = defaultdict(list)
@@ -79,8 +79,8 @@ def _states_rate(header: Path) -> bool:
 
 
 def _convert(values: np.ndarray, name: str, unit: str, rate_hz: float) -> tuple[np.ndarray, float, str]:
-    if scale := conversion(name, unit):
-        return values * scale[0] + scale[1], rate_hz, UNITS[name]
+    if (converted := convert(values, name, unit)) is not None:
+        return converted, rate_hz, UNITS[name]
     return values, rate_hz, UNKNOWN_UNIT
 
 

@@ -70,3 +70,9 @@ def test_the_quality_index_wants_exactly_one_peak():
 
 def test_bland_altman_in_closed_form():
     assert dsp.bland_altman([61, 73, 85, np.nan], [60, 70, 80, 90]) == pytest.approx((3, 3 - 3.92, 3 + 3.92))
+
+
+@pytest.mark.parametrize("rate_hz", [125, 500])
+def test_five_seconds_of_noise_seldom_have_a_beat(rate_hz):
+    noises = np.random.default_rng(0).normal(size=(50, 5 * rate_hz))
+    assert np.mean([len(dsp.ecg_beats(noise, rate_hz)) > 0 for noise in noises]) <= 0.1

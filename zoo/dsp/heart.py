@@ -15,6 +15,8 @@ _REFRACTORY_S = 0.25
 _T_WAVE_S = 0.36
 _LONGEST_BEAT_S = 2.0
 _MIN_HEIGHT = 0.35  # of the beats around
+_MIN_CONTRAST = 5.0  # of the beats to the lulls between them
+_MIN_LIKENESS = 0.6  # the correlation of successive complexes
 _MIN_RESTING_BEATS = 5
 
 
@@ -50,7 +52,15 @@ def ecg_beats(ecg: np.ndarray, rate_hz: float) -> np.ndarray:
     complexes = wave[places]
     # A lead is taken as upside down only if its complexes point down clearly, so that a deep S is not the R.
     upright = 2 * np.median(complexes.max(axis=1)) > -np.median(complexes.min(axis=1))
-    return places[np.arange(len(places)), (complexes if upright else -complexes).argmax(axis=1)] / rate_hz
+    peaks = places[np.arange(len(places)), (complexes if upright else -complexes).argmax(axis=1)]
+    # The peaks of noise neither stand out from what lies between them nor look like one another.
+    lulls = [np.quantile(bursts[max(0, i - stretch) : i + 2 * stretch], 0.25) for i in range(0, len(bursts), stretch)]
+    clear = (usual > _MIN_CONTRAST * np.array(lulls))[found // stretch]
+    shapes = wave[np.clip(peaks[:, None] + np.arange(-2 * half, 2 * half + 1), 0, len(wave) - 1)]
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-30
+    alike = median_filter(np.sum(shapes * np.roll(shapes, 1, axis=0), axis=1), 9, mode="mirror") > _MIN_LIKENESS
+    return peaks[clear | alike] / rate_hz
 
 
 def beat_rate(beats_s: np.ndarray, times_s: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ _REFRACTORY_S = 0.25
 _T_WAVE_S = 0.36
 _LONGEST_BEAT_S = 2.0
 _MIN_HEIGHT = 0.35  # of the beats around
-_MIN_CONTRAST = 5.0  # of the beats to the lulls between them
+_MIN_CONTRAST = 6.0  # of the beats to the lulls between them
 _MIN_LIKENESS = 0.6  # the correlation of successive complexes
 _MIN_RESTING_BEATS = 5
 
@@ -24,6 +24,7 @@ def ecg_beats(ecg: np.ndarray, rate_hz: float) -> np.ndarray:
     """The times of one lead's R peaks, in seconds, whatever its scale and polarity. None is found beside a gap.
 
     A complex is a burst of slope in the 3-15 Hz band (after Pan and Tompkins 1985) like those of the seconds around.
+    Noise alone seldom gives one: beats must stand out from the lulls between them, or resemble one another.
     """
     from scipy.ndimage import median_filter
     from scipy.signal import find_peaks

@@ -1,5 +1,6 @@
 """Model inputs: windows as offsets into shared arrays, so that overlapping ones cost no memory."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,17 +10,26 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 FEATURES = "features"
+RGB = ("red", "green", "blue")
 Rows = np.ndarray | slice
 
 
 @dataclass(frozen=True)
 class Input:
-    """The shape of one model input. Features are `channels` values with one sample and no rate."""
+    """The shape of one model input. Features are `channels` values with one sample and no rate.
+
+    An image has the channels `RGB`, no rate, and its square of pixels, row by row, as the samples.
+    """
 
     channels: int
     samples: int
     rate_hz: float | None
     names: tuple[str, ...] = ()
+
+
+def image_size(spec: Input) -> int | None:
+    """The side of an image in pixels; None for any other input."""
+    return math.isqrt(spec.samples) if spec.rate_hz is None and spec.names == RGB else None
 
 
 def feature_stem(name: str) -> str:
@@ -48,6 +58,13 @@ class Frames:
     def of_features(cls, values: np.ndarray, names: Sequence[str]) -> "Frames":
         """From a ``(windows, features)`` matrix."""
         return cls(values.astype(np.float32), np.arange(len(values)), Input(len(names), 1, None, tuple(names)))
+
+    @classmethod
+    def of_images(cls, images: np.ndarray) -> "Frames":
+        """From ``(windows, 3, size, size)``."""
+        pixels = images.shape[-1] ** 2
+        data = np.moveaxis(images, 1, -1).reshape(-1, len(RGB)).astype(np.float32, copy=False)
+        return cls(data, np.arange(len(images)) * pixels, Input(len(RGB), pixels, None, RGB))
 
     def __getitem__(self, rows: Rows) -> np.ndarray:
         """A copy of some windows, shaped ``(rows, channels, samples)``."""

@@ -9,10 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from zoo.core.errors import ZooError
+from zoo.core.progress import log
+from zoo.core.registry import Registry
 from zoo.datasets import DATASETS, is_manifest
 from zoo.evaluation import PROTOCOLS
 from zoo.experiments.recipe import Recipe, check
 from zoo.experiments.recipe_file import Draft, find_recipe
+from zoo.models import MODELS
+from zoo.pipeline import STEPS
 
 RecipeSource = str | Path | Mapping[str, Any]
 Choice = dict[str, Any]
@@ -37,6 +41,8 @@ def load_variants(
     if quick:
         draft.content["quick"] = True
     fixed = [*given, *(assignment.partition("=")[0] for assignment in overrides)]
+    if given.get("dataset") == "simulated":
+        fixed.append("test_dataset")
     grid, variants = draft.content.pop("grid", None), []
     for choice in choices(grid, draft.origin(("grid",)), fixed, bool(draft.content.get("quick"))):
         variants.append((choice, _finish(_chosen(draft, choice, "grid"))))
@@ -99,7 +105,16 @@ def _finish(draft: Draft) -> Recipe:
     training["steps"] = training["steps"] or _QUICK_BUDGET["steps"]
     training |= {key: min(training[key], most) for key, most in _QUICK_BUDGET.items() if training[key]}
     protocol = recipe.protocol | {key: 2 for key in ("groups", "k") if recipe.protocol.get(key)}
-    return replace(recipe, training=training, protocol=protocol)
+    model = _quickened(MODELS, recipe.model["name"], recipe.model)
+    steps = [{name: _quickened(STEPS, name, options) for name, options in step.items()} for step in recipe.pipeline]
+    return replace(recipe, training=training, protocol=protocol, model=model, pipeline=steps)
+
+
+def _quickened(registry: Registry, name: str, options: Choice) -> Choice:
+    small = registry[name].traits.get("quick", {})
+    if changed := [f"{key} {value}" for key, value in small.items() if options[key] != value]:
+        log.warning("--quick runs %s with %s.", name, ", ".join(changed))
+    return options | small
 
 
 def _swap(draft: Draft, key: str, name: str) -> None:

@@ -11,7 +11,7 @@ from zoo.core.registry import split_name
 from zoo.core.windows import Frames, Windows
 from zoo.inference.config import Config, Scaling, read_config
 from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE, dump_weights, load_weights, weights_name
-from zoo.models import create_model
+from zoo.models import MODELS, create_model
 from zoo.models.fitted import Fitted, Transform
 
 CONFIG, CARD = "config.json", "README.md"
@@ -60,6 +60,8 @@ def load_checkpoint(folder: Path) -> tuple[Config, Fitted]:
     try:
         transform = _transform(config.scaling)
         name, options = split_name(config.model)
+        # What a model would load at the start of training, the checkpoint's own weights replace.
+        options |= MODELS[name].traits.get("restored", {})
         untrained = create_model(name, transform.output(config.inputs), len(config.classes), **options)
     except ZooError as error:
         raise ZooError(f"{folder / CONFIG}: {error} A model from a plugin needs its --plugin.") from error

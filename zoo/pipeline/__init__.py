@@ -9,4 +9,6 @@ from zoo.core.registry import Registry
 #   uses      options -> what it takes from the person at large: "none", "past" or "all-unlabelled"
 #   reads     options -> the signals that it takes from `flow.source`, though the recipe does not list them
 #   baseline  options -> whether it reads `flow.baseline`
+#   files     options -> the files that it reads, whose content is then part of the cache key
+#   quick     the options that `--quick` puts in place of the recipe's; a model may have this trait too
 STEPS = Registry("step", __name__, fixed=1)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from zoo.core.errors import ZooError
-from zoo.core.files import atomic, cache_home, digest, source_digest
+from zoo.core.files import atomic, cache_home, digest, file_digest, source_digest
 from zoo.core.progress import log
 from zoo.core.windows import Frames, Windows, parse_input
 from zoo.datasets.dataset import Item
@@ -32,7 +32,9 @@ class Processed:
 def pipeline_key(pipeline: Pipeline) -> str:
     code = source_digest("core", "dsp", "io", "datasets", "features", "pipeline")
     steps = [STEPS[name].digest for name in pipeline.names]
-    return digest([asdict(pipeline), code, steps, [version(name) for name in ("numpy", "scipy", "wfdb")]])
+    files = [file_digest(path) for file in pipeline.files if (path := Path(file).expanduser()).is_file()]
+    libraries = [version(name) for name in ("numpy", "scipy", "wfdb", "mne", "timm")]
+    return digest([asdict(pipeline), code, steps, files, libraries])
 
 
 def item_key(item: Item, pipeline: Pipeline) -> str:

@@ -1,5 +1,6 @@
 """What passes from step to step."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -43,4 +44,20 @@ class Flow:
         if earlier := self.cut.inputs.get(FEATURES):
             features = dict(zip(earlier.spec.names, earlier.data.T, strict=True)) | features
         frames = Frames.of_features(np.column_stack(list(features.values())), list(features))
-        return replace(self, windows=replace(self.cut, inputs={FEATURES: frames}))
+        return self._with_input(FEATURES, frames)
+
+    def with_images(self, name: str, images: np.ndarray) -> "Flow":
+        """Pictures ``(windows, 3, size, size)`` take the place of the raw windows, beside any features."""
+        return self._with_input(name, Frames.of_images(images))
+
+    def pieces(self, signal: Signal) -> Iterator[np.ndarray]:
+        """The ``(channels, samples)`` of `signal` in each window, with gaps where it had not started or had ended."""
+        for first, last in zip(signal.index(self.cut.start_s), signal.index(self.cut.end_s), strict=True):
+            piece = signal.data[:, max(first, 0) : max(last, 0)]
+            # A window may reach a sample beyond the data by rounding alone.
+            whole = piece.shape[1] >= max(1, last - first - 1)
+            yield piece if whole else np.full((len(piece), max(1, last - first)), np.nan, np.float32)
+
+    def _with_input(self, name: str, frames: Frames) -> "Flow":
+        derived = {key: other for key, other in self.cut.inputs.items() if other.spec.rate_hz is None}
+        return replace(self, windows=replace(self.cut, inputs={**derived, name: frames}))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
 from zoo.core.windows import FEATURES, Frames, Input, Windows
 
@@ -23,8 +24,10 @@ def _conform(frames: Frames, spec: Input, what: str, gaps_allowed: bool) -> Fram
     have = frames.spec
     if have.rate_hz != spec.rate_hz:
         raise ZooError(f"{what} is at {have.rate_hz:g} Hz, not {spec.rate_hz:g} Hz. Add a resample step to the recipe.")
-    # A lone channel is the signal itself, whatever the device calls it.
-    if gaps_allowed or (have.channels, spec.channels) != (1, 1):
+    if gaps_allowed:
+        _check_electrodes(have.names, spec.names, what)
+    # A lone channel is the signal itself, whatever the device calls it, unless it is named after a site.
+    if gaps_allowed or (have.channels, spec.channels) != (1, 1) or any(map(electrode, spec.names)):
         if not gaps_allowed and (missing := [name for name in spec.names if name not in have.names]):
             raise ZooError(
                 f"{what} has the channels {', '.join(have.names)}, but no {', '.join(missing)}. "
@@ -37,6 +40,24 @@ def _conform(frames: Frames, spec: Input, what: str, gaps_allowed: bool) -> Fram
         padding = ((0, spec.samples - have.samples), (0, 0))
         frames = replace(frames, data=np.pad(frames.data, padding, constant_values=np.nan))
     return replace(frames, spec=spec)
+
+
+def _check_electrodes(have: Sequence[str], wanted: Sequence[str], what: str) -> None:
+    """A signal may be absent, but EEG that is there must come from the same sites."""
+    if have == wanted:
+        return
+    found, needed = (
+        {site for name in names if name.startswith("eeg_") for site in name.split("_", 2)[-1].split("|")}
+        for names in (have, wanted)
+    )
+    # Each term of a matrix logarithm depends on every channel.
+    surplus = found - needed if any(name.startswith("eeg_cov-") for name in wanted) else set()
+    for fault, sites in (("lack", needed - found), ("also cover", surplus)):
+        if found and sites:
+            raise ZooError(
+                f"{what} {fault} the electrodes {', '.join(sorted(sites))}. Name those that all recordings have "
+                "in an electrodes step, or use scalp_power or topomap, which take any montage."
+            )
 
 
 def join(parts: Sequence[tuple[str, Windows]]) -> Windows:

@@ -10,7 +10,7 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.options import check_options
 from zoo.core.recording import Recording
-from zoo.core.windows import Windows
+from zoo.core.windows import FEATURES, Windows
 from zoo.pipeline import STEPS
 from zoo.pipeline.flow import Flow
 from zoo.pipeline.windowing import TooShortError
@@ -64,6 +64,10 @@ class Pipeline:
         listed = [entry.split("|") for entry in self.signals]
         return list(dict.fromkeys(name for names in listed + self._trait("reads", []) for name in names))
 
+    @property
+    def files(self) -> list[str]:
+        return [file for files in self._trait("files", []) for file in files]
+
     def misplaced(self) -> tuple[int, str] | None:
         """The first step that stands on the wrong side of the cut, with the reason."""
         cut = False
@@ -111,6 +115,11 @@ class Pipeline:
             if companion is not None:
                 with _blaming(companion.source):
                     companion = STEPS.call(name, replace(companion, baseline=companion), **options)
+        if self.makes_features and flow.windows is not None and FEATURES not in flow.cut.inputs:
+            raise ZooError(
+                f"{recording.name}: none of the steps makes features of its {', '.join(flow.recording.signals)}. "
+                "Add a step that does, or list other signals."
+            )
         if flow.windows is not None and flow.skip_s:
             flow = replace(flow, windows=flow.cut.take(flow.cut.start_s >= flow.skip_s - 1e-6))
             if not len(flow.cut):

@@ -1,0 +1,9 @@
+# Log power in five EEG bands into logistic regression: the yardstick for the other EEG recipes.
+dataset: {name: eegmat, task: workload}
+signals: [eeg]
+pipeline:
+  - window: {length_s: 4}
+  - band_power
+model: {name: logistic, c: 0.03}
+protocol: {name: losocv}
+seed: 0

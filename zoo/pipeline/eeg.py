@@ -1,0 +1,113 @@
+"""Steps that choose EEG channels and describe EEG windows. Without EEG, those that describe do nothing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations, product
+from typing import Annotated, Literal
+
+import numpy as np
+from annotated_types import MinLen
+
+from zoo.core.bounds import Positive, Share
+from zoo.core.electrodes import electrode
+from zoo.core.errors import ZooError
+from zoo.core.montages import TEN_TWENTY
+from zoo.core.recording import Signal
+from zoo.features import bands as spectra
+from zoo.features import entropy, scalp
+from zoo.pipeline import STEPS
+from zoo.pipeline.flow import Flow
+
+Bands = Annotated[Mapping[str, tuple[Positive, Positive]], MinLen(1)]
+Names = Annotated[Sequence[str], MinLen(1)]
+
+
+def no_history(options: Mapping[str, object]) -> float:
+    return 0.0
+
+
+@STEPS.register("electrodes", on="signals", history=no_history)
+def electrodes(flow: Flow, names: Names | None = None, reference: Literal["recorded", "average"] = "recorded") -> Flow:
+    """Keep the named EEG channels, in that order, and optionally subtract their average."""
+    eeg = flow.recording["eeg"]
+    if names is not None:
+        eeg = _picked(eeg, list(dict.fromkeys(electrode(name) or name for name in names)))
+    if reference == "average":
+        if len(eeg.channels) < 2:
+            raise ZooError("One channel less its own average is nothing. Set reference to recorded.")
+        eeg = replace(eeg, data=eeg.data - eeg.data.mean(axis=0, dtype=np.float64))
+    return flow.with_signals({"eeg": eeg})
+
+
+def _picked(eeg: Signal, names: Sequence[str]) -> Signal:
+    if missing := [name for name in names if name not in eeg.channels]:
+        raise ZooError(
+            f"Its EEG has no {', '.join(missing)}, only {', '.join(eeg.channels)}. "
+            "Use a recording with those electrodes, or a recipe that takes any montage, such as baselines/eeg-workload."
+        )
+    return replace(eeg, data=eeg.data[[eeg.channels.index(name) for name in names]], channels=tuple(names))
+
+
+def _by_name(flow: Flow) -> Signal:
+    """So that no feature depends on the order of a file's channels."""
+    return _picked(flow.recording["eeg"], sorted(flow.recording["eeg"].channels))
+
+
+def on_scalp(flow: Flow) -> Signal:
+    return _picked(flow.recording["eeg"], scalp.placed(flow.recording["eeg"].channels))
+
+
+def powers(flow: Flow, eeg: Signal, bands: Sequence[spectra.Band]) -> np.ndarray:
+    """``(windows, bands, channels)`` in µV²."""
+    found = [spectra.band_power(piece, eeg.rate_hz, bands=bands) for piece in flow.pieces(eeg)]
+    return np.maximum(found, spectra.POWER_FLOOR)
+
+
+def _with(flow: Flow, kinds: Sequence[str], sites: Sequence[str], values: np.ndarray) -> Flow:
+    names = [f"eeg_{kind.replace('_', '-')}_{site}" for kind, site in product(kinds, sites)]
+    return flow.with_features(dict(zip(names, values.reshape(len(values), -1).T, strict=True)))
+
+
+@STEPS.register("band_power", on="windows", features=True, history=no_history)
+def band_power(flow: Flow, bands: Bands | None = None) -> Flow:
+    """Log10 power of each EEG channel in each band; by default delta, theta, alpha, beta and gamma."""
+    if "eeg" not in flow.recording:
+        return flow
+    eeg, bands = flow.recording["eeg"], bands or spectra.BANDS
+    return _with(flow, list(bands), eeg.channels, np.log10(powers(flow, eeg, list(bands.values()))))
+
+
+@STEPS.register("scalp_power", on="windows", features=True, history=no_history)
+def scalp_power(flow: Flow, bands: Bands | None = None, sites: Names = TEN_TWENTY) -> Flow:
+    """Log10 band power, interpolated from any montage to fixed sites on the scalp."""
+    if "eeg" not in flow.recording:
+        return flow
+    eeg, bands, sites = on_scalp(flow), bands or spectra.BANDS, [electrode(name) or name for name in sites]
+    matrix = scalp.interpolation(eeg.channels, scalp.positions(sites))
+    values = np.log10(powers(flow, eeg, list(bands.values()))) @ matrix
+    return _with(flow, [f"scalp-{band}" for band in bands], sites, values)
+
+
+@STEPS.register("band_covariance", on="windows", features=True, history=no_history)
+def band_covariance(flow: Flow, bands: Bands | None = None, shrinkage: Share = 0.01) -> Flow:
+    """The matrix logarithm of the EEG channels' covariance in each band. Centring it aligns people."""
+    if "eeg" not in flow.recording:
+        return flow
+    eeg, bands = _by_name(flow), bands or spectra.BANDS
+    rows, columns = np.triu_indices(len(eeg.channels))
+    matrices = (spectra.band_covariance(piece, eeg.rate_hz, bands=list(bands.values())) for piece in flow.pieces(eeg))
+    values = np.array([spectra.log_covariance(one, shrinkage)[:, rows, columns] for one in matrices], np.float32)
+    pairs = [f"{eeg.channels[i]}|{eeg.channels[j]}" for i, j in zip(rows, columns, strict=True)]
+    return _with(flow, [f"cov-{band}" for band in bands], pairs, values)
+
+
+@STEPS.register("conditional_entropy", on="windows", features=True, history=no_history)
+def conditional_entropy(flow: Flow) -> Flow:
+    """For each pair of EEG channels, the entropy in nats that is left in one when the other is known."""
+    if "eeg" not in flow.recording:
+        return flow
+    eeg = _by_name(flow)
+    if len(eeg.channels) < 2:
+        raise ZooError("Conditional entropy needs two EEG channels, but it has one. Remove the step.")
+    pairs = [f"{later}|{given}" for given, later in combinations(eeg.channels, 2)]
+    return _with(flow, ["entropy"], pairs, np.array([entropy.conditional_entropy(piece) for piece in flow.pieces(eeg)]))

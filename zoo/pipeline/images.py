@@ -1,0 +1,84 @@
+"""Steps that draw windows as pictures, and the one that turns pictures into features (Siddharth 2020, 5.2)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from annotated_types import Interval
+
+from zoo.core.bounds import Positive
+from zoo.core.errors import ZooError
+from zoo.core.windows import image_size
+from zoo.features import embedding
+from zoo.features.bands import BANDS
+from zoo.features.scalp import topomaps
+from zoo.features.spectrogram import spectrogram_image
+from zoo.models import backbones
+from zoo.pipeline import STEPS
+from zoo.pipeline.eeg import no_history, on_scalp, powers
+from zoo.pipeline.flow import Flow
+
+Size = Annotated[int, Interval(ge=8, le=1024)]
+Edges = tuple[Positive, Positive]
+_HIGH_HZ = {"ecg": 5.0, "ppg": 5.0, "eda": 2.0}
+_LOG_POWER_RANGE = (-0.5, 2.5)  # log10 µV²: black and full colour
+_QUICK = {"size": 16}
+
+
+@STEPS.register("topomap", on="windows", history=no_history, quick=_QUICK)
+def topomap(
+    flow: Flow,
+    size: Size = 32,
+    scale: Literal["log", "maximum"] = "log",
+    bands: tuple[Edges, Edges, Edges] = (BANDS["theta"], BANDS["alpha"], BANDS["beta"]),
+) -> Flow:
+    """The scalp from above, for any montage, with theta, alpha and beta power as red, green and blue.
+
+    `maximum` divides each picture by its highest power, as published, which throws the level away. `log` shows
+    log power on one fixed scale, from 0.3 to 300 µV².
+    """
+    if "eeg" not in flow.recording:
+        return flow
+    eeg, (low, high) = on_scalp(flow), _LOG_POWER_RANGE
+    values = powers(flow, eeg, bands)
+    images = topomaps(values if scale == "maximum" else (np.log10(values) - low) / (high - low), eeg.channels, size)
+    if scale == "maximum":
+        images /= images.max(axis=(1, 2, 3), keepdims=True)
+    return flow.with_images("topomap", np.clip(images, 0, 1, out=images))
+
+
+@STEPS.register("spectrogram", on="windows", history=no_history, quick=_QUICK)
+def spectrogram(flow: Flow, size: Size = 64, frame_s: Positive = 4.0) -> Flow:
+    """A spectrogram picture of each of the ECG and PPG (0-5 Hz) and the EDA (0-2 Hz), from its first channel."""
+    for name, high_hz in _HIGH_HZ.items():
+        if name in flow.recording:
+            signal, options = flow.recording[name], {"high_hz": high_hz, "frame_s": frame_s}
+            images = [spectrogram_image(x[0], signal.rate_hz, size=size, **options) for x in flow.pieces(signal)]
+            # ECG and PPG share a name, so that a model of one can be tried on the other.
+            shared = name != "eda" and not ("ecg" in flow.recording and "ppg" in flow.recording)
+            flow = flow.with_images(f"{'heart' if shared else name}-spectrogram", np.array(images))
+    return flow
+
+
+def weight_files(options: Mapping[str, Any]) -> list[str]:
+    return [options.get("weights", backbones.PRETRAINED)]
+
+
+@STEPS.register("embed", on="windows", features=True, history=no_history, files=weight_files, quick=backbones.QUICK)
+def embed(
+    flow: Flow, backbone: str = backbones.DEFAULT, weights: str = backbones.PRETRAINED, input_size: Size | None = None
+) -> Flow:
+    """Replace each picture by its embedding in a frozen timm backbone. `weights` may be a file of yours.
+
+    Pictures are resized to `input_size`, by default the one that the backbone was trained on.
+    """
+    images = {name: frames for name, frames in flow.cut.inputs.items() if image_size(frames.spec)}
+    if not images and any(name in flow.recording for name in ("eeg", *_HIGH_HZ)):
+        raise ZooError("embed finds no picture. Put a topomap or spectrogram step before it.")
+    others = {name: frames for name, frames in flow.cut.inputs.items() if name not in images}
+    flow = replace(flow, windows=replace(flow.cut, inputs=others))
+    for name, frames in images.items():
+        values = embedding.embed(frames[:], backbone, weights, input_size)
+        flow = flow.with_features({f"{name}_{i}": column for i, column in enumerate(values.T)})
+    return flow

@@ -3,7 +3,7 @@
 import inspect
 import pkgutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any, TypeVar
 
@@ -30,7 +30,8 @@ class Entry:
 class Registry:
     """The things of one kind. It finds them by importing the modules of `package`, then the entry points.
 
-    The first `fixed` parameters of each are passed by the zoo; the others are the user's options.
+    The first `fixed` parameters of each are passed by the zoo; the others are the user's options. An entry named
+    ``library/Name`` may have the trait `sibling`, which gives the function for any other name of that library.
     """
 
     def __init__(self, kind: str, package: str, fixed: int) -> None:
@@ -62,6 +63,10 @@ class Registry:
         if name not in self._entries:
             self._import_builtins(until=name)
         if name not in self._entries and name not in (names := self.names()):
+            library, slash, member = name.partition("/")
+            for entry in self._entries.values():
+                if entry.name.startswith(library + "/") and slash and "sibling" in entry.traits:
+                    return replace(entry, name=name, build=entry.traits["sibling"](member))
             raise unknown_name(self.kind, name, names)
         return self._entries[name]
 

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 FEATURES = "features"
+# The input, or the first word of the features, that compares the wearer with their baseline, if there is one.
+CHANGE = "change"
 RGB = ("red", "green", "blue")
 Rows = np.ndarray | slice
 

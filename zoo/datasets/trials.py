@@ -1,12 +1,21 @@
 """What the datasets of separate trials share: MATLAB files, and trials on a clock of their own."""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from zoo.core.errors import ZooError
-from zoo.core.recording import Recording, Segment
+from zoo.core.files import digest, file_digest
+from zoo.core.recording import Recording, Segment, Signal
+from zoo.datasets.dataset import Item, Stored
+from zoo.io.composite import with_faces
+
+Layout = Mapping[str, tuple[str, Sequence[str]]]
 
 
 def read_mat(path: Path, *keys: str, **options: Any) -> list[Any]:
@@ -32,3 +41,34 @@ def excerpt(recording: Recording, start_s: float, end_s: float = math.inf) -> Re
 def whole(label: str, context: str = "", phase: str = "") -> tuple[Segment, ...]:
     """The segments of a recording that holds one class."""
     return (Segment(0.0, math.inf, label, context, phase),)
+
+
+def whole_file(path: Path) -> Callable[[], str]:
+    """The fingerprint of a file that holds many trials, which is worked out once for them all."""
+    return cache(lambda: file_digest(path))
+
+
+def rated_trial(
+    folder: Path, name: str, subject: str, label: str, part: Callable[[bool], Recording], content: Callable[[], str]
+) -> Item:
+    """`part` gives the trial, or if told so its baseline. Files ``face/NAME.*`` that start with the trial join it."""
+    faces = sorted(folder.glob(f"face/{name}.*"))
+    trial = Stored(lambda: with_faces(part(False), faces), lambda: digest([name, content(), *map(file_digest, faces)]))
+    return Item(name, subject, whole(label), trial, Stored(lambda: part(True), lambda: digest([name, content(), 0])))
+
+
+def signals_of(data: np.ndarray, rate_hz: float, layout: Layout, where: str) -> dict[str, Signal]:
+    """The rows of ``(channels, samples)``, in the order in which `layout` gives each signal's unit and channels."""
+    edges = np.cumsum([len(channels) for _, channels in layout.values()])
+    if data.ndim != 2 or len(data) != edges[-1]:
+        raise ZooError(f"{where}: is shaped {data.shape}, which is not the publisher's layout. Get the file again.")
+    rows = np.split(data, edges[:-1])
+    return {
+        name: Signal(part, rate_hz, unit, tuple(channels))
+        for part, (name, (unit, channels)) in zip(rows, layout.items(), strict=True)
+    }
+
+
+def after_baseline(recording: Recording, baseline_s: float, baseline: bool) -> Recording:
+    """Either part of a trial that starts with its baseline."""
+    return excerpt(recording, 0, baseline_s) if baseline else excerpt(recording, baseline_s)

@@ -36,6 +36,11 @@ def headline(scores: pd.Series) -> dict[str, Any]:
     }
 
 
+def per_dataset(scores: pd.Series, table: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    by_dataset = table.groupby("dataset", observed=True)
+    return {str(dataset): headline(scores[scores.index.isin(rows.person)]) for dataset, rows in by_dataset}
+
+
 def calibration_error(labels: np.ndarray, probabilities: np.ndarray) -> float:
     """Expected calibration error of the top class in ten bins, with every class given the same weight."""
     weights = 1 / np.bincount(labels)[labels]
@@ -73,10 +78,7 @@ def score(table: pd.DataFrame, classes: Sequence[str], cell: Sequence[str]) -> d
             for i, name in enumerate(classes)
         },
         "confusion_matrix": metrics.confusion_matrix(labels, predicted, labels=every).tolist(),
-        "per_dataset": {
-            str(dataset): headline(scores[scores.index.isin(rows.person)])
-            for dataset, rows in table.groupby("dataset", observed=True)
-        },
+        "per_dataset": per_dataset(scores, table),
         "per_phase": [
             {
                 "dataset": dataset,

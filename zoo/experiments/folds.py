@@ -22,7 +22,7 @@ from zoo.core.errors import ZooError
 from zoo.core.files import atomic, digest, source_digest
 from zoo.core.plugins import plugin_modules
 from zoo.core.registry import Entry
-from zoo.core.windows import Windows
+from zoo.core.windows import CHANGE, Windows
 from zoo.evaluation import PROTOCOLS
 from zoo.evaluation.controls import control_predictions
 from zoo.evaluation.protocols import Fold
@@ -119,7 +119,8 @@ def _predict(job: Job, fold: Fold) -> Result:
     rows, parts, accuracies = [], [], []
     for target, fitted in targets(corpus, trained, fold.test):
         windows = corpus.windows.take(target)
-        subsets = _subsets(windows) if job.recipe.settings.signal_dropout else ()
+        optional = job.recipe.settings.signal_dropout or CHANGE in signal_groups(windows.specs)
+        subsets = _subsets(windows) if optional else ()
         parts.append(
             {PROBABILITIES: fitted.probabilities(windows)}
             | {SUBSET + signals: fitted.logits(fewer).argmax(axis=1) for signals, fewer in subsets}

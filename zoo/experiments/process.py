@@ -61,6 +61,8 @@ def _parse_step(text: str) -> Spec:
 
 
 def _feature_table(flow: Flow) -> pd.DataFrame:
+    if FEATURES not in flow.cut.inputs:
+        raise ZooError("Windows of a series make no table. Leave out the last cut.")
     windows, frames = flow.cut, flow.cut.inputs[FEATURES]
     columns = {"recording": flow.source.name, "start_s": windows.start_s, "end_s": windows.end_s}
     columns |= dict(zip(frames.spec.names, frames[:][..., 0].T, strict=True))

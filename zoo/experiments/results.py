@@ -14,7 +14,7 @@ from zoo.core.errors import ZooError
 from zoo.core.files import check_owned, to_json, write_files
 from zoo.evaluation import PROTOCOLS
 from zoo.evaluation.controls import judge_control
-from zoo.evaluation.metrics import headline, person_scores, score
+from zoo.evaluation.metrics import headline, per_dataset, person_scores, score
 from zoo.evaluation.protocols import Fold, cell_columns
 from zoo.experiments.folds import ABOUT, CONTROL, PROBABILITIES, SUBSET, Job, Result
 from zoo.io.text import read_text
@@ -69,7 +69,10 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
             fold.name: about["selected"] for fold, about in zip(folds, abouts, strict=True) if about["selected"]
         },
         "controls": {key: judge_control(own, control) for key, control in scores_under(CONTROL).items()},
-        "signal_subsets": {key: headline(subset) for key, subset in scores_under(SUBSET).items()},
+        "signal_subsets": {
+            key: headline(subset) | {"per_dataset": per_dataset(subset, table)}
+            for key, subset in scores_under(SUBSET).items()
+        },
         **scores,
     }
     return Run(name, metrics, table)

@@ -10,20 +10,23 @@ from zoo.models import MODELS, register_model
 Inputs = Mapping[str, Input]
 
 
-def standardised(classifier: Any) -> Any:
+def standardised(classifier: Any, scale: bool = True) -> Any:
     from sklearn.impute import SimpleImputer
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler
 
-    return make_pipeline(SimpleImputer(keep_empty_features=True), StandardScaler(), classifier)
+    return make_pipeline(SimpleImputer(keep_empty_features=True), StandardScaler(with_std=scale), classifier)
 
 
 @register_model("logistic")
-def logistic(inputs: Inputs, n_classes: int, c: Positive = 1.0) -> Any:
-    """Logistic regression; a smaller `c` shrinks the weights more."""
+def logistic(inputs: Inputs, n_classes: int, c: Positive = 1.0, scale: bool = True) -> Any:
+    """Logistic regression; a smaller `c` shrinks the weights more.
+
+    Without `scale` the features keep their sizes, so that small principal components are shrunk the most.
+    """
     from sklearn.linear_model import LogisticRegression
 
-    return standardised(LogisticRegression(C=c, max_iter=1000))
+    return standardised(LogisticRegression(C=c, max_iter=1000), scale)
 
 
 @register_model("svm")

@@ -3,7 +3,8 @@
 from zoo.core.registry import Registry
 
 # A step is called as (flow, **options) and returns the next `Flow`. Its traits:
-#   on        "signals" (before the windows are cut), "windows" (after), "cut" (it cuts them) or "either"
+#   on        "signals" (before the windows are cut), "windows" (after), "cut" (it cuts them),
+#             "uncut" (it makes a signal of them again) or "either"
 #   features  true if it turns the windows into features, from whichever signals there are
 #   history   options -> how many seconds back it looks; None, the default, if it looks ahead or without limit
 #   uses      options -> what it takes from the person at large: "none", "past" or "all-unlabelled"

@@ -12,6 +12,8 @@ from zoo.core.windows import FEATURES, Frames, Windows
 QUALITY, OK = "quality", "ok"
 # The one reason that finds no fault with the window itself.
 LITTLE_HISTORY = "little_history"
+# The signal that the features of evenly spaced windows become, to be cut again.
+SERIES = "series"
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from zoo.core.options import check_options
 from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES, Windows
 from zoo.pipeline import STEPS
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.flow import SERIES, Flow
 from zoo.pipeline.windowing import TooShortError
 
 USES = ("none", "past", "all-unlabelled")
@@ -38,7 +38,7 @@ class Pipeline:
 
     @property
     def cuts(self) -> bool:
-        return "cut" in self._trait("on", "either")
+        return [on for on in self._trait("on", "either") if on in ("cut", "uncut")][-1:] == ["cut"]
 
     @property
     def makes_features(self) -> bool:
@@ -74,9 +74,9 @@ class Pipeline:
         for position, (name, on) in enumerate(zip(self.names, self._trait("on", "either"), strict=True)):
             if cut and on in ("signals", "cut"):
                 return position, f"{name} cannot follow the cut into windows. Move it up, or remove it."
-            if not cut and on == "windows":
+            if not cut and on in ("windows", "uncut"):
                 return position, f"{name} works on windows. Put a window or spans step before it."
-            cut = cut or on == "cut"
+            cut = (cut or on == "cut") and on != "uncut"
         return None
 
     def check(self) -> None:
@@ -115,7 +115,7 @@ class Pipeline:
             if companion is not None:
                 with _blaming(companion.source):
                     companion = STEPS.call(name, replace(companion, baseline=companion), **options)
-        if self.makes_features and flow.windows is not None and FEATURES not in flow.cut.inputs:
+        if self.makes_features and flow.windows is not None and not {FEATURES, SERIES} & set(flow.cut.inputs):
             raise ZooError(
                 f"{recording.name}: none of the steps makes features of its {', '.join(flow.recording.signals)}. "
                 "Add a step that does, or list other signals."

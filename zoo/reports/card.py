@@ -1,8 +1,14 @@
 """A checkpoint's model card."""
 
+from zoo.core.windows import CHANGE
 from zoo.inference.config import Config
 from zoo.reports.pages import render
 
 
 def model_card(name: str, config: Config) -> str:
-    return render("card.md", name=name, c=config, card=config.recipe["card"])
+    compares = any("baseline_change" in step for step in config.pipeline)
+    # Without a baseline, a model that compares with one has all its inputs but that comparison.
+    subsets = [key for run in config.scores[:1] for key in run["signal_subsets"] if CHANGE not in key.split("+")]
+    alone = max(subsets, key=len) if compares and subsets else None
+    card = config.recipe["card"]
+    return render("card.md", name=name, c=config, card=card, compares=compares, alone=alone, change=CHANGE)

@@ -34,7 +34,11 @@ def fit_network(
 ) -> Fitted:
     """Train `network` in place. Without a `transform`, inputs are standardised by the training windows."""
     train, validation = hold_out(examples, settings.validation_share, seed)
-    transform = transform or Transform.standardising(train.windows)
+    if transform is None:
+        transform = Transform.standardising(train.windows)
+        # A layer that is fitted in closed form, such as a projection on principal axes, sees the training windows.
+        if callable(fit_inputs := getattr(network, "fit_inputs", None)):
+            fit_inputs(train.windows, transform)
     data = WindowsData(train, validation, transform, settings, seed)
     weights = torch.tensor(train.class_weights(settings.class_weights), dtype=torch.float32)
     run_trainer(Learner(network, settings, weights, seed), data, watch)

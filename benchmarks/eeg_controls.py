@@ -1,0 +1,21 @@
+"""A control for the EEG benchmarks: a dataset whose labels are dealt out at random among each person's files."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from zoo.datasets import DATASETS, load_dataset
+from zoo.datasets.dataset import Dataset
+
+
+@DATASETS.register("swapped")
+def swapped(folder: Path, of: str) -> Dataset:
+    """Each file still holds one class, so a method that only tells files apart scores at chance."""
+    dataset, rng, items = load_dataset(of), np.random.default_rng(0), []
+    for subject in dataset.subjects:
+        own = [item for item in dataset if item.subject == subject]
+        items += [
+            replace(item, segments=own[i].segments) for item, i in zip(own, rng.permutation(len(own)), strict=True)
+        ]
+    return replace(dataset, items=items)

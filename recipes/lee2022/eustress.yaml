@@ -1,0 +1,24 @@
+# Lee's CNN-LSTM for low stress, eustress and distress from seven EEG channels (chapter 6).
+# No public data has those labels. The stand-in is rest, and tasks rated up to 5 or above 5 for stress.
+# Ours, not the study's: 10-20 sites near its Fpz, CP3, CP4, PO3 and PO4; the class weights; the second protocol.
+# The stand-in has no noise reference and no mains hum. With them, put these before wavelet_ica:
+#   - notch: {line_hz: 60}
+#   - cica: {reference: CHANNEL}
+# On ratings of valence and arousal: dataset='{name: deap, task: eustress}'
+dataset: {name: sam40, task: rating}
+signals: [eeg]
+pipeline:
+  - electrodes: {names: [Fz, F7, F8, C3, C4, O1, O2]}
+  - resample: {rate_hz: 250}
+  - filter: {low_hz: 0.5, high_hz: 64}
+  - wavelet_ica
+  - window: {length_s: 2, hop_s: 0.5}
+model: {name: eustress_net}
+training: {epochs: 150, lr: 1.0e-3, batch_size: 64, weight_decay: 1.0e-7}
+grid:
+  protocol: [{name: lopocv, k: 10}, {name: losocv, groups: 5}]
+seed: 0
+published:
+  citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, Table 6.3
+  data: 10 people who carried sandbags; private. Ten unshuffled folds, with every person seen in training
+  accuracy: 0.842

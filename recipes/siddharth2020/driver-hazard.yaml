@@ -1,0 +1,25 @@
+# Siddharth's classifier of 2 s driving incidents: the trend of EEG and face features, into two LSTMs.
+# The stand-in has 2 s windows of rest and task, and no face. For a manifest of incidents, put spans for the last window.
+# Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
+# Ours, not the study's: four pictures a second, each of the last 0.5 s, where it made 30 (the first hop_s sets that);
+# face geometry; and the training settings but for the optimiser.
+dataset: {name: eegmat, task: workload}
+signals: [eeg, face]
+pipeline:
+  - filter: {low_hz: 4, high_hz: 45, signals: [eeg]}
+  - asr
+  - window: {length_s: 0.5, hop_s: 0.25}
+  - conditional_entropy
+  - face_geometry
+  - topomap: {size: 224, scale: maximum}
+  - embed: {backbone: vgg16.tv_in1k}
+  - series
+  - window: {length_s: 2}
+model: {name: trend_lstm, components: 60, hidden: [200, 100]}
+training: {optimiser: sgd, lr: 0.05, epochs: 10, batch_size: 32}
+protocol: {name: losocv}
+seed: 0
+published:
+  citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, Table 6.2
+  data: 12 people who watched 70 incidents; private
+  accuracy: {eeg_elm: 0.9143, face_elm: 0.8810, eeg_and_face_elm: 0.9238, eeg_and_face_lstm: 0.9476}

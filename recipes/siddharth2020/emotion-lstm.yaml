@@ -1,0 +1,24 @@
+# Siddharth's trend model: EEG and face features of each second of a trial, through PCA into two LSTMs.
+# The stand-in has rest and task for classes, and no face. On ratings: dataset='{name: deap, task: valence}'
+# Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
+# Ours, not the study's: face geometry, trials of unequal length, and the training settings but for the optimiser.
+dataset: {name: eegmat, task: workload}
+signals: [eeg, face]
+pipeline:
+  - filter: {low_hz: 4, high_hz: 45, signals: [eeg]}
+  - asr
+  - window: {length_s: 1}
+  - conditional_entropy
+  - face_geometry
+  - topomap: {size: 224, scale: maximum}
+  - embed: {backbone: vgg16.tv_in1k}
+  - series
+  - spans
+model: {name: trend_lstm, components: 60, hidden: [200, 100]}
+training: {optimiser: sgd, lr: 0.05, epochs: 30, batch_size: 16}
+protocol: {name: losocv}
+seed: 0
+published:
+  citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, Table 5.4
+  data: DEAP, 32 people, with EEG and face; given out on application
+  accuracy: {valence: 0.7952, arousal: 0.7834, liking: 0.8095, quadrant: 0.5422}

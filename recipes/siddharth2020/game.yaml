@@ -1,0 +1,20 @@
+# Siddharth's classifier of a game's wins and losses: conditional entropy of eight EEG channels and heart features, in an ELM.
+# The stand-in has 15 s windows of rest and task, and ECG for PPG.
+# Ours, not the study's: the eight electrodes, 15 s for the EEG alone too, and the ELM's size, penalty and class weights.
+dataset: {name: eegmat, task: workload}
+signals: [eeg, ppg|ecg]
+pipeline:
+  - electrodes: {names: [Fp1, Fp2, F3, F4, C3, C4, O1, O2]}
+  - filter: {low_hz: 4, high_hz: 45, signals: [eeg]}
+  - window: {length_s: 15, hop_s: 5, label_s: 5}
+  - conditional_entropy
+  - heart_statistics: {beats: published, moments: true}
+model: {name: elm, hidden: 50, components: {eeg: 20}}
+protocol: {name: losocv}
+grid:
+  model.only: [[eeg, heart], [eeg], [heart]]
+seed: 0
+published:
+  citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, Table 3.2
+  data: 10 people who played 50 rounds each; private
+  accuracy: {eeg_1s: 0.7556, ppg_15s: 0.7953, eeg_and_ppg_15s: 0.7700}

@@ -1,0 +1,25 @@
+# Siddharth's topomap embeddings across datasets with other montages: from each to the other, and combined.
+# The stand-ins have 19 and 32 electrodes, and rest and task for classes.
+# Ours, not the study's: held-out subjects where it split trials at random, and the ELM's size, penalty and class weights.
+dataset: {name: eegmat, task: workload}
+test_dataset: {name: sam40, task: workload}
+signals: [eeg]
+pipeline:
+  - filter: {low_hz: 4, high_hz: 45, signals: [eeg]}
+  - asr
+  - spans
+  - topomap: {size: 224, scale: maximum}
+  - embed: {backbone: vgg16.tv_in1k}
+model: {name: elm, activation: sigmoid, components: 30}
+protocol: {name: transfer}
+grid:
+  - {dataset: [eegmat], test_dataset: [sam40]}
+  - {dataset: [sam40], test_dataset: [eegmat]}
+  - {dataset: [[eegmat, sam40]], protocol: [losocv]}
+seed: 0
+published:
+  citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, Tables 5.5 and 5.6
+  data: DEAP, AMIGOS and MAHNOB-HCI, from EEG; given out on application
+  accuracy:
+    deap_and_amigos_combined: {valence: 0.6280, arousal: 0.6227, quadrant: 0.3747}
+    deap_and_amigos_to_mahnob: {valence: 0.6355, arousal: 0.5837, quadrant: 0.3665}

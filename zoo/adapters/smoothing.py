@@ -1,0 +1,58 @@
+"""Centring each domain, and averaging each window with those of its domain that resemble it."""
+
+import numpy as np
+
+from zoo.adapters import ADAPTERS
+from zoo.adapters.shift import Alignment, Shift
+from zoo.core.bounds import Count, Share
+
+_GRAPH_WINDOWS = 2000
+
+
+@ADAPTERS.register("smoothing", acts_on="features")
+def smoothing(shift: Shift, neighbours: Count = 4, spread: Share = 0.7, components: Count = 256) -> Alignment:
+    """Centre each domain, and blend each window with its look-alikes there (label spreading; Zhou et al. 2004).
+
+    Windows of one state resemble each other in far more ways than a classifier uses, so blending takes out noise
+    and keeps the state. A window keeps ``1 - spread`` of itself and takes the rest from its `neighbours` by angle,
+    which do likewise. The rows come out on the source's principal axes, with a total variance of 1.
+    """
+    from sklearn.utils.extmath import randomized_svd
+
+    source, members = shift.source.astype(np.float32), [shift.domains == d for d in np.unique(shift.domains)]
+    for inside in members:
+        source[inside] -= source[inside].mean(axis=0)
+    sd = source.std(axis=0)
+    sd[sd < 1e-6] = 1
+    source /= sd
+    axes = randomized_svd(source, components, n_iter=1, random_state=shift.seed)[2].T
+    rows, rng = source @ axes, np.random.default_rng(shift.seed)
+    for inside in members:
+        for part in _parts(np.flatnonzero(inside), rng):
+            rows[part] = _blended(source[part], rows[part], neighbours, spread)
+    # A checkpoint stores an affine map: here the one that does the same to the target's windows.
+    mean = shift.target.mean(axis=0)
+    target = ((shift.target - mean) / sd)[_parts(np.arange(len(shift.target)), rng)[0]]
+    plain = target @ axes
+    weight = axes + np.linalg.lstsq(target, _blended(target, plain, neighbours, spread) - plain, rcond=1e-4)[0]
+    size = np.sqrt(rows.var(axis=0).sum()) or 1
+    weight = weight / sd[:, None] / size
+    return Alignment(rows / size, shift.labels, weight, -mean @ weight)
+
+
+def _parts(rows: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
+    """A graph costs the cube of its windows, so a large domain gets several."""
+    return np.array_split(rng.permutation(rows), -(-len(rows) // _GRAPH_WINDOWS))
+
+
+def _blended(features: np.ndarray, values: np.ndarray, neighbours: int, spread: float) -> np.ndarray:
+    if len(features) < 2:
+        return values
+    directions = features / np.maximum(np.linalg.norm(features, axis=1, keepdims=True), 1e-12)
+    likeness = directions @ directions.T
+    np.fill_diagonal(likeness, -np.inf)
+    near = (likeness >= np.sort(likeness, axis=1)[:, [-min(neighbours, len(features) - 1)]]).astype(np.float64)
+    links = near + near.T
+    return np.linalg.solve(
+        np.eye(len(links)) - spread * links / links.sum(axis=1, keepdims=True), (1 - spread) * values
+    )

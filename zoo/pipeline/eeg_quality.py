@@ -1,0 +1,35 @@
+"""The step that says which EEG windows get no answer, and why."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from zoo.core.bounds import Positive
+from zoo.core.recording import UNITS
+from zoo.pipeline import STEPS
+from zoo.pipeline.flow import OK, QUALITY, Flow
+
+_FLAT_S = 1.0
+
+
+@STEPS.register("eeg_quality", on="windows", history=lambda options: 0.0)
+def eeg_quality(flow: Flow, max_uv: Positive = 1000.0) -> Flow:
+    """Mark windows whose EEG has a gap, a flat second on over a quarter of its channels, or a swing above `max_uv`.
+
+    It judges the channels that are in use, as they were read. One flat channel is let pass: it may be the reference.
+    """
+    read, used = flow.source["eeg"], flow.recording["eeg"].channels
+    eeg = replace(read, data=read.data[[read.channels.index(name) for name in used]], channels=used)
+    second = max(2, round(_FLAT_S * eeg.rate_hz))
+
+    def judge(piece: np.ndarray) -> str:
+        if np.isnan(piece).any():
+            return "gap"
+        parts = np.array_split(piece, max(1, piece.shape[1] // second), axis=1)
+        if any(np.mean(np.ptp(part, axis=1) == 0) > 0.25 for part in parts):
+            return "flat"
+        return "artefact" if eeg.unit == UNITS["eeg"] and np.ptp(piece, axis=1).max() > max_uv else OK
+
+    earlier = flow.cut.notes.get(QUALITY, OK)
+    quality = np.where(earlier == OK, [judge(piece) for piece in flow.pieces(eeg)], earlier)
+    return replace(flow, windows=replace(flow.cut, notes={**flow.cut.notes, QUALITY: quality}))

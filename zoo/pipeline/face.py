@@ -1,0 +1,84 @@
+"""Steps that find and describe a face. Without its signal, those that describe do nothing."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from zoo.core.errors import ZooError, import_extra
+from zoo.core.landmarks import LANDMARK_CHANNELS, LANDMARKS
+from zoo.core.recording import Signal
+from zoo.features import embedding, face
+from zoo.models import backbones
+from zoo.pipeline import STEPS
+from zoo.pipeline.flow import Flow
+from zoo.pipeline.images import Size, weight_files
+
+_ZOOM = 3  # dlib answers in whole pixels
+
+
+@STEPS.register("face_landmarks", on="signals", files=lambda options: [options["model"]])
+def face_landmarks(flow: Flow, model: str) -> Flow:
+    """Make the signal face from a video's face_image. `model` is the path of dlib's 68-point shape predictor."""
+    from zoo.io.video import MARGIN
+
+    dlib, pictures, path = import_extra("dlib", "face"), flow.recording["face_image"], Path(model).expanduser()
+    fix = "Set model to dlib's shape_predictor_68_face_landmarks.dat, unpacked."
+    try:
+        predictor = dlib.shape_predictor(str(path))
+    except RuntimeError as error:
+        raise ZooError(
+            f"{path}: {'is not a dlib shape predictor' if path.is_file() else 'no such file'}. {fix}"
+        ) from error
+    side = math.isqrt(len(pictures.channels) // 3)
+    near, far = (round(_ZOOM * side * edge / (1 + 2 * MARGIN)) for edge in (MARGIN, 1 + MARGIN))
+    points = np.full((pictures.samples, 2, LANDMARKS), np.nan)
+    for frame in np.flatnonzero(~np.isnan(pictures.data[0])):
+        pixels = np.moveaxis(255 * pictures.data[:, frame].reshape(3, side, side), 0, -1).round()
+        zoomed = dlib.resize_image(pixels.astype(np.uint8, order="C"), _ZOOM * side, _ZOOM * side)
+        found = predictor(zoomed, dlib.rectangle(near, near, far, far)).parts()
+        if len(found) != LANDMARKS:
+            raise ZooError(f"{path}: finds {len(found)} points, not {LANDMARKS}. {fix}")
+        points[frame] = np.transpose([(point.x, point.y) for point in found]) / _ZOOM
+    data = points.reshape(len(points), -1).T
+    return flow.with_signals({"face": replace(pictures, data=data, unit="px", channels=LANDMARK_CHANNELS)})
+
+
+def _summarised(flow: Flow, like: Signal, values: np.ndarray, group: str, names: Sequence[str]) -> Flow:
+    """`values` is ``(frames, measures)``. A window between two frames takes the one before it."""
+    first, last = np.clip(like.index(np.array([flow.cut.start_s, flow.cut.end_s])), 0, None)
+    summaries: list[Mapping[str, np.ndarray]] = [
+        face.over_frames(values[max(0, min(a, b - 1)) : b]) for a, b in zip(first, last, strict=True)
+    ]
+    features = {}
+    for kind in summaries[0]:
+        columns = np.array([summary[kind] for summary in summaries]).T
+        features |= {f"{group}_{name}_{kind}": column for name, column in zip(names, columns, strict=True)}
+    return flow.with_features(features)
+
+
+@STEPS.register("face_geometry", on="windows", features=True)
+def face_geometry(flow: Flow) -> Flow:
+    """The mean, 95th percentile and SD of 30 distances and areas in the face, relative to its size."""
+    if "face" not in flow.recording:
+        return flow
+    signal = flow.recording["face"]
+    if missing := [name for name in LANDMARK_CHANNELS if name not in signal.channels]:
+        raise ZooError(f"Its face has no {missing[0]}. Give the 68 landmarks as x_0 to x_67 and y_0 to y_67.")
+    rows = [signal.channels.index(name) for name in LANDMARK_CHANNELS]
+    measures = face.face_geometry(signal.data[rows].reshape(2, LANDMARKS, -1).T)
+    return _summarised(flow, signal, np.column_stack(list(measures.values())), "face", list(measures))
+
+
+@STEPS.register("face_embedding", on="windows", features=True, files=weight_files, quick=backbones.QUICK)
+def face_embedding(
+    flow: Flow, backbone: str = backbones.DEFAULT, weights: str = backbones.PRETRAINED, input_size: Size | None = None
+) -> Flow:
+    """The mean, 95th percentile and SD of a frozen timm backbone's embeddings of a video's face_image."""
+    if "face_image" not in flow.recording:
+        return flow
+    signal = flow.recording["face_image"]
+    values = embedding.embed(signal.data.T.reshape(signal.samples, 3, -1), backbone, weights, input_size)
+    return _summarised(flow, signal, values, "face-embedding", [str(i) for i in range(values.shape[1])])

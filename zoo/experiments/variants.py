@@ -44,7 +44,13 @@ def load_variants(
     if given.get("dataset") == "simulated":
         fixed.append("test_dataset")
     grid, variants = draft.content.pop("grid", None), []
-    for choice in choices(grid, draft.origin(("grid",)), fixed, bool(draft.content.get("quick"))):
+    points = choices(grid, draft.origin(("grid",)), fixed, quick := bool(draft.content.get("quick")))
+    if (
+        len(points) * len(choices(draft.content.get("select"), draft.origin(("select",)), (), quick))
+        > 10 * _MAX_VARIANTS
+    ):
+        raise ZooError(f"{draft.source}: grid and select give over {10 * _MAX_VARIANTS:,} models. List fewer values.")
+    for choice in points:
         variants.append((choice, _finish(_chosen(draft, choice, "grid"))))
     return variants
 
@@ -106,7 +112,12 @@ def _finish(draft: Draft) -> Recipe:
     training |= {key: min(training[key], most) for key, most in _QUICK_BUDGET.items() if training[key]}
     protocol = recipe.protocol | {key: 2 for key in ("groups", "k") if recipe.protocol.get(key)}
     model = _quickened(MODELS, recipe.model["name"], recipe.model)
-    steps = [{name: _quickened(STEPS, name, options) for name, options in step.items()} for step in recipe.pipeline]
+    steps = []
+    for name, options in (pair for step in recipe.pipeline for pair in step.items()):
+        if STEPS[name].traits.get("quick", {}) is None:
+            log.warning("--quick leaves out %s.", name)
+        else:
+            steps.append({name: _quickened(STEPS, name, options)})
     return replace(recipe, training=training, protocol=protocol, model=model, pipeline=steps)
 
 

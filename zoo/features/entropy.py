@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 _CELL = 0.75  # in kernel widths
+_SAMPLES_AT_ONCE = 1 << 14  # so that the work stays in the cache
 _MIN_SAMPLES = 8
 _MIN_SPREAD = 1e-6
 
@@ -14,24 +15,26 @@ def conditional_entropy(x: np.ndarray) -> np.ndarray:
 
     The kernel has the pair's own covariance and Scott's width, and an entropy is the mean of -log density over the
     samples. Once a pair is whitened that kernel is round, so the density is a histogram blurred along each axis,
-    and the time is linear in the samples. A pair with a gap, a flat channel or a copied one gives NaN.
+    and the time is linear in the samples. That is exact to about 0.001 nats, or 0.03 where outliers make the kernel
+    wider than the bulk of the samples. A pair with a gap, a flat channel or a copied one gives NaN.
     """
-    channels, samples = x.shape
-    found = np.full((channels, channels), np.nan)
-    if samples >= _MIN_SAMPLES:
-        x = x.astype(np.float64)
-        spread = x.std(axis=1, ddof=1)
-        usable = np.flatnonzero(spread > 0)
-        z = (x[usable] - x[usable].mean(axis=1, keepdims=True)) / spread[usable, None]
-        correlations, z = z @ z.T / (samples - 1), z.astype(np.float32)
-        for i in range(len(usable) - 1):
-            left = np.sqrt(np.maximum(1 - correlations[i] ** 2, 0))
-            later = i + 1 + np.flatnonzero(left[i + 1 :] > _MIN_SPREAD)
-            if len(later):
-                residuals = z[later] - np.outer(correlations[i, later].astype(np.float32), z[i])
-                white = _joint_entropy(z[i], residuals / left[later, None].astype(np.float32)) - _entropy(z[i])
-                found[usable[i], usable[later]] = white + np.log(left[later] * spread[usable[later]])
-    return found[np.triu_indices(channels, 1)]
+    samples, (given, other) = x.shape[1], np.triu_indices(len(x), 1)
+    found = np.full(len(given), np.nan)
+    if samples < _MIN_SAMPLES:
+        return found
+    x = x.astype(np.float64)
+    spread = x.std(axis=1, ddof=1)
+    z = (x - x.mean(axis=1, keepdims=True)) / np.where(spread > 0, spread, np.nan)[:, None]
+    correlations, z = (z @ z.T)[given, other] / (samples - 1), z.astype(np.float32)
+    left = np.sqrt(np.maximum(1 - correlations**2, 0))
+    singles = np.array([_entropy(row) if usable else np.nan for row, usable in zip(z, spread > 0, strict=True)])
+    pairs, at_once = np.flatnonzero(left > _MIN_SPREAD), max(1, _SAMPLES_AT_ONCE // samples)
+    for some in (pairs[first : first + at_once] for first in range(0, len(pairs), at_once)):
+        known = z[given[some]]
+        slopes, sizes = (values[some, None].astype(np.float32) for values in (correlations, left))
+        found[some] = _joint_entropy(known, (z[other[some]] - slopes * known) / sizes)
+        found[some] += np.log(left[some] * spread[other[some]]) - singles[given[some]]
+    return found
 
 
 def _entropy(z: np.ndarray) -> float:
@@ -43,8 +46,8 @@ def _entropy(z: np.ndarray) -> float:
 
 
 def _joint_entropy(z: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Of `z` with each row of `others`. All have unit variance, and no row is correlated with `z`."""
-    cell = _CELL * len(z) ** (-1 / 6)
+    """Of each row of `z` with that of `others`. The two have unit variance, and are not correlated."""
+    cell = _CELL * z.shape[1] ** (-1 / 6)
     (row, down, height), (column, right, width) = _cells(z, cell), _cells(others, cell)
     size = len(others) * height * width
     corner = column + row * width + np.arange(0, size, height * width)[:, None]
@@ -56,7 +59,7 @@ def _joint_entropy(z: np.ndarray, others: np.ndarray) -> np.ndarray:
     across = counts.astype(np.float32).reshape(-1, width) @ _blur(width)
     blurred = (_blur(height) @ across.reshape(-1, height, width)).ravel()
     density = sum(blurred[offset:].take(corner) * share for offset, share in shares.items())
-    return np.log(len(z) * cell**2) - np.log(density).mean(axis=-1, dtype=np.float64)
+    return np.log(z.shape[1] * cell**2) - np.log(density).mean(axis=-1, dtype=np.float64)
 
 
 def _cells(z: np.ndarray, cell: float) -> tuple[np.ndarray, np.ndarray, int]:

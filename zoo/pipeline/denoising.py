@@ -86,7 +86,7 @@ def wavelet_ica(flow: Flow, threshold: Positive = 1.0) -> Flow:
     return changed(flow, "eeg", dsp.wavelet_ica, threshold=threshold)
 
 
-@STEPS.register("asr", on="signals", uses=whole_recording)
+@STEPS.register("asr", on="signals", uses=whole_recording, quick=None)
 def asr(flow: Flow, cutoff: Positive = 20.0) -> Flow:
     """Rebuild bursts in the EEG by artifact subspace reconstruction. Needs the eeg extra."""
     return changed(flow, "eeg", dsp.asr, cutoff=cutoff)

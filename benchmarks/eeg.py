@@ -98,7 +98,7 @@ def rows() -> Iterator[tuple[str, list[str]]]:
             yield f"{dataset}.losocv.{method}", [*arguments, f"dataset={dataset}"]
         yield f"{dataset}.swapped.eeg-adapted", [*ADAPTED, f"dataset={{name: swapped, of: {dataset}}}"]
     for method in IN_CONTEXTS:
-        yield f"sam40.loscocv.{method}", [*METHODS[method], "dataset=sam40", "protocol={name: loscocv, groups: 10}"]
+        yield f"sam40.loscocv.{method}", [*METHODS[method], "dataset=sam40", "protocol={name: loscocv, groups: 5}"]
     for method, arguments in across().items():
         yield f"both.transfer.{method}", [*arguments, f"dataset=[{', '.join(DATASETS)}]", "protocol=transfer"]
     for protocol in ("{name: lopocv, k: 10}", "{name: losocv, groups: 5}"):

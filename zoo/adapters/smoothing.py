@@ -10,12 +10,13 @@ _GRAPH_WINDOWS = 2000
 
 
 @ADAPTERS.register("smoothing", acts_on="features")
-def smoothing(shift: Shift, neighbours: Count = 4, spread: Share = 0.7, components: Count = 256) -> Alignment:
+def smoothing(shift: Shift, neighbours: Count = 4, spread: Share = 0.5, components: Count = 512) -> Alignment:
     """Centre each domain, and blend each window with its look-alikes there (label spreading; Zhou et al. 2004).
 
     Windows of one state resemble each other in far more ways than a classifier uses, so blending takes out noise
     and keeps the state. A window keeps ``1 - spread`` of itself and takes the rest from its `neighbours` by angle,
-    which do likewise. The rows come out on the source's principal axes, with a total variance of 1.
+    which do likewise. All are first given one length, so that an artefact weighs no more than any other window.
+    The rows come out on the source's principal axes, with a total variance of 1.
     """
     from sklearn.utils.extmath import randomized_svd
 
@@ -34,7 +35,8 @@ def smoothing(shift: Shift, neighbours: Count = 4, spread: Share = 0.7, componen
     mean = shift.target.mean(axis=0)
     target = ((shift.target - mean) / sd)[_parts(np.arange(len(shift.target)), rng)[0]]
     plain = target @ axes
-    weight = axes + np.linalg.lstsq(target, _blended(target, plain, neighbours, spread) - plain, rcond=1e-4)[0]
+    blended, length = _blended(target, plain, neighbours, spread), np.linalg.norm(plain, axis=1).mean() or 1
+    weight = axes / length + np.linalg.lstsq(target, blended - plain / length, rcond=1e-4)[0]
     size = np.sqrt(rows.var(axis=0).sum()) or 1
     weight = weight / sd[:, None] / size
     return Alignment(rows / size, shift.labels, weight, -mean @ weight)
@@ -48,7 +50,8 @@ def _parts(rows: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
 def _blended(features: np.ndarray, values: np.ndarray, neighbours: int, spread: float) -> np.ndarray:
     if len(features) < 2:
         return values
-    directions = features / np.maximum(np.linalg.norm(features, axis=1, keepdims=True), 1e-12)
+    directions, values = (x / np.maximum(np.linalg.norm(x, axis=1, keepdims=True), 1e-12) for x in (features, values))
+    values = values - values.mean(axis=0)
     likeness = directions @ directions.T
     np.fill_diagonal(likeness, -np.inf)
     near = (likeness >= np.sort(likeness, axis=1)[:, [-min(neighbours, len(features) - 1)]]).astype(np.float64)

@@ -102,7 +102,7 @@ def eeg_speed() -> str:
     maps, entropy = found["topomaps"], found["entropy"]
     rows = [
         [
-            f"A 224 px topomap of 32 channels ({maps['ms']:.2f} ms, after {maps['matrix_s']:.2f} s once for the montage)",
+            f"A 224 px topomap ({maps['ms']:.2f} ms, after {maps['matrix_s']:.2f} s once for the montage)",
             f"SciPy's cubic `griddata` ({maps['plain_ms']:.0f} ms)",
             f"{maps['ratio']:.0f}×",
             f"{maps['error']:.0e} of the maximum",

@@ -1,5 +1,6 @@
 """What every registered model must do."""
 
+import os
 from functools import cache
 
 import numpy as np
@@ -17,6 +18,7 @@ from zoo.training.fit import build, fit
 from zoo.training.settings import Settings, Watch
 
 BUILT_IN = [name for name in zoo.list_models() if MODELS[name].build.__module__.startswith("zoo.")]
+SLOW_TO_EXPORT = ("braindecode/EEGNet", "eustress_net", "image_encoder", "trend_lstm")  # 10 to 20 s each
 LABELS = np.arange(160) % 2
 
 
@@ -114,6 +116,8 @@ def test_a_network_gives_logits_an_embedding_and_a_gradient_for_every_weight(nam
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_a_network_exports_to_onnx(name):
+    if name in SLOW_TO_EXPORT and not os.environ.get("ZOO_SLOW_TESTS"):
+        pytest.skip("ZOO_SLOW_TESTS is not set")
     from onnxruntime import InferenceSession
 
     from zoo.inference.export import onnx_graph

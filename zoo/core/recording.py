@@ -25,6 +25,7 @@ UNITS = {
     "ppg": UNITLESS,
     "resp": UNITLESS,
 }
+_MOST_LISTED = 2048  # more channels than this are the pixels of a picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,11 +105,11 @@ class Recording:
         """What ``zoo inspect`` shows. `missing` is the share of the values that are gaps."""
         signals = {}
         for name, signal in self.signals.items():
-            known = signal.data[~np.isnan(signal.data)]
+            known, names = signal.data[~np.isnan(signal.data)], signal.channels
             signals[name] = {
                 "rate_hz": signal.rate_hz,
                 "unit": signal.unit,
-                "channels": list(signal.channels),
+                "channels": list(names if len(names) <= _MOST_LISTED else (names[0], "...", names[-1])),
                 "samples": signal.samples,
                 "mean": float(known.mean(dtype=np.float64)) if known.size else None,
                 "missing": 1 - known.size / max(signal.data.size, 1),

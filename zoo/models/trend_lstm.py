@@ -12,13 +12,13 @@ from torch import Tensor, nn
 from zoo.core.bounds import Count
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input, Windows
-from zoo.models import register_model
+from zoo.models import MODELS
 from zoo.models.fitted import Transform
 
 _PCA_VALUES = 20_000_000
 
 
-@register_model("trend_lstm")
+@MODELS.register("trend_lstm", quick={"hidden": [16, 8]})
 class TrendLSTM(nn.Module):
     """Principal components of a series of features, through stacked LSTMs. Trials may differ in length.
 

@@ -60,6 +60,7 @@ METHODS = {
     "topomap-maximum-centre": centred(pictures("maximum", 64, "topomap")),
     "topomap-log": pictures("log", 64, "topomap"),
     "topomap-log-centre": centred(pictures("log", 64, "topomap")),
+    "topomap-linear": logistic(WINDOW, "{topomap: {size: 16, bands: [[1, 7], [7, 13], [30, 45]]}}", c=0.001),
     "topomap-fine-tuned": ["baselines/eeg-topomap"],
     "eegnet": ["baselines/eegnet"],
     "eustress-net": [*EUSTRESS, "protocol={name: losocv, groups: 5}"],
@@ -68,7 +69,7 @@ WITH_ECG = {
     "topomap-log-ecg": pictures("log", 64, "topomap", "heart-spectrogram"),
     "topomap-log-ecg-centre": centred(pictures("log", 64, "topomap", "heart-spectrogram")),
 }
-IN_CONTEXTS = ("eeg-adapted", "band-power", "band-power-centre", "entropy", "topomap-log", "topomap-published")
+IN_CONTEXTS = ("eeg-adapted", "band-power", "band-power-centre", "entropy", "topomap-log", "topomap-linear")
 STUDIES = {
     "emotion": [f"pipeline.embed.backbone={BACKBONE}"],
     "driver-attention": [f"pipeline.embed.backbone={BACKBONE}"],

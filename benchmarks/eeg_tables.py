@@ -14,6 +14,7 @@ METHODS = {
     "topomap-maximum": "The same at 64 px",
     "topomap-log": "Log topomap, 64 px",
     "topomap-log-ecg": "Log topomap with ECG spectrogram",
+    "topomap-linear": "Log topomap of 1-7, 7-13 and 30-45 Hz, 16 px, with no backbone",
     "topomap-fine-tuned": "Log topomap, 32 px, fine-tuned",
     "eustress-net": "`eustress_net`",
     "eegnet": "EEGNet",

@@ -63,11 +63,25 @@ def test_the_pause_of_an_interrupted_edf_stays_a_gap(tmp_path):
     np.testing.assert_allclose(np.r_[eeg[:256], eeg[640:]], WAVE, atol=0.01)
 
 
+def test_a_header_that_is_padded_with_zero_bytes(tmp_path):
+    content = write_edf(path := tmp_path / "a.edf", [("AF3", "uV", 128, WAVE + 4200)]).read_bytes()
+    path.write_bytes(content[:256] + content[256:512].replace(b" ", b"\0") + content[512:])
+    np.testing.assert_allclose(zoo.read(path)["eeg"].data[0], WAVE + 4200, atol=0.1)
+
+
 def test_a_cut_edf_is_read_as_far_as_it_goes_and_says_so(tmp_path, caplog):
     path = write_edf(tmp_path / "a.edf", [("Cz", "uV", 128, WAVE)])
     path.write_bytes(path.read_bytes()[:-100])
     assert zoo.read(path).duration_s == 3
     assert "3 of its 4 s" in caplog.text
+
+
+def test_a_fif_whose_tags_run_in_a_circle_is_refused(tmp_path):
+    mne.io.RawArray([WAVE], mne.create_info(["Cz"], 128, "eeg"), verbose="error").save(path := tmp_path / "a_raw.fif")
+    content = path.read_bytes()
+    path.write_bytes(content[:68] + (56).to_bytes(4) + content[72:])
+    with pytest.raises(zoo.ZooError, match="points backwards"):
+        zoo.read(path)
 
 
 def test_a_raw_and_its_fif_give_the_same_recording(tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
-from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording
+from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.datasets import DATASETS
 from zoo.datasets.dataset import Dataset
 from zoo.datasets.ratings import Rule, rated_label
@@ -41,7 +41,7 @@ def dreamer(folder: Path, task: Rule = "valence", threshold: float | None = None
         raise ZooError(f"{path}: is not in DREAMER's layout ({error!r}). Use the publisher's file.") from error
 
     def part(cells: Any, trial: int, name: str, baseline: bool) -> Recording:
-        signals = {}
+        signals: dict[str, Signal] = {}
         for key, layout in layouts.items():
             signals |= signals_of(
                 cells[key, "baseline" if baseline else "stimuli"][trial].T, rates[key], layout, str(path)

@@ -23,7 +23,7 @@ def create_backbone(name: str, weights: str, input_size: int | None) -> tuple[An
     if not timm.is_model(name):
         raise unknown_name("timm backbone", name, timm.list_models())
     try:
-        network = timm.create_model(name, pretrained=weights == PRETRAINED, num_classes=0)
+        network: Any = timm.create_model(name, pretrained=weights == PRETRAINED, num_classes=0)
     except Exception as error:
         cause = str(error).strip().partition("\n")[0]
         raise ZooError(

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import torch
 from torch import Tensor, nn
 
 from zoo.core.errors import ZooError, import_extra, unknown_name
@@ -35,8 +36,6 @@ class Braindecode(nn.Module):
             ) from error
 
     def _try_out(self, spec: Input, n_classes: int) -> None:
-        import torch
-
         with torch.no_grad():
             shape = self.eval()({self.signal: torch.zeros(2, spec.channels, spec.samples)}).shape
         if shape != (2, n_classes):
@@ -68,7 +67,8 @@ def _sites(spec: Input) -> list[dict[str, Any]] | None:
 
 
 def _architecture(name: str) -> Any:
-    known = import_extra("braindecode.models.util", "braindecode").models_dict
+    with warnings.catch_warnings(action="ignore"):  # about its own use of MNE
+        known = import_extra("braindecode.models.util", "braindecode").models_dict
     if name not in known:
         raise unknown_name("braindecode model", name, known)
     return known[name]

@@ -52,7 +52,7 @@ def _summarised(flow: Flow, like: Signal, values: np.ndarray, group: str, names:
     summaries: list[Mapping[str, np.ndarray]] = [
         face.over_frames(values[max(0, min(a, b - 1)) : b]) for a, b in zip(first, last, strict=True)
     ]
-    features = {}
+    features: dict[str, np.ndarray] = {}
     for kind in summaries[0]:
         columns = np.array([summary[kind] for summary in summaries]).T
         features |= {f"{group}_{name}_{kind}": column for name, column in zip(names, columns, strict=True)}

@@ -82,3 +82,9 @@ def test_span_statistics_equal_numpy(values, first, length):
     firsts = np.maximum(np.arange(len(x)) - length, 0)
     expected = [np.nanmean(x[start : i + 1]) for i, start in enumerate(firsts)]
     np.testing.assert_allclose(trailing_mean(x, firsts), expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("rate_hz", [125, 250, 500, 1000])
+def test_resampling_between_common_rates_keeps_a_fast_wave_all_along(rate_hz):
+    found = dsp.resample(np.sin(2 * np.pi * 20 * np.arange(60 * rate_hz) / rate_hz), rate_hz, to_hz=64)
+    np.testing.assert_allclose(found[64:-64], np.sin(2 * np.pi * 20 * np.arange(64, 59 * 64) / 64), atol=0.01)

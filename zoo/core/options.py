@@ -28,8 +28,12 @@ def check_options(parameters: Mapping[str, Parameter], given: Mapping[str, Any],
         elif parameter.default is Parameter.empty:
             raise KeyedError(f"The {owner} needs {key}. Add it.")
         elif isinstance(parameter.default, str | int | float | tuple | list | None):
-            checked[key] = list(parameter.default) if isinstance(parameter.default, tuple) else parameter.default
+            checked[key] = _as_lists(parameter.default)
     return {**given, **checked} if len(named) < len(parameters) else checked
+
+
+def _as_lists(value: Any) -> Any:
+    return [_as_lists(part) for part in value] if isinstance(value, tuple | list) else value
 
 
 def check_value(annotation: Any, value: Any, key: str, owner: str) -> Any:

@@ -43,8 +43,9 @@ def _band_limited(x: np.ndarray, positions: np.ndarray, ratio: float) -> np.ndar
 
     if x.shape[-1] == 1:
         return np.repeat(x, len(positions), axis=-1)
-    # The nearest simple ratio does the filtering; interpolation then lands on the exact times.
-    near = Fraction(ratio).limit_denominator(max(64, math.ceil(1 / ratio)))
+    # The nearest simple ratio does the filtering; interpolation then lands on the exact times. Interpolating dulls
+    # the highest frequencies, so the ratio may be fine enough to be exact between common rates, such as 1000 and 64.
+    near = Fraction(ratio).limit_denominator(max(1024, math.ceil(1 / ratio)))
     level = x.mean(axis=-1, keepdims=True)
     close = resample_poly(x - level, near.numerator, near.denominator, axis=-1, padtype="edge") + level
     grid = np.arange(close.shape[-1]) / float(near)

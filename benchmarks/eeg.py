@@ -46,7 +46,12 @@ def centred(method: list[str]) -> list[str]:
 
 
 ADAPTED = ["baselines/eeg-adapted"]
-EUSTRESS = ["lee2022/eustress", "training.steps=200"]
+# With the study's dropout of 0.5, a budget this short does not even fit the training windows.
+EUSTRESS = [
+    "lee2022/eustress",
+    "model.dropout=0.125",
+    "training={steps: 500, batch_size: 32, lr: 0.003, schedule: cosine}",
+]
 # Each method is a recipe and its overrides.
 METHODS = {
     "eeg-adapted": ADAPTED,

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from zoo.core.errors import ZooError
-from zoo.core.files import atomic, cache_home, digest, source_digest
+from zoo.core.files import atomic, cache_home, digest, file_digest, source_digest
 from zoo.core.progress import log
 from zoo.core.windows import Frames, Windows, parse_input
 from zoo.datasets.dataset import Item
@@ -18,7 +18,7 @@ from zoo.pipeline import STEPS
 from zoo.pipeline.run import Pipeline
 
 MOTION = "motion"
-_LIBRARIES = ("numpy", "scipy", "wfdb", "mne", "pyxdf", "fastavro", "openpyxl")
+_LIBRARIES = ("numpy", "scipy", "wfdb", "mne", "pyxdf", "fastavro", "openpyxl", "timm")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,8 @@ class Processed:
 def pipeline_key(pipeline: Pipeline) -> str:
     code = source_digest("core", "dsp", "io", "datasets", "features", "pipeline")
     steps = [STEPS[name].digest for name in pipeline.names]
-    return digest([asdict(pipeline), code, steps, list(map(version, _LIBRARIES))])
+    files = [file_digest(path) for file in pipeline.files if (path := Path(file).expanduser()).is_file()]
+    return digest([asdict(pipeline), code, steps, files, list(map(version, _LIBRARIES))])
 
 
 def item_key(item: Item, pipeline: Pipeline) -> str:

@@ -10,9 +10,9 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.options import check_options
 from zoo.core.recording import Recording
-from zoo.core.windows import Windows
+from zoo.core.windows import FEATURES, Windows
 from zoo.pipeline import STEPS
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.flow import SERIES, Flow
 from zoo.pipeline.windowing import TooShortError
 
 USES = ("none", "past", "all-unlabelled")
@@ -38,7 +38,7 @@ class Pipeline:
 
     @property
     def cuts(self) -> bool:
-        return "cut" in self._trait("on", "either")
+        return [on for on in self._trait("on", "either") if on in ("cut", "uncut")][-1:] == ["cut"]
 
     @property
     def makes_features(self) -> bool:
@@ -64,15 +64,19 @@ class Pipeline:
         listed = [entry.split("|") for entry in self.signals]
         return list(dict.fromkeys(name for names in listed + self._trait("reads", []) for name in names))
 
+    @property
+    def files(self) -> list[str]:
+        return [file for files in self._trait("files", []) for file in files]
+
     def misplaced(self) -> tuple[int, str] | None:
         """The first step that stands on the wrong side of the cut, with the reason."""
         cut = False
         for position, (name, on) in enumerate(zip(self.names, self._trait("on", "either"), strict=True)):
             if cut and on in ("signals", "cut"):
                 return position, f"{name} cannot follow the cut into windows. Move it up, or remove it."
-            if not cut and on == "windows":
+            if not cut and on in ("windows", "uncut"):
                 return position, f"{name} works on windows. Put a window or spans step before it."
-            cut = cut or on == "cut"
+            cut = (cut or on == "cut") and on != "uncut"
         return None
 
     def check(self) -> None:
@@ -111,6 +115,11 @@ class Pipeline:
             if companion is not None:
                 with _blaming(companion.source):
                     companion = STEPS.call(name, replace(companion, baseline=companion), **options)
+        if self.makes_features and flow.windows is not None and not {FEATURES, SERIES} & set(flow.cut.inputs):
+            raise ZooError(
+                f"{recording.name}: none of the steps makes features of its {', '.join(flow.recording.signals)}. "
+                "Add a step that does, or list other signals."
+            )
         if flow.windows is not None and flow.skip_s:
             flow = replace(flow, windows=flow.cut.take(flow.cut.start_s >= flow.skip_s - 1e-6))
             if not len(flow.cut):

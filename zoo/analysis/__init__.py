@@ -1,0 +1,1 @@
+"""Where people were stressed, and in response to what. Arrays and tables in, tables out; nothing is drawn here."""

@@ -17,7 +17,18 @@ from zoo.core.progress import track
 from zoo.core.windows import Rows
 
 MIN_SAMPLES = 7
-COLUMNS = ["hotspot", "lat", "lon", "p", "samples", "stress_samples", "expected", "people", "stressed_people", "area_m2"]
+COLUMNS = [
+    "hotspot",
+    "lat",
+    "lon",
+    "p",
+    "samples",
+    "stress_samples",
+    "expected",
+    "people",
+    "stressed_people",
+    "area_m2",
+]
 _BATCH_VALUES = 16_000_000
 Draw = Callable[[int], list[np.ndarray]]  # from a number of simulations to where the stress samples land in each
 
@@ -73,7 +84,9 @@ def choose_settings(
     if not 1e-5 <= settings.alpha < 1:
         raise ZooError(f"--alpha is {settings.alpha:g}. Give a level between 0.00001 and 1, such as 0.05.")
     if not (least := math.ceil(1 / settings.alpha - 1)) <= settings.simulations <= 99_999:
-        raise ZooError(f"--simulations is {settings.simulations}. To reach p = {settings.alpha:g}, give {least} to 99999.")
+        raise ZooError(
+            f"--simulations is {settings.simulations}. To reach p = {settings.alpha:g}, give {least} to 99999."
+        )
     return settings
 
 
@@ -95,8 +108,7 @@ def find_hotspots(samples: pd.DataFrame, settings: Settings = METHODS["shift"], 
         )
     grid = make_grid(samples.lat.to_numpy(), samples.lon.to_numpy(), settings.radius_m / CELLS_PER_RADIUS)
     counts, stressed = np.bincount(grid.cell), np.bincount(grid.cell, stress)
-    tested = _cells_to_test(grid, counts, settings)
-    kernel = grid.kernel(tested)
+    tested, kernel = _cells_to_test(grid, counts, settings)
     observed = kernel @ stressed.astype(np.float32)
 
     def simulated() -> Iterator[np.ndarray]:
@@ -114,15 +126,18 @@ def find_hotspots(samples: pd.DataFrame, settings: Settings = METHODS["shift"], 
     return Hotspots(table, cells, settings, grid, counts, stressed, p)
 
 
-def _cells_to_test(grid: Grid, counts: np.ndarray, settings: Settings) -> np.ndarray:
+def _cells_to_test(grid: Grid, counts: np.ndarray, settings: Settings) -> tuple[np.ndarray, sparse.csr_array]:
+    """The cells with enough samples, and the kernel around each."""
+    kernel = grid.kernel(np.arange(len(grid)))
     if settings.method == "published":
         enough, where, fix = counts, f"cell of {grid.cell_m:.2g} m", "leave out --method published"
     else:
-        enough = grid.kernel(np.arange(len(grid))).sign() @ counts.astype(np.float32)
+        enough = kernel.sign() @ counts.astype(np.float32)
         where, fix = f"circle of {settings.radius_m:g} m", "raise --radius"
     if enough.max() < MIN_SAMPLES:
         raise ZooError(f"No {where} holds {MIN_SAMPLES} samples, so no place can be tested. Add outings, or {fix}.")
-    return np.flatnonzero(enough >= MIN_SAMPLES)
+    tested = np.flatnonzero(enough >= MIN_SAMPLES)
+    return tested, kernel[tested]
 
 
 def _rotate(stress: np.ndarray, outing: np.ndarray, rng: np.random.Generator) -> Draw:
@@ -147,9 +162,7 @@ def _scatter(stress: np.ndarray, outing: np.ndarray, rng: np.random.Generator) -
     return draw
 
 
-def _densities(
-    kernel: sparse.csr_array, cell: np.ndarray, draw: Draw, simulations: int
-) -> Iterator[np.ndarray]:
+def _densities(kernel: sparse.csr_array, cell: np.ndarray, draw: Draw, simulations: int) -> Iterator[np.ndarray]:
     """The density of stress in batches of ``(tested cells, simulations)``."""
     cells = kernel.shape[1]
     size = int(np.clip(_BATCH_VALUES // len(cell), 8, 32))
@@ -190,7 +203,7 @@ def _beaten_anywhere(
         z = (batch - centre) / sd.astype(np.float32)[:, None]
         top = z.argmax(axis=0)
         best = score(batch[top, np.arange(len(top))], top)
-        rows, columns = np.nonzero(z > 0.999 * np.sqrt(best).astype(np.float32))
+        rows, columns = np.divmod(np.flatnonzero(z > 0.999 * np.sqrt(best).astype(np.float32)), len(best))
         np.maximum.at(best, columns, score(batch[rows, columns], rows))
         highest.append(best)
     ranked = np.sort(np.concatenate(highest))

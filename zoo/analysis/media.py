@@ -53,7 +53,10 @@ def frames(path: Path) -> Iterator[tuple[float, Any]]:
             for number, frame in enumerate(container.decode(stream)):
                 if frame.time is None and not stream.guessed_rate:
                     raise ZooError(f"{path}: states no times and no frame rate. Save it as MP4.")
-                yield float(number / stream.guessed_rate if frame.time is None else frame.time - _start_s(container)), frame
+                yield (
+                    float(number / stream.guessed_rate if frame.time is None else frame.time - _start_s(container)),
+                    frame,
+                )
 
 
 def _start_s(container: Any) -> float:

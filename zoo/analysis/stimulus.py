@@ -32,11 +32,18 @@ def stimulus_cues(video: Path, *, length_s: float = 15.0, hop_s: float = 1.0) ->
     # Tracks end a frame or two apart.
     duration_s = max((track.duration_s for track in present), default=0) + 0.05
     if duration_s < length_s:
-        raise ZooError(f"{video}: lasts {duration_s - 0.05:.1f} s, less than a window of {length_s:g} s. Lower --length.")
+        raise ZooError(
+            f"{video}: lasts {duration_s - 0.05:.1f} s, less than a window of {length_s:g} s. Lower --length."
+        )
     starts_s = np.arange(0, duration_s - length_s + 1e-9, hop_s)
     for name, track in tracks.items():
         if not track or track.duration_s + 0.5 < starts_s[-1] + length_s:
-            log.warning("%s: has no %s%s; those cues are empty.", video, name, f" after {track.duration_s:.0f} s" if track else "")
+            log.warning(
+                "%s: has no %s%s; those cues are empty.",
+                video,
+                name,
+                f" after {track.duration_s:.0f} s" if track else "",
+            )
     rows = []
     for start_s in starts_s:
         rows.append({"start_s": start_s, "end_s": start_s + length_s})
@@ -71,7 +78,12 @@ def canonical_correlation(
             f"{len(x)} windows are too few to hold any out; with this overlap {least} are the least. "
             "Add clips, or lower --length."
         )
-    count, rows, a, b = min(_COMPONENTS, x.shape[1], y.shape[1]), np.arange(len(x)), x.to_numpy(float), y.to_numpy(float)
+    count, rows, a, b = (
+        min(_COMPONENTS, x.shape[1], y.shape[1]),
+        np.arange(len(x)),
+        x.to_numpy(float),
+        y.to_numpy(float),
+    )
     folds = []
     for test in np.array_split(rows, _FOLDS):
         train = (rows < test[0] - overlap) | (rows > test[-1] + overlap)

@@ -156,7 +156,9 @@ def _no_overlap(name: str, span: tuple[float, float], spans: Mapping[tuple[str, 
     def period(times_s: tuple[float, float]) -> str:
         if max(map(abs, times_s)) > 1e11 or times_s[0] < 1e8:
             return "{:.0f} to {:.0f} s".format(*times_s)
-        return "{:%Y-%m-%d %H:%M:%S} to {:%Y-%m-%d %H:%M:%S} UTC".format(*(datetime.fromtimestamp(t, UTC) for t in times_s))
+        return "{:%Y-%m-%d %H:%M:%S} to {:%Y-%m-%d %H:%M:%S} UTC".format(
+            *(datetime.fromtimestamp(t, UTC) for t in times_s)
+        )
 
     nearest = min(spans, key=lambda key: abs(spans[key][0] - span[0]))
     return (

@@ -58,7 +58,10 @@ def gaze_plot(gaze: pd.DataFrame, fixations: pd.DataFrame, targets: pd.DataFrame
         axes = figure.subplots()
         axes.plot(gaze.x, gaze.y, color=GREY, linewidth=0.4, alpha=0.6, zorder=0)
         groups = [(name, colour, labels == name) for name, colour in class_colours(list(named)).items()]
-        for name, colour, chosen in [("other" if len(named) else "fixation", GREY if len(named) else BLUE, ~labels.isin(named)), *groups]:
+        for name, colour, chosen in [
+            ("other" if len(named) else "fixation", GREY if len(named) else BLUE, ~labels.isin(named)),
+            *groups,
+        ]:
             if len(own := fixations[chosen]):
                 sizes = 150 * (own.end_s - own.start_s).clip(upper=5)
                 axes.scatter(own.x, own.y, sizes, colour, alpha=0.6, linewidths=0, label=shortened(name))

@@ -18,11 +18,12 @@ from provenance import RESULTS, provenance, save
 from scipy.stats import binomtest
 
 from zoo.analysis.hotspots import METHODS, find_hotspots
+from zoo.core.errors import ZooError
 
 # The radius was chosen on seeds from 10000 up, which are not used here.
 SCENARIOS = {
-    "no hotspot": (400, {}),
-    "no hotspot; rare stress in 60 s runs, 8 people": (150, {"share": 0.05, "run_s": 60, "people": 8}),
+    "no hotspot": (800, {}),
+    "no hotspot; rare stress in 60 s runs, 8 people": (200, {"share": 0.05, "run_s": 60, "people": 8}),
     "planted, 70% react": (100, {"reacting": 0.7}),
     "planted, 50% react": (60, {"reacting": 0.5}),
     "planted, 70% react; GPS error 5 m": (60, {"reacting": 0.7, "gps_m": 5}),
@@ -34,6 +35,15 @@ def share(hits):
     return {"share": np.mean(hits), "interval": [interval.low, interval.high]}
 
 
+def metres_off(samples, settings, seed):
+    try:
+        table = find_hotspots(samples, settings, seed=seed).table
+    except ZooError as error:
+        assert "no place can be tested" in str(error)  # the published cells are small; that counts as finding none
+        return np.empty(0)
+    return walks.metres_from_spot(table.lat, table.lon)
+
+
 def hotspots():
     """Both methods on the same walks. Found: a hotspot's centre is within 5 m of the spot. False: beyond 15 m."""
     result = {}
@@ -42,8 +52,7 @@ def hotspots():
         for seed in range(1000 * block, 1000 * block + studies):
             samples = walks.study(seed, **options)
             for method, settings in METHODS.items():
-                table = find_hotspots(samples, settings, seed=seed).table
-                distances[method].append(walks.metres_from_spot(table.lat, table.lon))
+                distances[method].append(metres_off(samples, settings, seed))
         result[name] = {"studies": studies}
         for method, found in distances.items():
             false = [int((metres > (15 if "reacting" in options else -1)).sum()) for metres in found]
@@ -80,7 +89,7 @@ def scale():
             assert status == 0
             result[name] = {
                 "samples": len(samples),
-                "cells": json.loads(Path(folder, "hotspots.geojson").read_text())["method"]["cells_tested"],
+                "cells": json.loads(Path(folder, "hotspots.geojson").read_text())["analysis"]["cells_tested"],
                 "processor_s": used.ru_utime + used.ru_stime,
                 "wall_s": time.perf_counter() - started,
                 "peak_mb": used.ru_maxrss / 1024,

@@ -9,16 +9,23 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import walks
 from provenance import RESULTS, provenance, save
+from scipy.linalg import subspace_angles
 from scipy.stats import binomtest
 
+import zoo
 from zoo.analysis.hotspots import METHODS, find_hotspots
+from zoo.analysis.route import route_profile
 from zoo.core.errors import ZooError
+from zoo.core.files import data_home, write_files
+from zoo.experiments import analyse_models, analyse_signals
 
 # The radius was chosen on seeds from 10000 up, which are not used here.
 SCENARIOS = {
@@ -97,8 +104,56 @@ def scale():
     return result
 
 
+def route():
+    """How far the density's peak is from the planted one, in reference seconds."""
+    errors = {"position": [], "the feature": []}
+    for seed in range(30):
+        table, peak_s = walks.repeated(seed)
+        for name, align in zip(errors, (["lat", "lon"], ["eda"]), strict=True):
+            profile, _ = route_profile(dict(list(table.groupby("recording"))), ["eda"], align, reference="walk0")
+            errors[name].append(abs(profile.route_s[profile.eda.idxmax()] - peak_s))
+    return {name: {"studies": len(e), "median_s": np.median(e), "worst_s": max(e)} for name, e in errors.items()}
+
+
+def plain_cca(trial, rate_hz, hz):
+    phases = 2 * np.pi * hz * np.arange(trial.shape[1]) / rate_hz
+    sines = np.column_stack([wave(n * phases) for n in (1, 2, 3) for wave in (np.sin, np.cos)])
+    return -subspace_angles((trial - trial.mean(axis=1, keepdims=True)).T, sines).min()
+
+
+def ssvep(lengths_s=(4, 2, 1)):
+    """The stimulus trials that are right, from 1 s after the cue, on all eight channels."""
+    shown, result = {"2": 13, "3": 21, "4": 17}, {}
+    for length_s in lengths_s:
+        counts = result[f"{length_s} s"] = Counter()
+        for path in sorted((data_home() / "ssvep").rglob("*_raw.fif")):
+            events = path.with_name(path.name.replace("_raw", "-eve"))
+            with tempfile.TemporaryDirectory() as folder:
+                options = {"events": events, "start_s": 1, "length_s": length_s, "channels": ()}
+                analyse_signals.ssvep(path, Path(folder), [f"{code}={hz}" for code, hz in shown.items()], **options)
+                trials = pd.read_csv(Path(folder, "ssvep.csv")).dropna(subset="stimulus_hz")
+            eeg = zoo.read(path)["eeg"]
+            for trial in trials.itertuples():
+                piece = eeg.crop(trial.time_s + 1, trial.time_s + 1 + length_s).data.astype(float)
+                plain = max(shown.values(), key=partial(plain_cca, piece, eeg.rate_hz))
+                counts["trials"] += 1
+                counts["filter bank"] += trial.detected_hz == trial.stimulus_hz
+                counts["plain"] += plain == trial.stimulus_hz
+    return result
+
+
+def saliency():
+    """Of baselines/eeg-topomap, on the eegmat people that it was trained on."""
+    with tempfile.TemporaryDirectory() as folder:
+        zoo.train("baselines/eeg-topomap", out=folder)
+        analyse_models.saliency(folder, Path(folder), dataset=None, windows=400, seed=0)
+        found = pd.read_csv(Path(folder, "saliency.csv")).sort_values("saliency", ascending=False)
+        write_files(RESULTS / "analyses", {"saliency.png": Path(folder, "saliency.png").read_bytes()})
+    return {label: own.drop(columns="label").to_numpy().tolist() for label, own in found.groupby("label")}
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (hotspots, scale)}
+    parts = {part.__name__: part for part in (hotspots, scale, route, ssvep, saliency)}
     for name in sys.argv[1:] or parts:
         stamp = provenance()
         save(RESULTS / f"analyses/{name}.json", stamp | parts[name]())

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from zoo import __version__
-from zoo.cli import browse, fit, use
+from zoo.cli import analyse, browse, fit, use
 from zoo.core.errors import ZooError
 from zoo.core.progress import is_first_local_process
 
@@ -19,6 +19,8 @@ for _command in (
 ):
     app.command()(_command)
 app.command("list")(browse.list_things)
+app.command()(analyse.hotspots)
+app.add_typer(analyse.app, name="analyse")
 
 
 @app.callback(invoke_without_command=True)

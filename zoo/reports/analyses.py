@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 
+from zoo.features.scalp import pixels, positions, topomaps
 from zoo.reports.figures import BLUE, GREY, RED, class_colours, drawing, png, shortened
 
 _MAX_PANELS = 12
@@ -148,4 +150,29 @@ def layers_plot(similarity: pd.DataFrame, first: str, second: str) -> bytes:
         axes.set_xticks(range(len(names)), names, rotation=90, fontsize=7)
         axes.set(ylabel=shortened(first), xlabel=shortened(second))
         figure.colorbar(image, label="rank correlation of distances")
+        return png(figure)
+
+
+def saliency_plot(saliency: pd.DataFrame) -> bytes:
+    groups, top, size = list(saliency.groupby("label")), saliency.saliency.abs().max() or 1, 160
+    outside, columns = (np.hypot(*pixels(size).T) > 1).reshape(size, size), min(len(groups), 3)
+    with drawing(3.6 * -(-len(groups) // columns), 1 + 3.4 * columns) as figure:
+        for axes, (label, own) in zip(_panels(figure, len(groups), columns), groups, strict=True):
+            names = list(own.electrode)
+            values = np.ma.masked_where(outside, topomaps(own.saliency.to_numpy(), names, size))
+            image = axes.imshow(values, cmap="RdBu_r", vmin=-top, vmax=top, extent=(-1, 1, -1, 1))
+            axes.add_patch(Circle((0, 0), 1, fill=False))
+            axes.plot([-0.1, 0, 0.1], [1, 1.1, 1], color="black", linewidth=1)
+            for name, at, value in zip(names, positions(names), own.saliency, strict=True):
+                axes.text(
+                    *at,
+                    name,
+                    ha="center",
+                    va="center",
+                    fontsize=7,
+                    color="white" if abs(value) > 0.7 * top else "black",
+                )
+            axes.set(title=shortened(str(label)), xlim=(-1.1, 1.1), ylim=(-1.1, 1.15))
+            axes.set_axis_off()
+        figure.colorbar(image, ax=figure.axes, label="fall in log odds when occluded", shrink=0.8)
         return png(figure)

@@ -61,7 +61,7 @@ def study(seed, *, people=20, outings=2, gps_m=3.0, share=0.15, run_s=20.0, reac
 def repeated(seed, count=10):
     """Walks of one 400 m street in 4 to 8 minutes, each at a changing pace, with ``eda`` that peaks at 260 m.
 
-    Also returns when the first walk gets there, on a clock on which it takes 300 s. ``truth`` is the peak without noise.
+    Also returns when the first walk gets there, if it is stretched to 300 s. ``truth`` is the peak without noise.
     """
     rng, tables = np.random.default_rng(seed), []
     for walk in range(count):
@@ -70,7 +70,7 @@ def repeated(seed, count=10):
         metres = 400 * pace.cumsum() / pace.sum()
         truth = np.exp(-0.5 * ((metres - 260) / 10) ** 2)
         eda = rng.uniform(1, 8) + rng.uniform(0.5, 2) * (truth + rng.normal(0, 0.2, seconds))
-        lat, lon = to_degrees(*([metres, 0 * metres] + rng.normal(0, 3, (2, seconds))))
+        lat, lon = to_degrees(*rng.normal([metres, 0 * metres], 3))
         columns = {"time_s": range(seconds), "lat": lat, "lon": lon, "eda": eda, "truth": truth}
         tables.append(pd.DataFrame({"recording": f"walk{walk}"} | columns))
     return pd.concat(tables, ignore_index=True), 300 * tables[0].truth.idxmax() / tables[0].time_s.max()

@@ -37,13 +37,15 @@ def ssvep_scores(trials: np.ndarray, rate_hz: float, frequencies_hz: Sequence[fl
         harmonics = [n * hz for n in range(1, _HARMONICS + 1) if n * hz < top_hz]
         references.append(_basis(np.array([wave(f * phases) for f in harmonics for wave in (np.sin, np.cos)])))
     usable = np.isfinite(trials).all(axis=(1, 2)) & (np.ptp(trials, axis=2) > 0).any(axis=1)
-    scores = np.zeros((len(trials), len(references)))
+    scores = np.where(usable[:, None], np.zeros(len(references)), np.nan)
+    if not usable.any():
+        return scores
     for band, weight in zip(bands, weights / weights.sum(), strict=True):
         low_hz = max(band * lowest - _MARGIN_HZ, lowest / 2)
-        for row in np.flatnonzero(usable):
-            basis = _basis(butterworth(trials[row].astype(np.float64), rate_hz, low_hz=low_hz, high_hz=top_hz))
+        filtered = butterworth(trials[usable].astype(np.float64), rate_hz, low_hz=low_hz, high_hz=top_hz)
+        for row, basis in zip(np.flatnonzero(usable), map(_basis, filtered), strict=True):
             scores[row] += [weight * np.linalg.norm(basis.T @ reference, 2) ** 2 for reference in references]
-    return np.where(usable[:, None], scores, np.nan)
+    return scores
 
 
 def _basis(rows: np.ndarray) -> np.ndarray:

@@ -120,7 +120,7 @@ def join_tracks(
             borrowed.setdefault(key, []).append((name, span))
         fixes = pd.concat([tracks[key][["time_s", "lat", "lon"]] for key in own]).drop_duplicates("time_s")
         at = np.searchsorted(ends_s, fixes.time_s - 1e-3).clip(max=len(ends_s) - 1)
-        covered = (starts_s.to_numpy()[at] - 1e-2 < fixes.time_s) & (fixes.time_s <= ends_s[at] + 1e-3)
+        covered = (starts_s.to_numpy()[at] + 1e-3 < fixes.time_s) & (fixes.time_s <= ends_s[at] + 1e-3)
         joined.append(fixes.assign(subject=subject, recording=name, stress=decisions.stress.to_numpy()[at])[covered])
     if not joined:
         raise ZooError(missed[0])

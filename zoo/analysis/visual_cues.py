@@ -48,16 +48,19 @@ def watch(frames: Iterable[tuple[float, np.ndarray]]) -> Pictures | None:
         top = planes.max(axis=0).astype(np.float32)
         chroma = top - planes.min(axis=0)
         # Saturation times brightness, times the spread of the colours.
-        energy = chroma.mean() / 255 * np.sqrt(luv.var(axis=(1, 2)).sum()) / 100
+        spread = np.sqrt(luv.var(axis=(1, 2)).sum())
+        energy = chroma.mean() / 255 * spread / 100
         light = [np.median(luv[0]) / 100, (luv[0] < 18).mean()]
         saturated = (chroma > 0.2 * top).mean()
-        rows.append([time_s, change.mean(), (change > _NOTICED).mean(), *light, energy, *_texture(luv[0]), saturated])
+        motion = (change > _NOTICED).mean()
+        rows.append([time_s, change.mean(), spread, motion, *light, energy, *_texture(luv[0]), saturated])
         before = luv
     if len(rows) < 2:
         return None
-    table = pd.DataFrame(rows, columns=["time_s", "change", "motion", *_BY_FRAME], dtype=float)
-    # A cut is a change far above those around it, which fast motion is not. It does not count as motion.
-    sudden = table.change > np.maximum(_CUT, 3 * median_filter(table.change, 7, mode="mirror"))
+    table = pd.DataFrame(rows, columns=["time_s", "change", "spread", "motion", *_BY_FRAME], dtype=float)
+    # A cut is a change far above those around it, which fast motion is not; and large beside the picture's own
+    # contrast, which a codec's flicker is not. It does not count as motion.
+    sudden = table.change > np.maximum(3 * median_filter(table.change, 7, mode="mirror"), 0.4 * table.spread).clip(_CUT)
     table.loc[sudden | (table.index == 0), "motion"] = np.nan
     times_s = table.time_s[sudden].to_numpy()
     return Pictures(table, times_s[np.diff(times_s, prepend=-np.inf) >= _MIN_SHOT_S])

@@ -44,7 +44,10 @@ def stimulus(
     cues = (
         pd.concat(clips, keys=[video.name for video in videos], names=["video"]).reset_index(0).reset_index(drop=True)
     )
-    files: dict[str, pd.DataFrame | bytes] = {"cues.csv": cues, "cues.png": plots.cues_plot(clips[0], CUES)}
+    files: dict[str, pd.DataFrame | bytes] = {
+        "cues.csv": cues,
+        "cues.png": plots.cues_plot(clips[0].set_index("end_s")[CUES], videos[0].name),
+    }
     summary = f"{cues[CUES].notna().any().sum()} cues in {len(cues)} windows."
     if responses:
         parts = [

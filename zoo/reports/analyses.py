@@ -93,16 +93,17 @@ def potentials_plot(potentials: pd.DataFrame, unit: str) -> bytes:
         return png(figure)
 
 
-def cues_plot(cues: pd.DataFrame, names: Sequence[str]) -> bytes:
-    """Of one clip."""
-    names = [name for name in names if cues[name].notna().any()]
-    with drawing(0.5 + 1.05 * -(-len(names) // 5), 11) as figure:
-        for axes, name in zip(_panels(figure, len(names), 5), names, strict=True):
-            axes.plot(cues.end_s, cues[name], color=BLUE, linewidth=1, marker="." * (len(cues) < 10))
-            axes.set_title(name, loc="left", fontsize=8)
-            axes.ticklabel_format(axis="y", useOffset=False, style="plain")
-            axes.tick_params(labelsize=7)
-        figure.supxlabel("end of the window (s)", fontsize=9)
+def cues_plot(cues: pd.DataFrame, video: str) -> bytes:
+    """One clip's cues by the ``end_s`` in their index, each from its lowest to its highest."""
+    cues = cues.dropna(axis=1, how="all")
+    low, high, half_s = cues.min(), cues.max(), np.diff(cues.index).min(initial=60) / 2
+    shares = (cues - low) / (high - low).clip(lower=0.01)  # so that rounding noise is no pattern
+    with drawing(1 + 0.2 * len(low)) as figure:
+        axes, extent = figure.subplots(), (cues.index[0] - half_s, cues.index[-1] + half_s, len(low) - 0.5, -0.5)
+        image = axes.imshow(shares.T, aspect="auto", extent=extent, vmin=0, vmax=1, interpolation="nearest")
+        axes.set_yticks(range(len(low)), [f"{name} ({low[name]:.2f} to {high[name]:.2f})" for name in cues])
+        axes.set(xlabel="end of the window (s)", title=shortened(video))
+        figure.colorbar(image, aspect=40).set_ticks([0, 1], labels=["lowest", "highest"])
         return png(figure)
 
 

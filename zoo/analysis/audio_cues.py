@@ -47,8 +47,8 @@ class Sound:
             values[round(start_s * rate_hz) : round(end_s * rate_hz)]
             for values, rate_hz in ((self.mel, _MEL_HZ), (self.power, _POWER_HZ), (self.chroma, _CHROMA_HZ))
         )
-        # Without coefficient 0, which is the level.
-        mfccs = dct(np.log(mel + 1e-10).mean(axis=0), norm="ortho")[1:14]
+        # Without coefficient 0, which is the level; the floor follows the level too.
+        mfccs = dct(np.log(mel + 1e-7 * mel.max(axis=1, keepdims=True) + 1e-20).mean(axis=0), norm="ortho")[1:14]
         blocks, short_term = _gated(power, 4, 10), _lufs(_gated(power, 30, 20))
         spread = np.ptp(np.percentile(short_term, [10, 95]))
         clarity, mode, key = _key(chroma.sum(axis=0))

@@ -34,7 +34,8 @@ def ssvep_scores(trials: np.ndarray, rate_hz: float, frequencies_hz: Sequence[fl
     phases = 2 * np.pi * np.arange(trials.shape[2]) / rate_hz
     references = []
     for hz in frequencies_hz:
-        harmonics = [n * hz for n in range(1, _HARMONICS + 1) if n * hz < top_hz]
+        # As many for each, or the lowest frequency would fit more of the noise.
+        harmonics = [n * hz for n in range(1, _HARMONICS + 1) if n * max(frequencies_hz) < top_hz]
         references.append(_basis(np.array([wave(f * phases) for f in harmonics for wave in (np.sin, np.cos)])))
     usable = np.isfinite(trials).all(axis=(1, 2)) & (np.ptp(trials, axis=2) > 0).any(axis=1)
     scores = np.where(usable[:, None], np.zeros(len(references)), np.nan)

@@ -110,15 +110,18 @@ def stimulus(
         Option("--offset", metavar="SECONDS", help="When the video starts in its response. One, or one for each."),
     ] = None,
     seed: Seed = 0,
+    rate: o.Rate = None,
+    units: o.Units = None,
+    columns: o.Columns = None,
 ) -> None:
     """Take a video's cues, and relate them to EEG or a face."""
     from zoo.experiments import analyse_stimulus
 
-    print(
-        analyse_stimulus.stimulus(
-            videos, out, responses=responses or (), length_s=length, hop_s=hop, offsets_s=offsets or [0.0], seed=seed
-        )
-    )
+    summary = analyse_stimulus.stimulus(
+        videos, out, responses=responses or (), length_s=length, hop_s=hop, offsets_s=offsets or [0.0], seed=seed,
+        hints=o.hints(rate, units, columns),
+    )  # fmt: skip
+    print(summary)
 
 
 @app.command()
@@ -155,13 +158,16 @@ def gaze(
     offset: Annotated[float, Option(metavar="SECONDS", help="The time in the EEG at which time_s is 0.")] = 0.0,
     step: Annotated[float, Option(metavar="PIXELS", help="The largest step within a fixation.")] = 25.0,
     duration: Annotated[float, Option(metavar="SECONDS", min=0.02, help="The shortest fixation.")] = 0.5,
+    rate: o.Rate = None,
+    units: o.Units = None,
+    columns: o.Columns = None,
 ) -> None:
     """Find fixations, what they fell on, and the EEG after them."""
     from zoo.experiments.analyse_gaze import analyse_gaze
 
     summary = analyse_gaze(
         table, out, frame=frame, fov_deg=fov, targets=targets, boxes=boxes, video=video, detector=detector,
-        eeg=eeg, offset_s=offset, step_px=step, min_s=duration,
+        eeg=eeg, offset_s=offset, step_px=step, min_s=duration, hints=o.hints(rate, units, columns),
     )  # fmt: skip
     print(summary)
 
@@ -181,12 +187,15 @@ def ssvep(
     channels: Annotated[
         list[str] | None, Option("--channel", metavar="NAME", help="Default: all. May be repeated.")
     ] = None,
+    rate: o.Rate = None,
+    units: o.Units = None,
+    columns: o.Columns = None,
 ) -> None:
     """Tell from EEG which flicker was looked at."""
     from zoo.experiments import analyse_signals
 
-    print(
-        analyse_signals.ssvep(
-            path, out, frequencies, events=events, start_s=start, length_s=length, channels=channels or ()
-        )
-    )
+    summary = analyse_signals.ssvep(
+        path, out, frequencies, events=events, start_s=start, length_s=length, channels=channels or (),
+        hints=o.hints(rate, units, columns),
+    )  # fmt: skip
+    print(summary)

@@ -13,7 +13,8 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import Signal
 from zoo.experiments.outputs import Outputs
-from zoo.io import read
+from zoo.io import read_with
+from zoo.io.hints import Hints
 from zoo.reports import analyses as plots
 
 _FILES = "fixations.csv gaze.png detections.csv events.csv potentials.csv potentials.png"
@@ -33,6 +34,7 @@ def analyse_gaze(
     offset_s: float,
     step_px: float,
     min_s: float,
+    hints: Hints,
 ) -> str:
     outputs = Outputs.checked(out, _FILES, [path, targets, boxes, video, eeg])
     if boxes and video:
@@ -40,7 +42,7 @@ def analyse_gaze(
     size = _frame(frame, fov_deg) if frame or fov_deg is not None or targets else None
     shown = _spans(targets, ["x", "y"]) if targets else None
     objects = _spans(boxes, eyes.BOX[2:]) if boxes else None
-    signal = read(eeg)["eeg"] if eeg else None
+    signal = read_with(eeg, hints)["eeg"] if eeg else None
     gaze, total = _gaze(path)
     fixations = eyes.find_fixations(gaze, step_px=step_px, min_s=min_s)
     if not len(fixations):

@@ -13,7 +13,8 @@ from zoo.core.errors import ZooError, unknown_name
 from zoo.core.progress import log
 from zoo.core.recording import Recording
 from zoo.experiments.outputs import Outputs
-from zoo.io import read
+from zoo.io import read_with
+from zoo.io.hints import Hints
 from zoo.io.limits import damaged
 from zoo.io.text import column_key
 from zoo.pipeline import STEPS
@@ -83,10 +84,11 @@ def ssvep(
     start_s: float,
     length_s: float,
     channels: Sequence[str],
+    hints: Hints,
 ) -> str:
     outputs = Outputs.checked(out, "ssvep.csv ssvep.png", [path, events])
     shown = _frequencies(frequencies)
-    candidates, recording = sorted(set(shown.values())), read(path)
+    candidates, recording = sorted(set(shown.values())), read_with(path, hints)
     eeg = recording["eeg"]
     if channels:
         eeg = STEPS.call("electrodes", Flow(recording, recording), names=channels).recording["eeg"]

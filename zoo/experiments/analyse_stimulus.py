@@ -15,7 +15,8 @@ from zoo.core.recording import Recording, Signal
 from zoo.experiments.outputs import Outputs
 from zoo.features.bands import BANDS, POWER_FLOOR, band_power
 from zoo.features.face import face_geometry
-from zoo.io import read
+from zoo.io import read_with
+from zoo.io.hints import Hints
 from zoo.reports import analyses as plots
 from zoo.reports import text
 
@@ -31,6 +32,7 @@ def stimulus(
     hop_s: float,
     offsets_s: Sequence[float],
     seed: int,
+    hints: Hints,
 ) -> str:
     outputs = Outputs.checked(out, "cues.csv cues.png cca.csv loadings.csv cca.png", [*videos, *responses])
     if (
@@ -39,7 +41,7 @@ def stimulus(
         or not np.isfinite(offsets_s).all()
     ):
         raise ZooError(f"Give {len(videos)} of --response, in the videos' order, and one --offset or as many.")
-    sources = {path: _source(path) for path in responses}  # before the slow part
+    sources = {path: _source(path, hints) for path in responses}  # before the slow part
     clips = [stimulus_cues(video, length_s=length_s, hop_s=hop_s) for video in track(videos, "Watching")]
     cues = (
         pd.concat(clips, keys=[video.name for video in videos], names=["video"]).reset_index(0).reset_index(drop=True)
@@ -67,13 +69,13 @@ def stimulus(
     return summary
 
 
-def _source(path: Path) -> pd.DataFrame | Recording:
+def _source(path: Path, hints: Hints) -> pd.DataFrame | Recording:
     if has_columns(path, ["start_s", "end_s"]):
         table = read_columns(path, ["start_s", "end_s"])
         if "recording" in table and len(set(table.text("recording"))) > 1:
             raise ZooError(f"{path}: holds several recordings. Give a table for each video.")
         return table.features().assign(**{name: table.numbers(name, filled=True) for name in ("start_s", "end_s")})
-    recording = read(path)
+    recording = read_with(path, hints)
     if "eeg" not in recording and "face" not in recording:
         raise ZooError(f"{path}: has no EEG and no face. For other signals, give the feature table of zoo process.")
     return recording

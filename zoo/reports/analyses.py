@@ -48,6 +48,7 @@ def ssvep_plot(trials: pd.DataFrame, scores: np.ndarray, frequencies_hz: Sequenc
             axes.plot(trials.stimulus_hz.map(rows).to_numpy(), "o", fillstyle="none", ms=9, color=RED, label="shown")
         axes.set_yticks(range(len(rows)), [f"{hz:g} Hz" for hz in rows])
         axes.set_xlabel("trial, from 0")
+        axes.locator_params("x", integer=True)
         figure.colorbar(image, label="score")
         figure.legend(loc="outside upper left", ncols=2)
         return png(figure)

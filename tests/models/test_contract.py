@@ -1,5 +1,7 @@
 """What every registered model must do."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 import torch
@@ -31,12 +33,36 @@ def planted_signals(rng):
     return Windows(np.zeros(len(LABELS)), np.ones(len(LABELS)), {"eda": frames})
 
 
+def planted_eeg(rng):
+    spec = Input(2, 64, 80.0, ("O1", "O2"))
+    data = rng.normal(size=(len(LABELS), 64, 2)) + 3 * LABELS[:, None, None] * np.sin(np.arange(64))[:, None]
+    frames = Frames(data.reshape(-1, 2).astype(np.float32), np.arange(len(LABELS)) * 64, spec)
+    return Windows(np.zeros(len(LABELS)), np.ones(len(LABELS)), {"eeg": frames})
+
+
+def planted_pictures(rng):
+    images = rng.random((len(LABELS), 3, 8, 8)) + LABELS[:, None, None, None]
+    return Windows(np.zeros(len(LABELS)), np.ones(len(LABELS)), {"topomap": Frames.of_images(images)})
+
+
+def planted_changes(rng):
+    rows = rng.normal(size=(len(LABELS), 2)) + 4 * LABELS[:, None]
+    rows[::3, 1] = np.nan
+    return feature_windows(rows, ["eeg_theta_Fz", "change_eeg_theta_Fz"])
+
+
+def model(name):
+    """The model as --quick has it, so that no weights are downloaded."""
+    return {"name": name, **MODELS[name].traits.get("quick", {})}
+
+
+@cache
 def planted(name, seed):
     """The first kind of input that the model does not refuse."""
-    for make in (planted_features, planted_signals):
+    for make in (planted_features, planted_signals, planted_eeg, planted_pictures, planted_changes):
         windows = make(np.random.default_rng(seed))
         try:
-            zoo.create_model(name, windows.specs)
+            zoo.create_model(inputs=windows.specs, **model(name))
         except zoo.ZooError:
             continue
         return windows
@@ -46,7 +72,7 @@ def planted(name, seed):
 @pytest.fixture(scope="module", params=BUILT_IN)
 def trained(request):
     examples = Examples(planted(request.param, 0), LABELS, np.arange(160) // 40, np.arange(160) // 40, 2)
-    return request.param, fit({"name": request.param}, examples, Settings(steps=50, batch_size=32, lr=0.01), 0, Watch())
+    return request.param, fit(model(request.param), examples, Settings(steps=50, batch_size=32, lr=0.01), 0, Watch())
 
 
 def test_it_learns_a_planted_signal(trained):
@@ -61,7 +87,7 @@ def test_it_saves_and_loads_to_the_same_output(trained, tmp_path):
     name, fitted = trained
     windows = planted(name, 1)
     (path := tmp_path / weights_name(fitted.model)).write_bytes(dump_weights(fitted.model))
-    loaded = Fitted(load_weights(build({"name": name}, windows.specs, 2, 9), path), fitted.transform)
+    loaded = Fitted(load_weights(build(model(name), windows.specs, 2, 9), path), fitted.transform)
     np.testing.assert_array_equal(loaded.logits(windows), fitted.logits(windows))
 
 
@@ -71,13 +97,13 @@ def test_a_window_does_not_depend_on_its_batch(trained):
     np.testing.assert_allclose(fitted.logits(windows.take(slice(1))), fitted.logits(windows)[:1], atol=1e-4)
 
 
-NETWORKS = [name for name in BUILT_IN if is_network(zoo.create_model(name, planted(name, 0).specs))]
+NETWORKS = [name for name in BUILT_IN if is_network(zoo.create_model(inputs=planted(name, 0).specs, **model(name)))]
 
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_a_network_gives_logits_an_embedding_and_a_gradient_for_every_weight(name):
     specs = planted(name, 0).specs
-    network = build({"name": name}, specs, 3, 0)
+    network = build(model(name), specs, 3, 0)
     batch = {key: torch.randn(5, spec.channels, spec.samples) for key, spec in specs.items()}
     logits, embedding = network(batch), network.encode(batch)
     assert logits.shape == (5, 3)
@@ -94,7 +120,7 @@ def test_a_network_exports_to_onnx(name):
     from zoo.models.fitted import Transform
 
     windows = planted(name, 0)
-    fitted = Fitted(build({"name": name}, windows.specs, 2, 0), Transform.standardising(windows), temperature=0.3)
+    fitted = Fitted(build(model(name), windows.specs, 2, 0), Transform.standardising(windows), temperature=0.3)
     session = InferenceSession(onnx_graph(fitted, windows.specs).SerializeToString())
     for some in (windows, windows.take(slice(1))):
         np.testing.assert_allclose(session.run(None, some.batch())[0], fitted.probabilities(some), atol=1e-5)

@@ -112,7 +112,12 @@ def _finish(draft: Draft) -> Recipe:
     training |= {key: min(training[key], most) for key, most in _QUICK_BUDGET.items() if training[key]}
     protocol = recipe.protocol | {key: 2 for key in ("groups", "k") if recipe.protocol.get(key)}
     model = _quickened(MODELS, recipe.model["name"], recipe.model)
-    steps = [{name: _quickened(STEPS, name, options) for name, options in step.items()} for step in recipe.pipeline]
+    steps = []
+    for name, options in (pair for step in recipe.pipeline for pair in step.items()):
+        if STEPS[name].traits.get("quick", {}) is None:
+            log.warning("--quick leaves out %s.", name)
+        else:
+            steps.append({name: _quickened(STEPS, name, options)})
     return replace(recipe, training=training, protocol=protocol, model=model, pipeline=steps)
 
 

@@ -1,0 +1,68 @@
+"""The shipped EEG checkpoints, from EDF files."""
+
+import numpy as np
+import pytest
+from scipy.signal import resample_poly
+
+import zoo
+from zoo.datasets.simulated_headset import Trial, simulate_headset
+from zoo.experiments.variants import load_recipe
+from zoo.inference.checkpoint import shipped_checkpoints
+from zoo.inference.config import read_config
+from zoo.reports.card import model_card
+
+NAMES = ("eeg-workload", "eeg-workload-cnn-lstm")
+OLD_NAMES = {"T7": "T3", "T8": "T4", "P7": "T5", "P8": "T6"}
+
+
+def write_edf(path, arousal, rate_hz=128, rows=slice(None)):
+    edfio, eeg = pytest.importorskip("edfio"), simulate_headset([Trial(0, 16, 5, arousal)], [0])["eeg"]
+    labels = [f"EEG {OLD_NAMES.get(name, name).upper()}" if rate_hz != 128 else name for name in eeg.channels]
+    data = resample_poly(eeg.data.astype(float), rate_hz, 128, axis=1)
+    signals = [
+        edfio.EdfSignal(x, rate_hz, label=label, physical_dimension="uV") for x, label in zip(data, labels, strict=True)
+    ]
+    edfio.Edf(signals[rows]).write(path)
+    return path
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_its_recipe_and_card_are_current_and_give_both_scores(name):
+    folder, recipe = shipped_checkpoints()[name], load_recipe(f"baselines/{name}")
+    config, card = read_config(folder / "config.json"), (folder / "README.md").read_text(encoding="utf-8")
+    assert (config.model, config.pipeline, config.recipe["card"]) == (recipe.model, recipe.pipeline, recipe.card)
+    assert card == model_card(name, config)
+    scores = config.scores[0]
+    for run in (scores, scores["signal_subsets"]["eeg"]):
+        assert f"{run['per_dataset']['sam40']['balanced_accuracy']:.3f}" in card
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_rate_spelling_and_order_of_an_edf_do_not_matter(name, tmp_path):
+    model, rest = zoo.load_pretrained(name), write_edf(tmp_path / "rest.edf", 1, 250)
+    plain, other = write_edf(tmp_path / "a.edf", 9), write_edf(tmp_path / "b.edf", 9, 500, slice(None, None, -1))
+    alone, compared = model.predict(plain), model.predict(plain, rest)
+    assert set(alone.quality) == {"ok"}
+    assert abs(alone.p_task - compared.p_task).max() > 0.05
+    np.testing.assert_allclose(model.predict(other).p_task, alone.p_task, atol=0.03)
+    np.testing.assert_allclose(model.predict(other, rest).p_task, compared.p_task, atol=0.03)
+
+
+def test_one_takes_any_montage_and_the_other_names_what_it_lacks(tmp_path, cli):
+    path = write_edf(tmp_path / "few.edf", 9, rows=slice(0, None, 4))
+    assert cli("predict", path, "--checkpoint", NAMES[0], "--baseline", path).out.count(",ok\n") == 7
+    assert "has no Fp2, F7, F3, F4" in cli("predict", path, "--checkpoint", NAMES[1], code=2).err
+
+
+def test_a_fine_tuned_backbone_loads_without_the_file_that_it_started_from(tmp_path):
+    import timm
+    import torch
+
+    torch.save(timm.create_model("test_resnet").state_dict(), start := tmp_path / "start.pth")
+    overrides = ["model.backbone=test_resnet", f"model.weights={start}", "training.steps=1", "dataset.subjects=1"]
+    trained = zoo.train("baselines/eeg-topomap", *overrides, dataset="simulated", out=tmp_path / "mine")
+    start.unlink()
+    path = write_edf(tmp_path / "few.edf", 9, rows=slice(0, None, 4))
+    np.testing.assert_array_equal(
+        zoo.load_pretrained(tmp_path / "mine").predict(path).p_task, trained.predict(path).p_task
+    )

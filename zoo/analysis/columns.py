@@ -1,7 +1,6 @@
 """A user's table by column, quick enough for a million rows. A name such as ``lat|latitude`` is the first there."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,8 +13,8 @@ import pandas as pd
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.io.numbers import is_number
-from zoo.io.sheets import Sheet, read_sheet, sheet_text
-from zoo.io.text import column_key, unguarded
+from zoo.io.sheets import Sheet, read_sheet
+from zoo.io.text import _cell, column_key
 from zoo.io.times import date_order, parse_time, unix_scale
 
 LAT, LON = "lat|latitude", "lon|longitude|lng|long"
@@ -45,7 +44,7 @@ class Columns:
         ]
 
     def text(self, name: str, *, filled: bool = False) -> np.ndarray:
-        values = self._each(name, lambda cell, _: unguarded(unicodedata.normalize("NFC", cell)), object)
+        values = self._each(name, lambda cell, _: _cell(cell), object)
         self.refuse(filled & (values == ""), name, "Fill it in.")
         return values
 
@@ -116,7 +115,7 @@ def _sheet(path: Path, required: Sequence[str]) -> tuple[Sheet, list[str]]:
         keys = set(map(column_key, cells))
         return [name.partition("|")[0] for name in required if keys.isdisjoint(name.split("|"))]
 
-    sheet = read_sheet(sheet_text(path), str(path), lambda cells: len(required) - len(missing(cells)))
+    sheet = read_sheet(path, lambda cells: len(required) - len(missing(cells)))
     return sheet, missing(sheet.header)
 
 

@@ -128,6 +128,7 @@ def test_bad_fixes_are_dropped_and_counted(walk, tmp_path):
 
 def test_a_table_from_a_european_spreadsheet_reads_the_same(walk, tmp_path):
     other = walk.assign(stress=walk.stress.astype(bool)).rename(columns={"lat": "Latitude", "time_s": "Time (s)"})
+    other.loc[5:9, "subject"] = "P00"
     paths = saved(walk, tmp_path / "a.csv"), saved(other, tmp_path / "b.csv", sep=";", decimal=",", encoding="utf-16")
     pd.testing.assert_frame_equal(*(read_samples([path], Counter()) for path in paths))
 
@@ -185,7 +186,7 @@ def test_timelines_with_tracks_give_the_samples_map(kind, planted, cli, tmp_path
     (folder := tmp_path / "tracks").mkdir()
     if kind == "gpx":
         for name, rows in planted.groupby("recording"):
-            gpx(rows, folder / f"{name}.gpx")
+            gpx(rows, folder / f"{name.upper()}.GPX")
     else:
         fixes = planted[["recording", "time_s", "lat", "lon"]]
         unix_ms = fixes.assign(timestamp=1000 * (fixes.time_s + START.timestamp())).drop(columns="time_s")

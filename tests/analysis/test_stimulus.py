@@ -8,6 +8,8 @@ from scipy.ndimage import gaussian_filter, uniform_filter1d
 from zoo.analysis.audio_cues import AUDIO_CUES
 from zoo.analysis.stimulus import canonical_correlation, stimulus_cues
 from zoo.analysis.visual_cues import VISUAL_CUES
+from zoo.core.errors import ZooError
+from zoo.datasets.simulated_headset import Trial, simulate_headset
 
 
 def cues_of(tmp_path, pictures=None, sound=None, length_s=4):
@@ -78,6 +80,12 @@ def test_overlap_alone_gives_a_high_fit_but_no_significance():
     assert sum(run.components.p.min() <= 0.05 for run in runs) <= 6  # 7 of 40 has a chance of 0.3%
 
 
+def test_too_few_windows_are_refused():
+    rng = np.random.default_rng(0)
+    with pytest.raises(ZooError, match="46 windows are too few"):
+        canonical_correlation(overlapping(rng, 8)[:46], overlapping(rng, 8)[:46], overlap=14)
+
+
 def test_the_command_finds_the_electrode_that_follows_the_loudness(cli, tmp_path):
     rng = np.random.default_rng(0)
     level = np.exp(rng.normal(0, 0.6, 90))
@@ -90,11 +98,22 @@ def test_the_command_finds_the_electrode_that_follows_the_loudness(cli, tmp_path
     assert first.r_held_out > 0.85 and first.p < 0.02
     assert loadings.set_index("name").groupby("side").component_1.idxmax().tolist() == ["loudness_lufs", "eeg_alpha_Cz"]
 
-    table = pd.DataFrame({"start_s": range(90), "end_s": range(1, 91), "smile": np.log(level), "noise": rng.random(90)})
+
+@pytest.mark.parametrize("kind", ["landmarks", "features"])
+def test_a_face_is_related_to_the_pictures(kind, cli, tmp_path):
+    """The viewer smiles at light scenes."""
+    valence = np.random.default_rng(0).uniform(1, 9, 20)
+    clip = write_clip(tmp_path / "a.mkv", 25 * valence.repeat(3)[:, None, None, None] * np.ones((2, 32, 3)), fps=1)
+    table = pd.DataFrame({"start_s": range(60), "end_s": range(1, 61), "face_mouth_width": valence.repeat(3)})
+    if kind == "landmarks":
+        face = simulate_headset([Trial(3 * i, 3 * i + 3, v, 2) for i, v in enumerate(valence)], [0])["face"]
+        about = {"frame": range(face.samples), "timestamp": face.times_s, "confidence": 1, "success": 1}
+        table = pd.DataFrame(about | dict(zip(face.channels, face.data, strict=True)))
     table.to_csv(tmp_path / "face.csv", index=False)
     cli("analyse", "stimulus", clip, "--response", tmp_path / "face.csv", "--length=3", "--out", tmp_path)
-    assert pd.read_csv(tmp_path / "cca.csv").r_held_out[0] > 0.8
-    assert "too few" in cli("analyse", "stimulus", clip, "--response", path, "--out", tmp_path, code=2).err
+    loadings = pd.read_csv(tmp_path / "loadings.csv", index_col="name").component_1
+    assert pd.read_csv(tmp_path / "cca.csv").r_held_out[0] > 0.9
+    assert loadings["lightness"] * loadings.filter(regex="mouth.width").item() > 0.9
 
 
 def test_what_is_no_video_is_refused(cli, tmp_path):

@@ -12,15 +12,19 @@ import pandas as pd
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.io.numbers import is_number
+from zoo.io.numbers import is_number, plain
 from zoo.io.sheets import Sheet, read_sheet
-from zoo.io.text import _cell, column_key
+from zoo.io.text import column_key, unguarded
 from zoo.io.times import date_order, parse_time, unix_scale
 
 LAT, LON = "lat|latitude", "lon|longitude|lng|long"
 _NOT_FEATURES = {"", "unnamed_0", "subject", "recording", "context", "label", "time_s", "start_s", "end_s"}
 _ZONE = re.compile(r"(z|utc|gmt|:\d\d([.,]\d+)?\s*[+-]\d\d?:?\d{0,2})$", re.IGNORECASE)
 _CHUNK_ROWS = 5000
+
+
+def folded(name: str) -> str:
+    return plain(name).casefold()
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +48,15 @@ class Columns:
         ]
 
     def text(self, name: str, *, filled: bool = False) -> np.ndarray:
-        values = self._each(name, lambda cell, _: _cell(cell), object)
+        """Cells that differ only in letter case take the first spelling, so that one person does not become two."""
+        spellings: dict[str, str] = {}
+
+        def spelt(cell: str, line: int) -> str:
+            if (first := spellings.setdefault(folded(cell), cell)) != cell:
+                log.warning("%s, line %d: %r is read as %r.", self.sheet.where, line, cell, first)
+            return unguarded(first)
+
+        values = self._each(name, spelt, object)
         self.refuse(filled & (values == ""), name, "Fill it in.")
         return values
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.analysis.columns import LAT, LON, Columns, read_columns
+from zoo.analysis.columns import LAT, LON, Columns, folded, read_columns
 from zoo.analysis.gpx import is_gpx, read_gpx
 from zoo.analysis.tracks import clean_fixes, drop, join_tracks
 from zoo.core.errors import ZooError, unknown_name
@@ -61,14 +61,12 @@ def read_timelines_on_tracks(
     if 0 < len(relative) < len(tracks):
         raise ZooError(f"{relative[0]}: counts seconds, but other tracks have clock times. Give all the same kind.")
     decisions = pd.concat([_decisions(path, label, clock=not relative) for path in timelines], ignore_index=True)
+    names = {folded(name): name for name in set(decisions.recording)}
+    tracks = {(file, names.get(folded(name), name)): fixes for (file, name), fixes in tracks.items()}
     if label not in (labels := set(decisions.label)):
         raise ZooError(f"{_listed(timelines)}: no decision is {label}, only {', '.join(sorted(labels))}. Set --label.")
-    if (
-        relative
-        and decisions.recording.nunique() > 1
-        and (stray := [k for k in tracks if k[1] not in set(decisions.recording)])
-    ):
-        cause = unknown_name("recording", stray[0][1], set(decisions.recording))
+    if relative and len(names) > 1 and (stray := [key for key in tracks if folded(key[1]) not in names]):
+        cause = unknown_name("recording", stray[0][1], names.values())
         raise ZooError(f"{stray[0][0]}: counts seconds from a start, so it must bear its recording's name. {cause}")
     if (exercise := (decisions.quality == "exercise").mean()) > 0.2:
         log.warning(

@@ -87,9 +87,9 @@ def town(seed, outings, origin):
 def scale():
     """The whole command, from a CSV of a million rows to the page, with 999 simulations."""
     result = {}
-    for name, origins in {"one town": [walks.ORIGIN], "two towns": [walks.ORIGIN, (-33.87, 151.21)]}.items():
+    for name, other in {"two districts of one town": (42.24, -83.58), "two continents": (-33.87, 151.21)}.items():
         with tempfile.TemporaryDirectory() as folder:
-            samples = pd.concat(town(seed, 1000 // len(origins), origin) for seed, origin in enumerate(origins))
+            samples = pd.concat(town(seed, 500, origin) for seed, origin in enumerate([walks.ORIGIN, other]))
             samples.round(7).to_csv(path := Path(folder, "samples.csv"), index=False)
             started = time.perf_counter()
             process = subprocess.Popen([sys.executable, "-m", "zoo", "hotspots", path, "--out", folder])

@@ -79,9 +79,11 @@ def test_a_place_where_everyone_waits_is_no_hotspot():
     assert find_hotspots(samples, QUICK).table.empty
 
 
-def test_the_order_of_the_rows_does_not_matter(planted):
-    tables = (find_hotspots(rows, QUICK).table for rows in (planted, planted.sample(frac=1, random_state=0)))
-    pd.testing.assert_frame_equal(*tables)
+@pytest.mark.parametrize("settings", [QUICK, METHODS["published"]])
+def test_neither_the_order_of_the_rows_nor_the_size_of_the_blocks_matters(settings, planted, monkeypatch):
+    whole = find_hotspots(planted, settings).p
+    monkeypatch.setattr("zoo.analysis.hotspots._BLOCK_CELLS", 20)
+    np.testing.assert_array_equal(find_hotspots(planted.sample(frac=1, random_state=0), settings).p, whole)
 
 
 def test_each_town_has_its_own_projection_even_on_the_date_line():

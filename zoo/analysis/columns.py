@@ -20,7 +20,7 @@ from zoo.io.times import date_order, parse_time, unix_scale
 LAT, LON = "lat|latitude", "lon|longitude|lng|long"
 _NOT_FEATURES = {"", "unnamed_0", "subject", "recording", "context", "label", "time_s", "start_s", "end_s"}
 _ZONE = re.compile(r"(z|utc|gmt|:\d\d([.,]\d+)?\s*[+-]\d\d?:?\d{0,2})$", re.IGNORECASE)
-_CHUNK_ROWS = 5000
+_CHUNK_ROWS = 200  # few, so that the rows die before the garbage collector looks at them
 
 
 def folded(name: str) -> str:

@@ -29,7 +29,8 @@ COLUMNS = [
     "stressed_people",
     "area_m2",
 ]
-_BATCH_VALUES = 16_000_000
+_BATCH, _BLOCK_CELLS = 32, 4096
+Block = tuple[slice, slice, np.ndarray]  # some cells, some simulations, and their densities
 Draw = Callable[[int], list[np.ndarray]]  # from a number of simulations to where the stress samples land in each
 
 
@@ -111,15 +112,17 @@ def find_hotspots(samples: pd.DataFrame, settings: Settings = METHODS["shift"], 
     tested, kernel = _cells_to_test(grid, counts, settings)
     observed = kernel @ stressed.astype(np.float32)
 
-    def simulated() -> Iterator[np.ndarray]:
+    def simulated() -> Iterator[Block]:
         move = _scatter if settings.method == "published" else _rotate
         return _densities(kernel, grid.cell, move(stress, outing, np.random.default_rng(seed)), settings.simulations)
 
     total, mean = kernel @ counts, kernel @ np.bincount(grid.cell, expected)
     if settings.method == "published":
-        beaten = sum((batch >= observed[:, None]).sum(axis=1) for batch in simulated())
+        beaten = np.zeros(len(tested), int)
+        for rows, _, block in simulated():
+            beaten[rows] += (block >= observed[rows, None]).sum(axis=1)
     else:
-        beaten = _beaten_anywhere(observed, total, mean, simulated)
+        beaten = _beaten_anywhere(observed, total, mean, simulated, settings.simulations)
     p = np.full(len(grid), np.nan)
     p[tested] = (1 + beaten) / (1 + settings.simulations)
     table, cells = _merge(grid, samples.assign(cell=grid.cell, expected=expected), p, settings.alpha)
@@ -162,20 +165,26 @@ def _scatter(stress: np.ndarray, outing: np.ndarray, rng: np.random.Generator) -
     return draw
 
 
-def _densities(kernel: sparse.csr_array, cell: np.ndarray, draw: Draw, simulations: int) -> Iterator[np.ndarray]:
-    """The density of stress in batches of ``(tested cells, simulations)``."""
-    cells = kernel.shape[1]
-    size = int(np.clip(_BATCH_VALUES // len(cell), 8, 32))
-    for done in track(range(0, simulations, size), "Simulating"):
-        landed = draw(min(size, simulations - done))
-        counts = np.empty((len(landed), cells), np.float32)
-        for row, at in zip(counts, landed, strict=True):
-            row[:] = np.bincount(cell[at], minlength=cells)
-        yield kernel @ counts.T
+def _densities(kernel: sparse.csr_array, cell: np.ndarray, draw: Draw, simulations: int) -> Iterator[Block]:
+    """The simulated density of stress, in blocks that fit the processor's cache."""
+    parts = [slice(first, first + _BLOCK_CELLS) for first in range(0, kernel.shape[0], _BLOCK_CELLS)]
+    kernels, space = [kernel[rows] for rows in parts], np.empty(kernel.shape[1] * _BATCH, np.float32)
+    for done in track(range(0, simulations, _BATCH), "Simulating"):
+        size = min(_BATCH, simulations - done)
+        counts = space[: kernel.shape[1] * size]
+        counts.fill(0)
+        for column, at in enumerate(draw(size)):
+            np.add.at(counts, cell[at] * size + column, np.float32(1))
+        for rows, part in zip(parts, kernels, strict=True):
+            yield rows, slice(done, done + size), part @ counts.reshape(-1, size)
 
 
 def _beaten_anywhere(
-    observed: np.ndarray, total: np.ndarray, mean: np.ndarray, simulated: Callable[[], Iterator[np.ndarray]]
+    observed: np.ndarray,
+    total: np.ndarray,
+    mean: np.ndarray,
+    simulated: Callable[[], Iterator[Block]],
+    simulations: int,
 ) -> np.ndarray:
     """For each cell, the number of simulations in which some cell scores as high.
 
@@ -184,13 +193,12 @@ def _beaten_anywhere(
     variance counts the observed map as one more simulation, so that all are treated alike and the test is exact.
     """
     centre = mean.astype(np.float32)[:, None]
-    squares, maps = (observed - centre[:, 0]).astype(np.float64) ** 2, 1
-    for batch in simulated():
-        batch -= centre
-        squares += np.einsum("ij,ij->i", batch, batch)
-        maps += batch.shape[1]
+    squares = (observed - centre[:, 0]).astype(np.float64) ** 2
+    for rows, _, block in simulated():
+        block -= centre[rows]
+        squares[rows] += np.einsum("ij,ij->i", block, block)
     chance = (mean / total).clip(1e-9, 1 - 1e-9)
-    variance = np.maximum(squares / maps, 1.0)  # the least weight is 1; less than that is rounding
+    variance = np.maximum(squares / (1 + simulations), 1.0)  # the least weight is 1; less than that is rounding
     trials, sd = chance * (1 - chance) * total**2 / variance, np.sqrt(variance)
 
     def score(density: np.ndarray, rows: Rows) -> np.ndarray:
@@ -198,15 +206,15 @@ def _beaten_anywhere(
         return (trials[rows] * (rel_entr(share, usual) + rel_entr(1 - share, 1 - usual))).round(6)
 
     # A score is at most z², so only the few cells above a floor need their logarithms.
-    highest = []
-    for batch in simulated():
-        z = (batch - centre) / sd.astype(np.float32)[:, None]
-        top = z.argmax(axis=0)
-        best = score(batch[top, np.arange(len(top))], top)
-        rows, columns = np.divmod(np.flatnonzero(z > 0.999 * np.sqrt(best).astype(np.float32)), len(best))
-        np.maximum.at(best, columns, score(batch[rows, columns], rows))
-        highest.append(best)
-    ranked = np.sort(np.concatenate(highest))
+    highest, sd = np.zeros(simulations), sd.astype(np.float32)[:, None]
+    for rows, columns, block in simulated():
+        z, best = (block - centre[rows]) / sd[rows], highest[columns]
+        if not rows.start:
+            top = z.argmax(axis=0)
+            best[:] = score(block[top, np.arange(len(top))], top)
+        row, column = np.divmod(np.flatnonzero(z > 0.999 * np.sqrt(best).astype(np.float32)), len(best))
+        np.maximum.at(best, column, score(block[row, column], rows.start + row))
+    ranked = np.sort(highest)
     return len(ranked) - np.searchsorted(ranked, score(observed, slice(None)))
 
 

@@ -21,6 +21,7 @@ _STRESS = {"true": 1.0, "yes": 1.0, "stress": 1.0, "false": 0.0, "no": 0.0, "res
 def read_samples(paths: Sequence[Path], dropped: Counter[str]) -> pd.DataFrame:
     """What cannot be used is counted in `dropped`, by cause."""
     samples = pd.concat(map(_samples, paths), ignore_index=True)
+    samples = samples.astype({"subject": "category", "recording": "category"})
     samples = clean_fixes(samples, _listed(paths), dropped)
     return drop(samples, samples.stress.isna(), "without a stress label", dropped)
 

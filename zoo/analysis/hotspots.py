@@ -190,7 +190,7 @@ def _beaten_anywhere(
 
     The score is the binomial log likelihood ratio of the share of stress, for as many independent trials as the
     cell's variance implies. A z-score would let one person on an empty path outscore twenty on a busy one. The
-    variance counts the observed map as one more simulation, so that all are treated alike and the test is exact.
+    variance counts the observed map as one more simulation, so that all are treated alike.
     """
     centre = mean.astype(np.float32)[:, None]
     squares = (observed - centre[:, 0]).astype(np.float64) ** 2

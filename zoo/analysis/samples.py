@@ -42,7 +42,8 @@ def _fixes(table: Columns) -> pd.DataFrame:
 
 def track_files(paths: Sequence[Path], but: Sequence[Path]) -> list[Path]:
     """Each file once, with the GPX and CSV files of any folder."""
-    files, others = {}, {path.resolve() for path in but}
+    files: dict[Path, Path] = {}
+    others = {path.resolve() for path in but}
     for path in paths:
         found = [path]
         if path.is_dir():

@@ -110,10 +110,10 @@ def join_tracks(
         if not own:
             missed.append(_no_overlap(name, span, {key: spans[key] for key in candidates}))
             continue
-        for one, other in combinations(own, 2):
-            if _shared_s(spans[one], spans[other], span) > _HANDOVER_S:
+        for pair in combinations(own, 2):
+            if _shared_s(spans[pair[0]], spans[pair[1]], span) > _HANDOVER_S:
                 raise ZooError(
-                    f"{name}: both {' and '.join(_called(key) for key in (one, other))} cover its time. Say whose each "
+                    f"{name}: both {' and '.join(map(_called, pair))} cover its time. Say whose each "
                     f"is: name the file after the recording, as in {name}.gpx, or add a recording column to a CSV."
                 )
         for key in own if not named else ():

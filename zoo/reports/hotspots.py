@@ -85,7 +85,7 @@ def _draw(axes: Axes, found: Hotspots, area: int, corner: np.ndarray, side: int)
     grid, step = found.grid, -(-side // _PIXELS)
     pixels, own = -(-side // step), grid.area == area
     edges = [start + step * np.arange(pixels + 1) - 0.5 for start in corner]
-    samples, stress = (np.histogram2d(*grid.xy[own].T, edges, weights=v[own])[0] for v in (found.samples, found.stress))
+    samples, stress = (np.histogramdd(grid.xy[own], edges, weights=v[own])[0] for v in (found.samples, found.stress))
     spread = max(0.4 * CELLS_PER_RADIUS / step, 0.7)
     around, stressed = (gaussian_filter(values, spread, mode="constant") for values in (samples, stress))
     # A lone track across a town would be too thin to see.

@@ -32,6 +32,8 @@ NETWORK_METHODS = {
     "mdan": ["lee2022/mdan", "adapter=mdan"],
     "adaptive-mdan": ["lee2022/mdan"],
 }
+# With PPG a step costs five times as much, so there the adapters take fewer, larger steps.
+SHORT_ADAPTATION = ["training.adapt_steps=40", "training.adapt_lr=2.5e-4", "training.domains_per_step=4"]
 FEATURE_ADAPTERS = ("centre", "coral", "subspace", "tca", "itl")
 KEPT = (
     *("balanced_accuracy", "interval", "subjects", "halves", "uses", "protocol", "folds", "windows"),
@@ -51,7 +53,8 @@ def rows() -> Iterator[tuple[str, list[str]]]:
             for method, arguments in FEATURE_METHODS.items():
                 yield row(dataset, protocol, method, arguments)
             for method, arguments in NETWORK_METHODS.items() if dataset != "stress-predict" else ():
-                yield row(dataset, protocol, method, arguments, groups=True)
+                budget = SHORT_ADAPTATION if dataset == "stress-exercise" else []
+                yield row(dataset, protocol, method, [*arguments, *budget], groups=True)
             if dataset != "noneeg":  # which has no PPG. Calibration changes no decision
                 uncalibrated = ["baselines/wrist-net", "training.calibration_groups=null"]
                 yield row(dataset, protocol, "wrist-net", uncalibrated, groups=protocol == "loscocv")
@@ -70,9 +73,8 @@ def rows() -> Iterator[tuple[str, list[str]]]:
         yield f"{dataset}.shuffled.wrist-features", ["baselines/wrist-features", shuffled]
         yield f"{dataset}.shuffled.wrist-adapted", ["baselines/wrist-adapted", shuffled]
     yield "stress-exercise.losocv.deeper-20-epochs", ["lee2022/deeper", "training.epochs=20"]
-    for dataset in ("noneeg", "stress-exercise"):
-        in_float32 = [*NETWORK_METHODS["deeper"], "training.precision=float32"]
-        yield row(dataset, "losocv", "deeper-float32", in_float32, groups=True)
+    in_float32 = [*NETWORK_METHODS["deeper"], "training.precision=float32"]
+    yield row("noneeg", "losocv", "deeper-float32", in_float32, groups=True)
     yield "stress-predict.validation.lee2022", ["lee2022/validation"]
 
 
@@ -99,10 +101,10 @@ def main() -> None:
     options = parser.parse_args()
     logging.basicConfig(format="%(message)s")
     load_plugin(Path(__file__).with_name("controls.py"))
-    for name, arguments in rows():
-        wanted = any(fnmatch(name, pattern) for pattern in options.patterns)
-        if wanted and (options.again or not (RESULTS / "wrist" / f"{name}.json").exists()):
-            run(name, arguments, options.runs, options.jobs)
+    tasks = dict(rows())
+    for name in dict.fromkeys(name for pattern in options.patterns for name in tasks if fnmatch(name, pattern)):
+        if options.again or not (RESULTS / "wrist" / f"{name}.json").exists():
+            run(name, tasks[name], options.runs, options.jobs)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ grid:
         - normalise: {mode: running}
         - window: {length_s: 15, hop_s: 7.5, label_s: 15}
     model: [{name: deeper, locality_s: 2.5, hidden: 6}]
-    model.channels: [20, 30]
+    model.channels: [20]
     model.dropout: [0.5, 0]
     protocol: *protocols
 seed: 0

@@ -28,7 +28,8 @@ def test_every_recipe_runs_on_simulated_people(name, tmp_path):
     metrics = zoo.benchmark(name, *smaller, dataset="simulated", quick=True, out=tmp_path)
     for run in metrics.get("variants", [metrics]):
         assert run["simulated"] and run["quick"]
-        assert 0 <= run["balanced_accuracy"] <= 1
+        # Where the class is the person's own, no subject has a score.
+        assert 0 <= run["accuracy" if name == "gasparini2023/age" else "balanced_accuracy"] <= 1
     assert "not a result" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 

@@ -7,7 +7,9 @@ from typer import Argument, Option, Typer
 
 from zoo.cli import options as o
 
-app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Routes, saliency, embeddings, stimuli, gaze and SSVEP.")
+app = Typer(
+    no_args_is_help=True, rich_markup_mode=None, help="Routes, saliency, embeddings, features, stimuli, gaze and SSVEP."
+)
 
 Seed = Annotated[int, Option(metavar="N", min=0, max=2**31 - 1, help="Of the random draws.")]
 Trained = Annotated[str, Argument(help="A name from zoo list checkpoints, or a folder.")]
@@ -93,6 +95,20 @@ def embedding(
     from zoo.experiments import analyse_models
 
     print(analyse_models.embedding(checkpoint, out, dataset=dataset, windows=windows, seed=seed))
+
+
+@app.command()
+def kruskal(
+    recipe: o.Recipe,
+    out: o.OutFolder,
+    overrides: o.Overrides = None,
+    dataset: o.Dataset = None,
+    plugins: o.Plugins = None,
+) -> None:
+    """Test which of a recipe's features differ between classes."""
+    from zoo.experiments import analyse_features
+
+    print(analyse_features.kruskal(recipe, overrides or (), out, dataset=dataset))
 
 
 @app.command()

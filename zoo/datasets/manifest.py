@@ -17,11 +17,11 @@ from zoo.core.errors import ZooError
 from zoo.core.files import digest
 from zoo.core.recording import Recording, Segment
 from zoo.datasets import DATASETS
+from zoo.datasets.columns import Label, Where, label_columns, labeller, plain_name
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.io import read_with, source_files
 from zoo.io.hints import DATE_ORDERS, NO_HINTS, Hints
-from zoo.io.numbers import plain
-from zoo.io.text import Row, column_key, read_table
+from zoo.io.text import Row, read_table
 from zoo.io.times import parse_saved_time, time_of_day
 
 _HINTS = ("rate_hz", "units", "columns")
@@ -29,21 +29,29 @@ _SLACK_S = 6 * 3600
 
 
 @DATASETS.register("manifest")
-def manifest(path: Path, label: str = "label") -> Dataset:
-    """Your own study: give the path of its table. `label` names the column that holds the classes."""
-    label = column_key(label)
-    rows = read_table(path, ["path", "subject", label])
+def manifest(path: Path, label: Label = "label", where: Where = None) -> Dataset:
+    """Your own study: give the path of its table. `label` names the column that holds the classes.
+
+    Several columns are crossed. `where` keeps the rows that have one of the given values in each of its columns.
+    """
+    needed = ["path", "subject", *label_columns(label)]
+    rows = read_table(path, needed)
     if not rows:
         raise ZooError(f"{path}: has no rows under its header. Add one for each labelled segment.")
     _refuse_near_twins(rows)
+    try:
+        label_of = labeller([row.cells for row in rows], label, where)
+    except ZooError as error:
+        raise ZooError(f"{path}: {error}") from error
     by_file = defaultdict(list)
     for row in rows:
-        for column in ("path", "subject", label):
+        for column in needed if not where or label_of(row.cells) else needed[:2]:
             if not row[column]:
                 raise ZooError(f"{row.where}: {column} is empty. Fill it in, or delete the row.")
         by_file[os.path.realpath(_locate(path, row["path"]))].append(row)
-    items = [_item(path, file_rows, label) for file_rows in by_file.values()]
+    items = [_item(path, file_rows, label_of) for file_rows in by_file.values()]
     _refuse_copies(path, items)
+    items = [item for item in items if item.segments]
     return Dataset(path.stem, items, credit=f"The study in {path.name}", licence="not stated")
 
 
@@ -80,7 +88,7 @@ def _hints(rows: list[Row]) -> Hints:
         raise ZooError(f"{rows[0].where}: in rate_hz, units or columns: {error}") from error
 
 
-def _item(manifest: Path, rows: list[Row], label: str) -> Item:
+def _item(manifest: Path, rows: list[Row], label_of: Callable[[dict[str, str]], str]) -> Item:
     for column in ("subject", "baseline", *_HINTS):
         named = [row for row in rows if row[column]]
         if other := next((row for row in named if row[column] != named[0][column]), None):
@@ -92,7 +100,8 @@ def _item(manifest: Path, rows: list[Row], label: str) -> Item:
     stored = _stored(manifest, rows[0], "path", hints)
     baseline = next((_stored(manifest, row, "baseline", hints) for row in rows if row["baseline"]), None)
     start_utc = cache(lambda: stored.load().start_utc)
-    segments = sorted(((_segment(row, label, start_utc), row) for row in rows), key=lambda pair: pair[0].start_s)
+    labelled = ((_segment(row, label, start_utc), row) for row in rows if (label := label_of(row.cells)))
+    segments = sorted(labelled, key=lambda pair: pair[0].start_s)
     for (earlier, earlier_row), (later, row) in pairwise(segments):
         if later.start_s < earlier.end_s - 1e-6:
             raise ZooError(f"{row.where}: its segment overlaps that of {earlier_row.where}. Correct the times.")
@@ -112,12 +121,7 @@ def _segment(row: Row, label: str, start_utc: Callable[[], datetime | None]) -> 
             f"{row.where}: the segment runs from {start_s:g} s to {end_s:g} s of the recording. It must start "
             "at 0 or later, and end after its start. Clock times are UTC unless they name a zone."
         )
-    return Segment(start_s, end_s, _plain(row[label]), _plain(row["context"]), row["phase"])
-
-
-def _plain(name: str) -> str:
-    """Letter case and spacing are slips of the hand, not another class or situation."""
-    return " ".join(plain(name).lower().split())
+    return Segment(start_s, end_s, label, plain_name(row["context"]), row["phase"])
 
 
 def _clock_seconds(row: Row, column: str, start: datetime | None) -> float:
@@ -151,7 +155,7 @@ def _refuse_near_twins(rows: list[Row]) -> None:
             )
     spellings: dict[str, str] = {}
     for row in rows:
-        if (first := spellings.setdefault(_plain(row["subject"]), row["subject"])) != row["subject"]:
+        if (first := spellings.setdefault(plain_name(row["subject"]), row["subject"])) != row["subject"]:
             raise ZooError(f"{row.where}: the subject {row['subject']!r} is {first!r} above. Spell it one way.")
 
 

@@ -1,5 +1,6 @@
 """Birjandtalab et al. 2016: physical, cognitive and emotional stress, in two WFDB records per person."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -25,19 +26,24 @@ _NOTES = [
 
 
 @DATASETS.register("noneeg", source=Source("https://physionet.org/files/noneeg/1.0.0/"))
-def noneeg(folder: Path, task: Literal["stress"] = "stress") -> Dataset:
-    """EDA, temperature, heart rate, SpO2 and motion; 20 people. Walking counts as stress."""
+def noneeg(folder: Path, task: Literal["stress", "condition"] = "stress") -> Dataset:
+    """EDA, temperature, heart rate, SpO2 and motion; 20 people. Walking counts as stress.
+
+    The task `condition` tells the three kinds of stress apart.
+    """
     subjects = {path.name.partition("_")[0] for path in folder.glob("Subject*_*")}
-    items = [_item(folder, subject) for subject in sorted(subjects, key=lambda name: (len(name), name))]
+    items = [_item(folder, subject, task) for subject in sorted(subjects, key=lambda name: (len(name), name))]
     return Dataset("noneeg", items, "Birjandtalab et al. 2016, doi:10.1109/SiPS.2016.27", "ODC-By 1.0")
 
 
-def _item(folder: Path, subject: str) -> Item:
+def _item(folder: Path, subject: str, task: str) -> Item:
     records = [folder / f"{subject}_AccTempEDA", folder / f"{subject}_SpO2HR"]
     notes = read_notes(records[0], "atr")
     if [note for _, note in notes] != [note for note, _ in _NOTES]:
         raise ZooError(f"{records[0]}.atr: its notes are not the study's. Restore the publisher's file.")
     segments = tuple(Segment(notes[i][0], notes[i + 1][0], *phase) for i, (_, phase) in enumerate(_NOTES) if phase)
+    if task == "condition":
+        segments = tuple(replace(one, label=one.context) if one.label == "stress" else one for one in segments)
 
     def load() -> Recording:
         # The two records share no clock, so their starts are taken to be the same.

@@ -1,5 +1,6 @@
 """A seeded study of simulated people, for the demo and the tests."""
 
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
@@ -10,8 +11,10 @@ from zoo.core.bounds import Count, Natural, Positive
 from zoo.core.files import digest
 from zoo.core.recording import Segment
 from zoo.datasets import DATASETS
+from zoo.datasets.columns import Label, Where, labeller
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.ratings import Rule, rated_label
+from zoo.datasets.simulated_body import Activity, simulate_body
 from zoo.datasets.simulated_breathing import simulate_breathing
 from zoo.datasets.simulated_headset import Trial, simulate_headset
 from zoo.datasets.simulator import CONTEXT_GAINS, simulate
@@ -22,20 +25,70 @@ _TRIALS = [
     *(("arithmetic", 2, 9), ("mirror", 8, 7), ("stroop", 7, 8)),
     *(("arithmetic", 8, 2), ("mirror", 3, 2), ("stroop", 2, 3)),
 ]
+# What a person with sensors all over does in each task, twice, after a rest that is not labelled.
+_ACTIVITIES = {
+    "emotion": {
+        "amusement": Activity(1, 1),
+        "anger": Activity(-1, 1),
+        "contentment": Activity(1, -1),
+        "neutral": Activity(),
+        "sadness": Activity(-1, -1),
+    },
+    "cognitive": {"listening": Activity(), "maths": Activity(arousal=1)},
+    "walking": {"free": Activity(stride_hz=0.9), "obstacle": Activity(arousal=1, stride_hz=0.8)},
+}
+_ACTIVITY_SHARE = 0.4  # of phase_s
+_FIRST_REST_S = 60
 
 
 @DATASETS.register("simulated")
 def simulated(
     folder: Path,
-    task: Literal["stress", "state", "breathing", "workload", "rating", "condition", Rule] = "stress",
+    task: Literal[
+        "stress", "state", "breathing", "emotion", "cognitive", "walking", "workload", "rating", "condition", Rule
+    ] = "stress",
     subjects: Count = 8,
     phase_s: Positive = 150.0,
     seed: Natural = 0,
+    label: Label = "label",
+    where: Where = None,
 ) -> Dataset:
-    """Simulated wristbands, or with an EEG dataset's task also EEG, ECG and a face. Needs no download."""
-    make = {"stress": _item, "state": _item, "breathing": _breathing_item}.get(task, _headset_item)
-    items = [make(task, number, phase_s, seed) for number in range(1, subjects + 1)]
+    """Simulated wristbands, or with an EEG dataset's task also EEG, ECG and a face. Needs no download.
+
+    The tasks emotion, cognitive and walking add ECG, respiration, EMG and EOG, and a sign of age in the pulse.
+    `label` and `where` are a manifest's, on the columns label, context and age_group.
+    """
+    makers = {"stress": _item, "state": _item, "breathing": _breathing_item} | dict.fromkeys(_ACTIVITIES, _body_item)
+    people = {number: makers.get(task, _headset_item)(task, number, phase_s, seed) for number in range(1, subjects + 1)}
+    label_of = labeller([_row(one, number) for number, item in people.items() for one in item.segments], label, where)
+    items = []
+    for number, item in people.items():
+        if kept := tuple(replace(one, label=name) for one in item.segments if (name := label_of(_row(one, number)))):
+            items.append(replace(item, segments=kept))
     return Dataset("simulated", items, "The zoo's simulator", "Apache-2.0", simulated=True)
+
+
+def _is_older(number: int) -> bool:
+    """In pairs, so that the odd and the even half both have people of each age."""
+    return (number - 1) // 2 % 2 == 1
+
+
+def _row(segment: Segment, number: int) -> dict[str, str]:
+    return {"label": segment.label, "context": segment.context, "age_group": "older" if _is_older(number) else "young"}
+
+
+def _body_item(task: str, number: int, phase_s: float, seed: int) -> Item:
+    rng, name = np.random.default_rng([seed, number, 5]), f"sim{number:02d}"
+    labels = [str(label) for _ in range(2) for label in rng.permutation(list(_ACTIVITIES[task]))]
+    lengths_s = rng.uniform(0.8, 1.3, len(labels)) * phase_s * _ACTIVITY_SHARE + 1
+    edges = np.round(np.cumsum([_FIRST_REST_S, *lengths_s])).tolist()
+    segments = tuple(Segment(*times, label, phase=label) for times, label in zip(pairwise(edges), labels, strict=True))
+    plan = [(segment, _ACTIVITIES[task][segment.label]) for segment in segments]
+    stored = Stored(
+        lambda: simulate_body(plan, [seed, number, 6], name, older=_is_older(number)),
+        lambda: digest([task, number, phase_s, seed]),
+    )
+    return Item(name, name, segments, stored)
 
 
 def _breathing_item(task: str, number: int, phase_s: float, seed: int) -> Item:

@@ -43,10 +43,10 @@ def simulate_headset(trials: Sequence[Trial], seed: Sequence[int], name: str = "
 
     # The person's own traits are drawn first, so that a seed gives the same head in trials of any length.
     gain, alpha_hz = rng.uniform(0.8, 1.25), rng.uniform(9, 11)
-    ecg = _ecg(wrist.beats_s - _PULSE_DELAY_S, trials[-1].end_s, rng)
+    ecg = simulated_ecg(wrist.beats_s, trials[-1].end_s, rng)
     signals = {
         "eeg": Signal(gain * _eeg(felt(_EEG_HZ), alpha_hz, rng), _EEG_HZ, UNITS["eeg"], TEN_TWENTY),
-        "ecg": Signal(ecg, _ECG_HZ, UNITS["ecg"], ("ecg",)),
+        "ecg": ecg,
         "face": Signal(_face(felt(_FACE_HZ)[0], rng), _FACE_HZ, "px", LANDMARK_CHANNELS),
     }
     return replace(wrist.recording, signals={**signals, **wrist.recording.signals})
@@ -71,11 +71,12 @@ def _eeg(felt: np.ndarray, alpha_hz: float, rng: np.random.Generator) -> np.ndar
     return eeg
 
 
-def _ecg(beats_s: np.ndarray, duration_s: float, rng: np.random.Generator) -> np.ndarray:
-    times_s = np.arange(round(duration_s * _ECG_HZ)) / _ECG_HZ
+def simulated_ecg(pulses_s: np.ndarray, duration_s: float, rng: np.random.Generator) -> Signal:
+    """One lead, with an R peak shortly before each of the wrist's pulses."""
+    beats_s, times_s = pulses_s - _PULSE_DELAY_S, np.arange(round(duration_s * _ECG_HZ)) / _ECG_HZ
     lags_s = times_s - beats_s[np.searchsorted((beats_s[1:] + beats_s[:-1]) / 2, times_s)]
     waves = [height * np.exp(-(((lags_s - offset) / width) ** 2) / 2) for offset, width, height in _WAVES]
-    return np.sum(waves, axis=0) + rng.normal(0, 0.01, len(times_s))
+    return Signal(np.sum(waves, axis=0) + rng.normal(0, 0.01, len(times_s)), _ECG_HZ, UNITS["ecg"], ("ecg",))
 
 
 def _face(valence: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -15,3 +15,11 @@ def bridge(x: np.ndarray, *, causal: bool = False) -> np.ndarray:
             last_known = known[np.maximum(np.searchsorted(known, every, side="right") - 1, 0)]
             row[:] = row[last_known] if causal else np.interp(every, known, row[known])
     return filled
+
+
+def bridge_short(x: np.ndarray, rate_hz: float, *, max_s: float) -> np.ndarray:
+    """`bridge` for the gaps of up to `max_s` that have a value on both sides. The others stay."""
+    known, places = ~np.isnan(x), np.arange(x.shape[-1])
+    before = np.maximum.accumulate(np.where(known, places, -np.inf), axis=-1)
+    after = np.minimum.accumulate(np.where(known, places, np.inf)[..., ::-1], axis=-1)[..., ::-1]
+    return np.where(after - before - 1 <= max_s * rate_hz, bridge(x), np.nan)

@@ -49,6 +49,12 @@ def calibration_error(labels: np.ndarray, probabilities: np.ndarray) -> float:
     return float(np.abs(np.bincount(bins, weights * (hits - confidence))).sum() / weights.sum())
 
 
+def random_scores(support: np.ndarray) -> dict[str, float]:
+    """What guessing each class equally often scores in the long run, given the windows of each class."""
+    shares, recall = support / support.sum(), 1 / len(support)
+    return {"accuracy": recall, "weighted_f1": float(shares @ (2 * shares * recall / (shares + recall)))}
+
+
 def score(table: pd.DataFrame, classes: Sequence[str], cell: Sequence[str]) -> dict[str, Any]:
     """The headline metric, and the pooled ones that stand beside it."""
     from sklearn import metrics
@@ -60,7 +66,8 @@ def score(table: pd.DataFrame, classes: Sequence[str], cell: Sequence[str]) -> d
     precision, recall, f1, support = metrics.precision_recall_fscore_support(
         labels, predicted, labels=every, zero_division=0
     )
-    aurocs = [metrics.roc_auc_score(labels == i, probabilities[:, i]) for i in every if 0 < support[i] < len(table)]
+    ranked = [i for i in every if 0 < support[i] < len(table)]
+    aurocs = {i: float(metrics.roc_auc_score(labels == i, probabilities[:, i])) for i in ranked}
     hits = table.assign(hit=labels == predicted)
     return {
         **headline(scores),
@@ -70,11 +77,14 @@ def score(table: pd.DataFrame, classes: Sequence[str], cell: Sequence[str]) -> d
         "accuracy": float(hits.hit.mean()),
         "pooled_balanced_accuracy": float(recall[support > 0].mean()),
         "weighted_f1": float(np.average(f1, weights=support)),
-        "auroc": float(np.mean(aurocs)) if aurocs else None,
+        "auroc": float(np.mean(list(aurocs.values()))) if aurocs else None,
+        "weighted_auroc": float(np.average(list(aurocs.values()), weights=support[ranked])) if aurocs else None,
+        "random": random_scores(support),
         "calibration_error": calibration_error(labels, probabilities),
         "classes": list(classes),
         "per_class": {
             name: {"precision": precision[i], "recall": recall[i], "f1": f1[i], "windows": int(support[i])}
+            | {"auroc": aurocs.get(i)}
             for i, name in enumerate(classes)
         },
         "confusion_matrix": metrics.confusion_matrix(labels, predicted, labels=every).tolist(),

@@ -22,21 +22,23 @@ from zoo.core.errors import ZooError
 from zoo.core.files import atomic, digest, source_digest
 from zoo.core.plugins import plugin_modules
 from zoo.core.registry import Entry
-from zoo.core.windows import CHANGE, Windows
+from zoo.core.windows import CHANGE, FEATURES, Frames, Windows
 from zoo.evaluation import PROTOCOLS
 from zoo.evaluation.controls import control_predictions
+from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.protocols import Fold
 from zoo.experiments.corpus import Corpus
 from zoo.experiments.fitting import derive_seed, targets, train_on
 from zoo.experiments.recipe import Recipe
 from zoo.experiments.variants import candidates
-from zoo.models import MODELS
+from zoo.models import MODELS, takes_any_signals
+from zoo.models.estimator import importances
 from zoo.pipeline.cache import MOTION
 from zoo.training.examples import signal_groups
 from zoo.training.settings import Watch
 
 # A fold's result holds arrays over its test rows: these two, and predicted classes under these prefixes.
-PROBABILITIES, ABOUT, CONTROL, SUBSET = "probabilities", "about", "control:", "signals:"
+PROBABILITIES, ABOUT, CONTROL, SUBSET, KNOCKOUT = "probabilities", "about", "control:", "signals:", "knockout:"
 Result = dict[str, np.ndarray]
 _REGISTRIES = {registry.kind: registry for registry in (MODELS, ADAPTERS, PROTOCOLS)}
 _CODE = ("core", "models", "adapters", "evaluation", "training", "experiments")
@@ -115,20 +117,26 @@ def _predict(job: Job, fold: Fold) -> Result:
     corpus, watch, name = job.corpus, job.watch, re.sub(r"[^\w-]+", "_", fold.name)
     if watch.logs:
         watch = replace(watch, logs=watch.logs / name, wandb=watch.wandb and {**watch.wandb, "name": fold.name})
-    trained = train_on(corpus, job.recipe, fold.train, derive_seed(job.recipe.seed, fold.name), watch)
+    seed = derive_seed(job.recipe.seed, fold.name)
+    trained = train_on(corpus, job.recipe, fold.train, seed, watch)
     rows, parts, accuracies = [], [], []
     for target, fitted in targets(corpus, trained, fold.test):
         windows = corpus.windows.take(target)
         optional = job.recipe.settings.signal_dropout or CHANGE in signal_groups(windows.specs)
         subsets = _subsets(windows) if optional else ()
+        knocked = _knocked_out(windows, seed) if takes_any_signals(job.recipe.model["name"]) else ()
         parts.append(
             {PROBABILITIES: fitted.probabilities(windows)}
             | {SUBSET + signals: fitted.logits(fewer).argmax(axis=1) for signals, fewer in subsets}
+            | {f"{KNOCKOUT}{share:g}": fitted.logits(fewer).argmax(axis=1) for share, fewer in knocked}
         )
         rows.append(target)
         accuracies.append(fitted.training_accuracy)
     order = np.argsort(np.concatenate(rows))
     about = {"training_accuracy": np.mean(accuracies), "selected": trained.choice}
+    if job.recipe.adapter is None and (spec := corpus.windows.specs.get(FEATURES)):
+        found = importances(fitted.model)
+        about["importances"] = found.tolist() if found is not None and len(found) == spec.channels else []
     return {key: np.concatenate([part[key] for part in parts])[order] for key in parts[0]} | {
         ABOUT: np.array(json.dumps(about))
     }
@@ -142,6 +150,15 @@ def _subsets(windows: Windows) -> Iterator[tuple[str, Windows]]:
         for name, channels in (pair for signal in groups if signal not in kept for pair in groups[signal].items()):
             inputs[name] = replace(inputs[name], data=np.where(channels, np.float32("nan"), inputs[name].data))
         yield "+".join(kept), replace(windows, inputs=inputs)
+
+
+def _knocked_out(windows: Windows, seed: int) -> Iterator[tuple[float, Windows]]:
+    """Windows of features, with each share of their modalities turned into gaps."""
+    frames = windows.inputs[FEATURES]
+    values, owned = frames[:][..., 0], np.array([own[FEATURES] for own in signal_groups(windows.specs).values()])
+    for share, gone in knockouts(~np.isnan(values) @ owned.T, seed):
+        fewer = Frames.of_features(np.where(gone @ owned, np.nan, values), frames.spec.names)
+        yield share, replace(windows, inputs={FEATURES: fewer})
 
 
 def _controls(corpus: Corpus, fold: Fold) -> Result:

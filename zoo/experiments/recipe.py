@@ -137,7 +137,11 @@ def _named(registry: Registry, given: Any) -> Spec:
     name, options = split_name(as_spec(given, registry.kind))
     with _at("name"):
         parameters = registry.parameters(name)
-    return {"name": name, **check_options(parameters, options, f"{registry.kind} {name}")}
+    spec = {"name": name, **check_options(parameters, options, f"{registry.kind} {name}")}
+    if registry[name].traits.get("wraps"):
+        with _at("base"):
+            spec["base"] = _named(registry, spec["base"])
+    return spec
 
 
 def _datasets(given: Any, folder: Path) -> Spec | list[Spec]:

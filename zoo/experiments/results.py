@@ -12,11 +12,12 @@ import pandas as pd
 from zoo import __version__
 from zoo.core.errors import ZooError
 from zoo.core.files import check_owned, to_json, write_files
+from zoo.core.windows import FEATURES
 from zoo.evaluation import PROTOCOLS
 from zoo.evaluation.controls import judge_control
 from zoo.evaluation.metrics import headline, per_dataset, person_scores, score
 from zoo.evaluation.protocols import Fold, cell_columns
-from zoo.experiments.folds import ABOUT, CONTROL, PROBABILITIES, SUBSET, Job, Result
+from zoo.experiments.folds import ABOUT, CONTROL, KNOCKOUT, PROBABILITIES, SUBSET, Job, Result
 from zoo.io.text import csv_text, read_text, unguarded
 
 FORMAT_VERSION = 1
@@ -73,9 +74,19 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
             key: headline(subset) | {"per_dataset": per_dataset(subset, table)}
             for key, subset in scores_under(SUBSET).items()
         },
+        "knockout": {share: headline(left) for share, left in scores_under(KNOCKOUT).items()},
+        "importances": _importances(job, abouts),
         **scores,
     }
     return Run(name, metrics, table)
+
+
+def _importances(job: Job, abouts: Sequence[dict[str, Any]]) -> dict[str, float]:
+    """The mean over the folds, highest first, if the model of every fold has them."""
+    if not all(about.get("importances") for about in abouts):
+        return {}
+    means = np.mean([about["importances"] for about in abouts], axis=0)
+    return {job.corpus.windows.specs[FEATURES].names[i]: float(means[i]) for i in np.argsort(-means, kind="stable")}
 
 
 def stamp() -> dict[str, Any]:

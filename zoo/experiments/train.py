@@ -25,6 +25,7 @@ from zoo.inference.config import Calibration, Config, TrainingData
 from zoo.inference.pretrained import Pretrained, check_signals, load_pretrained, parts
 from zoo.io import read_with
 from zoo.io.hints import NO_HINTS, Hints
+from zoo.models import takes_any_signals
 from zoo.models.fitted import Fitted
 from zoo.pipeline.joining import conform
 from zoo.reports.card import model_card
@@ -139,7 +140,7 @@ def _config(recipe: Recipe, corpus: Corpus, temperature: float = 1.0) -> Config:
         model=recipe.model,
         signals=[entry for entry in signals if entry],
         units=corpus.units,
-        signals_optional=settings.signal_dropout > 0,
+        signals_optional=settings.signal_dropout > 0 or takes_any_signals(recipe.model["name"]),
         pipeline=recipe.pipeline,
         inputs=corpus.windows.specs,
         classes=corpus.classes,

@@ -125,6 +125,8 @@ def _quickened(registry: Registry, name: str, options: Choice) -> Choice:
     small = registry[name].traits.get("quick", {})
     if changed := [f"{key} {value}" for key, value in small.items() if options[key] != value]:
         log.warning("--quick runs %s with %s.", name, ", ".join(changed))
+    if registry[name].traits.get("wraps"):
+        small = small | {"base": _quickened(registry, options["base"]["name"], options["base"])}
     return options | small
 
 
@@ -137,6 +139,7 @@ def _swap(draft: Draft, key: str, name: str) -> None:
     kept = {}
     if key == "dataset" and is_manifest(name):
         name = str(Path(name).expanduser().absolute())
+        kept = {"label": old["label"]} if "label" in old else {}
     elif old.get("name") == name:
         kept = old
     elif key in shared:

@@ -10,7 +10,7 @@ from zoo.features.traces import Trace
 
 # How long before its window a feature's filters reach.
 HISTORY_S = 15.0
-_GROUPS = {
+GROUPS = {
     "eda": (4, eda_features),
     "ppg": (32, ppg_features),
     "hr": (4, hr_features),
@@ -20,11 +20,11 @@ _GROUPS = {
 
 def wrist_features(recording: Recording, start_s: np.ndarray, end_s: np.ndarray) -> dict[str, np.ndarray]:
     """One value per window for each feature; NaN where a window has nothing to compute it from."""
-    names = [name for name in _GROUPS if name in recording and not (name == "hr" and "ppg" in recording)]
+    names = [name for name in GROUPS if name in recording and not (name == "hr" and "ppg" in recording)]
     if not names:
-        raise ZooError(f"Wrist features need one of {', '.join(_GROUPS)}. List one of them under signals.")
+        raise ZooError(f"Wrist features need one of {', '.join(GROUPS)}. List one of them under signals.")
     features: dict[str, np.ndarray] = {}
     for name in names:
-        rate_hz, compute = _GROUPS[name]
+        rate_hz, compute = GROUPS[name]
         features |= compute(Trace.of(name, recording[name], rate_hz, start_s, end_s))
     return features

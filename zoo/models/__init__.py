@@ -7,6 +7,10 @@ from zoo.core.errors import ZooError
 from zoo.core.registry import F, Registry
 from zoo.core.windows import Input
 
+# A model's traits:
+#   weighted          false if it takes no class weights
+#   wraps             true if its option `base` names another model
+#   signals_optional  true if it answers from any subset of its signals; a benchmark then knocks some out
 MODELS = Registry("model", __name__, fixed=2)
 
 
@@ -36,3 +40,8 @@ def list_models() -> list[str]:
 def is_network(model: Any) -> bool:
     # Asked without importing torch, which runs of classical models never need.
     return hasattr(model, "state_dict")
+
+
+def takes_any_signals(name: str) -> bool:
+    """Whether the model itself, without signal dropout, is made to answer from any subset of its signals."""
+    return bool(MODELS[name].traits.get("signals_optional"))

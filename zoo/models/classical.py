@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from zoo.core.bounds import Count, Positive
+from zoo.core.bounds import Count, Positive, Share
 from zoo.core.windows import Input
 from zoo.models import MODELS, register_model
 
@@ -49,19 +49,49 @@ def svm(
     return standardised(SVC(C=c, kernel=name, gamma=gamma, coef0=1.0, cache_size=500))
 
 
-@register_model("random_forest")
+@register_model("lda")
+def lda(inputs: Inputs, n_classes: int, shrinkage: Share = 0.1) -> Any:
+    """Linear discriminant analysis; `shrinkage` draws the covariance towards a sphere."""
+    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+    return standardised(LinearDiscriminantAnalysis(solver="lsqr", shrinkage=shrinkage))
+
+
+@register_model("qda")
+def qda(inputs: Inputs, n_classes: int, shrinkage: Share = 0.1) -> Any:
+    """Quadratic discriminant analysis; with `shrinkage`, a class may have fewer windows than features."""
+    from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
+
+    return standardised(QuadraticDiscriminantAnalysis(solver="eigen", shrinkage=shrinkage, tol=0.0))
+
+
+@register_model("cart")
+def cart(inputs: Inputs, n_classes: int, splits: Count = 100) -> Any:
+    """One decision tree by Gini impurity, with at most `splits` splits."""
+    from sklearn.tree import DecisionTreeClassifier
+
+    return standardised(DecisionTreeClassifier(max_leaf_nodes=splits + 1))
+
+
+@MODELS.register("random_forest", quick={"trees": 10})
 def random_forest(
     inputs: Inputs,
     n_classes: int,
     trees: Count = 200,
     min_leaf: Count = 5,
     split_features: Literal["sqrt", "all"] = "sqrt",
+    one_against_all: bool = False,
 ) -> Any:
-    """A random forest; with `split_features` all, bagged trees."""
+    """A random forest; with `split_features` all, bagged trees.
+
+    `one_against_all` grows a forest for each class against the others, and takes no class weights.
+    """
     from sklearn.ensemble import RandomForestClassifier
+    from sklearn.multiclass import OneVsRestClassifier
 
     features = "sqrt" if split_features == "sqrt" else None
-    return standardised(RandomForestClassifier(trees, min_samples_leaf=min_leaf, max_features=features))
+    forest = RandomForestClassifier(trees, min_samples_leaf=min_leaf, max_features=features)
+    return standardised(OneVsRestClassifier(forest) if one_against_all else forest)
 
 
 @register_model("boosting")

@@ -8,6 +8,7 @@ import numpy as np
 
 from zoo.core.windows import FEATURES, Input, Windows, flatten
 from zoo.models import is_network
+from zoo.models.estimator import estimator_logits
 
 LIMIT_SD = 6.0
 _BATCH = 256
@@ -86,7 +87,4 @@ def _network_logits(network: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray
 
 
 def _estimator_logits(estimator: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray:
-    if hasattr(estimator, "predict_proba"):
-        return np.log(np.maximum(estimator.predict_proba(flatten(batch)), 1e-12))
-    margins = estimator.decision_function(flatten(batch))
-    return np.column_stack([-margins, margins]) if margins.ndim == 1 else margins
+    return estimator_logits(estimator, flatten(batch))

@@ -6,6 +6,7 @@ from zoo.core.registry import Registry
 #   on        "signals" (before the windows are cut), "windows" (after), "cut" (it cuts them),
 #             "uncut" (it makes a signal of them again) or "either"
 #   features  true if it turns the windows into features, from whichever signals there are
+#   signal    the one signal that it works on; a pipeline that makes features skips it if that is absent
 #   history   options -> how many seconds back it looks; None, the default, if it looks ahead or without limit
 #   uses      options -> what it takes from the person at large: "none", "past" or "all-unlabelled"
 #   reads     options -> the signals that it takes from `flow.source`, though the recipe does not list them

@@ -1,14 +1,19 @@
 """Steps that change signals before they are cut into windows."""
 
 from dataclasses import replace
+from typing import Literal
+
+import numpy as np
 
 from zoo.core.bounds import Count, Positive
 from zoo.core.errors import ZooError, unknown_name
-from zoo.core.recording import UNITS, Signal
+from zoo.core.recording import UNITLESS, UNITS, Signal
 from zoo.dsp.filters import butterworth
+from zoo.dsp.gaps import bridge_short
 from zoo.features.traces import on_grid
 from zoo.pipeline import STEPS
 from zoo.pipeline.flow import Flow
+from zoo.pipeline.sensors import whole_recording
 
 _SLOWEST_PERIOD_S = 4.0
 
@@ -52,3 +57,22 @@ def band_filter(
             raise ZooError(f"{name}: {error} The option signals limits the filter to some signals.") from error
         filtered[name] = replace(signal, data=data)
     return flow.with_signals(filtered)
+
+
+@STEPS.register("fill_gaps", on="signals")
+def fill_gaps(flow: Flow, max_s: Positive = 0.25, signals: list[str] | None = None) -> Flow:
+    """Draw straight lines across gaps of up to `max_s`. Longer ones, and those at the ends, stay gaps."""
+    chosen = _chosen(flow, signals)
+    filled = {name: bridge_short(signal.data, signal.rate_hz, max_s=max_s) for name, signal in chosen.items()}
+    return flow.with_signals({name: replace(chosen[name], data=data) for name, data in filled.items()})
+
+
+@STEPS.register("rescale", on="signals", uses=whole_recording)
+def rescale(flow: Flow, by: Literal["range", "peak"] = "range", signals: list[str] | None = None) -> Flow:
+    """Bring each channel of the whole recording to the range from 0 to 1, or divide it by its largest size."""
+    scaled = {}
+    for name, signal in _chosen(flow, signals).items():
+        data = signal.data - np.fmin.reduce(signal.data, axis=1, keepdims=True) if by == "range" else signal.data
+        peak = np.fmax.reduce(np.abs(data), axis=1, keepdims=True)
+        scaled[name] = replace(signal, data=data / np.where(peak > 0, peak, 1), unit=UNITLESS)
+    return flow.with_signals(scaled)

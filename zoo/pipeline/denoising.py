@@ -98,7 +98,7 @@ def emg_envelope(flow: Flow, length_s: Positive = 0.39) -> Flow:
     return changed(flow, "emg", dsp.emg_envelope, length_s=length_s)
 
 
-@STEPS.register("stride_frequency", on="windows", features=True)
+@STEPS.register("stride_frequency", on="windows", features=True, signal="emg")
 def stride_frequency(flow: Flow) -> Flow:
     """Strides per second in each window, from each channel of the raw EMG."""
     emg, spans = flow.recording["emg"], zip(flow.cut.start_s, flow.cut.end_s, strict=True)

@@ -14,7 +14,7 @@ from zoo.core.errors import ZooError
 from zoo.core.montages import TEN_TWENTY
 from zoo.core.recording import Signal
 from zoo.features import bands as spectra
-from zoo.features import entropy, scalp
+from zoo.features import entropy, intensity, scalp
 from zoo.pipeline import STEPS
 from zoo.pipeline.flow import Flow
 
@@ -26,12 +26,17 @@ def no_history(options: Mapping[str, object]) -> float:
     return 0.0
 
 
-@STEPS.register("electrodes", on="signals", history=no_history)
+@STEPS.register("electrodes", on="signals", signal="eeg", history=no_history)
 def electrodes(flow: Flow, names: Names | None = None, reference: Literal["recorded", "average"] = "recorded") -> Flow:
-    """Keep the named EEG channels, in that order, and optionally subtract their average."""
+    """Keep the named EEG channels, in that order, and optionally subtract their average.
+
+    ``AF3|Fp1`` takes the first of those that the recording has.
+    """
     eeg = flow.recording["eeg"]
     if names is not None:
-        eeg = _picked(eeg, list(dict.fromkeys(electrode(name) or name for name in names)))
+        choices = ([electrode(name) or name for name in entry.split("|")] for entry in names)
+        found = (next((name for name in choice if name in eeg.channels), choice[0]) for choice in choices)
+        eeg = _picked(eeg, list(dict.fromkeys(found)))
     if reference == "average":
         if len(eeg.channels) < 2:
             raise ZooError("One channel less its own average is nothing. Set reference to recorded.")
@@ -75,6 +80,14 @@ def band_power(flow: Flow, bands: Bands | None = None) -> Flow:
         return flow
     eeg, bands = flow.recording["eeg"], bands or spectra.BANDS
     return _with(flow, list(bands), eeg.channels, np.log10(powers(flow, eeg, list(bands.values()))))
+
+
+@STEPS.register("band_intensity", on="windows", features=True, signal="eeg", history=no_history)
+def band_intensity(flow: Flow) -> Flow:
+    """Kalimeri's 13 features of each EEG channel: summed FFT magnitude in six bands, their shares and entropy."""
+    eeg = flow.recording["eeg"]
+    values = np.array([intensity.band_intensity(piece, eeg.rate_hz) for piece in flow.pieces(eeg)])
+    return _with(flow, intensity.KINDS, eeg.channels, values)
 
 
 @STEPS.register("scalp_power", on="windows", features=True, history=no_history)

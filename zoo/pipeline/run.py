@@ -110,6 +110,8 @@ class Pipeline:
                 if (needed := list(flow.recording.signals)) != list(companion.recording.signals):
                     raise ZooError(f"A baseline needs the same signals as its recording: {', '.join(needed)}.")
         for name, options in self._named():
+            if (own := STEPS[name].traits.get("signal")) and own not in flow.recording and self.makes_features:
+                continue
             with _blaming(recording):
                 flow = STEPS.call(name, replace(flow, baseline=companion), **options)
             if companion is not None:

@@ -35,7 +35,7 @@ def clean_eda(
     return changed(flow, "eda", dsp.clean_eda, low_hz=low_hz, smooth_s=smooth_s, artefact_share=artefact_share)
 
 
-@STEPS.register("cvxeda", on="signals", uses=whole_recording)
+@STEPS.register("cvxeda", on="signals", signal="eda", uses=whole_recording)
 def cvxeda(
     flow: Flow,
     parts: Parts = PARTS,
@@ -53,7 +53,7 @@ def cvxeda(
     return with_parts(flow, found, parts)
 
 
-@STEPS.register("deconvolve_eda", on="signals", uses=whole_recording)
+@STEPS.register("deconvolve_eda", on="signals", signal="eda", uses=whole_recording)
 def deconvolve_eda(
     flow: Flow,
     parts: Parts = PARTS,

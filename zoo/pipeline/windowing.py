@@ -44,10 +44,20 @@ def window(flow: Flow, length_s: Positive, hop_s: Positive | None = None, label_
 
 
 @STEPS.register("spans", on="cut")
-def spans(flow: Flow) -> Flow:
-    """One instance for each trial or segment, of its own length; without those, the whole recording."""
+def spans(flow: Flow, max_s: Positive | None = None) -> Flow:
+    """One instance for each trial or segment, of its own length; without those, the whole recording.
+
+    One that is longer than `max_s` is cut into equal parts. One that starts in the baseline loses that part.
+    """
     given = np.array([[0, np.inf]]) if flow.spans is None else flow.spans
     start_s, end_s = np.clip(given, 0, flow.recording.duration_s).T
+    start_s = np.where(end_s > flow.skip_s, np.maximum(start_s, flow.skip_s), start_s)
+    if max_s:
+        parts = np.maximum(np.ceil((end_s - start_s) / max_s - 1e-9), 1)
+        if parts.sum() > _MAX_WINDOWS:
+            raise ZooError(f"Parts of {max_s:g} s are over {_MAX_WINDOWS:,} instances. Raise max_s.")
+        edges = [np.linspace(a, b, int(n) + 1) for a, b, n in zip(start_s, end_s, parts, strict=True)]
+        start_s, end_s = np.concatenate([e[:-1] for e in edges]), np.concatenate([e[1:] for e in edges])
     inputs = {}
     for name, signal in flow.recording.signals.items():
         lengths = signal.index(end_s) - signal.index(start_s)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
+from zoo.reports.curves import importance_plot, knockout_plot, roc_plot
 from zoo.reports.figures import BLUE, GREY, class_colours, drawing, embedded, png, shortened
 from zoo.reports.pages import render
 from zoo.reports.text import Metrics
@@ -17,12 +18,16 @@ _MAX_NAMED_SUBJECTS = 70
 def benchmark_page(metrics: Metrics, predictions: pd.DataFrame, recipe: str) -> str:
     recordings = [rows for _, rows in predictions.groupby(["dataset", "recording"], observed=True)]
     shown = recordings[:: -(-len(recordings) // _MAX_RECORDINGS)]
+    curves = knockout_plot({metrics["model"]: metrics["knockout"]})
     return render(
         "benchmark.html",
         m=metrics,
         recipe=recipe,
         subjects=embedded(_subjects(metrics)) if metrics["per_subject"] else None,
         confusion=embedded(_confusion(metrics)),
+        roc=embedded(roc_plot(metrics, predictions)) if metrics["auroc"] is not None else None,
+        importances=embedded(importance_plot(metrics["importances"])) if metrics["importances"] else None,
+        knockout=curves and embedded(curves),
         timeline=embedded(_timelines(shown, metrics["classes"])),
         shown=len(shown),
         recordings=len(recordings),

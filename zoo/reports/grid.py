@@ -6,6 +6,7 @@ import numpy as np
 
 from zoo.core.windows import Windows, flatten
 from zoo.models.fitted import Transform
+from zoo.reports.curves import knockout_plot
 from zoo.reports.figures import BLUE, RED, drawing, embedded, png
 from zoo.reports.leaderboard import score_plot
 from zoo.reports.pages import render
@@ -15,7 +16,10 @@ _POINTS_PER_SIDE = 400
 
 
 def grid_page(metrics: Metrics, splits: str | None) -> str:
-    return render("grid.html", m=metrics, plot=embedded(score_plot(metrics["variants"])), splits=splits)
+    runs = metrics["variants"]
+    plot = embedded(score_plot(runs)) if any(run["balanced_accuracy"] is not None for run in runs) else None
+    curves = knockout_plot({run["label"]: run["knockout"] for run in runs})
+    return render("grid.html", m=metrics, plot=plot, splits=splits, knockout=curves and embedded(curves))
 
 
 def split_pictures(windows: Windows, splits: Mapping[str, tuple[np.ndarray, np.ndarray]]) -> str:

@@ -71,6 +71,7 @@ def summary(metrics: Metrics) -> str:
         rows.append(("odd / even subjects", " / ".join(figure(half["balanced_accuracy"]) for half in halves.values())))
     rows += [
         ("accuracy / AUROC", f"{figure(metrics['accuracy'])} / {figure(metrics['auroc'])}"),
+        ("weighted F1", f"{figure(metrics['weighted_f1'])}; by guessing {figure(metrics['random']['weighted_f1'])}"),
         ("on training windows", figure(metrics["training_accuracy"])),
         *((CONTROLS[name], figure(control["balanced_accuracy"])) for name, control in metrics["controls"].items()),
         ("used of test person", metrics["uses"]),
@@ -104,6 +105,14 @@ def run_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
     ]
 
 
+def pooled_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
+    header = ["run, pooled over folds", "accuracy", "weighted F1", "weighted F1 of guessing", "weighted AUROC"]
+    scores = (
+        [run["accuracy"], run["weighted_f1"], run["random"]["weighted_f1"], run["weighted_auroc"]] for run in runs
+    )
+    return header, [[run["label"], *map(figure, own)] for run, own in zip(runs, scores, strict=True)]
+
+
 def pair_rows(tests: list[Metrics]) -> tuple[list[str], list[list[str]]]:
     header = ["better", "worse", "lead (95% interval)", "p (Wilcoxon, Holm)"]
     return header, [
@@ -120,7 +129,7 @@ def error_rows(validation: Metrics) -> tuple[list[str], list[list[str]]]:
 
 
 def grid_summary(metrics: Metrics) -> str:
-    tables = [table(*run_rows(metrics["variants"]))]
+    tables = [table(*run_rows(metrics["variants"])), table(*pooled_rows(metrics["variants"]))]
     tables += [table(*error_rows(metrics["validation"]))] if metrics["validation"] else []
     return "\n".join(["\n\n".join(tables), *flags(*metrics["variants"])])
 

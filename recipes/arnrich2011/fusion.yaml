@@ -1,0 +1,35 @@
+# Arnrich's ten ways to classify with missing modalities: LDA or QDA, alone or in a vote, with or without imputation.
+# The report plots each one's score as modalities are knocked out. The stand-in has three of the six: PPG for ECG,
+# EDA and temperature. All six, simulated: dataset='{name: simulated, task: emotion}'
+# One checkpoint, which takes any subset of its signals: zoo train arnrich2011/fusion grid=null --out DIR
+dataset: {name: stress-exercise, task: stress}
+signals: [ecg|ppg, eda, resp, temp, emg, eog]
+pipeline:
+  - window: {length_s: 30, hop_s: 7.5, label_s: 15}
+  - modality_features
+  - drop_invalid
+  - normalise: {mode: running, scale: false}
+model: {name: fusion, base: lda, vote: confidence, impute: false}
+protocol: {name: losocv}
+grid:
+  - {model.base: [lda], model.impute: [true], model.vote: [none]}
+  - {model.base: [lda], model.impute: [true, false], model.vote: [majority, confidence]}
+  - {model.base: [qda], model.impute: [true], model.vote: [none]}
+  - {model.base: [qda], model.impute: [true, false], model.vote: [majority, confidence]}
+seed: 0
+published:
+  citation: Arnrich et al. 2011, Design, Implementation and Evaluation of a Multimodal Sensor System Integrated Into an Airplane Seat, Table 2
+  method: LDA or QDA for each modality, fused by a vote
+  data: 20 people who watched films for five emotions, with 47% of the instances complete; private
+  accuracy:
+    lda_imputed: {none: 0.45, majority: 0.41, confidence: 0.50}
+    lda_reduced: {majority: 0.41, confidence: 0.47}
+    qda_imputed: {none: 0.35, majority: 0.49, confidence: 0.45}
+    qda_reduced: {majority: 0.49, confidence: 0.48}
+  deviations:
+    - the features are ours, as its 53 are not listed
+    - 30 s windows less their running mean stand for whole films
+    - the limits of the three validity rules are ours
+    - covariances are shrunk by 0.1, and classes have equal priors
+    - a tied majority goes to the higher mean probability
+    - LOSOCV, where the text names no protocol

@@ -1,0 +1,32 @@
+# Gasparini's classifiers of young against older adults. No public dataset has enough of the older: bring a manifest.
+# It needs the column age_group. As it stands the recipe runs on simulated people, which is no result.
+# A person has one class, so there is no score per subject: read the pooled ones.
+# Within one task, as in the study: dataset.where='{label: maths}'. Age crossed with task: dataset.label=[age_group,label]
+dataset: {name: simulated, task: cognitive, label: age_group}
+signals: [ppg, eda]
+pipeline:
+  - wavelet_denoise
+  - normalise: {mode: recording}
+  - normalise_pulse: {baseline_s: 60}
+  - cvxeda
+  - spans: {max_s: 40}
+  - ppg_statistics
+  - eda_peaks
+model: {name: svm, kernel: linear, kernel_width: 3.3}
+protocol: {name: losocv}
+grid:
+  - {model.kernel: [linear, cubic, gaussian], signals: &sets [[ppg, eda], [ppg], [eda]]}
+  - {model: [cart], signals: *sets}
+seed: 0
+published:
+  citation: Gasparini et al. 2023, Behavior and Task Classification Using Wearable Sensor Data, Table 2
+  method: The same, for age group, or age group by task
+  data: 16 young and 20 older adults, at arithmetic; shared by its authors, and not run here. The linear SVM
+  weighted_f1: {ppg: 0.73, eda: 0.64, ppg_and_eda: 0.78}
+  deviations:
+    - features are standardised inside the fold, and classes are weighted
+    - the cubic kernel has the Gaussian's scale
+    - the Fejér-Korovkin order, the thresholds' noise level and the peak detectors are ours
+    - without a resting recording, the first 60 s give the resting pulse, and are not scored
+    - every segment over 40 s is cut into equal parts, not only reading and comprehension
+    - all tasks are pooled unless one is chosen

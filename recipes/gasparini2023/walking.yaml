@@ -1,0 +1,36 @@
+# Gasparini's classifiers of walking conditions. No public dataset has them: bring a manifest.
+# As it stands the recipe runs on simulated people, which is no result. Two conditions: dataset.where='{label: [a, b]}'
+# The classifiers leave the EMG out, as in the study. Its features are in the Kruskal-Wallis tables:
+# zoo analyse kruskal gasparini2023/walking pipeline.spans.max_s=null --out DIR
+dataset: {name: simulated, task: walking}
+signals: [ppg, eda, emg]
+pipeline:
+  - wavelet_denoise
+  - normalise: {mode: recording}
+  - rescale: {by: peak, signals: [emg]}
+  - normalise_pulse: {baseline_s: 60}
+  - cvxeda
+  - spans: {max_s: 40}
+  - ppg_statistics
+  - eda_peaks
+  - emg_rms
+  - stride_frequency
+model: {name: svm, kernel: linear, kernel_width: 3.3}
+protocol: {name: losocv}
+grid:
+  - {model.kernel: [linear, cubic, gaussian], signals: &sets [[ppg, eda], [ppg], [eda]]}
+  - {model: [cart], signals: *sets}
+seed: 0
+published:
+  citation: Gasparini et al. 2023, Behavior and Task Classification Using Wearable Sensor Data, Table 9
+  method: The same, for walking conditions, with EMG features and Kruskal-Wallis tables
+  data: 19 older adults, walking freely or past an obstacle; shared by its authors, and not run here. The linear SVM
+  weighted_f1: {ppg: 0.83, eda: 0.77, ppg_and_eda: 0.80}
+  deviations:
+    - features are standardised inside the fold, and classes are weighted
+    - the cubic kernel has the Gaussian's scale
+    - the Fejér-Korovkin order, the thresholds' noise level and the peak detectors are ours
+    - without a resting recording, the first 60 s give the resting pulse, and are not scored
+    - every segment over 40 s is cut into equal parts, where the study halved the free walks
+    - the EMG is centred before it is divided by its peak
+    - the tables add Holm's correction

@@ -1,0 +1,45 @@
+# Kalimeri and Saitis's random forests on each second of EEG, EDA or both, under shuffled folds and LOSOCV.
+# No public dataset has both signals: EEG runs on sam40, EDA on noneeg, and their fusion only on simulated people,
+# which is no result. With --dataset, all six experiments run on that data.
+# As it stands it takes hours. To shorten it: pipeline.window.hop_s=5 model.trees=30
+dataset: {name: sam40, task: condition, baseline: true}
+signals: [eeg, eda]
+pipeline:
+  - electrodes: {names: [AF3|Fp1, F7, F3, FC5|C3, T7, P7, O1, O2, P8, T8, FC6|C4, F4, F8, AF4|Fp2]}
+  - fill_gaps: {signals: [eeg]}
+  - normalise: {mode: baseline, scale: false, baseline_s: 5}
+  - filter: {high_hz: 0.6, order: 1, signals: [eda]}
+  - rescale: {by: range, signals: [eda]}
+  - deconvolve_eda
+  - window: {length_s: 1}
+  - band_intensity
+  - eda_activity
+model: {name: random_forest, trees: 300, min_leaf: 1, split_features: all}
+training: {class_weights: none}
+protocol: {name: losocv}
+grid:
+  - signals: [[eeg]]
+    model.one_against_all: [true, false]
+    protocol: &protocols [{name: kfold, k: 5}, {name: losocv}]
+  - dataset: [{name: noneeg, task: condition}]
+    signals: [[eda]]
+    model.one_against_all: [true, false]
+    protocol: *protocols
+  - dataset: [{name: simulated, task: condition}]
+    signals: [[eeg, eda]]
+    model.one_against_all: [true, false]
+    protocol: *protocols
+seed: 0
+published:
+  citation: Kalimeri and Saitis 2016, Exploring Multimodal Biosignal Features for Stress Detection during Indoor Mobility, Table 2
+  method: Random forest on 182 EEG and 6 EDA features a second
+  data: 9 visually impaired people in five indoor environments; private. Five shuffled folds of consecutive seconds
+  weighted_auroc: {eeg: 0.773, eda: 0.533, eeg_and_eda: 0.793}
+  deviations:
+    - LOSOCV stands beside the shuffled folds
+    - AUROC is pooled over the folds, not averaged
+    - the one-against-all scores of a second are scaled to sum to 1
+    - gaps of up to 0.25 s are bridged by lines, not by FFT, and longer ones stay
+    - without a resting recording, the first 5 s stand in
+    - Fp1, Fp2, C3 and C4 stand in for AF3, AF4, FC5 and FC6 where those are absent
+    - the deconvolution is our own, not Ledalab, and a response is a rise of 1% of the range

@@ -1,5 +1,6 @@
 """Skin conductance as a slow tonic level plus phasic responses."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -128,7 +129,9 @@ def _between_impulses(driver: np.ndarray, rate_hz: float, knot_s: float) -> np.n
 
     size = max(2, round(knot_s * rate_hz))
     noise = np.median(np.abs(np.diff(driver[:: max(1, round(rate_hz))], prepend=driver[0])))
-    peaks = find_peaks(driver, prominence=3 * noise + 1e-9, wlen=2 * size + 1)[0]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "some peaks have a prominence of 0")  # a coarse sensor's long plateaus
+        peaks = find_peaks(driver, prominence=3 * noise + 1e-9, wlen=2 * size + 1)[0]
     # An impulse lasts from the trough before its peak to the trough after it.
     troughs = np.concatenate([[0], find_peaks(-driver)[0], [len(driver) - 1]])
     following, marks = np.searchsorted(troughs, peaks), np.zeros(len(driver) + 1)

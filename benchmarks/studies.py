@@ -1,0 +1,95 @@
+"""The feature-based studies on their stand-ins. Each row writes one small JSON file to benchmarks/results/studies.
+
+python benchmarks/studies.py [--jobs N] [--again] [PATTERN...]    such as 'mobility.*'
+
+The row fusion also draws docs/knockout.png.
+"""
+
+import argparse
+import json
+import logging
+import time
+from collections.abc import Iterator
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import Any
+
+import yaml
+from markdown import result
+from provenance import RESULTS, provenance, save
+
+import zoo
+from zoo.core.files import write_files
+from zoo.reports.curves import knockout_plot
+
+KEPT = (
+    *("balanced_accuracy", "interval", "subjects", "halves", "uses", "protocol", "folds", "windows", "accuracy"),
+    *("weighted_f1", "weighted_auroc", "random", "classes", "confusion_matrix", "knockout"),
+)
+GROUPS = "protocol={name: losocv, groups: 5}"
+# As published, the forests take hours.
+SMALL_FORESTS = ["pipeline.window.hop_s=3", "model.trees=40"]
+SMALL_BAGS = ["pipeline.window.hop_s=5", "model.base.trees=10"]
+MOBILITY = {"eeg": "{name: sam40, task: condition, baseline: true}", "eda": "{name: noneeg, task: condition}"}
+_IMPORTANCES = 9
+
+
+def rows() -> Iterator[tuple[str, list[str]]]:
+    """Names, each with the arguments of zoo.benchmark."""
+    yield "fusion", ["arnrich2011/fusion"]
+    yield "task", ["gasparini2023/task"]
+    # Rests are longer than stressors, which a maximum gives away. Parts of one length cannot.
+    yield "task.parts", ["gasparini2023/task", "grid=null", "pipeline.spans.max_s=40"]
+    yield "arousal-transfer", ["gasparini2023/arousal-transfer"]
+    for name, protocol in (("lopocv", "protocol={name: lopocv, k: 10}"), ("losocv", GROUPS)):
+        yield f"route-stress.{name}", ["lee2022/route-stress", *SMALL_BAGS, protocol]
+    for signal, dataset in MOBILITY.items():
+        for name, protocol in (("kfold", "protocol={name: kfold, k: 5}"), ("losocv", GROUPS)):
+            chosen = [f"signals=[{signal}]", f"dataset={dataset}", protocol]
+            yield f"mobility.{signal}.{name}", ["kalimeri2016/mobility", *SMALL_FORESTS, *chosen]
+
+
+def kept(folder: Path) -> dict[str, Any]:
+    metrics = json.loads((folder / "metrics.json").read_text(encoding="utf-8"))
+    return {key: metrics[key] for key in KEPT if metrics[key]} | {
+        "controls": {name: control["balanced_accuracy"] for name, control in metrics["controls"].items()},
+        "class_auroc": {name: scores["auroc"] for name, scores in metrics["per_class"].items()},
+        "phase_recall": {f"{row['phase']} ({row['label']})": row["recall"] for row in metrics["per_phase"]},
+        "importances": dict(list(metrics["importances"].items())[:_IMPORTANCES]),
+    }
+
+
+def run(arguments: list[str], out: Path, jobs: int) -> dict[str, Any]:
+    """The recipe is that of the first variant; a run without a grid is one variant with no label."""
+    metrics = zoo.benchmark(*arguments, out=out, jobs=jobs)
+    folders = {variant["label"]: out / variant["folder"] for variant in metrics.get("variants", ())} or {"": out}
+    recipe = yaml.safe_load((next(iter(folders.values())) / "recipe.yaml").read_text(encoding="utf-8"))
+    return {
+        "arguments": arguments,
+        "recipe": {key: value for key, value in recipe.items() if key not in ("card", "published")},
+        "variants": {label: kept(folder) for label, folder in folders.items()},
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("patterns", nargs="*", default=["*"])
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--runs", type=Path, default=Path("runs/studies"), help="where the benchmark folders go")
+    parser.add_argument("--again", action="store_true", help="also run the rows that have a result")
+    options, tasks = parser.parse_args(), dict(rows())
+    logging.basicConfig(format="%(message)s")
+    for name in dict.fromkeys(name for pattern in options.patterns for name in tasks if fnmatch(name, pattern)):
+        if options.again or not result(f"studies/{name}"):
+            started, about = time.process_time(), provenance()
+            found = run(tasks[name], options.runs / name, options.jobs)
+            seconds = round(time.process_time() - started)
+            save(RESULTS / "studies" / f"{name}.json", {"name": name, **about, "processor_s": seconds, **found})
+            print(name, f"{seconds} s", flush=True)
+        if name == "fusion":
+            curves = {label: variant["knockout"] for label, variant in result("studies/fusion")["variants"].items()}
+            write_files(Path(__file__).parents[1] / "docs", {"knockout.png": knockout_plot(curves)})
+
+
+if __name__ == "__main__":
+    main()

@@ -4,9 +4,24 @@ The names in ``__all__`` are the public API. Each is imported on first use, so `
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:  # for type checkers and editors
+    from zoo import dsp as dsp
+    from zoo.core.errors import ZooError as ZooError
+    from zoo.core.recording import Recording as Recording
+    from zoo.core.recording import Signal as Signal
+    from zoo.core.windows import Input as Input
+    from zoo.datasets import load_dataset as load_dataset
+    from zoo.experiments.benchmark import benchmark as benchmark
+    from zoo.experiments.train import train as train
+    from zoo.inference.pretrained import load_pretrained as load_pretrained
+    from zoo.io import read as read
+    from zoo.models import create_model as create_model
+    from zoo.models import list_models as list_models
+    from zoo.models import register_model as register_model
 
 _HOMES = {
     "Input": "core.windows",

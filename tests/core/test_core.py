@@ -66,7 +66,7 @@ def test_a_misspelt_name_gets_the_nearest():
 
 
 def test_a_missing_extra_says_what_to_install():
-    with pytest.raises(ZooError, match=r"pip install '\.\[live\]'"):
+    with pytest.raises(ZooError, match=r"pip install 'affect-zoo\[live\]'"):
         import_extra("no_such_package", "live")
 
 

@@ -8,7 +8,8 @@ from helpers import changed
 
 import zoo
 from zoo.io.e4 import write_e4
-from zoo.io.text import parse_time, read_table
+from zoo.io.text import read_table
+from zoo.io.times import parse_time
 
 TIME = np.arange(40) / 4
 EDA, TEMP = 2 + TIME / 8, 33 - TIME / 16

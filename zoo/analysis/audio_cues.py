@@ -8,7 +8,7 @@ from scipy import signal
 from scipy.fft import dct
 from scipy.special import expit
 
-from zoo.analysis.media import AUDIO_HZ
+from zoo.io.media import AUDIO_HZ
 
 MFCCS = [f"mfcc_{n}" for n in range(1, 14)]
 AUDIO_CUES = [*MFCCS, "loudness_lufs", "loudness_range_lu", "voice_probability", "key_clarity", "mode", "harmonic_flux"]

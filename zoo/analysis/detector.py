@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 from zoo.analysis.gaze import BOX
-from zoo.analysis.media import frames
 from zoo.core.errors import ZooError, import_extra
 from zoo.core.progress import log, track
+from zoo.io.media import frames
 
 _MIN_SCORE = 0.8
 

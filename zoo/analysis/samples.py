@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.analysis.columns import LAT, LON, Columns, folded, read_columns
-from zoo.analysis.gpx import is_gpx, read_gpx
 from zoo.analysis.tracks import clean_fixes, drop, join_tracks
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.progress import log
+from zoo.io.columns import LAT, LON, Columns, folded, read_columns
+from zoo.io.gpx import is_gpx, read_gpx
 
 _CLOCK = "time_utc|time|timestamp|datetime|date_time"
 _UNIX_FROM_S = 1e8  # no recording lasts three years

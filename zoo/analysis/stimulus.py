@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.analysis import media
 from zoo.analysis.audio_cues import AUDIO_CUES, listen
 from zoo.analysis.visual_cues import VISUAL_CUES, WIDTH, watch
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
+from zoo.io import media
 
 CUES = [*AUDIO_CUES, *VISUAL_CUES]
 _COMPONENTS = 3

@@ -28,6 +28,5 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return import_module(module)
     except ImportError as error:
         raise ZooError(
-            f"This needs the package {module!r} ({error}). "
-            f"Install it from the affect-zoo folder: pip install '.[{extra}]'"
+            f"This needs the package {module!r} ({error}). Install it with: pip install 'affect-zoo[{extra}]'"
         ) from error

@@ -28,6 +28,11 @@ UNITS = {
 _MOST_LISTED = 2048  # more channels than this are the pixels of a picture
 
 
+def check_rate(rate_hz: float) -> None:
+    if not 0 < rate_hz < math.inf:
+        raise ZooError(f"A sampling rate of {rate_hz} Hz is impossible. Give the device's rate.")
+
+
 @dataclass(frozen=True, eq=False)
 class Signal:
     """Evenly spaced samples, float32, shaped ``(channels, samples)``. Gaps are NaN.
@@ -48,8 +53,7 @@ class Signal:
         channels = tuple(self.channels) or tuple(str(i + 1) for i in range(len(data)))
         if data.ndim != 2 or len(channels) != len(data):
             raise ZooError(f"Data shaped {data.shape} does not fit the channels {channels}. Pass (channels, samples).")
-        if not 0 < self.rate_hz < math.inf:
-            raise ZooError(f"A sampling rate of {self.rate_hz} Hz is impossible. Give the device's rate.")
+        check_rate(self.rate_hz)
         object.__setattr__(self, "data", data)
         object.__setattr__(self, "channels", channels)
         object.__setattr__(self, "rate_hz", float(self.rate_hz))

@@ -11,7 +11,7 @@ from zoo.core.recording import UNITS, Recording, Signal
 from zoo.datasets import DATASETS
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.trials import read_mat, whole
-from zoo.io.text import read_text
+from zoo.io.decoding import read_text
 
 _RATE_HZ = 128
 # As the files name them, in the order of the ratings' columns.

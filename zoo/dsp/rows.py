@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.recording import check_rate
 from zoo.dsp.filters import butterworth
 from zoo.dsp.gaps import bridge
 
@@ -14,8 +15,7 @@ MAD_TO_SD = 1.4826
 
 def checked(x: np.ndarray, rate_hz: float) -> np.ndarray:
     """A float64 copy in which infinities are gaps."""
-    if not 0 < rate_hz < math.inf:
-        raise ZooError(f"A sampling rate of {rate_hz} Hz is impossible. Give the device's rate.")
+    check_rate(rate_hz)
     x = np.asarray(x, dtype=np.float64)
     if not x.ndim:
         raise ZooError("A single number is not a signal. Pass an array shaped (..., samples).")

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from zoo.analysis import gaze as eyes
-from zoo.analysis.columns import read_columns
 from zoo.analysis.detector import detect_boxes
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import Signal
 from zoo.experiments.outputs import Outputs
 from zoo.io import read_with
+from zoo.io.columns import read_columns
 from zoo.io.hints import Hints
 from zoo.reports import analyses as plots
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.analysis.columns import LAT, LON, read_columns
 from zoo.analysis.route import POSITION, REFERENCE_S, route_profile
 from zoo.analysis.ssvep import ssvep_scores
 from zoo.core.errors import ZooError, unknown_name
@@ -14,6 +13,7 @@ from zoo.core.progress import log
 from zoo.core.recording import Recording
 from zoo.experiments.outputs import Outputs
 from zoo.io import read_with
+from zoo.io.columns import LAT, LON, read_columns
 from zoo.io.hints import Hints
 from zoo.io.limits import damaged
 from zoo.io.text import column_key

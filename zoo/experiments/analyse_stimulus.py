@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.analysis.columns import has_columns, read_columns
 from zoo.analysis.stimulus import CUES, canonical_correlation, stimulus_cues
 from zoo.core.errors import ZooError
 from zoo.core.progress import log, track
@@ -16,6 +15,7 @@ from zoo.experiments.outputs import Outputs
 from zoo.features.bands import BANDS, POWER_FLOOR, band_power
 from zoo.features.face import face_geometry
 from zoo.io import read_with
+from zoo.io.columns import has_columns, read_columns
 from zoo.io.hints import Hints
 from zoo.reports import analyses as plots
 from zoo.reports import text

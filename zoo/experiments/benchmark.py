@@ -17,7 +17,7 @@ from zoo.experiments.recipe import Recipe
 from zoo.experiments.results import Run, check_destination, summarise, write_run
 from zoo.experiments.tracking import watch_for
 from zoo.experiments.variants import RecipeSource, load_variants
-from zoo.io.text import read_text
+from zoo.io.decoding import read_text
 from zoo.reports.benchmark import benchmark_page
 
 _FAILURES = "failures.log"

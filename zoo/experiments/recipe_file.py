@@ -10,7 +10,7 @@ import yaml
 
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import shipped
-from zoo.io.text import read_text
+from zoo.io.decoding import read_text
 
 Keys = tuple[str | int, ...]
 _MAX_NODES, _MAX_DEPTH, _MAX_BYTES = 20_000, 20, 1 << 20

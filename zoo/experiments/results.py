@@ -17,7 +17,8 @@ from zoo.evaluation.controls import judge_control
 from zoo.evaluation.metrics import headline, per_dataset, person_scores, score
 from zoo.evaluation.protocols import Fold, cell_columns
 from zoo.experiments.folds import ABOUT, CONTROL, PROBABILITIES, SUBSET, Job, Result
-from zoo.io.text import csv_text, read_text, unguarded
+from zoo.io.decoding import read_text
+from zoo.io.text import csv_text, unguarded
 
 FORMAT_VERSION = 1
 METRICS, PREDICTIONS = "metrics.json", "predictions.csv"

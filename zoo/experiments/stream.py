@@ -15,7 +15,7 @@ from zoo.inference.lsl import listen, open_inlets, open_outlet
 from zoo.inference.pretrained import Pretrained, load_pretrained, parts, pipeline_of, printable
 from zoo.inference.streaming import Stream, live_history_s
 from zoo.io import read_with
-from zoo.io.hints import Hints
+from zoo.io.hints import Hints, assignments
 
 _OUTLET = "affect-zoo"
 _TICK_S, _UNPACED_CHUNK_S = 0.1, 300.0
@@ -45,7 +45,8 @@ def stream_lines(
     live_history_s(pretrained)
     check_ignored(pretrained, ignore)
     wanted = [name for name in pipeline_of(parts(pretrained)[0]).reads if name not in ignore]
-    names, stated = _pairs(inlets, "--inlet", wanted), _pairs(() if replay else units, "--unit", wanted)
+    names = _by_signal(inlets, "--inlet", "eda=NAME", wanted)
+    stated = _by_signal(() if replay else units, "--unit", "eda=kohm", wanted)
     publish = open_outlet(outlet or _OUTLET, pretrained.classes) if outlet or not replay else None
     if replay:
         recording = without(read_with(replay, Hints.parse(rate_hz, units, columns)), ignore)
@@ -77,13 +78,8 @@ def play(pretrained: Pretrained, recording: Recording, speed: float | None) -> I
     yield from last if decided or last else [pretrained.predict(recording)]  # which says that it is too short
 
 
-def _pairs(texts: Sequence[str], flag: str, signals: Sequence[str]) -> dict[str, str]:
-    pairs = {}
-    for text in texts:
-        signal, _, value = text.partition("=")
-        if not value:
-            raise ZooError(f"{flag} {text}: names no signal. Write it like {flag} eda={text or 'VALUE'}.")
-        if signal not in signals:
-            raise unknown_name(f"signal in {flag}:", signal, signals)
-        pairs[signal] = value
+def _by_signal(texts: Sequence[str], flag: str, example: str, signals: Sequence[str]) -> dict[str, str]:
+    pairs = dict(assignments(texts, flag, example))
+    if stray := [signal for signal in pairs if signal not in signals]:
+        raise unknown_name(f"signal in {flag}:", stray[0], signals)
     return pairs

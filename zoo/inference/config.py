@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input
-from zoo.io.text import read_text
+from zoo.io.decoding import read_text
 
 FORMAT_VERSION = 1
 

@@ -1,12 +1,11 @@
 """What the user says about a file that does not say it itself."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError, unknown_name
-from zoo.core.recording import UNITS, UNKNOWN_UNIT
+from zoo.core.recording import UNITS, UNKNOWN_UNIT, check_rate
 from zoo.io.units import convertible, spellings
 
 TIME = "time"
@@ -29,8 +28,8 @@ class Hints:
         units: Mapping[str, str] | None = None,
         columns: Mapping[str, str | Sequence[str]] | None = None,
     ) -> "Hints":
-        if rate_hz is not None and not 0 < rate_hz < math.inf:
-            raise ZooError(f"A sampling rate of {rate_hz} Hz is impossible. Give the device's rate.")
+        if rate_hz is not None:
+            check_rate(rate_hz)
         named = {_target(key): [names] if isinstance(names, str) else names for key, names in (columns or {}).items()}
         return cls(rate_hz, dict(_unit(name.lower(), unit) for name, unit in (units or {}).items()), named)
 
@@ -38,17 +37,17 @@ class Hints:
     def parse(cls, rate_hz: float | None, units: Iterable[str], columns: Iterable[str]) -> "Hints":
         """From the command line's ``SIGNAL=UNIT`` and ``SIGNAL=COLUMN``."""
         named: dict[str, list[str]] = {}
-        for target, column in _pairs(columns, "--column", "eda=Skin"):
+        for target, column in assignments(columns, "--column", "eda=Skin"):
             if not _is_target(target) and _is_target(column):
                 target, column = column, target
             named.setdefault(target, []).append(column)
-        return cls.checked(rate_hz, dict(_pairs(units, "--unit", "eda=kohm")), named)
+        return cls.checked(rate_hz, dict(assignments(units, "--unit", "eda=kohm")), named)
 
 
 NO_HINTS = Hints()
 
 
-def _pairs(texts: Iterable[str], option: str, example: str) -> Iterable[tuple[str, str]]:
+def assignments(texts: Iterable[str], option: str, example: str) -> Iterable[tuple[str, str]]:
     for text in texts:
         key, _, value = (part.strip() for part in text.partition("="))
         if not key or not value:

@@ -9,8 +9,9 @@ from zoo.core.errors import ZooError
 from zoo.core.landmarks import LANDMARK_CHANNELS
 from zoo.core.recording import Recording, Signal
 from zoo.io import READERS
+from zoo.io.decoding import read_text
 from zoo.io.limits import check_size, damaged
-from zoo.io.text import column_key, read_text
+from zoo.io.text import column_key
 
 _HEADER_BYTES = 1 << 16
 

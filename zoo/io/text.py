@@ -9,15 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from zoo.core.errors import ZooError
-from zoo.io.decoding import decode, read_text
 from zoo.io.numbers import is_number, plain
 from zoo.io.sheets import Sheet, read_sheet
-from zoo.io.times import parse_time
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Row", "column_key", "csv_text", "decode", "parse_time", "read_table", "read_text"]
 
 _FORMULA = re.compile(r"'*\s*[-=+@]")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))

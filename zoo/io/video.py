@@ -10,6 +10,7 @@ from zoo.core.errors import ZooError, import_extra
 from zoo.core.recording import UNITLESS, Recording, Signal
 from zoo.io import READERS
 from zoo.io.limits import check_size, damaged
+from zoo.io.media import frames
 
 SIDE = 128
 MARGIN = 0.2  # of the detector's box, on each side
@@ -46,14 +47,12 @@ def read_video(path: Path) -> Recording:
 
 def _first_frames(path: Path) -> Iterator[tuple[int, Any]]:
     """The first frame of each second, upright."""
-    av = import_extra("av", "face")
-    with path.open("rb") as file, av.open(file) as container:
-        start_s, done = None, -1
-        for frame in container.decode(video=0):
-            start_s = frame.time if start_s is None else start_s
-            if (second := int(frame.time - start_s + 1e-6)) > done:
-                done = second
-                yield second, frame.to_image().rotate(getattr(frame, "rotation", 0), expand=True)
+    start_s, done = None, -1
+    for time_s, frame in frames(path):
+        start_s = time_s if start_s is None else start_s
+        if (second := int(time_s - start_s + 1e-6)) > done:
+            done = second
+            yield second, frame.to_image().rotate(getattr(frame, "rotation", 0), expand=True)
 
 
 def _largest_face(image: Any, detector: Any) -> np.ndarray | None:

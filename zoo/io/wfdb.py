@@ -9,7 +9,8 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.io import READERS
-from zoo.io.text import column_key, read_text
+from zoo.io.decoding import read_text
+from zoo.io.text import column_key
 from zoo.io.units import convert
 
 _CHANNELS = {

@@ -7,7 +7,7 @@ import numpy as np
 from zoo.core.bounds import Positive
 from zoo.core.recording import UNITS
 from zoo.pipeline import STEPS
-from zoo.pipeline.flow import OK, QUALITY, Flow
+from zoo.pipeline.flow import OK, Flow
 
 _FLAT_S = 1.0
 
@@ -30,6 +30,4 @@ def eeg_quality(flow: Flow, max_uv: Positive = 1000.0) -> Flow:
             return "flat"
         return "artefact" if eeg.unit == UNITS["eeg"] and np.ptp(piece, axis=1).max() > max_uv else OK
 
-    earlier = flow.cut.notes.get(QUALITY, OK)
-    quality = np.where(earlier == OK, [judge(piece) for piece in flow.pieces(eeg)], earlier)
-    return replace(flow, windows=replace(flow.cut, notes={**flow.cut.notes, QUALITY: quality}))
+    return flow.with_quality([judge(piece) for piece in flow.pieces(eeg)])

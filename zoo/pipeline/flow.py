@@ -1,6 +1,6 @@
 """What passes from step to step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -47,6 +47,12 @@ class Flow:
             features = dict(zip(earlier.spec.names, earlier.data.T, strict=True)) | features
         frames = Frames.of_features(np.column_stack(list(features.values())), list(features))
         return self._with_input(FEATURES, frames)
+
+    def with_quality(self, reasons: Sequence[str] | np.ndarray) -> "Flow":
+        """`OK` or a reason for each window. A reason that an earlier step gave stands."""
+        earlier = self.cut.notes.get(QUALITY, OK)
+        notes = {**self.cut.notes, QUALITY: np.where(earlier == OK, reasons, earlier)}
+        return replace(self, windows=replace(self.cut, notes=notes))
 
     def with_images(self, name: str, images: np.ndarray) -> "Flow":
         """Pictures ``(windows, 3, size, size)`` take the place of the raw windows, beside any features."""

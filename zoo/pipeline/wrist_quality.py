@@ -1,6 +1,5 @@
 """The step that says which wristband windows get no answer, and why."""
 
-from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +9,7 @@ from zoo.dsp.statistics import span_count
 from zoo.features import exercise as movement
 from zoo.features.faults import STUCK_S, signal_faults
 from zoo.pipeline import STEPS
-from zoo.pipeline.flow import LITTLE_HISTORY, OK, QUALITY, Flow
+from zoo.pipeline.flow import LITTLE_HISTORY, OK, Flow
 
 _RECOVERY_S = 180.0
 _BOUT_S = 45.0
@@ -45,7 +44,4 @@ def wrist_quality(
         reasons.append(("exercise", moving | (seconds(moving, _RECOVERY_S) >= _BOUT_S)))
     usable = ~np.any([flags for _, flags in reasons], axis=0)
     reasons.append((LITTLE_HISTORY, seconds(usable, _MEMORY_S) < history_s))
-    quality = np.select([flags for _, flags in reasons], [reason for reason, _ in reasons], OK)
-    earlier = flow.cut.notes.get(QUALITY, OK)
-    notes = {**flow.cut.notes, QUALITY: np.where(earlier == OK, quality, earlier)}
-    return replace(flow, windows=replace(flow.cut, notes=notes))
+    return flow.with_quality(np.select([flags for _, flags in reasons], [reason for reason, _ in reasons], OK))

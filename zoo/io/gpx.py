@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from zoo.core.errors import ZooError
-from zoo.io.text import parse_time, read_text
+from zoo.io.decoding import read_text
+from zoo.io.times import parse_time
 
 
 def is_gpx(path: Path) -> bool:

@@ -1,7 +1,4 @@
 # DeepER with domain-adversarial training (DANN), the single-source rival in Lee's chapter 2.
-# Ours, not the study's: the normalisation and the whole budget. The study trains from scratch for each target,
-# for 70 epochs at a rate of 1e-6 and L2 1e-2, on all sources in every step. That rate learns nothing in a short
-# run. Here one source-only network per fold is adapted to each target, on a sample of the sources per step.
 dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
 pipeline:
@@ -25,4 +22,9 @@ protocol: {name: loscocv, groups: 5}
 seed: 0
 published:
   citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, section 2.2
+  method: DeepER with DANN
   data: private; the study ran DANN on irregular breathing, and gives no figure for it on stress
+  deviations:
+    - running normalisation, class weights and five subject groups are ours
+    - one source-only network for each fold is adapted to each target, on a sample of the sources in each step; the study trains from scratch on all
+    - the budget is ours, since the study's 70 epochs at a rate of 1e-6, with L2 1e-2, learn nothing in a short run

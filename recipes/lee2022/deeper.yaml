@@ -1,5 +1,4 @@
 # Lee's DeepER CNN-LSTM on raw wrist signals, without adaptation.
-# Ours, not the study's: the normalisation, the class weights and the subject groups.
 # For the 15 s form of sections 3.5.1 and 4.5: pipeline.window.length_s=15 model.locality_s=2.5
 dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
@@ -13,5 +12,9 @@ protocol: {name: losocv, groups: 5}
 seed: 0
 published:
   citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, Tables 4.5 and 4.6
+  method: DeepER CNN-LSTM on raw wrist signals
   data: 13 people in a lab and 15 on a building site; private
   accuracy: {losocv: 0.766, lococv: 0.791, loscocv: 0.724, lab_to_field: 0.638}
+  deviations:
+    - running normalisation, class weights and five subject groups are ours
+    - 13 s windows, where the text gives both 13 and 15 s

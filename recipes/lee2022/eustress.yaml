@@ -1,6 +1,5 @@
 # Lee's CNN-LSTM for low stress, eustress and distress from seven EEG channels (chapter 6).
 # No public data has those labels. The stand-in is rest, and tasks rated up to 5 or above 5 for stress.
-# Ours, not the study's: 10-20 sites near its Fpz, CP3, CP4, PO3 and PO4; the class weights; the second protocol.
 # The stand-in has no noise reference and no mains hum. With them, put these before wavelet_ica:
 #   - notch: {line_hz: 60}
 #   - cica: {reference: CHANNEL}
@@ -20,5 +19,12 @@ grid:
 seed: 0
 published:
   citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, Table 6.3
+  method: CNN-LSTM on seven EEG channels
   data: 10 people who carried sandbags; private. Ten unshuffled folds, with every person seen in training
   accuracy: 0.842
+  deviations:
+    - rest and tasks rated up to 5 or above stand for its three classes
+    - 10-20 sites near its Fpz, CP3, CP4, PO3 and PO4
+    - no notch or reference ICA, as the stand-in has no hum or reference
+    - class weights are ours
+    - LOSOCV stands beside its folds

@@ -1,7 +1,4 @@
 # DeepER with Lee's adaptive multi-source adaptation. Zhao's original is --adapter mdan.
-# Ours, not the study's: the normalisation and the whole budget. The study trains from scratch for each target,
-# for 70 epochs at a rate of 1e-6 and L2 1e-2, on all sources in every step. That rate learns nothing in a short
-# run. Here one source-only network per fold is adapted to each target, on a sample of the sources per step.
 dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
 pipeline:
@@ -25,5 +22,11 @@ protocol: {name: loscocv, groups: 5}
 seed: 0
 published:
   citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, Tables 4.5 and 4.6
+  method: DeepER with adaptive MDAN
   data: 13 people in a lab and 15 on a building site; private
   accuracy: {losocv: 0.809, lococv: 0.799, loscocv: 0.803, lab_to_field: 0.785}
+  deviations:
+    - running normalisation, class weights and five subject groups are ours
+    - one source-only network for each fold is adapted to each target, on a sample of the sources in each step; the study trains from scratch on all
+    - the budget is ours, since the study's 70 epochs at a rate of 1e-6, with L2 1e-2, learn nothing in a short run
+    - the guide curves, which are not published, and the limits of the paces are ours

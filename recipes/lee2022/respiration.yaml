@@ -1,6 +1,4 @@
 # Lee's classifiers of irregular breathing from PPG, with and without domain adaptation (Table 2.4).
-# Ours, not the study's: the labels, which are rule-derived from a respiration channel where the study had people
-# cough and breathe deeply; the wave's scaling by the pulse; and every classifier's and adapter's settings.
 # One checkpoint: zoo train lee2022/respiration grid=null --out DIR
 dataset: {name: bidmc, task: breathing}
 signals: [ppg]
@@ -16,9 +14,14 @@ grid:
 seed: 0
 published:
   citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, Table 2.4
+  method: Irregular breaths from PPG, with domain adaptation
   data: 10 people who coughed and breathed deeply on cue, sitting and walking; private
   accuracy:
     logistic: {none: 0.567, tca: 0.737, subspace: 0.649, itl: 0.721}
     svm: {none: 0.609, tca: 0.745, subspace: 0.660, itl: 0.682}
     knn: {none: 0.592, tca: 0.737, subspace: 0.735, itl: 0.656}
     mlp: {dann: 0.708, mdan: 0.849}
+  deviations:
+    - labels are rule-derived from a respiration channel
+    - the breathing wave is scaled by the pulse
+    - every classifier's and adapter's settings are ours

@@ -1,5 +1,4 @@
 # Lee's Gaussian SVM on wrist features.
-# Ours, not the study's: the features (its 52 are not listed), the window (15 s there) and the normalisation.
 dataset: {name: stress-exercise, task: stress}
 signals: [eda, ppg|hr, temp]
 pipeline:
@@ -11,5 +10,10 @@ protocol: {name: losocv}
 seed: 0
 published:
   citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, Tables 4.5 and 4.6
+  method: Gaussian SVM on wrist features
   data: 13 people in a lab and 15 on a building site; private
   accuracy: {losocv: 0.772, lococv: 0.723, loscocv: 0.702, lab_to_field: 0.679}
+  deviations:
+    - the features are ours, as its 52 are not listed
+    - 30 s windows for 15 s
+    - running normalisation and class weights are ours

@@ -1,8 +1,7 @@
 # Lee's validation study: which protocol foretells a model's score in the field?
 # Each model is scored under three protocols on a "lab" dataset, and then on a "field" dataset.
-# Ours, not the study's: both datasets, the features, the subject groups, the networks' budget, and the size of
-# the grid. The study has 80 SVMs, and 80 networks with 20 to 40 channels, an LSTM of 32 or 40, 6 or 8 hidden
-# units, dropout or none, and L2 of 1e-3 or 1e-4. Add values to the lists below for all of them.
+# The study has 80 SVMs, and 80 networks with 20 to 40 channels, an LSTM of 32 or 40, 6 or 8 hidden units, dropout
+# or none, and L2 of 1e-3 or 1e-4. Add values to the lists below for all of them.
 dataset: {name: stress-predict, task: stress}
 test_dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
@@ -30,5 +29,11 @@ grid:
 seed: 0
 published:
   citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, Table 3.5
+  method: Which protocol foretells the score in the field
   data: a lab and a building site; private
   mean_absolute_error_of_accuracy: {kfold: 0.206, losocv: 0.123, loscocv: 0.072}
+  deviations:
+    - a second lab stands for the field
+    - the features, the running normalisation and the networks' budget are ours
+    - three folds or subject groups
+    - 6 SVMs and 2 networks, where the study has 80 of each

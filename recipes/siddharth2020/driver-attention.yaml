@@ -1,8 +1,6 @@
 # Siddharth's classifier of the attention that a drive demands: PCA of each modality, into a triangular-basis ELM.
 # The stand-in has rest and task for classes, and neither EDA nor a face. EEG alone: model.only=[eeg,topomap]
 # Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
-# Ours, not the study's: a PCA for each kind of feature, viridis for parula, the spectrogram's frames,
-# the list of face measures, and the ELM's penalty and class weights.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, ppg|ecg, eda, face]
 pipeline:
@@ -21,5 +19,12 @@ protocol: {name: losocv}
 seed: 0
 published:
   citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, section 6.4.1
+  method: PCA of each modality, into a triangular-basis ELM
   data: 12 people who watched 35 driving videos; private
   accuracy: {eeg: 0.9571, ppg: 0.8154, eda: 0.5602, face: 0.8011, eeg_and_face: 0.9510}
+  deviations:
+    - the stand-in has rest and task for classes, ECG for PPG, and no EDA
+    - the stand-in has no face, and face embeddings need weights of your own
+    - a PCA for each kind of feature
+    - viridis for parula
+    - the spectrogram's frames, the list of face measures, and the ELM's penalty and class weights are ours

@@ -1,8 +1,7 @@
 # Siddharth's classifier of 2 s driving incidents: the trend of EEG and face features, into two LSTMs.
 # The stand-in has 2 s windows of rest and task, and no face. For a manifest of incidents, put spans for the last window.
 # Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
-# Ours, not the study's: four pictures a second, each of the last 0.5 s, where it made 30 (the first hop_s sets that);
-# face geometry; and the training settings but for the optimiser.
+# The first hop_s sets how many pictures are made a second.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, face]
 pipeline:
@@ -21,5 +20,12 @@ protocol: {name: losocv}
 seed: 0
 published:
   citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, Table 6.2
+  method: The trend within 2 s, into two LSTMs
   data: 12 people who watched 70 incidents; private
   accuracy: {eeg_elm: 0.9143, face_elm: 0.8810, eeg_and_face_elm: 0.9238, eeg_and_face_lstm: 0.9476}
+  deviations:
+    - the stand-in has windows of rest and task for incidents
+    - the stand-in has no face, and face embeddings need weights of your own
+    - four pictures a second, each of the last 0.5 s, where it made 30
+    - face geometry is added
+    - the training settings are ours, but for the optimiser

@@ -1,7 +1,6 @@
 # Siddharth's trend model: EEG and face features of each second of a trial, through PCA into two LSTMs.
 # The stand-in has rest and task for classes, and no face. On ratings: dataset='{name: deap, task: valence}'
 # Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
-# Ours, not the study's: face geometry, trials of unequal length, and the training settings but for the optimiser.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, face]
 pipeline:
@@ -20,5 +19,12 @@ protocol: {name: losocv}
 seed: 0
 published:
   citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, Table 5.4
+  method: The trend of each second's features, into two LSTMs
   data: DEAP, 32 people, with EEG and face; given out on application
   accuracy: {valence: 0.7952, arousal: 0.7834, liking: 0.8095, quadrant: 0.5422}
+  deviations:
+    - the stand-in has rest and task for classes
+    - the stand-in has no face, and face embeddings need weights of your own
+    - face geometry is added
+    - trials may differ in length
+    - the training settings are ours, but for the optimiser

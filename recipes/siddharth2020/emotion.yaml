@@ -2,8 +2,6 @@
 # The stand-in has rest and task for classes, and neither EDA nor a face. On ratings: dataset='{name: deap, task: valence}'
 # One modality: model.only=[eeg,topomap], [heart,heart-spectrogram], [eda,eda-spectrogram] or [face]
 # Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
-# Ours, not the study's: viridis for parula, the spectrogram's frames, the list of face measures, one ECG lead,
-# and the ELM's size, penalty and class weights.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, ecg|ppg, eda, face]
 pipeline:
@@ -25,8 +23,16 @@ protocol: {name: losocv}
 seed: 0
 published:
   citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, Tables 5.3 and 5.4
+  method: VGG-16 on pictures of the signals, into an ELM
   data: DEAP, 32 people; given out on application
   accuracy:
     eeg: {valence: 0.7109, arousal: 0.7258, liking: 0.7477, quadrant: 0.4883}
     eeg_heart_and_eda: {valence: 0.7187, arousal: 0.7305, liking: 0.7586, quadrant: 0.4953}
     eeg_and_face: {valence: 0.7394, arousal: 0.7413, liking: 0.7674, quadrant: 0.4811}
+  deviations:
+    - the stand-in has rest and task for classes, and no EDA
+    - the stand-in has no face, and face embeddings need weights of your own
+    - viridis for parula
+    - the spectrogram's frames and the list of face measures are ours
+    - one ECG lead
+    - the ELM's size, penalty and class weights are ours

@@ -1,6 +1,5 @@
 # Siddharth's classifier of a game's wins and losses: conditional entropy of eight EEG channels and heart features, in an ELM.
 # The stand-in has 15 s windows of rest and task, and ECG for PPG.
-# Ours, not the study's: the eight electrodes, 15 s for the EEG alone too, and the ELM's size, penalty and class weights.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, ppg|ecg]
 pipeline:
@@ -16,5 +15,11 @@ grid:
 seed: 0
 published:
   citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, Table 3.2
+  method: Conditional entropy and heart features, into an ELM
   data: 10 people who played 50 rounds each; private
   accuracy: {eeg_1s: 0.7556, ppg_15s: 0.7953, eeg_and_ppg_15s: 0.7700}
+  deviations:
+    - the stand-in has windows of rest and task, and ECG for PPG
+    - the eight electrodes are ours
+    - 15 s for the EEG alone too
+    - the ELM's size, penalty and class weights are ours

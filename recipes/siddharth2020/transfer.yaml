@@ -1,6 +1,5 @@
 # Siddharth's topomap embeddings across datasets with other montages: from each to the other, and combined.
 # The stand-ins have 19 and 32 electrodes, and rest and task for classes.
-# Ours, not the study's: held-out subjects where it split trials at random, and the ELM's size, penalty and class weights.
 dataset: {name: eegmat, task: workload}
 test_dataset: {name: sam40, task: workload}
 signals: [eeg]
@@ -19,7 +18,12 @@ grid:
 seed: 0
 published:
   citation: Siddharth 2020, Utilizing Multi-modal Bio-sensing Toward Affective Computing in Real-world Scenarios, PhD dissertation, UC San Diego, Tables 5.5 and 5.6
+  method: Topomap embeddings across montages
   data: DEAP, AMIGOS and MAHNOB-HCI, from EEG; given out on application
   accuracy:
     deap_and_amigos_combined: {valence: 0.6280, arousal: 0.6227, quadrant: 0.3747}
     deap_and_amigos_to_mahnob: {valence: 0.6355, arousal: 0.5837, quadrant: 0.3665}
+  deviations:
+    - the stand-ins have rest and task for classes
+    - subjects are held out, where it split trials at random
+    - the ELM's size, penalty and class weights are ours

@@ -11,6 +11,7 @@ import zoo
 from zoo.analysis.kruskal import kruskal_pairs
 from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.metrics import random_scores
+from zoo.experiments.corpus import build_corpus
 from zoo.experiments.variants import load_recipe, load_variants
 from zoo.io.e4 import write_e4
 
@@ -19,10 +20,10 @@ EMOTIONS = "dataset={name: simulated, task: emotion, subjects: 3, phase_s: 90}"
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    folder, lines = tmp_path_factory.mktemp("study"), ["path,subject,start_s,end_s,label,Age group"]
+    folder, lines = tmp_path_factory.mktemp("study"), ["path,subject,start_s,end_s,label,phase,Age group"]
     for seed, age in enumerate(["Young", "young", "older", "older"]):
         write_e4(simulated(seed, rest=120, stress=60).recording, folder / str(seed))
-        lines += [f"{seed},p{seed},0,120,audio,{age}", f"{seed},p{seed},120,180,maths,{age}"]
+        lines += [f"{seed},p{seed},0,120,audio,first,{age}", f"{seed},p{seed},120,180,maths,second,{age}"]
     (folder / "study.csv").write_text("\n".join(lines))
     return folder / "study.csv"
 
@@ -63,6 +64,19 @@ def test_the_age_recipe_takes_its_classes_from_a_manifests_age_column(study, tmp
     assert metrics["classes"] == ["older", "young"] and metrics["balanced_accuracy"] is None
     assert table.groupby("subject").start_s.agg(list).tolist() == [[60, 90, 120, 150]] * 4
     assert metrics["weighted_f1"] == pytest.approx(f1_score(table.label, table.predicted, average="weighted"))
+
+
+def test_two_datasets_may_share_a_recording_but_no_segment(study, monkeypatch):
+    def corpus(phases):
+        sides = ["dataset.label=age_group", "dataset.where={phase: first}"]
+        sides.append(f"test_dataset={{name: study.csv, label: age_group, where: {{phase: {phases}}}}}")
+        recipe = load_recipe("gasparini2023/arousal-transfer", ["grid=null", *sides], dataset="study.csv")
+        return build_corpus(recipe, with_targets=True).table
+
+    monkeypatch.chdir(study.parent)
+    assert corpus("second").groupby("target").start_s.agg(set).tolist() == [{60}, {120}]
+    with pytest.raises(zoo.ZooError, match="a segment in both study and study-2"):
+        corpus("[first, second]")
 
 
 def test_a_forest_reports_weighted_auroc_and_importances(tmp_path):

@@ -11,7 +11,7 @@ import pandas as pd
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import digest
 from zoo.core.progress import log, track
-from zoo.core.recording import UNKNOWN_UNIT
+from zoo.core.recording import UNKNOWN_UNIT, Segment
 from zoo.core.registry import split_name
 from zoo.core.windows import Windows
 from zoo.datasets import DATASETS, is_manifest, load_dataset
@@ -54,6 +54,7 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
     units: dict[str, str] = {}
     seen: dict[str, str] = {}
     twins: dict[str, Item] = {}
+    owners: dict[str, list[tuple[str, Segment]]] = {}
     for spec, target in specs:
         dataset = _open(spec, recipe.quick, taken=[source["name"] for source in sources])
         loader_key = DATASETS["manifest" if is_manifest(spec["name"]) else spec["name"]].digest
@@ -64,6 +65,8 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
                 raise ZooError(
                     f"{item.name} is in both {seen[content]} and {dataset.name}, which would leak. Drop one."
                 )
+            if len(specs) > 1 and "spans" in pipeline.names:
+                _refuse_shared_segments(item, dataset.name, owners)
             keys.append(digest([steps_key, loader_key, content]))
             processed = process(item, pipeline, keys[-1])
             rows, table = _labelled(item, processed)
@@ -104,6 +107,17 @@ def _open(spec: Spec, quick: bool, taken: list[str]) -> Dataset:
             items.append(replace(item, segments=labelled))
     name = f"{dataset.name}-{len(taken) + 1}" if dataset.name in taken else dataset.name
     return replace(dataset, name=name, items=items)
+
+
+def _refuse_shared_segments(item: Item, dataset: str, owners: dict[str, list[tuple[str, Segment]]]) -> None:
+    """Two datasets may take different segments of one recording, as when a model is applied to unseen tasks."""
+    taken = owners.setdefault(item.stored.fingerprint(), [])
+    for other, earlier in taken:
+        if other != dataset and any(
+            max(s.start_s, earlier.start_s) < min(s.end_s, earlier.end_s) for s in item.segments
+        ):
+            raise ZooError(f"{item.name} has a segment in both {other} and {dataset}, which would leak. Drop one.")
+    taken += [(dataset, segment) for segment in item.segments]
 
 
 def _refuse_twin(item: Item, windows: Windows, earlier: dict[str, Item]) -> None:

@@ -1,7 +1,7 @@
 """A checked recipe: every name known, every value valid, every default written out."""
 
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from difflib import get_close_matches
@@ -84,7 +84,7 @@ class Recipe:
 def check(draft: Draft) -> Recipe:
     """A mistake is named with its line, or with the override that made it."""
     try:
-        return _check(draft.content, draft.folder)
+        return _check(draft.content, draft.folder_of)
     except KeyedError as error:
         raise ZooError(f"{draft.origin(error.keys)}: {error}") from error
 
@@ -101,7 +101,7 @@ def _fields(kind: type, given: Mapping[str, Any] | None, owner: str) -> Spec:
     return check_options(inspect.signature(kind).parameters, given or {}, owner)
 
 
-def _check(content: Mapping[str, Any], folder: Path) -> Recipe:
+def _check(content: Mapping[str, Any], folder_of: Callable[[str], Path]) -> Recipe:
     if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
         raise KeyedError(
             f"This affect-zoo reads recipes up to format {FORMAT_VERSION}. Upgrade it.", ("format_version",)
@@ -109,7 +109,7 @@ def _check(content: Mapping[str, Any], folder: Path) -> Recipe:
     fields = _fields(Recipe, content, "recipe")
     for key in ("dataset", "test_dataset"):
         with _at(key):
-            fields[key] = _datasets(fields[key], folder) if fields[key] or key == "dataset" else None
+            fields[key] = _datasets(fields[key], folder_of(key)) if fields[key] or key == "dataset" else None
     for key, registry in (("model", MODELS), ("adapter", ADAPTERS), ("protocol", PROTOCOLS)):
         with _at(key):
             absent = key == "adapter" and fields[key] in (None, "none", {"name": "none"})

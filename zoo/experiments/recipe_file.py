@@ -68,6 +68,10 @@ class Draft:
         """The line or override that gave `keys`, or else their nearest parent."""
         return next((self.origins[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self.origins), self.source)
 
+    def folder_of(self, key: str) -> Path:
+        """What a dataset's path is relative to: the recipe's folder, or for an override the working one."""
+        return self.folder if self.origin((key, "name")).startswith(self.source) else Path()
+
     def override(self, assignment: str) -> None:
         key, equals, text = assignment.partition("=")
         if not equals or not key:

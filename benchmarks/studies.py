@@ -11,15 +11,23 @@ import logging
 import time
 from collections.abc import Iterator
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 from markdown import result
 from provenance import RESULTS, provenance, save
+from sklearn.metrics import f1_score
 
 import zoo
 from zoo.core.files import write_files
+from zoo.evaluation.controls import control_predictions
+from zoo.evaluation.metrics import headline, person_scores
+from zoo.evaluation.protocols import make_folds
+from zoo.experiments.corpus import build_corpus
+from zoo.experiments.variants import load_recipe
 from zoo.reports.curves import knockout_plot
 
 KEPT = (
@@ -71,18 +79,33 @@ def run(arguments: list[str], out: Path, jobs: int) -> dict[str, Any]:
     }
 
 
+def length_alone() -> dict[str, Any]:
+    """What a segment's length scores on the folds of gasparini2023/task, by the tree of the other controls."""
+    recipe = load_recipe("gasparini2023/task", ["grid=null"])
+    corpus = build_corpus(recipe)
+    rows, lengths = corpus.table, {"length": (corpus.windows.end_s - corpus.windows.start_s)[:, None]}
+    labels, predicted = rows.label.to_numpy(), rows.label.to_numpy().copy()
+    for fold in make_folds(rows, recipe.protocol, recipe.seed):
+        found = control_predictions(lengths, rows.label.cat.codes.to_numpy()[fold.train], fold.train, fold.test)
+        predicted[fold.test] = np.array(corpus.classes)[found["length"]]
+    scores = person_scores(rows.assign(predicted=predicted), ["person"])
+    return headline(scores) | {"weighted_f1": f1_score(labels, predicted, average="weighted")}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("patterns", nargs="*", default=["*"])
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--runs", type=Path, default=Path("runs/studies"), help="where the benchmark folders go")
     parser.add_argument("--again", action="store_true", help="also run the rows that have a result")
-    options, tasks = parser.parse_args(), dict(rows())
+    options = parser.parse_args()
+    tasks = {name: partial(run, arguments, options.runs / name, options.jobs) for name, arguments in rows()}
+    tasks["task.length"] = length_alone
     logging.basicConfig(format="%(message)s")
     for name in dict.fromkeys(name for pattern in options.patterns for name in tasks if fnmatch(name, pattern)):
         if options.again or not result(f"studies/{name}"):
             started, about = time.process_time(), provenance()
-            found = run(tasks[name], options.runs / name, options.jobs)
+            found = tasks[name]()
             seconds = round(time.process_time() - started)
             save(RESULTS / "studies" / f"{name}.json", {"name": name, **about, "processor_s": seconds, **found})
             print(name, f"{seconds} s", flush=True)

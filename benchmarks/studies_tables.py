@@ -33,6 +33,7 @@ RUNS = {
 _LIKE_THE_STUDY = {
     "kalimeri2016/mobility": ("weighted_auroc", "one_against_all=False"),
     "gasparini2023/task": ("weighted_f1", "kernel=linear"),
+    "lee2022/validation": ("mean_absolute_error", ""),
 }
 _MOST_LISTED = 4
 _SPELLINGS = {word.lower(): word for word in ("AUROC", "F1", "EEG", "EDA", "PPG", "LDA", "QDA", "SVM", "ELM", "LSTM")}
@@ -65,16 +66,16 @@ def _published(block: Mapping[str, Any]) -> str:
 
 def _variants(run: Result) -> dict[str, Result]:
     """The scores of each variant, however the run's script stored them."""
-    found = run.get("variants") or {key: one for key, one in run.items() if isinstance(one, dict) and "accuracy" in one}
     if "balanced_accuracy" in run:
         return {"": run}
+    found = run.get("variants") or {key: one for key, one in run.items() if isinstance(one, dict) and "accuracy" in one}
     return {label: one if isinstance(one, dict) else {"balanced_accuracy": one} for label, one in found.items()}
 
 
 def _measured(run: Result, metric: str, only: str) -> str:
     if run.get("validation"):
         errors = run["validation"]["protocols"].items()
-        return "mean absolute error: " + ", ".join(f"{name} **{found['mean_error']:.3f}**" for name, found in errors)
+        return ", ".join(f"{name} **{found['mean_error']:.3f}**" for name, found in errors)
     variants = {label.removeprefix(only): one for label, one in _variants(run).items() if label.startswith(only)}
     values = {_label(label): one[metric] for label, one in variants.items()}
     if len(values) > _MOST_LISTED:
@@ -92,7 +93,7 @@ def _stand_in(recipe: Mapping[str, Any]) -> str:
 def _ours(name: str, recipe: Mapping[str, Any]) -> str:
     names = RUNS.get(name, [f"eeg/study.losocv.{name.partition('/')[2]}"])
     if not names:
-        return "No figure: no public dataset can carry the question."
+        return "No figure: no stand-in can carry the question."
     metric, only = _LIKE_THE_STUDY.get(name, ("balanced_accuracy", ""))
     runs, lines, last = [run for run in map(result, names) if run], [], ""
     for run in runs:
@@ -100,6 +101,8 @@ def _ours(name: str, recipe: Mapping[str, Any]) -> str:
         if (heading := f"Our {_words(metric)} on {_stand_in(run.get('recipe', recipe))}{signals}:") != last:
             lines.append(last := heading)
         lines.append(_measured(run, metric, only))
+    if name == "gasparini2023/task" and (length := result("studies/task.length")):
+        lines.append(f"A segment's length alone scores {length[metric]:.3f}")
     given = (change for run in runs for change in run.get("arguments", [])[1:])
     if changes := dict.fromkeys(one for one in given if not one.startswith(("dataset=", "protocol", "signals="))):
         lines.append("Run with " + " ".join(f"`{change}`" for change in changes))
@@ -173,6 +176,8 @@ def studies_task() -> str:
         ]
         for name, label, found in _each(*(f"studies/{name}" for name in notes))
     ]
+    if length := result("studies/task.length"):
+        rows.append(["*A segment's length alone*", score(length), "", f"{length['weighted_f1']:.3f}", "", ""])
     header = ["Run", "Balanced accuracy", "Even", "Weighted F1", "By guessing", "Confusion: rest / stress"]
     return _filled(header, rows)
 

@@ -27,6 +27,7 @@ published:
     qda_imputed: {none: 0.35, majority: 0.49, confidence: 0.45}
     qda_reduced: {majority: 0.49, confidence: 0.48}
   deviations:
+    - the stand-in has two classes and three modalities, with PPG for ECG
     - the features are ours, as its 53 are not listed
     - 30 s windows less their running mean stand for whole films
     - the limits of the three validity rules are ours

@@ -1,4 +1,4 @@
-# Gasparini's classifiers of young against older adults. No public dataset has enough of the older: bring a manifest.
+# Gasparini's classifiers of young against older adults. No stand-in has enough older adults: bring a manifest.
 # It needs the column age_group. As it stands the recipe runs on simulated people, which is no result.
 # A person has one class, so there is no score per subject: read the pooled ones.
 # Within one task, as in the study: dataset.where='{label: maths}'. Age crossed with task: dataset.label=[age_group,label]
@@ -20,7 +20,7 @@ grid:
 seed: 0
 published:
   citation: Gasparini et al. 2023, Behavior and Task Classification Using Wearable Sensor Data, Table 2
-  method: The same, for age group, or age group by task
+  method: SVMs and CART for age group, or age group by task
   data: 16 young and 20 older adults, at arithmetic; shared by its authors, and not run here. The linear SVM
   weighted_f1: {ppg: 0.73, eda: 0.64, ppg_and_eda: 0.78}
   deviations:

@@ -20,7 +20,7 @@ grid:
 seed: 0
 published:
   citation: Gasparini et al. 2023, Behavior and Task Classification Using Wearable Sensor Data, Table 5
-  method: The linear SVM of the task, applied to unseen tasks
+  method: A linear SVM of arousal, applied to unseen tasks
   data: 16 young adults, who were also in training; shared by its authors, and not run here. PPG and EDA
   share_called_high_arousal: {baseline: 0.17, reading: 0.22, comprehension: 0.75}
   deviations:

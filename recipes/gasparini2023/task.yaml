@@ -1,4 +1,5 @@
 # Gasparini's task classifiers: three SVMs and a tree, on PPG, EDA or both, with one instance for each segment.
+# Where classes differ in length, a segment's extremes give that away: add pipeline.spans.max_s=40
 # The stand-in has rest for listening and stress for arithmetic. One age group of a manifest, as in the study:
 # --dataset study.csv dataset.where='{age_group: older}'
 dataset: {name: stress-exercise, task: stress}
@@ -27,4 +28,4 @@ published:
     - the cubic kernel has the Gaussian's scale
     - the Fejér-Korovkin order, the thresholds' noise level and the peak detectors are ours
     - without a resting recording, the first 60 s give the resting pulse, and are not scored
-    - all ages are pooled
+    - the stand-in has rest and stress for classes, and its ages are pooled

@@ -1,4 +1,4 @@
-# Gasparini's classifiers of walking conditions. No public dataset has them: bring a manifest.
+# Gasparini's classifiers of walking conditions. No stand-in has them: bring a manifest.
 # As it stands the recipe runs on simulated people, which is no result. Two conditions: dataset.where='{label: [a, b]}'
 # The classifiers leave the EMG out, as in the study. Its features are in the Kruskal-Wallis tables:
 # zoo analyse kruskal gasparini2023/walking pipeline.spans.max_s=null --out DIR
@@ -23,7 +23,7 @@ grid:
 seed: 0
 published:
   citation: Gasparini et al. 2023, Behavior and Task Classification Using Wearable Sensor Data, Table 9
-  method: The same, for walking conditions, with EMG features and Kruskal-Wallis tables
+  method: SVMs and CART for walking conditions, with EMG features and Kruskal-Wallis tables
   data: 19 older adults, walking freely or past an obstacle; shared by its authors, and not run here. The linear SVM
   weighted_f1: {ppg: 0.83, eda: 0.77, ppg_and_eda: 0.80}
   deviations:

@@ -36,6 +36,7 @@ published:
   data: 9 visually impaired people in five indoor environments; private. Five shuffled folds of consecutive seconds
   weighted_auroc: {eeg: 0.773, eda: 0.533, eeg_and_eda: 0.793}
   deviations:
+    - each stand-in has four conditions and one of the signals, so their fusion has no figure
     - LOSOCV stands beside the shuffled folds
     - AUROC is pooled over the folds, not averaged
     - the one-against-all scores of a second are scaled to sum to 1

@@ -149,7 +149,7 @@ def studies_mobility() -> str:
         ]
         for name, label, found in _each(*_MOBILITY)
     ]
-    scores = ["Weighted AUROC", "Balanced accuracy", "The clock's", "First feature"]
+    scores = ["Weighted AUROC", "Balanced accuracy", "Elapsed time alone", "First feature"]
     return _filled(["Signal", "Protocol", "Forest", *scores], rows)
 
 
@@ -191,6 +191,15 @@ def studies_phases() -> str:
     return _filled(["Called stress", *runs], rows)
 
 
+def studies_route() -> str:
+    rows = [
+        [protocol_name(found["protocol"]), *_headline(found), f"{found['controls']['clock']:.3f}"]
+        for _, _, found in _each(*RUNS["lee2022/route-stress"])
+    ]
+    return _filled(["On `stress-exercise`", "Balanced accuracy", "Even", "Elapsed time alone"], rows)
+
+
 TABLES: dict[str, Callable[[], str]] = {
-    make.__name__: make for make in (studies, studies_mobility, studies_fusion, studies_task, studies_phases)
+    make.__name__: make
+    for make in (studies, studies_mobility, studies_fusion, studies_task, studies_phases, studies_route)
 }

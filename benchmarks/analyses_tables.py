@@ -1,19 +1,12 @@
 """The tables of docs/analyses.md."""
 
-import json
-from collections.abc import Iterable, Sequence
 from typing import Any
 
-from provenance import RESULTS
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [header, ["---"] * len(header), *rows])
+from markdown import result, table
 
 
 def _measured(name: str) -> dict[str, Any]:
-    result = json.loads((RESULTS / f"analyses/{name}.json").read_text(encoding="utf-8"))
-    return {key: value for key, value in result.items() if not isinstance(value, str)}
+    return {key: value for key, value in result(f"analyses/{name}").items() if not isinstance(value, str)}
 
 
 def _share(found: dict[str, Any] | None) -> str:
@@ -32,7 +25,7 @@ def hotspots() -> str:
         for name, run in _measured("hotspots").items()
         for about, key, label in (((name, run["studies"]), "shift", "default"), (("", ""), "published", "published"))
     ]
-    return _table(["Walks", "Studies", "Method", "Any false hotspot", "False per study", "Found"], rows)
+    return table(["Walks", "Studies", "Method", "Any false hotspot", "False per study", "Found"], rows)
 
 
 def hotspots_scale() -> str:
@@ -40,15 +33,15 @@ def hotspots_scale() -> str:
         [name, f"{run['cells']:,}", f"{run['processor_s']:.0f} s", f"{run['peak_mb']:.0f} MB"]
         for name, run in _measured("scale").items()
     ]
-    hardware = json.loads((RESULTS / "analyses/scale.json").read_text(encoding="utf-8"))["hardware"]
-    return _table([f"On {hardware}", "Cells tested", "Processor time", "Peak memory"], rows)
+    hardware = result("analyses/scale")["hardware"]
+    return table([f"On {hardware}", "Cells tested", "Processor time", "Peak memory"], rows)
 
 
 def route() -> str:
     rows = [
         [by, r["studies"], f"{r['median_s']:.1f} s", f"{r['worst_s']:.1f} s"] for by, r in _measured("route").items()
     ]
-    return _table(["Warped by", "Studies", "Median error", "Worst"], rows)
+    return table(["Warped by", "Studies", "Median error", "Worst"], rows)
 
 
 def saliency() -> str:
@@ -56,12 +49,12 @@ def saliency() -> str:
         [label, ", ".join("{} {:.2f} ± {:.2f}".format(*site) for site in sites[:4])]
         for label, sites in _measured("saliency").items()
     ]
-    return _table(["Class", "Most salient, with the standard error over people"], rows)
+    return table(["Class", "Most salient, with the standard error over people"], rows)
 
 
 def ssvep() -> str:
     rows = [[length, run["trials"], run["filter bank"], run["plain"]] for length, run in _measured("ssvep").items()]
-    return _table(["Length", "Trials", "Filter-bank CCA", "Plain CCA"], rows)
+    return table(["Length", "Trials", "Filter-bank CCA", "Plain CCA"], rows)
 
 
 TABLES = {make.__name__: make for make in (hotspots, hotspots_scale, route, saliency, ssvep)}

@@ -3,22 +3,15 @@
 python benchmarks/eeg.py [--jobs N] [--again] [PATTERN...]    such as 'sam40.*.band-power' or speed
 """
 
-import argparse
 import json
-import logging
-import time
 from collections.abc import Iterator
-from fnmatch import fnmatch
-from functools import partial
 from pathlib import Path
 
 import eeg_montages
 import speed_eeg
 import yaml
-from provenance import RESULTS, provenance, save
-from wrist import KEPT
+from running import run_rows
 
-import zoo
 from zoo.core.montages import TEN_TWENTY
 from zoo.core.plugins import load_plugin
 from zoo.experiments.recipe_file import find_recipe
@@ -74,7 +67,6 @@ WITH_ECG = {
     "topomap-log-ecg": pictures("log", 64, "topomap", "heart-spectrogram"),
     "topomap-log-ecg-centre": centred(pictures("log", 64, "topomap", "heart-spectrogram")),
 }
-IN_CONTEXTS = ("eeg-adapted", "band-power", "band-power-centre", "entropy", "topomap-log", "topomap-linear")
 STUDIES = {
     "emotion": [f"pipeline.embed.backbone={BACKBONE}"],
     "driver-attention": [f"pipeline.embed.backbone={BACKBONE}"],
@@ -103,8 +95,8 @@ def rows() -> Iterator[tuple[str, list[str]]]:
         for method, arguments in (METHODS | WITH_ECG if dataset == "eegmat" else METHODS).items():
             yield f"{dataset}.losocv.{method}", [*arguments, f"dataset={dataset}"]
         yield f"{dataset}.swapped.eeg-adapted", [*ADAPTED, f"dataset={{name: swapped, of: {dataset}}}"]
-    for method in IN_CONTEXTS:
-        yield f"sam40.loscocv.{method}", [*METHODS[method], "dataset=sam40", "protocol={name: loscocv, groups: 5}"]
+    for method, arguments in METHODS.items():
+        yield f"sam40.loscocv.{method}", [*arguments, "dataset=sam40", "protocol={name: loscocv, groups: 5}"]
     for method, arguments in across().items():
         yield f"both.transfer.{method}", [*arguments, f"dataset=[{', '.join(DATASETS)}]", "protocol=transfer"]
     for protocol in ("{name: lopocv, k: 10}", "{name: losocv, groups: 5}"):
@@ -113,33 +105,6 @@ def rows() -> Iterator[tuple[str, list[str]]]:
         yield f"study.losocv.{name}", [f"siddharth2020/{name}", *overrides]
 
 
-def run(arguments: list[str], out: Path, jobs: int) -> dict:
-    metrics = zoo.benchmark(*arguments, out=out, jobs=jobs)
-    result = {"arguments": arguments} | {key: metrics[key] for key in (*KEPT, "per_dataset") if key in metrics}
-    if "variants" in metrics:
-        return result | {"variants": {one["label"]: one["balanced_accuracy"] for one in metrics["variants"]}}
-    recipe = yaml.safe_load((out / "recipe.yaml").read_text(encoding="utf-8"))
-    return result | {"recipe": {key: value for key, value in recipe.items() if key not in ("card", "published")}}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("patterns", nargs="*", default=["*"], help="rows run in the order of these")
-    parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--runs", type=Path, default=Path("runs/eeg"), help="where the benchmark folders go")
-    parser.add_argument("--again", action="store_true", help="also run the rows that have a result")
-    options = parser.parse_args()
-    load_plugin(Path(__file__).with_name("eeg_controls.py"))
-    tasks = {name: partial(run, arguments, options.runs / name, options.jobs) for name, arguments in rows()}
-    tasks |= {"speed": speed_eeg.measure, "montages": eeg_montages.measure}
-    logging.basicConfig(format="%(message)s")
-    for name in dict.fromkeys(name for pattern in options.patterns for name in tasks if fnmatch(name, pattern)):
-        if options.again or not (RESULTS / "eeg" / f"{name}.json").exists():
-            started, result = time.process_time(), tasks[name]()
-            seconds = round(time.process_time() - started)
-            save(RESULTS / "eeg" / f"{name}.json", {"name": name, **provenance(), "processor_s": seconds, **result})
-            print(name, result.get("balanced_accuracy", ""), f"{seconds} s", flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    load_plugin(Path(__file__).with_name("eeg_controls.py"))
+    run_rows("eeg", __doc__, rows(), {"speed": speed_eeg.measure, "montages": eeg_montages.measure})

@@ -1,95 +1,42 @@
-"""Rebuild the docs' tables from the registries and from benchmarks/results.
+"""Rebuild the docs' tables, and the leaderboard's figure, from the registries and from benchmarks/results.
 
 python benchmarks/tables.py
 
 A page marks a table's place with ``<!-- table: NAME -->`` and ``<!-- end -->``.
 """
 
-import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from provenance import RESULTS
+import analyses_tables
+import eeg_tables
+import leaderboard
+from markdown import result, table
 
-from zoo.core.files import write_text
+from zoo.core.files import digest, write_text
 from zoo.experiments.catalogue import catalogue
-from zoo.reports import text
 
 ROOT = Path(__file__).parents[1]
-DATASETS = ("noneeg", "stress-exercise", "stress-predict")
-PROTOCOLS = ("kfold", "losocv", "lococv", "loscocv")
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
-
-
-def result(name: str) -> dict[str, Any]:
-    return json.loads((RESULTS / f"{name}.json").read_text(encoding="utf-8"))
-
-
-def wrist_results(dataset: str) -> dict[tuple[str, str], dict[str, Any]]:
-    """By protocol and method."""
-    names = (path.stem.split(".") for path in sorted(RESULTS.glob(f"wrist/{dataset}.*.json")))
-    return {(protocol, method): result(f"wrist/{dataset}.{protocol}.{method}") for _, protocol, method in names}
-
-
-def score(run: dict[str, Any] | None) -> str:
-    return "" if run is None else "{:.3f} ({:.2f}-{:.2f})".format(run["balanced_accuracy"], *run["interval"])
 
 
 def registered(kind: str) -> str:
-    return table(["Name", "What it is"], ([f"`{thing['name']}`", thing["summary"]] for thing in catalogue(kind)))
+    things = catalogue(kind)
+    if kind == "checkpoints":
+        rows = ([f"[`{one['name']}`](../checkpoints/{one['name']}/README.md)", one["summary"]] for one in things)
+        return table(["Name and card", "What it is"], rows)
+    if kind == "recipes":
+        return table(["Name", "What it is"], ([f"`{one['name']}`", one["summary"]] for one in things))
+    rows = ([f"`{one['name']}`", one["summary"], " ".join(f"`{key}`" for key in one["options"])] for one in things)
+    return table(["Name", "What it is", "Options"], rows)
 
 
-def wrist() -> str:
-    sections = []
-    for dataset in DATASETS:
-        runs, rows = wrist_results(dataset), []
-        methods = {method for protocol, method in runs if protocol in PROTOCOLS and "float32" not in method}
-        for method in sorted(methods, key=lambda name: -runs.get(("loscocv", name), {}).get("balanced_accuracy", 0)):
-            hardest = runs.get(("loscocv", method))
-            about = hardest or runs["losocv", method]
-            even = text.figure(hardest["halves"]["even"]["balanced_accuracy"]) if hardest else ""
-            scores = [score(runs.get((protocol, method))) for protocol in PROTOCOLS]
-            rows.append([f"`{method}`", *scores, even, text.figure(about["training_accuracy"]), about["uses"]])
-        for control in ("clock", "motion"):
-            scores = [score(runs[at, "svm"]["controls"][control]) if (at, "svm") in runs else "" for at in PROTOCOLS]
-            rows.append([f"*{text.CONTROLS[control]}*", *scores, "", "", "none"])
-        header = ["Method", "k-fold (leaks)", "LOSOCV", "LOCOCV", "LOSCOCV", "Even", "Training", "Uses"]
-        sections.append(f"## {dataset}\n\n{table(header, rows)}")
-    return "\n\n".join(sections)
-
-
-def controls() -> str:
-    rows = [
-        [dataset, f"`{method}`", *(score(runs.get((kind, method))) for kind in ("drift", "drift-learnt", "shuffled"))]
-        for dataset, runs in zip(DATASETS, map(wrist_results, DATASETS), strict=True)
-        for protocol, method in runs
-        if protocol == "drift"
-    ]
-    return table(["Dataset", "Method", "Halves, as trained", "Trained on halves", "Shuffled"], rows)
-
-
-def validation() -> str:
-    run = wrist_results("stress-predict").get(("validation", "lee2022"))
-    if run is None:
-        return "It has not been run on these datasets."
-    found = run["validation"]
-    test = "F({df1:.2f}, {df2:.2f}) = {f:.1f}, p = {p:.2g}".format(**found["anova"])
-    return f"{table(*text.error_rows(found))}\n\nOver {found['models']} models, the distances differ with {test}."
-
-
-def precision() -> str:
-    rows = [
-        [dataset, score(runs["losocv", "deeper"]), score(runs["losocv", "deeper-float32"])]
-        for dataset, runs in zip(DATASETS, map(wrist_results, DATASETS), strict=True)
-        if ("losocv", "deeper-float32") in runs
-    ]
-    return table(["Dataset", "bfloat16", "float32"], rows)
+def leaderboard_figure() -> str:
+    """The mark changes with what the figure shows, so that a page with an old figure is out of date."""
+    mark = digest(leaderboard.plotted())[:12]
+    return f"<!-- drawn from {mark} -->\n![Each method's score on each dataset](leaderboard.png)"
 
 
 def abstention() -> str:
@@ -149,26 +96,11 @@ def _natural(pair: tuple[str, Any]) -> tuple[str, int]:
     return command, int(size.split()[0])
 
 
-def headline() -> str:
-    card = json.loads((ROOT / "checkpoints/wrist-stress/config.json").read_text(encoding="utf-8"))["scores"]
-    rows = [
-        [name, *(text.figure(run["per_dataset"][dataset]["balanced_accuracy"]) for dataset in DATASETS[1:]), ""]
-        for name, run in zip(("`wrist-stress`, unseen person", "`wrist-stress`, unseen lab"), card, strict=True)
-    ]
-    for name, key in (
-        ("SVM, unseen person", ("losocv", "svm")),
-        ("SVM, unseen person and stressor", ("loscocv", "svm")),
-        ("`baselines/wrist-adapted`, unseen person and stressor", ("loscocv", "wrist-adapted")),
-    ):
-        rows.append(
-            [name, *(text.figure(wrist_results(d)[key]["balanced_accuracy"]) for d in (*DATASETS[1:], DATASETS[0]))]
-        )
-    return table(["Balanced accuracy", *DATASETS[1:], DATASETS[0]], rows)
-
-
+_KINDS = ("models", "adapters", "steps", "recipes", "datasets", "protocols", "checkpoints")
 TABLES: dict[str, Callable[[], str]] = {
-    **{kind: partial(registered, kind) for kind in ("models", "adapters", "steps", "recipes")},
-    **{make.__name__: make for make in (wrist, controls, validation, precision, abstention, speed, scale, headline)},
+    **{kind: partial(registered, kind) for kind in _KINDS},
+    **{make.__name__: make for make in (leaderboard_figure, abstention, speed, scale)},
+    **{name: make for module in (analyses_tables, eeg_tables, leaderboard) for name, make in module.TABLES.items()},
 }
 
 
@@ -186,3 +118,4 @@ def pages() -> dict[Path, str]:
 if __name__ == "__main__":
     for path, page in pages().items():
         write_text(path, page)
+    (ROOT / "docs/leaderboard.png").write_bytes(leaderboard.figure())

@@ -3,17 +3,12 @@
 python benchmarks/wrist.py [--jobs N] [--again] [PATTERN...]    such as 'noneeg.*.svm'
 """
 
-import argparse
-import logging
-import time
 from collections.abc import Iterator
-from fnmatch import fnmatch
+from itertools import product
 from pathlib import Path
 
-import yaml
-from provenance import RESULTS, provenance, save
+from running import run_rows
 
-import zoo
 from zoo.core.plugins import load_plugin
 
 DATASETS = ("noneeg", "stress-exercise", "stress-predict")
@@ -35,10 +30,6 @@ NETWORK_METHODS = {
 # With PPG a step costs five times as much, so there the adapters take fewer, larger steps.
 SHORT_ADAPTATION = ["training.adapt_steps=40", "training.adapt_lr=2.5e-4", "training.domains_per_step=4"]
 FEATURE_ADAPTERS = ("centre", "coral", "subspace", "tca", "itl")
-KEPT = (
-    *("balanced_accuracy", "interval", "subjects", "halves", "uses", "protocol", "folds", "windows"),
-    *("accuracy", "auroc", "training_accuracy", "controls", "per_subject", "validation"),
-)
 
 
 def rows() -> Iterator[tuple[str, list[str]]]:
@@ -59,10 +50,9 @@ def rows() -> Iterator[tuple[str, list[str]]]:
                 uncalibrated = ["baselines/wrist-net", "training.calibration_groups=null"]
                 yield row(dataset, protocol, "wrist-net", uncalibrated, groups=protocol == "loscocv")
         yield row(dataset, "kfold", "svm", FEATURE_METHODS["svm"])
-        for adapter in FEATURE_ADAPTERS:
-            yield row(
-                dataset, "loscocv", f"wrist-features-{adapter}", ["baselines/wrist-features", f"adapter={adapter}"]
-            )
+        for protocol, adapter in product(("losocv", "loscocv"), FEATURE_ADAPTERS):
+            arguments = ["baselines/wrist-features", f"adapter={adapter}"]
+            yield row(dataset, protocol, f"wrist-features-{adapter}", arguments)
         drifting = FEATURE_METHODS | {"wrist-features-centre": ["baselines/wrist-features", "adapter=centre"]}
         for method, arguments in drifting.items():
             halves = [*arguments, f"dataset={{name: drift, of: {dataset}}}"]
@@ -78,34 +68,6 @@ def rows() -> Iterator[tuple[str, list[str]]]:
     yield "stress-predict.validation.lee2022", ["lee2022/validation"]
 
 
-def run(name: str, arguments: list[str], runs: Path, jobs: int) -> None:
-    started, out = time.monotonic(), runs / name
-    metrics = zoo.benchmark(*arguments, out=out, jobs=jobs)
-    result = {"name": name, "arguments": arguments, **provenance(), "jobs": jobs}
-    result |= {"seconds": round(time.monotonic() - started), **{key: metrics[key] for key in KEPT if key in metrics}}
-    if "variants" in metrics:
-        result["variants"] = {variant["label"]: variant["balanced_accuracy"] for variant in metrics["variants"]}
-    else:
-        recipe = yaml.safe_load((out / "recipe.yaml").read_text(encoding="utf-8"))
-        result["recipe"] = {key: value for key, value in recipe.items() if key not in ("card", "published")}
-    save(RESULTS / "wrist" / f"{name}.json", result)
-    print(name, result.get("balanced_accuracy"), f"{result['seconds']} s", flush=True)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("patterns", nargs="*", default=["*"])
-    parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--runs", type=Path, default=Path("runs/wrist"), help="where the benchmark folders go")
-    parser.add_argument("--again", action="store_true", help="also run the rows that have a result")
-    options = parser.parse_args()
-    logging.basicConfig(format="%(message)s")
-    load_plugin(Path(__file__).with_name("controls.py"))
-    tasks = dict(rows())
-    for name in dict.fromkeys(name for pattern in options.patterns for name in tasks if fnmatch(name, pattern)):
-        if options.again or not (RESULTS / "wrist" / f"{name}.json").exists():
-            run(name, tasks[name], options.runs, options.jobs)
-
-
 if __name__ == "__main__":
-    main()
+    load_plugin(Path(__file__).with_name("controls.py"))
+    run_rows("wrist", __doc__, rows())

@@ -1,46 +1,69 @@
-"""The docs are run: ``sh`` and ``python`` blocks, on simulated data. ``console`` and ``py`` blocks need hardware."""
+"""The docs are run: ``sh`` and ``python`` blocks, on simulated data. ``console`` and ``py`` blocks need more."""
 
+import json
 import re
 import shlex
-import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from helpers import ROOT, simulated
+from doc_files import FILES
+from helpers import ROOT
+from typer.main import get_command
 
 from zoo.adapters import ADAPTERS
-from zoo.io.e4 import write_e4
+from zoo.cli import app
 from zoo.models import MODELS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+COLUMNS = json.loads((ROOT / "tests/compatibility/columns.json").read_text(encoding="utf-8"))
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
+def commands(page, language):
+    return [shlex.split(line, comments=True) for line in "".join(blocks(page, language)).splitlines()]
+
+
+def provide(words):
+    for before, word in zip(["", *words], words, strict=False):
+        if word in FILES and before != "--out" and not Path(word).exists():
+            FILES[word](Path(word))
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "(?:sh|python)")], ids=lambda page: page.name)
-def test_the_commands_and_snippets_run(page, e4, cli, tmp_path, monkeypatch):
+def test_the_commands_and_snippets_run_and_keep_their_columns(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setattr(MODELS, "_entries", {name: MODELS[name] for name in MODELS.names()})
-    shutil.copytree(e4, "RECORDING")
-    for manifest in blocks(page, "csv"):
-        (tmp_path / "study.csv").write_text(manifest)
-        shutil.copytree(e4, "raw/p01")
-        write_e4(simulated(rest=310, stress=250).recording, tmp_path / "p02")
-        shutil.make_archive("raw/p02", "zip", "p02")
     for snippet in blocks(page, "python"):
+        provide(re.findall(r'"(.*?)"', snippet))
         if "register_model" in snippet:
             (tmp_path / "my_model.py").write_text(snippet)
         else:
             exec(snippet, {})
-    for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
-        program, verb, *arguments = shlex.split(line, comments=True)
+    for program, verb, *arguments in commands(page, "sh"):
         assert program == "zoo"
+        provide(arguments)
         if verb in ("benchmark", "train", "adapt"):
             arguments += ["--quick"] + ["--dataset", "simulated"] * ("--dataset" not in arguments)
         assert cli(verb, *arguments).out
+    for file, columns in COLUMNS.get(page.name, {}).items():
+        header = Path(file).read_text(encoding="utf-8").partition("\n")[0]
+        assert set(columns.split(",")) <= set(header.split(",")), file
+
+
+def test_the_commands_that_cannot_run_here_exist_with_their_flags():
+    lines = [words[1:] for page in PAGES for words in commands(page, "console") if words[:1] == ["zoo"]]
+    assert lines
+    for words in lines:
+        command = get_command(app)
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        command.make_context("zoo", words)  # raises at an unknown or a missing option
 
 
 @pytest.mark.parametrize("adapter", ADAPTERS.names())
@@ -64,4 +87,6 @@ def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = (page.parent / (file or page.name)).read_text(encoding="utf-8", errors="ignore")  # it may be a picture
         headings = re.findall(r"^#+ (.*)", target, re.MULTILINE)
-        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+        ]

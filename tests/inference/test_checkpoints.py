@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import torch
-from helpers import SMALL, changed, only
+from helpers import ROOT, SMALL, changed, only
 from safetensors.torch import load_file, save_file
 
 import zoo
@@ -146,3 +146,12 @@ def test_export_says_what_stays_outside_and_equals_predict(checkpoint, e4, tmp_p
 def test_only_networks_export(tmp_path, cli):
     zoo.train(SMALL, model="majority", out=tmp_path)
     assert "only networks" in cli("export", tmp_path, "--out", tmp_path / "model.onnx", code=2).err
+
+
+def test_an_estimator_of_another_scikit_learn_gives_one_line_and_its_timeline(cli, e4, monkeypatch, recwarn):
+    folder = ROOT / "tests/compatibility/v1/estimator"
+    before = cli("predict", e4, "--checkpoint", folder).out
+    monkeypatch.setattr("sklearn.base.__version__", "9.9")
+    ran = cli("predict", e4, "--checkpoint", folder)
+    assert (ran.out, ran.err.count("\n"), "and this is 9.9" in ran.err) == (before, 1, True)
+    assert not [warning for warning in recwarn if "version" in str(warning.message)]

@@ -82,7 +82,7 @@ def _person_groups(table: pd.DataFrame, seed: int, groups: int | None, half: Hal
 
 @PROTOCOLS.register("kfold", leaks=True)
 def kfold(table: pd.DataFrame, seed: int, k: Several = 5) -> Iterator[Fold]:
-    """Shuffled windows. It leaks, and exists to show by how much."""
+    """Test on shuffled windows. It leaks, and exists to show by how much."""
     part = np.random.default_rng(seed).permutation(len(table)) % k
     return (Fold(f"part{i + 1}", part != i, part == i) for i in range(k))
 

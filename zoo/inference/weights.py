@@ -1,9 +1,11 @@
 """Weights as safetensors or skops, never pickle. Loading is strict, and runs no code from the file."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 from zoo.core.errors import ZooError
+from zoo.core.progress import log
 from zoo.models import is_network
 
 NETWORK_FILE, ESTIMATOR_FILE = "model.safetensors", "model.skops"
@@ -60,10 +62,18 @@ def _load_network(network: Any, path: Path) -> Any:
 
 
 def _load_estimator(untrained: Any, path: Path) -> Any:
+    from sklearn.exceptions import InconsistentVersionWarning
     from skops.io import dumps, get_untrusted_types, load
 
-    # The registered model says which classes may appear; the file has no say.
-    estimator = load(path, trusted=[*_FITTED_TYPES, *get_untrusted_types(data=dumps(untrained))])
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InconsistentVersionWarning)  # a paragraph for each part of a pipeline
+        # The registered model says which classes may appear; the file has no say.
+        estimator = load(path, trusted=[*_FITTED_TYPES, *get_untrusted_types(data=dumps(untrained))])
+    if other := next((one.message for one in caught if isinstance(one.message, InconsistentVersionWarning)), None):
+        log.warning(
+            "%s: was saved with scikit-learn %s, and this is %s. If it fails, install that version.",
+            *(path, other.original_sklearn_version, other.current_sklearn_version),
+        )
     if _kinds(estimator) != _kinds(untrained):
         raise ZooError(f"{path}: holds another kind of model than config.json names. Use the files of one checkpoint.")
     return estimator

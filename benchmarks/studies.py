@@ -2,23 +2,18 @@
 
 python benchmarks/studies.py [--jobs N] [--again] [PATTERN...]    such as 'mobility.*'
 
-The row fusion also draws docs/knockout.png.
+It also draws docs/knockout.png from the row fusion.
 """
 
-import argparse
 import json
-import logging
-import time
 from collections.abc import Iterator
-from fnmatch import fnmatch
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 from markdown import result
-from provenance import RESULTS, provenance, save
+from running import run_rows
 from sklearn.metrics import f1_score
 
 import zoo
@@ -92,27 +87,8 @@ def length_alone() -> dict[str, Any]:
     return headline(scores) | {"weighted_f1": f1_score(labels, predicted, average="weighted")}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("patterns", nargs="*", default=["*"])
-    parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--runs", type=Path, default=Path("runs/studies"), help="where the benchmark folders go")
-    parser.add_argument("--again", action="store_true", help="also run the rows that have a result")
-    options = parser.parse_args()
-    tasks = {name: partial(run, arguments, options.runs / name, options.jobs) for name, arguments in rows()}
-    tasks["task.length"] = length_alone
-    logging.basicConfig(format="%(message)s")
-    for name in dict.fromkeys(name for pattern in options.patterns for name in tasks if fnmatch(name, pattern)):
-        if options.again or not result(f"studies/{name}"):
-            started, about = time.process_time(), provenance()
-            found = tasks[name]()
-            seconds = round(time.process_time() - started)
-            save(RESULTS / "studies" / f"{name}.json", {"name": name, **about, "processor_s": seconds, **found})
-            print(name, f"{seconds} s", flush=True)
-        if name == "fusion":
-            curves = {label: variant["knockout"] for label, variant in result("studies/fusion")["variants"].items()}
-            write_files(Path(__file__).parents[1] / "docs", {"knockout.png": knockout_plot(curves)})
-
-
 if __name__ == "__main__":
-    main()
+    run_rows("studies", __doc__, rows(), {"task.length": length_alone}, run)
+    if fusion := result("studies/fusion"):
+        curves = {label: variant["knockout"] for label, variant in fusion["variants"].items()}
+        write_files(Path(__file__).parents[1] / "docs", {"knockout.png": knockout_plot(curves)})

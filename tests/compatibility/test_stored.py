@@ -33,6 +33,8 @@ def test_a_checkpoint_can_be_fine_tuned_from_its_own_recipe(tmp_path):
         "either.Either",
         "elm_parts.ExtremeLearningMachine",
         "elm_parts.GroupPCA",
+        "ensemble_parts.Fusion",
+        "ensemble_parts.Undersampled",
         "signed_regression.SignedRegression",
     ],
 )

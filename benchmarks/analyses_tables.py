@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from markdown import result, table
+from table_parts import result, table
 
 
 def _measured(name: str) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import speed_eeg
 import yaml
 from running import run_rows
 
-from zoo.core.montages import TEN_TWENTY
+from zoo.core.electrodes import TEN_TWENTY
 from zoo.core.plugins import load_plugin
 from zoo.experiments.recipe_file import find_recipe
 

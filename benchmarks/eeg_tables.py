@@ -1,6 +1,6 @@
 """The tables of docs/eeg.md, from benchmarks/results/eeg."""
 
-from markdown import result, table
+from table_parts import result, table
 
 
 def eeg_montages() -> str:

@@ -4,9 +4,9 @@ import inspect
 import json
 from typing import Any
 
-from markdown import result, score, table
 from matplotlib.lines import Line2D
 from provenance import RESULTS
+from table_parts import result, score, table
 
 from zoo.core.files import shipped
 from zoo.models import MODELS

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 import yaml
-from markdown import result
 from running import run_rows
 from sklearn.metrics import f1_score
+from table_parts import result
 
 import zoo
 from zoo.core.files import write_files

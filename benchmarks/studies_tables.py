@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import yaml
-from markdown import result, score, table
+from table_parts import result, score, table
 
 from zoo.experiments.recipe_file import shipped_recipes
 from zoo.reports.text import protocol_name

@@ -14,7 +14,8 @@ from typing import Any
 import analyses_tables
 import eeg_tables
 import leaderboard
-from markdown import result, table
+import studies_tables
+from table_parts import result, table
 
 from zoo.core.files import digest, write_text
 from zoo.experiments.catalogue import catalogue
@@ -100,7 +101,10 @@ _KINDS = ("models", "adapters", "steps", "recipes", "datasets", "protocols", "ch
 TABLES: dict[str, Callable[[], str]] = {
     **{kind: partial(registered, kind) for kind in _KINDS},
     **{make.__name__: make for make in (leaderboard_figure, abstention, speed, scale)},
-    **{name: make for module in (analyses_tables, eeg_tables, leaderboard) for name, make in module.TABLES.items()},
+    **analyses_tables.TABLES,
+    **eeg_tables.TABLES,
+    **leaderboard.TABLES,
+    **studies_tables.TABLES,
 }
 
 

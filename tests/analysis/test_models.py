@@ -7,7 +7,7 @@ from sklearn.neighbors import KNeighborsClassifier
 
 import zoo
 from zoo.analysis.representation import layer_similarity, neighbour_agreement
-from zoo.core.montages import TEN_TWENTY
+from zoo.core.electrodes import TEN_TWENTY
 
 BACKBONE = {"backbone": "test_resnet", "weights": "random", "input_size": 32}
 

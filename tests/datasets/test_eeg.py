@@ -6,7 +6,7 @@ import pytest
 from scipy.io import savemat
 
 import zoo
-from zoo.core.montages import EMOTIV_EPOC, TEN_TWENTY
+from zoo.core.electrodes import EMOTIV_EPOC, TEN_TWENTY
 from zoo.datasets.ratings import rated_label
 
 

@@ -47,7 +47,11 @@ def test_the_files_of_a_benchmark_agree(finished):
         "test_subjects": ["sim01"],
         "test_contexts": ["cognitive", "emotional", "social"],
     }
-    assert yaml.safe_load((finished / "recipe.yaml").read_text())["model"] == {"name": "logistic", "c": 1.0}
+    assert yaml.safe_load((finished / "recipe.yaml").read_text())["model"] == {
+        "name": "logistic",
+        "c": 1.0,
+        "scale": True,
+    }
 
 
 def test_windows_of_any_length_are_labelled_by_their_last_seconds():

@@ -102,3 +102,9 @@ def test_list(cli, kind, name):
     things = {thing["name"]: thing for thing in json.loads(cli("list", kind, "--json").out)}
     assert things[name]["summary"] in cli("list", kind).out
     assert things[name]["summary"]
+
+
+def test_an_override_of_one_option_outlasts_a_grid_over_its_block():
+    recipe = SMALL | {"grid": {"protocol": ["losocv", {"name": "loscocv", "groups": 3}]}}
+    variants = load_variants(recipe, ["protocol.groups=2"])
+    assert [(one.protocol["name"], one.protocol["groups"]) for _, one in variants] == [("losocv", 2), ("loscocv", 2)]

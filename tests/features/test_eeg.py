@@ -6,7 +6,7 @@ from scipy.signal import periodogram
 from scipy.stats import gaussian_kde
 
 from zoo import ZooError
-from zoo.core.montages import EMOTIV_EPOC, TEN_TWENTY
+from zoo.core.electrodes import EMOTIV_EPOC, TEN_TWENTY
 from zoo.features import scalp
 from zoo.features.bands import BANDS, TAPERED_SHARE, band_covariance, band_power, log_covariance
 from zoo.features.entropy import conditional_entropy

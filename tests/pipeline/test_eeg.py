@@ -5,7 +5,7 @@ import pytest
 from helpers import changed, only
 
 from zoo import Recording, Signal, ZooError
-from zoo.core.montages import TEN_TWENTY
+from zoo.core.electrodes import TEN_TWENTY
 from zoo.datasets.simulated_headset import Trial, simulate_headset
 from zoo.experiments.recipe import check_steps
 from zoo.pipeline.joining import conform, join

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from zoo.core.montages import EMOTIV_EPOC
+from zoo.core.electrodes import EMOTIV_EPOC
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording
 from zoo.datasets import DATASETS

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from zoo.core.electrodes import TEN_TWENTY
 from zoo.core.landmarks import LANDMARK_CHANNELS
-from zoo.core.montages import TEN_TWENTY
 from zoo.core.recording import UNITS, Recording, Segment, Signal
 from zoo.datasets.simulator import simulate
 

@@ -41,7 +41,8 @@ def variant_label(choice: Choice) -> str:
         if key in ("model", "adapter", "protocol", "dataset") and not isinstance(value, list):
             parts.append(str(value.get("name") if isinstance(value, dict) else value or f"no {key}"))
         elif not isinstance(value, dict | list) or all(not isinstance(item, dict) for item in value):
-            parts.append(f"{key.rpartition('.')[2]}={value}")
+            shown = "+".join(map(str, value)) if isinstance(value, list) else value
+            parts.append(f"{key.rpartition('.')[2]}={shown}")
     return " ".join(parts)
 
 

@@ -51,7 +51,11 @@ def load_variants(
     ):
         raise ZooError(f"{draft.source}: grid and select give over {10 * _MAX_VARIANTS:,} models. List fewer values.")
     for choice in points:
-        variants.append((choice, _finish(_chosen(draft, choice, "grid"))))
+        chosen = _chosen(draft, choice, "grid")
+        for assignment in overrides:  # of one option, where the grid has set the whole block anew
+            if assignment.startswith(tuple(f"{key}." for key in choice)):
+                chosen.override(assignment)
+        variants.append((choice, _finish(chosen)))
     return variants
 
 

@@ -3,6 +3,7 @@
 from zoo.core.registry import Registry
 
 # A step is called as (flow, **options) and returns the next `Flow`. Its traits:
+# (Where one is a function of the options, a constant may stand for it.)
 #   on        "signals" (before the windows are cut), "windows" (after), "cut" (it cuts them),
 #             "uncut" (it makes a signal of them again) or "either"
 #   features  true if it turns the windows into features, from whichever signals there are

@@ -19,9 +19,9 @@ _FLOOR = 1e-3  # of the strongest frequency's power, so that what a filter took 
 @STEPS.register(
     "baseline_change",
     on="either",
-    uses=lambda options: "past",
-    baseline=lambda options: True,
-    history=lambda options: 0.0,
+    uses="past",
+    baseline=True,
+    history=0.0,
 )
 def baseline_change(flow: Flow) -> Flow:
     """Add how the wearer differs from their companion baseline; without a baseline, that is a gap.

@@ -70,9 +70,7 @@ def beat_agreement(flow: Flow, source: str, reference: str, tolerance_s: Positiv
     )
 
 
-@STEPS.register(
-    "normalise_pulse", on="either", signal="ppg", uses=lambda options: "past", baseline=lambda options: True
-)
+@STEPS.register("normalise_pulse", on="either", signal="ppg", uses="past", baseline=lambda options: True)
 def normalise_pulse(flow: Flow, beat_samples: Count = 64, baseline_s: Positive | None = None) -> Flow:
     """Resample the PPG so that everyone's resting beat has the same number of samples.
 

@@ -9,9 +9,8 @@ import numpy as np
 from annotated_types import MinLen
 
 from zoo.core.bounds import Positive, Share
-from zoo.core.electrodes import electrode
+from zoo.core.electrodes import TEN_TWENTY, electrode
 from zoo.core.errors import ZooError
-from zoo.core.montages import TEN_TWENTY
 from zoo.core.recording import Signal
 from zoo.features import bands as spectra
 from zoo.features import entropy, intensity, scalp
@@ -22,11 +21,7 @@ Bands = Annotated[Mapping[str, tuple[Positive, Positive]], MinLen(1)]
 Names = Annotated[Sequence[str], MinLen(1)]
 
 
-def no_history(options: Mapping[str, object]) -> float:
-    return 0.0
-
-
-@STEPS.register("electrodes", on="signals", signal="eeg", history=no_history)
+@STEPS.register("electrodes", on="signals", signal="eeg", history=0.0)
 def electrodes(flow: Flow, names: Names | None = None, reference: Literal["recorded", "average"] = "recorded") -> Flow:
     """Keep the named EEG channels, in that order, and optionally subtract their average.
 
@@ -73,16 +68,14 @@ def _with(flow: Flow, kinds: Sequence[str], sites: Sequence[str], values: np.nda
     return flow.with_features(dict(zip(names, values.reshape(len(values), -1).T, strict=True)))
 
 
-@STEPS.register("band_power", on="windows", features=True, history=no_history)
+@STEPS.register("band_power", on="windows", features=True, signal="eeg", history=0.0)
 def band_power(flow: Flow, bands: Bands | None = None) -> Flow:
     """Log10 power of each EEG channel in each band; by default delta, theta, alpha, beta and gamma."""
-    if "eeg" not in flow.recording:
-        return flow
     eeg, bands = flow.recording["eeg"], bands or spectra.BANDS
     return _with(flow, list(bands), eeg.channels, np.log10(powers(flow, eeg, list(bands.values()))))
 
 
-@STEPS.register("band_intensity", on="windows", features=True, signal="eeg", history=no_history)
+@STEPS.register("band_intensity", on="windows", features=True, signal="eeg", history=0.0)
 def band_intensity(flow: Flow) -> Flow:
     """Kalimeri's 13 features of each EEG channel: summed FFT magnitude in six bands, their shares and entropy."""
     eeg = flow.recording["eeg"]
@@ -90,22 +83,18 @@ def band_intensity(flow: Flow) -> Flow:
     return _with(flow, intensity.KINDS, eeg.channels, values)
 
 
-@STEPS.register("scalp_power", on="windows", features=True, history=no_history)
+@STEPS.register("scalp_power", on="windows", features=True, signal="eeg", history=0.0)
 def scalp_power(flow: Flow, bands: Bands | None = None, sites: Names = TEN_TWENTY) -> Flow:
     """Log10 band power, interpolated from any montage to fixed sites on the scalp."""
-    if "eeg" not in flow.recording:
-        return flow
     eeg, bands, sites = on_scalp(flow), bands or spectra.BANDS, [electrode(name) or name for name in sites]
     matrix = scalp.interpolation(eeg.channels, scalp.positions(sites))
     values = np.log10(powers(flow, eeg, list(bands.values()))) @ matrix
     return _with(flow, [f"scalp-{band}" for band in bands], sites, values)
 
 
-@STEPS.register("band_covariance", on="windows", features=True, history=no_history)
+@STEPS.register("band_covariance", on="windows", features=True, signal="eeg", history=0.0)
 def band_covariance(flow: Flow, bands: Bands | None = None, shrinkage: Share = 0.01) -> Flow:
     """The matrix logarithm of the EEG channels' covariance in each band. Centring it aligns people."""
-    if "eeg" not in flow.recording:
-        return flow
     eeg, bands = _by_name(flow), bands or spectra.BANDS
     rows, columns = np.triu_indices(len(eeg.channels))
     matrices = (spectra.band_covariance(piece, eeg.rate_hz, bands=list(bands.values())) for piece in flow.pieces(eeg))
@@ -114,11 +103,9 @@ def band_covariance(flow: Flow, bands: Bands | None = None, shrinkage: Share = 0
     return _with(flow, [f"cov-{band}" for band in bands], pairs, values)
 
 
-@STEPS.register("conditional_entropy", on="windows", features=True, history=no_history)
+@STEPS.register("conditional_entropy", on="windows", features=True, signal="eeg", history=0.0)
 def conditional_entropy(flow: Flow) -> Flow:
     """For each pair of EEG channels, the entropy in nats that is left in one when the other is known."""
-    if "eeg" not in flow.recording:
-        return flow
     eeg = _by_name(flow)
     if len(eeg.channels) < 2:
         raise ZooError("Conditional entropy needs two EEG channels, but it has one. Remove the step.")

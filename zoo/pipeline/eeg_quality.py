@@ -12,7 +12,7 @@ from zoo.pipeline.flow import OK, Flow
 _FLAT_S = 1.0
 
 
-@STEPS.register("eeg_quality", on="windows", history=lambda options: 0.0)
+@STEPS.register("eeg_quality", on="windows", history=0.0)
 def eeg_quality(flow: Flow, max_uv: Positive = 1000.0) -> Flow:
     """Mark windows whose EEG has a gap, a flat second on over a quarter of its channels, or a swing above `max_uv`.
 

@@ -59,11 +59,9 @@ def _summarised(flow: Flow, like: Signal, values: np.ndarray, group: str, names:
     return flow.with_features(features)
 
 
-@STEPS.register("face_geometry", on="windows", features=True)
+@STEPS.register("face_geometry", on="windows", features=True, signal="face")
 def face_geometry(flow: Flow) -> Flow:
     """The mean, 95th percentile and SD of 30 distances and areas in the face, relative to its size."""
-    if "face" not in flow.recording:
-        return flow
     signal = flow.recording["face"]
     if missing := [name for name in LANDMARK_CHANNELS if name not in signal.channels]:
         raise ZooError(f"Its face has no {missing[0]}. Give the 68 landmarks as x_0 to x_67 and y_0 to y_67.")
@@ -72,13 +70,13 @@ def face_geometry(flow: Flow) -> Flow:
     return _summarised(flow, signal, np.column_stack(list(measures.values())), "face", list(measures))
 
 
-@STEPS.register("face_embedding", on="windows", features=True, files=weight_files, quick=backbones.QUICK)
+@STEPS.register(
+    "face_embedding", on="windows", features=True, signal="face_image", files=weight_files, quick=backbones.QUICK
+)
 def face_embedding(
     flow: Flow, backbone: str = backbones.DEFAULT, weights: str = backbones.PRETRAINED, input_size: Size | None = None
 ) -> Flow:
     """The mean, 95th percentile and SD of a frozen timm backbone's embeddings of a video's face_image."""
-    if "face_image" not in flow.recording:
-        return flow
     signal = flow.recording["face_image"]
     values = embedding.embed(signal.data.T.reshape(signal.samples, 3, -1), backbone, weights, input_size)
     return _summarised(flow, signal, values, "face-embedding", [str(i) for i in range(values.shape[1])])

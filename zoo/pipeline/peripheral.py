@@ -42,11 +42,9 @@ def heart_statistics(flow: Flow, beats: Literal["detector", "published"] = "dete
     return flow.with_features(features)
 
 
-@STEPS.register("eda_statistics", on="windows", features=True)
+@STEPS.register("eda_statistics", on="windows", features=True, signal="eda")
 def eda_statistics(flow: Flow) -> Flow:
     """The rate and mean height of the EDA's peaks, and six statistics of its level and differences."""
-    if "eda" not in flow.recording:
-        return flow
     eda, rows = flow.recording["eda"], []
     level = peripheral.smoothed(eda.data[0], eda.rate_hz)
     for [wave] in flow.pieces(replace(eda, data=level, channels=("eda",))):

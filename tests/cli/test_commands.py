@@ -103,7 +103,7 @@ def test_a_faulty_signal_can_be_left_out(cli, e4, tmp_path):
         ("process E4 --step filter:high=1 --out out.csv", "Did you mean 'high_hz'"),
         ("compare E4", "no metrics.json"),
         ("stream --speed 2", "--speed is for --replay"),
-        ("stream --inlet wristband", "--inlet eda=wristband"),
+        ("stream --inlet wristband", "--inlet eda=NAME"),
         ("list modles", "Did you mean 'models'"),
     ],
 )

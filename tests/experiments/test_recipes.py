@@ -7,6 +7,7 @@ from helpers import SMALL
 import zoo
 from zoo.experiments.recipe_file import shipped_recipes
 from zoo.experiments.variants import load_recipe, load_variants
+from zoo.reports.benchmark import benchmark_page
 
 TEXT = """\
 dataset: simulated
@@ -22,9 +23,12 @@ training: {lr: 1e-3}
 
 
 @pytest.mark.parametrize("name", shipped_recipes())
-def test_every_recipe_runs_on_simulated_people(name, tmp_path):
+def test_every_recipe_runs_on_simulated_people(name, tmp_path, monkeypatch):
+    # Drawing is most of a small variant's time, so only the first gets its page.
+    pages = [benchmark_page]
+    monkeypatch.setattr("zoo.experiments.benchmark.benchmark_page", lambda *run: pages.pop()(*run) if pages else "")
     assert shipped_recipes()[name].read_text(encoding="utf-8").startswith("# ")
-    smaller = ["training.steps=2", "training.adapt_steps=2", "training.batch_size=8"]
+    smaller = ["training.steps=2", "training.adapt_steps=2", "training.batch_size=8", "dataset.phase_s=80"]
     metrics = zoo.benchmark(name, *smaller, dataset="simulated", quick=True, out=tmp_path)
     for run in metrics.get("variants", [metrics]):
         assert run["simulated"] and run["quick"]

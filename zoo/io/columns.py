@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
@@ -16,6 +16,9 @@ from zoo.io.numbers import is_number, plain
 from zoo.io.sheets import Sheet, read_sheet
 from zoo.io.text import column_key, unguarded
 from zoo.io.times import date_order, parse_time, unix_scale
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 LAT, LON = "lat|latitude", "lon|longitude|lng|long"
 _NOT_FEATURES = {"", "unnamed_0", "subject", "recording", "context", "label", "time_s", "start_s", "end_s"}
@@ -41,6 +44,8 @@ class Columns:
 
     def _each(self, name: str, convert: Callable[[str, int], object], kind: type) -> np.ndarray:
         """`convert` gets each distinct cell, trimmed, and the first line that holds it."""
+        import pandas as pd
+
         codes, distinct = pd.factorize(np.array(self.cells[self._key(name) or name], object))
         first = np.unique(codes, return_index=True)[1]
         return np.array([convert(c.strip(), self.lines[row]) for c, row in zip(distinct, first, strict=True)], kind)[
@@ -99,8 +104,10 @@ class Columns:
 
         return self._each(key, seconds, float)
 
-    def features(self) -> pd.DataFrame:
+    def features(self) -> "pd.DataFrame":
         """The columns that mostly hold numbers, but for those that say who, when and where."""
+        import pandas as pd
+
         names = []
         for name, cells in self.cells.items():
             filled = list(islice(filter(str.strip, cells), 200))

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
-
-import pandas as pd
 
 from zoo.core.errors import ZooError
 from zoo.io.decoding import read_text
 from zoo.io.times import parse_time
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def is_gpx(path: Path) -> bool:
@@ -20,8 +22,10 @@ def is_gpx(path: Path) -> bool:
         raise ZooError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
 
 
-def read_gpx(path: Path) -> pd.DataFrame:
+def read_gpx(path: Path) -> "pd.DataFrame":
     """``time_s`` (Unix), ``lat`` and ``lon`` of every track point; NaN for what a point lacks."""
+    import pandas as pd
+
     text = read_text(path).strip()
     if "<!ENTITY" in text:
         raise ZooError(f"{path}: declares XML entities, which GPX has no use for. Export it again.")

@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 
 from zoo.core.errors import ZooError
+from zoo.models.estimator import fit_weighted
 
 
 class Either(ClassifierMixin, BaseEstimator):
@@ -19,12 +20,9 @@ class Either(ClassifierMixin, BaseEstimator):
         known = ~np.isnan(x[:, columns]).all(axis=1)
         if len(np.unique(y[known])) < len(self.classes_):
             raise ZooError("Some class has no training recording with a baseline. Name baselines, or choose logistic.")
-        weights, key = (
-            np.ones(len(y)) if sample_weight is None else sample_weight,
-            f"{self.first.steps[-1][0]}__sample_weight",
-        )
-        self.first_ = clone(self.first).fit(x[known][:, columns], y[known], **{key: weights[known]})
-        self.second_ = clone(self.second).fit(x[:, ~columns], y, **{key: weights})
+        weights = np.ones(len(y)) if sample_weight is None else sample_weight
+        self.first_ = fit_weighted(clone(self.first), x[known][:, columns], y[known], weights[known], 0)
+        self.second_ = fit_weighted(clone(self.second), x[:, ~columns], y, weights, 0)
         return self
 
     def predict_proba(self, x: np.ndarray) -> np.ndarray:

@@ -5,12 +5,20 @@ BIN := .venv/bin
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	@echo "Installing affect-zoo with its extras and tools. PyTorch makes this a few GB and minutes."
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed-plain
+
+.venv/installed-plain: pyproject.toml | $(BIN)/python
+	@echo "Installing affect-zoo. PyTorch makes this a few GB and minutes."
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-demo: install
+demo: .venv/installed-plain
 	$(BIN)/zoo demo
 
 test: install

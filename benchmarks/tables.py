@@ -60,7 +60,11 @@ def speed() -> str:
     deeper, features, commands = found["deeper"], found["features"], found["commands"]
     plain = f"the same network in stock layers ({deeper['plain_windows_per_s']:.0f} windows/s)"
     torch = f"`import torch` ({commands['import_torch_s']:.1f} s)"
-    reduced = f"{deeper['bfloat16_ratio']:.1f}× as fast" if deeper["bfloat16_ratio"] else "this processor lacks it"
+    reduced = (
+        f"{deeper['bfloat16_ratio']:.1f}× as fast"
+        if deeper["bfloat16_ratio"]
+        else "not measured: this processor has no bfloat16"
+    )
     rows = [
         ["DeepER training, batch 256, float32", plain, f"{deeper['float32_ratio']:.1f}× as fast"],
         ["The same in bfloat16", "the same, in float32", reduced],

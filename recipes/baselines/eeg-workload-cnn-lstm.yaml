@@ -22,7 +22,7 @@ card:
   limits:
     - It learnt seated rest against arithmetic, Stroop and mirror-image tasks. That is mental work, not stress or emotion.
     - One file usually holds one state, so it cannot centre on the person. Without a baseline it is often wrong about a whole file.
-    - From one laboratory to another (the transfer rows), a file alone scored at chance. On your own equipment, give a baseline.
+    - From one laboratory to another, a file alone scored at chance. On your own equipment, give a baseline.
     - The baseline should be about a minute of rest, from the same session, electrodes and reference.
     - In eegmat the baseline is an earlier part of the scored rest's own file, which flatters that score. In sam40 it is another trial.
     - Both datasets had artefacts removed by their publishers. It has not been scored on uncleaned EEG.

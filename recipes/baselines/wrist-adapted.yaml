@@ -6,6 +6,7 @@ pipeline:
   - window: {length_s: 60, hop_s: 7.5, label_s: 15}
   - wrist_features: {recent_s: [15, 30]}
   - normalise: {mode: running, scale: false}
+  - wrist_quality  # last, so that it decides only when a checkpoint answers unknown
 model: {name: signed_logistic}
 adapter: {name: self_training, strength: 0.75}
 protocol: {name: loscocv}

@@ -5,6 +5,7 @@ pipeline:
   - window: {length_s: 30, hop_s: 7.5, label_s: 15}
   - wrist_features
   - normalise: {mode: running, scale: false}
+  - wrist_quality  # last, so that it decides only when a checkpoint answers unknown
 model: {name: logistic, c: 0.01}
 protocol: {name: losocv}
 seed: 0

@@ -176,4 +176,4 @@ def test_the_baseline_on_real_people(real, name, lowest, shortcut, tmp_path):
     real(name)
     metrics = zoo.benchmark("baselines/wrist-features", dataset=name, out=tmp_path)
     assert lowest <= metrics["balanced_accuracy"] < lowest + 0.05
-    assert ("or beats it: elapsed time" in (tmp_path / "report.html").read_text("utf-8")) == shortcut
+    assert ("not shown to beat elapsed time" in (tmp_path / "report.html").read_text("utf-8")) == shortcut

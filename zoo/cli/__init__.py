@@ -18,7 +18,7 @@ for _command in (
     *(use.stream, use.export, browse.inspect, use.process, browse.copy, browse.download),
 ):
     app.command()(_command)
-app.command("list")(browse.list_things)
+app.command("list", no_args_is_help=True)(browse.list_things)
 app.command()(analyse.hotspots)
 app.add_typer(analyse.app, name="analyse")
 

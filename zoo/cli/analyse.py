@@ -7,9 +7,7 @@ from typer import Argument, Option, Typer
 
 from zoo.cli import options as o
 
-app = Typer(
-    no_args_is_help=True, rich_markup_mode=None, help="Routes, saliency, embeddings, features, stimuli, gaze and SSVEP."
-)
+app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Routes, saliency, features, stimuli, gaze and more.")
 
 Seed = Annotated[int, Option(metavar="N", min=0, max=2**31 - 1, help="Of the random draws.")]
 Trained = Annotated[str, Argument(help="A name from zoo list checkpoints, or a folder.")]
@@ -21,7 +19,7 @@ def hotspots(
     tables: Annotated[
         list[Path],
         Argument(
-            metavar="SAMPLES.csv...",
+            metavar="SAMPLES.csv",
             help="With the columns subject, recording, time_s, lat, lon, stress. With --track: timelines.",
         ),
     ],
@@ -48,9 +46,7 @@ def hotspots(
 
 @app.command()
 def route(
-    tables: Annotated[
-        list[Path], Argument(metavar="WALKS.csv...", help="time_s or end_s, and features, by recording.")
-    ],
+    tables: Annotated[list[Path], Argument(metavar="WALKS.csv", help="time_s or end_s, and features, by recording.")],
     out: o.OutFolder,
     features: Annotated[
         list[str] | None, Option("--feature", metavar="COLUMN", help="Default: all. May be repeated.")
@@ -113,7 +109,7 @@ def kruskal(
 
 @app.command()
 def stimulus(
-    videos: Annotated[list[Path], Argument(metavar="VIDEO...", help="The clips that one person watched.")],
+    videos: Annotated[list[Path], Argument(metavar="VIDEO", help="The clips that one person watched.")],
     out: o.OutFolder,
     responses: Annotated[
         list[Path] | None,

@@ -44,7 +44,7 @@ def benchmark(
 
 
 def compare(
-    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Folders that zoo benchmark wrote.")],
+    folders: Annotated[list[Path], Argument(metavar="DIR", help="Folders that zoo benchmark wrote.")],
     out: Annotated[Path | None, Option(metavar="DIR", help="Also write the plot, a page and JSON there.")] = None,
 ) -> None:
     """Rank benchmarks, with paired tests over subjects."""

@@ -32,11 +32,18 @@ Plugins = Annotated[
     ),
 ]
 Recipe = Annotated[str, Argument(help="A name from zoo list recipes, or a YAML file.")]
-Overrides = Annotated[list[str] | None, Argument(metavar="[KEY=VALUE]...", help="Such as training.epochs=5.")]
+Overrides = Annotated[list[str] | None, Argument(metavar="KEY=VALUE", help="Such as training.epochs=5.")]
 Export = Annotated[Path, Argument(help="A device export (a file, folder or zip), or a table.")]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
 Dataset = Annotated[str | None, Option(metavar="NAME|MANIFEST", help="Use this instead of the recipe's dataset.")]
-Protocol = Annotated[str | None, Option(metavar="NAME", help="kfold, lopocv, losocv, lococv, loscocv or transfer.")]
+Protocol = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="What to hold out: losocv, a subject; lococv, a context; loscocv, both; transfer, a dataset; "
+        "lopocv, a period; kfold, random windows, which leaks.",
+    ),
+]
 Model = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's model.")]
 Adapter = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's adapter; or none.")]
 Quick = Annotated[bool, Option("--quick", help="A few subjects and steps, to see that it runs. Not a result.")]

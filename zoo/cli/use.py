@@ -13,7 +13,7 @@ from zoo.reports import text
 
 def predict(
     paths: Annotated[
-        list[Path], Argument(metavar="PATH...", help="Device exports, such as E4 folders, EDF files or tables.")
+        list[Path], Argument(metavar="PATH", help="Device exports, such as E4 folders, EDF files or tables.")
     ],
     checkpoint: o.Checkpoint = "wrist-stress",
     out: Annotated[
@@ -89,7 +89,7 @@ def stream(
     duration: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this much signal.")] = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Predict live from Lab Streaming Layer, as JSON lines and to an outlet."""
+    """Predict live from Lab Streaming Layer."""
     from zoo.experiments.stream import stream_lines
 
     lines = stream_lines(

@@ -4,17 +4,19 @@ import math
 import os
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
+from difflib import get_close_matches
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
 from zoo.core.errors import ZooError
 from zoo.core.files import digest
+from zoo.core.progress import log
 from zoo.core.recording import Recording, Segment
 from zoo.datasets import DATASETS
 from zoo.datasets.columns import Label, Where, label_columns, labeller, plain_name
@@ -43,6 +45,7 @@ def manifest(path: Path, label: Label = "label", where: Where = None) -> Dataset
         label_of = labeller([row.cells for row in rows], label, where)
     except ZooError as error:
         raise ZooError(f"{path}: {error}") from error
+    _doubt_rare_spellings(rows, label_of)
     by_file = defaultdict(list)
     for row in rows:
         for column in needed if not where or label_of(row.cells) else needed[:2]:
@@ -157,6 +160,15 @@ def _refuse_near_twins(rows: list[Row]) -> None:
     for row in rows:
         if (first := spellings.setdefault(plain_name(row["subject"]), row["subject"])) != row["subject"]:
             raise ZooError(f"{row.where}: the subject {row['subject']!r} is {first!r} above. Spell it one way.")
+
+
+def _doubt_rare_spellings(rows: list[Row], label_of: Callable[[dict[str, str]], str]) -> None:
+    counts = Counter(label_of(row.cells) for row in rows)
+    for row in rows:
+        label = label_of(row.cells)
+        common = [other for other, count in counts.items() if count >= 3 * counts[label]]
+        if like := get_close_matches(label, common, 1, 0.8):
+            log.warning("%s: %r is a class of its own. Did you mean %r?", row.where, label, like[0])
 
 
 def _refuse_copies(manifest: Path, items: list[Item]) -> None:

@@ -64,7 +64,8 @@ def _distinct(column: pd.Series, what: str) -> list[str]:
     if len(found) < 2:
         raise ZooError(
             f"Leaving out a {what} needs at least two, but the data has {len(found)}. "
-            f"Add {what}s, or choose another protocol, such as {'lopocv' if what == 'subject' else 'losocv'}."
+            f"Add {what}s, in a manifest as its column {what}, or choose another protocol, "
+            f"such as {'lopocv' if what == 'subject' else 'losocv'}."
         )
     return found
 

@@ -10,11 +10,12 @@ from zoo.core.progress import log, progress
 from zoo.evaluation.protocols import Fold, make_folds
 from zoo.experiments.corpus import build_corpus
 from zoo.experiments.executors import Executor, Failure, choose_executor, in_process
-from zoo.experiments.fitting import check_classes, prepare
+from zoo.experiments.fitting import check_classes
 from zoo.experiments.folds import Job, Result, load_result, run_fold, save_result
 from zoo.experiments.grid import variant_folder, write_grid
 from zoo.experiments.recipe import Recipe
 from zoo.experiments.results import Run, check_destination, summarise, write_run
+from zoo.experiments.suitability import prepare
 from zoo.experiments.tracking import watch_for
 from zoo.experiments.variants import RecipeSource, load_variants
 from zoo.io.decoding import read_text
@@ -97,7 +98,7 @@ def _run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) -
         for name, failure in failures.items():
             causes.setdefault(failure.message, []).append(name)
         raise ZooError(
-            f"{len(failures)} of {len(folds)} folds failed. The others are saved, and the same command reruns only "
+            f"{len(failures)} of {len(folds)} folds failed. Any others are saved, and the same command reruns only "
             f"these. Details: {out / _FAILURES}\n"
             + "\n".join(f"  {', '.join(names)}: {message}" for message, names in causes.items())
         )

@@ -15,7 +15,18 @@ from zoo.evaluation.statistics import holm, wilcoxon_p
 from zoo.experiments.results import Run, read_runs
 
 _DECISION = ["person", "context", "recording", "end_s", "label"]
-_CARRIED = ("model", "adapter", "protocol", "uses", "leaks", "simulated", "quick", "training_accuracy")
+_CARRIED = (
+    "model",
+    "adapter",
+    "protocol",
+    "uses",
+    "leaks",
+    "simulated",
+    "quick",
+    "training_accuracy",
+    "datasets",
+    "controls",
+)
 
 
 def compare(folders: Sequence[Path], out: Path | None = None) -> dict[str, Any]:
@@ -76,6 +87,11 @@ def _check_pairable(first: Run, other: Run) -> None:
         raise ZooError(
             f"{first.name} used {protocols[0]} and {other.name} {protocols[1]}, so their scores answer different "
             "questions. Compare runs of one protocol."
+        )
+    if (names := [sorted(set(run.predictions.dataset)) for run in (first, other)])[0] != names[1]:
+        raise ZooError(
+            f"{first.name} was tested on {' and '.join(names[0])}, and {other.name} on {' and '.join(names[1])}, so "
+            "they cannot be paired. Compare runs on one dataset; a manifest's is named after its file."
         )
     if unpaired := sorted(set(first.predictions.person) ^ set(other.predictions.person)):
         raise ZooError(

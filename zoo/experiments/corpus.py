@@ -72,6 +72,7 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
             rows, table = _labelled(item, processed)
             if is_manifest(spec["name"]):
                 _refuse_twin(item, processed.windows, twins)
+                _report_empty_segments(item, table)
             parts.append((item.name, processed.windows.take(rows)))
             person = f"{dataset.name}/{item.subject}" if len(specs) > 1 else item.subject
             tables.append(table.assign(dataset=dataset.name, person=person, target=target))
@@ -127,6 +128,14 @@ def _refuse_twin(item: Item, windows: Windows, earlier: dict[str, Item]) -> None
         first = earlier.setdefault(digest([hashlib.sha256(part.tobytes()).hexdigest() for part in data]), item)
         if first is not item:
             raise ZooError(f"{item.name} holds the same samples as {first.name}, which would leak. List one of them.")
+
+
+def _report_empty_segments(item: Item, table: pd.DataFrame) -> None:
+    if len(table) and (empty := [one for number, one in enumerate(item.segments) if number not in table.segment.array]):
+        log.warning(
+            "%s: %d of %d segments hold no window, such as %s from %g to %g s. Check that the times are in seconds.",
+            *(item.name, len(empty), len(item.segments), empty[0].label, empty[0].start_s, empty[0].end_s),
+        )
 
 
 def _labelled(item: Item, processed: Processed) -> tuple[np.ndarray, pd.DataFrame]:

@@ -11,45 +11,24 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.files import digest
-from zoo.core.windows import FEATURES, Windows
+from zoo.core.windows import Windows
 from zoo.evaluation.metrics import person_scores
 from zoo.evaluation.protocols import BY_PERSON_AND_CONTEXT, Fold, cell_columns, make_folds
 from zoo.experiments.corpus import Corpus
 from zoo.experiments.recipe import Recipe
 from zoo.experiments.start_cache import source_network
 from zoo.experiments.variants import Choice, candidates
-from zoo.models import is_network
 from zoo.models.fitted import Fitted
 from zoo.training.adapt_features import adapt_features
 from zoo.training.calibration import fit_temperature
-from zoo.training.fit import build, fit
-from zoo.training.settings import Watch, best_precision
+from zoo.training.fit import fit
+from zoo.training.settings import Watch
 
 _SELECTION_GROUPS = 3
 
 
 def derive_seed(*parts: object) -> int:
     return int(digest(parts)[:7], 16)
-
-
-def prepare(recipe: Recipe, corpus: Corpus) -> tuple[Recipe, bool]:
-    """Refuse a model or adapter that does not suit the data, and settle the precision. Also: is there a network?"""
-    networks = []
-    for _, candidate in candidates(recipe):
-        model = build(candidate.model, corpus.windows.specs, len(corpus.classes), 0)
-        networks.append(is_network(model))
-        adapter = candidate.adapter and candidate.adapter["name"]
-        if candidate.acts_on == "features" and list(corpus.windows.inputs) != [FEATURES]:
-            raise ZooError(f"{adapter} adapts features, but the pipeline gives raw windows. Add a feature step.")
-        if candidate.acts_on in ("network", "training") and not (networks[-1] and hasattr(model, "encode")):
-            raise ZooError(
-                f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. "
-                "Choose a network such as mlp, or an adapter of features such as centre."
-            )
-    if recipe.settings.precision == "auto":
-        precision = best_precision(recipe.settings.accelerator) if any(networks) else "float32"
-        recipe = replace(recipe, training={**(recipe.training or {}), "precision": precision})
-    return recipe, any(networks)
 
 
 def check_classes(corpus: Corpus, fold: Fold) -> None:

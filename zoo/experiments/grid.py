@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from zoo.core.files import to_json, write_files
+from zoo.core.progress import log
 from zoo.evaluation.protocols import make_folds
 from zoo.evaluation.statistics import holm, paired_t_p, repeated_measures_anova
 from zoo.experiments.corpus import build_corpus
@@ -20,6 +21,9 @@ from zoo.reports.grid import grid_page, split_pictures
 _SHOWN = (
     "balanced_accuracy",
     "interval",
+    "subjects",
+    "datasets",
+    "controls",
     "accuracy",
     "weighted_f1",
     "weighted_auroc",
@@ -58,6 +62,10 @@ def write_grid(out: Path, variants: Sequence[tuple[Choice, Recipe]], runs: Seque
     ]
     metrics = {**stamp(), "variants": rows, "validation": protocol_errors(rows)}
     pictures = _split_pictures([recipe for _, recipe in variants]) if metrics["validation"] else None
+    if older := [
+        path.parent.name for path in out.glob(f"*/{METRICS}") if path.parent.name not in {r.name for r in runs}
+    ]:
+        log.warning("%s: also holds %s, which are not variants of this grid.", out, ", ".join(sorted(older)))
     write_files(out, {METRICS: to_json(metrics).encode(), "report.html": grid_page(metrics, pictures).encode()})
     return metrics
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import check_output, write_together
-from zoo.core.progress import track
+from zoo.core.progress import log, track
 from zoo.core.recording import UNITS, Recording
 from zoo.inference.checkpoint import CARD, CONFIG, find_checkpoint
-from zoo.inference.pretrained import Pretrained, load_pretrained, parts, printable
+from zoo.inference.pretrained import Pretrained, load_pretrained, parts, pipeline_of, printable
 from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
@@ -33,6 +33,10 @@ def predict_files(
     _check_outputs([path for path in (out, report) if path], [*paths, *filter(None, [baseline])], checkpoint)
     pretrained, companion = load_pretrained(checkpoint), read_with(baseline, hints) if baseline else None
     check_ignored(pretrained, ignore)
+    notes = [f"Each recording is compared with the baseline {baseline.name}."] if baseline else []
+    if not baseline and "baseline_change" in pipeline_of(parts(pretrained)[0]).names:
+        notes.append("No --baseline was given. Without one, this checkpoint is often wrong about a whole file.")
+        log.warning("%s", notes[-1])
     stems = [path.resolve().stem for path in paths]
     timelines, sections, errors = [], [], []
     for path in track(paths, "Predicting"):
@@ -56,7 +60,8 @@ def predict_files(
     if report:
         from zoo.reports.timeline import timeline_page
 
-        files[report] = timeline_page(pretrained.name, parts(pretrained)[0], sections, list(map(str, errors))).encode()
+        notes += map(str, errors)
+        files[report] = timeline_page(pretrained.name, parts(pretrained)[0], sections, notes).encode()
     write_together(files)
     return table, errors
 

@@ -12,6 +12,7 @@ import pandas as pd
 from zoo import __version__
 from zoo.core.errors import ZooError
 from zoo.core.files import check_owned, to_json, write_files
+from zoo.core.progress import log
 from zoo.core.windows import FEATURES
 from zoo.evaluation import PROTOCOLS
 from zoo.evaluation.controls import judge_control
@@ -53,6 +54,8 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
         return {key: person_scores(table.assign(predicted=classes[values]), cell) for key, values in found.items()}
 
     scores, own = score(table, corpus.classes, cell), person_scores(table, cell)
+    if len(own) and (unscored := sorted(set(table.person) - set(own.index))):
+        log.warning("Left out of the score, for being tested on one class at a time: %s.", ", ".join(unscored))
     metrics = {
         **stamp(),
         **{key: scores[key] for key in ("balanced_accuracy", "interval")},

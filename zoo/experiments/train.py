@@ -15,9 +15,10 @@ from zoo.experiments.card_scores import card_scores
 from zoo.experiments.corpus import Corpus, build_corpus
 from zoo.experiments.executors import choose_executor
 from zoo.experiments.fine_tuning import inherit, starting_point
-from zoo.experiments.fitting import prepare, train_on
+from zoo.experiments.fitting import train_on
 from zoo.experiments.folds import Job
 from zoo.experiments.recipe import Card, Recipe
+from zoo.experiments.suitability import prepare
 from zoo.experiments.tracking import watch_for
 from zoo.experiments.variants import RecipeSource, load_recipe
 from zoo.inference.checkpoint import check_destination, find_checkpoint, save_checkpoint
@@ -52,7 +53,8 @@ def train(
     a checkpoint, whose own recipe serves if `recipe` is None. An interrupted network resumes from its last epoch.
     """
     out, base = Path(out), None if start_from is None else load_pretrained(start_from)
-    source = recipe or (base and parts(base)[0].recipe)
+    # What its card and licence say is about other weights.
+    source = recipe or (base and parts(base)[0].recipe | {"card": None, "published": None})
     if not source:
         raise ZooError("Nothing to train. Name a recipe, or a checkpoint with --from.")
     checked = load_recipe(
@@ -120,7 +122,8 @@ def adapt(
 
 def _corpus(recipe: Recipe) -> Corpus:
     corpus = build_corpus(recipe)
-    log.info("Training on %d windows of %d subjects.", len(corpus.table), corpus.table.person.nunique())
+    counts = ", ".join(f"{count} {label}" for label, count in corpus.table.label.value_counts(sort=False).items())
+    log.info("Training on %d windows of %d subjects: %s.", len(corpus.table), corpus.table.person.nunique(), counts)
     return corpus
 
 

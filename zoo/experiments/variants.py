@@ -34,6 +34,10 @@ def load_variants(
     draft = Draft(deepcopy(dict(recipe))) if isinstance(recipe, Mapping) else Draft.read(find_recipe(recipe))
     draft.content.setdefault("protocol", Recipe.protocol)  # so that its options can be overridden
     given = {key: str(name) for key, name in flags.items() if name is not None}
+    replaced = {*given, *(assignment.partition("=")[0].removesuffix(".name") for assignment in overrides)}
+    for block, about in (("card", {"dataset", "model"}), ("published", {"model"})):
+        if replaced & about:  # it would describe something else
+            draft.content.pop(block, None)
     for key, name in given.items():
         _swap(draft, key, name)
     for assignment in overrides:

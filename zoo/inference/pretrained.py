@@ -82,10 +82,13 @@ def check_signals(config: Config, recording: Recording) -> None:
     """Refuse a recording that lacks a signal or has it in another unit; say what is merely unusual."""
     missing = [entry for entry in config.signals if not any(name in recording for name in entry.split("|"))]
     if missing and (not config.signals_optional or missing == config.signals):
+        for_eeg = " For its EEG, there is --checkpoint eeg-workload." * (
+            "eeg" in recording and "eeg" not in config.units
+        )
         raise ZooError(
             f"{recording.name}: has no {' and no '.join(missing)}, only {', '.join(recording.signals)}. The checkpoint "
             f"needs {'one' if config.signals_optional else 'all'} of {', '.join(config.signals)}. "
-            "Add the missing files, or train on the signals that you have."
+            f"Add the missing files, or train on the signals that you have.{for_eeg}"
         )
     if missing:
         log.warning(

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -119,5 +119,18 @@ def _detect(path: Path) -> tuple[str, list[Path]]:
         raise _unreadable(path, error) from error
     if path.is_file() and not path.stat().st_size:
         raise ZooError(f"{path}: is empty. Export or download it again.")
-    formats = " ".join(READERS[name].summary for name in READERS.names())
-    raise ZooError(f"{path}: is not a recording in a known format. Give one of these: {formats}")
+    if path.is_dir() and (count := _recordings_in(path)) > 1:
+        raise ZooError(f"{path}: is not one recording, but holds {count}. Name each, as in {path / '*'}.")
+    formats = "".join(f"\n  {READERS[name].summary}" for name in sorted(READERS.names(), key=_is_wrapper))
+    raise ZooError(f"{path}: is not a recording in a known format. Give one of these:{formats}")
+
+
+def _is_wrapper(reader: str) -> bool:
+    return reader in ("composite", "zip")
+
+
+def _recordings_in(folder: Path) -> int:
+    readers = [READERS[name].traits["files"] for name in READERS.names()]
+    with suppress(OSError, ZooError):
+        return sum(any(files(entry) for files in readers) for entry in folder.glob("[!.]*"))
+    return 0

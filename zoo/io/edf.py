@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from zoo.io.raw import event_times
 from zoo.io.units import convertible
 
 _EDF, _BDF = b"0       ", b"\xffBIOSEMI"
+_ANONYMOUS = date(1985, 1, 1)  # what EDF+ writes for a date that is withheld
 _AGAIN = "Export or download it again."
 
 
@@ -64,7 +66,9 @@ def read_edf(path: Path, hints: Hints) -> Recording:
             events, codes = _load(path, header, [status], stim=True)
             tags += event_times(codes[0].astype(np.int64) & 0xFFFF, events.info["sfreq"])
     kind = "bdf" if header.sample_bytes == 3 else "edf"
-    return Recording(signals, path.stem, raw.info["meas_date"], tuple(sorted(tags)), format=kind)
+    start = raw.info["meas_date"]
+    start = None if start and start.date() == _ANONYMOUS else start
+    return Recording(signals, path.stem, start, tuple(sorted(tags)), format=kind)
 
 
 def _header(path: Path) -> _Header:

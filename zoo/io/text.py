@@ -51,8 +51,10 @@ def read_table(path: Path, required: Sequence[str]) -> list[Row]:
     sheet = read_sheet(path, lambda cells: len(set(required) & set(map(column_key, cells))))
     header = [column_key(cell) for cell in sheet.header]
     if missing := [column for column in required if column not in header]:
+        found = ", ".join(cell[:30] for cell in sheet.header[:12])
         raise ZooError(
-            f"{path}: has no column {', '.join(missing)}. Save it as CSV with the columns {', '.join(required)}."
+            f"{path}: has no column {', '.join(missing)}, only {found or 'none'}. Give a table with the columns "
+            f"{', '.join(required)}."
         )
     if len(named := [column for column in header if column]) > len(set(named)):
         repeated = next(column for column in named if named.count(column) > 1)

@@ -9,6 +9,7 @@ from zoo.core.windows import Input
 
 # A model's traits:
 #   weighted          false if it takes no class weights
+#   rest_first        true if it takes the first class for rest, and the second for arousal
 #   wraps             true if its option `base` names another model
 #   signals_optional  true if it answers from any subset of its signals; a benchmark then knocks some out
 MODELS = Registry("model", __name__, fixed=2)

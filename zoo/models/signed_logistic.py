@@ -6,7 +6,7 @@ from typing import Any
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
 from zoo.core.windows import FEATURES, Input, feature_stem
-from zoo.models import register_model
+from zoo.models import MODELS
 
 # What sympathetic arousal raises, whatever caused it. Levels are left out, as they drift with time.
 AROUSAL = (
@@ -23,7 +23,7 @@ AROUSAL = (
 )
 
 
-@register_model("signed_logistic")
+@MODELS.register("signed_logistic", rest_first=True)
 def signed_logistic(
     inputs: Mapping[str, Input],
     n_classes: int,
@@ -31,7 +31,7 @@ def signed_logistic(
     falling: Sequence[str] = (),
     l2: Positive = 0.02,
 ) -> Any:
-    """Logistic regression in which each feature may only count for, or only against, the second class.
+    """Logistic regression in which each feature may only count for, or only against, arousal.
 
     Features in neither list are ignored. A name also stands for its forms over the last seconds, such as
     ``pulse_bpm_15s``.

@@ -9,24 +9,26 @@ from zoo.core.recording import UNITS
 from zoo.pipeline import STEPS
 from zoo.pipeline.flow import OK, Flow
 
-_FLAT_S = 1.0
+_FLAT_S = 0.5
+_FLAT_UV = 1.0  # a filter leaves some ripple on a flat line; a scalp gives several times this
 
 
 @STEPS.register("eeg_quality", on="windows", history=0.0)
 def eeg_quality(flow: Flow, max_uv: Positive = 1000.0) -> Flow:
-    """Mark windows whose EEG has a gap, a flat second on over a quarter of its channels, or a swing above `max_uv`.
+    """Mark windows whose EEG has a gap, 0.5 s flat on over a quarter of its channels, or a swing above `max_uv`.
 
     It judges the channels that are in use, as they were read. One flat channel is let pass: it may be the reference.
     """
     read, used = flow.source["eeg"], flow.recording["eeg"].channels
     eeg = replace(read, data=read.data[[read.channels.index(name) for name in used]], channels=used)
-    second = max(2, round(_FLAT_S * eeg.rate_hz))
+    stretch = max(2, round(_FLAT_S * eeg.rate_hz))
+    flat = _FLAT_UV if eeg.unit == UNITS["eeg"] else 0.0
 
     def judge(piece: np.ndarray) -> str:
         if np.isnan(piece).any():
             return "gap"
-        parts = np.array_split(piece, max(1, piece.shape[1] // second), axis=1)
-        if any(np.mean(np.ptp(part, axis=1) == 0) > 0.25 for part in parts):
+        parts = np.array_split(piece, max(1, piece.shape[1] // stretch), axis=1)
+        if any(np.mean(np.ptp(part, axis=1) <= flat) > 0.25 for part in parts):
             return "flat"
         return "artefact" if eeg.unit == UNITS["eeg"] and np.ptp(piece, axis=1).max() > max_uv else OK
 

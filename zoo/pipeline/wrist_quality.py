@@ -38,7 +38,8 @@ def wrist_quality(
         first = np.searchsorted(end_s, end_s - within_s + 1e-6)
         return span_count(flags * hop_s, first, np.arange(len(end_s)) + 1) + 1e-6
 
-    reasons = list(signal_faults({name: flow.source[name] for name in flow.recording.signals}, start_s, end_s))
+    as_read = {name: flow.source.signals.get(name, made) for name, made in flow.recording.signals.items()}
+    reasons = list(signal_faults(as_read, start_s, end_s))
     if exercise and "acc" in flow.source and flow.source["acc"].unit == "g":
         moving = movement.exercising(flow.source["acc"], end_s)
         reasons.append(("exercise", moving | (seconds(moving, _RECOVERY_S) >= _BOUT_S)))

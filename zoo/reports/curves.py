@@ -6,6 +6,7 @@ from itertools import cycle, product
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
+from zoo.core.classes import resting_class
 from zoo.reports.figures import BLUE, GREY, class_colours, drawing, png, shortened
 from zoo.reports.text import Metrics
 
@@ -19,7 +20,8 @@ def roc_plot(metrics: Metrics, predictions: pd.DataFrame) -> bytes:
     with drawing(3.3, 5.8) as figure:
         axes = figure.subplots()
         for name, colour in class_colours(metrics["classes"]).items():
-            if (area := metrics["per_class"][name]["auroc"]) is not None:
+            mirrored = len(metrics["classes"]) == 2 and name == resting_class(metrics["classes"])
+            if (area := metrics["per_class"][name]["auroc"]) is not None and not mirrored:
                 curve = roc_curve(predictions.label == name, predictions[f"p_{name}"])[:2]
                 axes.plot(*curve, color=colour, label=f"{shortened(name, 20)} ({area:.3f})")
         axes.plot([0, 1], [0, 1], color=GREY, linestyle="--", linewidth=1)

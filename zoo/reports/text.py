@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 Metrics = Mapping[str, Any]
+_FEWEST_SUBJECTS = 6
 CONTROLS = {"majority": "the majority class", "clock": "elapsed time alone", "motion": "motion alone"}
 USES = {
     "none": "nothing",
@@ -45,22 +46,41 @@ def flags(*runs: Metrics) -> list[str]:
     return [warning for key, warning in warnings.items() if any(run[key] for run in runs)]
 
 
+def _few(subjects: int) -> list[str]:
+    warning = f"With {subjects} subjects the intervals are too narrow, and no paired test can reach p = 0.05."
+    return [warning] * (1 < subjects < _FEWEST_SUBJECTS)
+
+
+def _unbeaten(control: str, figures: str) -> str:
+    if control == "majority":
+        return f"shown to beat chance ({figures})."
+    return f"shown to beat {CONTROLS[control]} ({figures}), so this data cannot rule out that shortcut."
+
+
 def caveats(metrics: Metrics) -> list[str]:
-    found = flags(metrics)
+    found = flags(metrics) + _few(metrics["subjects"])
     if metrics["balanced_accuracy"] is None:
         found.append("No subject was tested on two classes, so there is no score per subject. See the pooled scores.")
     for name, control in metrics["controls"].items():
         if control["matches_model"]:
-            meaning = (
-                "The model is not shown to beat chance."
-                if name == "majority"
-                else "This data cannot show that the model reads the person and not that shortcut."
-            )
-            found.append(
-                f"A control matches the model within the uncertainty, or beats it: {CONTROLS[name]} scores "
-                f"{figure(control['balanced_accuracy'])}. {meaning}"
-            )
+            scores = f"{figure(metrics['balanced_accuracy'])} against {figure(control['balanced_accuracy'])}"
+            found.append(f"The model is not {_unbeaten(name, scores)}")
     return found
+
+
+def shared_caveats(runs: list[Metrics]) -> list[str]:
+    """`caveats` for runs side by side."""
+    found = flags(*runs) + _few(max(run["subjects"] for run in runs))
+    for name in CONTROLS:
+        if matched := [run for run in runs if run["controls"].get(name, {}).get("matches_model")]:
+            which = "" if len(matched) == len(runs) else f" of [{', '.join(run['label'] for run in matched)}]"
+            best = max(run["controls"][name]["balanced_accuracy"] for run in matched)
+            found.append(f"No run{which} is {_unbeaten(name, f'up to {figure(best)}')}")
+    return found
+
+
+def datasets_of(runs: list[Metrics]) -> str:
+    return " and ".join(dict.fromkeys(name for run in runs for name in run["datasets"]))
 
 
 def summary(metrics: Metrics) -> str:
@@ -70,13 +90,14 @@ def summary(metrics: Metrics) -> str:
     if all(half["subjects"] for half in halves.values()):
         rows.append(("odd / even subjects", " / ".join(figure(half["balanced_accuracy"]) for half in halves.values())))
     rows += [
+        ("on training windows", figure(metrics["training_accuracy"])),
         ("accuracy / AUROC", f"{figure(metrics['accuracy'])} / {figure(metrics['auroc'])}"),
         ("weighted F1", f"{figure(metrics['weighted_f1'])}; by guessing {figure(metrics['random']['weighted_f1'])}"),
-        ("on training windows", figure(metrics["training_accuracy"])),
-        *((CONTROLS[name], figure(control["balanced_accuracy"])) for name, control in metrics["controls"].items()),
-        ("used of test person", metrics["uses"]),
+        ("used of test person", USES[metrics["uses"]]),
     ]
-    return "\n".join([title(metrics), *(f"  {name:21}{value}" for name, value in rows), *caveats(metrics)])
+    controls = [(CONTROLS[name], figure(one["balanced_accuracy"])) for name, one in metrics["controls"].items()]
+    own, shortcuts = ([f"  {name:21}{value}" for name, value in part] for part in (rows, controls))
+    return "\n".join([title(metrics), *own, "Shortcut controls, in balanced accuracy", *shortcuts, *caveats(metrics)])
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:
@@ -114,7 +135,7 @@ def pooled_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
 
 
 def pair_rows(tests: list[Metrics]) -> tuple[list[str], list[list[str]]]:
-    header = ["better", "worse", "lead (95% interval)", "p (Wilcoxon, Holm)"]
+    header = ["higher", "lower", "lead (95% interval)", "p (Wilcoxon, Holm)"]
     return header, [
         [test["first"], test["second"], with_interval(test, "lead"), f"{test['p_holm']:.2g}"] for test in tests
     ]
@@ -131,13 +152,13 @@ def error_rows(validation: Metrics) -> tuple[list[str], list[list[str]]]:
 def grid_summary(metrics: Metrics) -> str:
     tables = [table(*run_rows(metrics["variants"])), table(*pooled_rows(metrics["variants"]))]
     tables += [table(*error_rows(metrics["validation"]))] if metrics["validation"] else []
-    return "\n".join(["\n\n".join(tables), *flags(*metrics["variants"])])
+    return "\n".join(["\n\n".join(tables), *shared_caveats(metrics["variants"])])
 
 
 def board_summary(board: Metrics) -> str:
     tables = [table(*run_rows(board["runs"]))] + [table(*pair_rows(board["tests"]))] * bool(board["tests"])
     shared = f"Scored on the {board['shared_decisions']} decisions that all runs share."
-    return "\n".join(["\n\n".join(tables), shared, *flags(*board["runs"])])
+    return "\n".join(["\n\n".join(tables), shared, *shared_caveats(board["runs"])])
 
 
 def step_name(step: Metrics) -> str:

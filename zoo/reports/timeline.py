@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from zoo.core.classes import resting_class
 from zoo.core.recording import Recording, Signal
 from zoo.dsp.statistics import span_max, span_min
 from zoo.inference.config import Config
@@ -22,14 +23,15 @@ _MAX_SIGNALS = 6
 _INK = "#333333"
 
 
-def timeline_page(checkpoint: str, config: Config, sections: Sequence[dict[str, Any]], errors: Sequence[str]) -> str:
+def timeline_page(checkpoint: str, config: Config, sections: Sequence[dict[str, Any]], notes: Sequence[str]) -> str:
     return render(
         "timeline.html",
         checkpoint=checkpoint,
         c=config,
         sections=sections,
-        errors=errors,
+        notes=notes,
         episode_s=_EPISODE_S,
+        calm=resting_class(config.classes),
     )
 
 
@@ -44,8 +46,7 @@ def stretches(timeline: pd.DataFrame) -> pd.DataFrame:
 
 def episodes(found: pd.DataFrame, classes: Sequence[str]) -> pd.DataFrame:
     """The long stretches of any class but the resting one."""
-    calm = "rest" if "rest" in classes else classes[0]
-    return found[~found.label.isin([calm, UNKNOWN]) & (found.length_s >= _EPISODE_S)]
+    return found[~found.label.isin([resting_class(classes), UNKNOWN]) & (found.length_s >= _EPISODE_S)]
 
 
 def timeline_section(recording: Recording, timeline: pd.DataFrame, classes: Sequence[str]) -> dict[str, Any]:
@@ -67,7 +68,7 @@ def timeline_plot(recording: Recording, timeline: pd.DataFrame, classes: Sequenc
     signals = list(recording.signals.items())[:_MAX_SIGNALS]
     shaded, unusable = episodes(found, classes), found[found.label == UNKNOWN]
     # With two classes one curve says it all.
-    curves = [name for name in classes if len(classes) > 2 or name != ("rest" if "rest" in classes else classes[0])]
+    curves = [name for name in classes if len(classes) > 2 or name != resting_class(classes)]
     with drawing(2.4 + 0.85 * len(signals)) as figure:
         top, *below = figure.subplots(1 + len(signals), sharex=True, height_ratios=[2] + [1] * len(signals))
         for name in curves:
@@ -112,4 +113,5 @@ def _draw_signal(axes: Axes, name: str, signal: Signal) -> None:
     first = np.arange(0, len(values), step)
     low, high = span_min(values, first, first + step), span_max(values, first, first + step)
     axes.fill_between((signal.start_s + first / signal.rate_hz) / 60, low, high, color=_INK, linewidth=0.6)
+    name = f"{name} {signal.channels[0]}" if len(signal.channels) > 1 and name != "acc" else name
     axes.set_ylabel(name if signal.unit in ("unitless", "unknown") else f"{name} ({signal.unit})")

@@ -21,7 +21,7 @@ def _files(path: Path) -> list[Path]:
         return []
     with path.open("rb") as file:
         words = column_key(file.read(_HEADER_BYTES).replace(b"\0", b"").decode("latin-1"))
-    return [path] if all(f"_{word}_" in words for word in ("timestamp", "success", "x_67", "y_67")) else []
+    return [path] if all(f"_{word}_" in f"_{words}_" for word in ("timestamp", "success", "x_67", "y_67")) else []
 
 
 @READERS.register("openface", files=_files)

@@ -14,7 +14,7 @@ from zoo.io.e4 import write_e4
 
 def test_the_demo_needs_nothing_and_says_that_it_is_simulated(cli, tmp_path):
     assert "not a result" in cli("demo", "--out", tmp_path).out
-    assert set(pd.read_csv(tmp_path / "timeline.csv").label) == {"rest", "stress"}
+    assert set(pd.read_csv(tmp_path / "timeline.csv").label) == {"unknown", "rest", "stress"}
     assert (tmp_path / "benchmark/report.html").is_file()
 
 

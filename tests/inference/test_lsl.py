@@ -1,8 +1,11 @@
 """Live prediction through real Lab Streaming Layer, on this machine alone."""
 
 import json
+import subprocess
+import sys
 import threading
 import uuid
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
@@ -11,8 +14,24 @@ import pytest
 from helpers import assert_same_timeline, changed, wait_for
 
 import zoo
+from zoo.experiments import stream
 from zoo.experiments.stream import stream_lines
 from zoo.inference import lsl
+
+# On a busy machine liblsl has crashed in this test, most likely as an outlet with a consumer was destroyed. So the
+# outlets here are kept, and the one that drops out is another process.
+KEPT = []
+DROPPING = """\
+import json, sys, pylsl
+title, rate_hz, samples, stamps = json.loads(input())
+info = pylsl.StreamInfo(title, "other", 1, rate_hz, "float32", title)
+info.set_channel_units(["microsiemens"])
+outlet = pylsl.StreamOutlet(info)
+print("open", flush=True)
+outlet.wait_for_consumers(120)
+outlet.push_chunk(samples, stamps)
+sys.stdin.read()
+"""
 
 
 class Device:
@@ -26,7 +45,22 @@ class Device:
         info = pylsl.StreamInfo(title, kind, len(signal.channels), signal.rate_hz, "float32", title)
         info.set_channel_units([unit] * len(signal.channels))
         self.outlets[name] = pylsl.StreamOutlet(info)
+        KEPT.append(self.outlets[name])
         return f"{name}={title}"
+
+    @contextmanager
+    def sending_eda(self, end_s):
+        """Until the block ends, when its sender is killed."""
+        chunk, title = self.recording["eda"].crop(0, end_s), f"eda-{self.id}"
+        plan = [title, chunk.rate_hz, chunk.data.T.tolist(), (self.zero + chunk.times_s).tolist()]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with subprocess.Popen([sys.executable, "-c", DROPPING], **pipes) as sender:
+            try:
+                print(json.dumps(plan), file=sender.stdin, flush=True)
+                assert sender.stdout.readline() == "open\n"
+                yield f"eda={title}"
+            finally:
+                sender.kill()
 
     def send(self, name, start_s, end_s):
         wait_for(self.outlets[name].have_consumers)
@@ -46,17 +80,18 @@ def listening(**options):
 
 def test_it_equals_predict_through_a_stream_that_drops_and_returns(recording, monkeypatch):
     monkeypatch.setattr(lsl, "SILENCE_S", 60)
+    monkeypatch.setattr(stream, "open_outlet", lambda *about: KEPT.append(lsl.open_outlet(*about)) or KEPT[-1])
     recording = changed(recording.crop(0, 310), "eda", lambda x, t: np.where((t >= 150) & (t < 190), np.nan, x))
     device = Device(changed(recording, "temp", lambda x, _: x * 1.8 + 32))
-    inlets = [device.open("eda", "microsiemens"), device.open("ppg", ""), device.open("temp", "°F")]
-    rows, thread = listening(inlets=inlets, ignore=["acc"], outlet=device.id, duration_s=300)
-    listener = pylsl.StreamInlet(pylsl.resolve_byprop("name", device.id, timeout=60)[0])
-    listener.open_stream(60)
-
-    for name in ("eda", "ppg", "temp"):
-        device.send(name, 0, 150)
-    published = [listener.pull_sample(60) for _ in range(12)]
-    del device.outlets["eda"]
+    with device.sending_eda(150) as eda:
+        inlets = [eda, device.open("ppg", ""), device.open("temp", "°F")]
+        rows, thread = listening(inlets=inlets, ignore=["acc"], outlet=device.id, duration_s=300)
+        listener = pylsl.StreamInlet(pylsl.resolve_byprop("name", device.id, timeout=60)[0])
+        listener.open_stream(60)
+        for name in ("ppg", "temp"):
+            device.send(name, 0, 150)
+        published = [listener.pull_sample(60) for _ in range(12)]
+        listener.close_stream()
     device.open("eda", "microsiemens")
     for name, start_s in (("ppg", 150), ("temp", 150), ("eda", 190)):
         device.send(name, start_s, 310)

@@ -32,6 +32,16 @@ def test_a_second_run_computes_nothing(build):
     np.testing.assert_array_equal(first, second)
 
 
+def test_a_second_run_repeats_the_readers_warnings(build, tmp_path, caplog):
+    start, rate, *values = (tmp_path / "a/TEMP.csv").read_text().split()
+    (tmp_path / "a/TEMP.csv").write_text("\n".join([start, rate, *["95.0"] * len(values), ""]))
+    build()
+    first = [message for message in caplog.messages if "temp" in message]
+    caplog.clear()
+    assert not build()[1]
+    assert first and [message for message in caplog.messages if "temp" in message] == first
+
+
 def test_other_steps_content_or_code_are_computed_anew(build, tmp_path, monkeypatch):
     build()
     assert build("pipeline.normalise.memory_s=100")[1]

@@ -19,6 +19,23 @@ def is_first_local_process() -> bool:
 
 
 @contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Yield a list that gains each warning of the block once. They are shown as ever."""
+    noted: list[str] = []
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING and record.getMessage() not in noted:
+            noted.append(record.getMessage())
+        return True
+
+    log.addFilter(note)
+    try:
+        yield noted
+    finally:
+        log.removeFilter(note)
+
+
+@contextmanager
 def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
     """Yield a function to call after each unit of work. A terminal gets a bar; a log gets a line at times."""
     if not sys.stderr.isatty():

@@ -10,7 +10,7 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.files import atomic, cache_home, digest, file_digest, source_digest
-from zoo.core.progress import log
+from zoo.core.progress import log, noting_warnings
 from zoo.core.windows import Frames, Windows, parse_input
 from zoo.datasets.dataset import Item
 from zoo.features.motion import motion_features
@@ -43,13 +43,17 @@ def item_key(item: Item, pipeline: Pipeline) -> str:
 
 
 def process(item: Item, pipeline: Pipeline, key: str) -> Processed:
-    """`key` joins `pipeline_key` and `item_key`."""
+    """`key` joins `pipeline_key` and `item_key`. A cached result repeats the warnings that making it gave."""
     path = cache_home() / "windows" / f"{key}.npz"
     with suppress(Exception):  # absent, or damaged in any way: make it again
-        return _load(path)
-    processed = _compute(item, pipeline)
+        processed, warnings = _load(path)
+        for warning in warnings:
+            log.warning("%s", warning)
+        return processed
+    with noting_warnings() as warnings:
+        processed = _compute(item, pipeline)
     try:
-        _save(processed, path)
+        _save(processed, warnings, path)
     except ZooError as error:
         log.warning("%s Going on without the cache; ZOO_CACHE moves it.", error)
     return processed
@@ -71,7 +75,7 @@ def _compute(item: Item, pipeline: Pipeline) -> Processed:
     return Processed(windows, units, recording.duration_s)
 
 
-def _save(processed: Processed, path: Path) -> None:
+def _save(processed: Processed, warnings: list[str], path: Path) -> None:
     windows = processed.windows
     arrays = {"start_s": windows.start_s, "end_s": windows.end_s}
     arrays |= {f"note:{name}": note for name, note in windows.notes.items()}
@@ -79,17 +83,17 @@ def _save(processed: Processed, path: Path) -> None:
         parts = {"data": frames.data, "starts": frames.starts, "lengths": frames.lengths}
         arrays |= {f"{part}:{name}": values for part, values in parts.items() if values is not None}
     specs = {name: asdict(spec) for name, spec in windows.specs.items()}
-    arrays["about"] = np.array(json.dumps([specs, processed.units, processed.duration_s]))
+    arrays["about"] = np.array(json.dumps([specs, processed.units, processed.duration_s, warnings]))
     with atomic(path) as scratch:
         np.savez(scratch, allow_pickle=False, **arrays)
 
 
-def _load(path: Path) -> Processed:
+def _load(path: Path) -> tuple[Processed, list[str]]:
     with path.open("rb") as stream, np.load(stream) as file:
-        specs, units, duration_s = json.loads(str(file["about"]))
+        specs, units, duration_s, warnings = json.loads(str(file["about"]))
         inputs = {
             name: Frames(file[f"data:{name}"], file[f"starts:{name}"], parse_input(spec), file.get(f"lengths:{name}"))
             for name, spec in specs.items()
         }
         notes = {key.removeprefix("note:"): file[key] for key in file if key.startswith("note:")}
-        return Processed(Windows(file["start_s"], file["end_s"], inputs, notes), units, duration_s)
+        return Processed(Windows(file["start_s"], file["end_s"], inputs, notes), units, duration_s), warnings

@@ -19,11 +19,15 @@ def person():
     return simulate_headset([Trial(0, 6, 1, 5), Trial(6, 12, 9, 5)], [0])
 
 
-def write_openface(path, face, **options):
-    table = pd.DataFrame({"frame": 1, "face_id": 0, "timestamp": face.times_s.round(3), "success": 1, "X_0": 0.5})
-    table = pd.concat([table, pd.DataFrame(face.data.T, columns=LANDMARK_CHANNELS).iloc[:, ::-1]], axis=1)
+def write_openface(path, face, case=str, title="", **options):
+    table = pd.DataFrame({"frame": 1, "face_id": 0, "timestamp": face.times_s.round(3), "success": 1})
+    table = pd.concat([table, pd.DataFrame(face.data.T, columns=LANDMARK_CHANNELS).iloc[:, ::-1]], axis=1).assign(
+        X_0=0.5
+    )
     table.loc[3, "success"] = 0
-    table.drop(index=7).rename(columns=lambda name: f" {name}").to_csv(path, index=False, **options)
+    encoding = options.pop("encoding", "utf-8")
+    text = table.drop(index=7).rename(columns=lambda name: f" {case(name)}").to_csv(index=False, **options)
+    path.write_text(title + text, encoding)
 
 
 def test_geometry_has_30_measures_that_ignore_where_the_face_is(person):
@@ -36,13 +40,21 @@ def test_geometry_has_30_measures_that_ignore_where_the_face_is(person):
     assert shape.mean() == pytest.approx(1.5 * 3**0.5 * 13 * 5 / 26**2, rel=0.02)
 
 
-@pytest.mark.parametrize("options", [{}, {"sep": ";", "decimal": ",", "encoding": "utf-16"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"sep": ";", "decimal": ",", "encoding": "utf-16"}, {"case": str.upper}, {"title": "Visit 2\n\n"}]
+)
 def test_an_openface_table_keeps_its_lost_frames_as_gaps(person, tmp_path, options):
     write_openface(tmp_path / "face.csv", person["face"], **options)
     face, expected = zoo.read(tmp_path / "face.csv")["face"], person["face"].data.copy()
     expected[:, [3, 7]] = np.nan
     assert face.rate_hz == pytest.approx(5)
     np.testing.assert_allclose(face.data, expected, rtol=1e-6)
+
+
+def test_openface_points_in_3d_are_not_taken_for_those_in_2d(person, tmp_path):
+    write_openface(tmp_path / "face.csv", person["face"], lambda name: name.upper() if name[1] == "_" else name)
+    with pytest.raises(zoo.ZooError, match="-2Dfp"):
+        zoo.read(tmp_path / "face.csv")
 
 
 def test_a_folder_joins_a_face_to_a_recording(person, tmp_path, cli):

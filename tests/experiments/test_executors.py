@@ -121,6 +121,9 @@ def test_a_failing_fold_is_named_and_loses_no_other(gate, expected, cli):
     assert began(gate) == 1
     assert (gate / "out/predictions.csv").read_bytes() == expected
     assert not (gate / "out/failures.log").exists()
+    (gate / "fail").touch()
+    assert "those of an earlier run" in cli(*arguments(gate), "seed=1", code=2).err
+    assert (gate / "out/predictions.csv").read_bytes() == expected
 
 
 def test_workers_map_the_shared_data_use_one_thread_and_survive_a_crash():

@@ -14,7 +14,7 @@ from zoo.experiments.fitting import check_classes
 from zoo.experiments.folds import Job, Result, load_result, run_fold, save_result
 from zoo.experiments.grid import variant_folder, write_grid
 from zoo.experiments.recipe import Recipe
-from zoo.experiments.results import Run, check_destination, summarise, write_run
+from zoo.experiments.results import METRICS, Run, check_destination, summarise, write_run
 from zoo.experiments.suitability import prepare
 from zoo.experiments.tracking import watch_for
 from zoo.experiments.variants import RecipeSource, load_variants
@@ -97,9 +97,10 @@ def _run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) -
         causes: dict[str, list[str]] = {}
         for name, failure in failures.items():
             causes.setdefault(failure.message, []).append(name)
+        earlier = f"The report and the scores in {out} are those of an earlier run. " * (out / METRICS).exists()
         raise ZooError(
             f"{len(failures)} of {len(folds)} folds failed. Any others are saved, and the same command reruns only "
-            f"these. Details: {out / _FAILURES}\n"
+            f"these. {earlier}Details: {out / _FAILURES}\n"
             + "\n".join(f"  {', '.join(names)}: {message}" for message, names in causes.items())
         )
     (out / _FAILURES).unlink(missing_ok=True)

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import threading
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,8 @@ from zoo.experiments import stream
 from zoo.experiments.stream import stream_lines
 from zoo.inference import lsl
 
-# On a busy machine liblsl has crashed in this test, most likely as an outlet with a consumer was destroyed. So the
-# outlets here are kept, and the one that drops out is another process.
+# liblsl can crash as it destroys an outlet that has a consumer (https://github.com/sccn/liblsl/issues/218). So the
+# outlets here are kept, and those that close are other processes.
 KEPT = []
 DROPPING = """\
 import json, sys, pylsl
@@ -31,6 +31,15 @@ print("open", flush=True)
 outlet.wait_for_consumers(120)
 outlet.push_chunk(samples, stamps)
 sys.stdin.read()
+"""
+CLOSING = """\
+import os, sys, pandas
+from zoo.inference.lsl import open_outlet
+rows = pandas.DataFrame({"p_rest": 0.25, "label": "rest", "end_s": range(1, 2001)})
+with open_outlet(sys.argv[1], ["rest"]) as publish:
+    input()
+    publish(rows, 0)
+os._exit(0)
 """
 
 
@@ -68,6 +77,11 @@ class Device:
         self.outlets[name].push_chunk(chunk.data.T.tolist(), (self.zero + chunk.times_s).tolist())
 
 
+def kept_outlet(*about):
+    KEPT.append(outlet := lsl.open_outlet(*about))
+    return nullcontext(outlet.__enter__())
+
+
 def listening(**options):
     """The rows so far, and the thread that adds to them."""
     rows = []
@@ -80,7 +94,7 @@ def listening(**options):
 
 def test_it_equals_predict_through_a_stream_that_drops_and_returns(recording, monkeypatch):
     monkeypatch.setattr(lsl, "SILENCE_S", 60)
-    monkeypatch.setattr(stream, "open_outlet", lambda *about: KEPT.append(lsl.open_outlet(*about)) or KEPT[-1])
+    monkeypatch.setattr(stream, "open_outlet", kept_outlet)
     recording = changed(recording.crop(0, 310), "eda", lambda x, t: np.where((t >= 150) & (t < 190), np.nan, x))
     device = Device(changed(recording, "temp", lambda x, _: x * 1.8 + 32))
     with device.sending_eda(150) as eda:
@@ -105,6 +119,17 @@ def test_it_equals_predict_through_a_stream_that_drops_and_returns(recording, mo
         [values for values, _ in published], early[["p_rest", "p_stress", "answered"]] * 1, atol=1e-4
     )
     np.testing.assert_allclose([stamp - device.zero for _, stamp in published], early.end_s, atol=0.05)
+
+
+def test_the_last_decision_reaches_a_listener():
+    name = uuid.uuid4().hex
+    with subprocess.Popen([sys.executable, "-c", CLOSING, name], stdin=subprocess.PIPE) as sender:
+        KEPT.append(listener := pylsl.StreamInlet(pylsl.resolve_byprop("name", name, timeout=60)[0]))
+        listener.info(60)  # or its first pull would ask a sender that has gone, for ever
+        listener.open_stream(60)
+        sender.communicate(b"\n", 60)
+    assert listener.pull_chunk(5, 2000)[1] == list(range(1, 2001))
+    listener.close_stream()
 
 
 def test_a_silent_stream_holds_up_no_decision(recording, monkeypatch):

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -47,18 +48,19 @@ def stream_lines(
     wanted = [name for name in pipeline_of(parts(pretrained)[0]).reads if name not in ignore]
     names = _by_signal(inlets, "--inlet", "eda=NAME", wanted)
     stated = _by_signal(() if replay else units, "--unit", "eda=kohm", wanted)
-    publish = open_outlet(outlet or _OUTLET, pretrained.classes) if outlet or not replay else None
-    if replay:
-        recording = without(read_with(replay, Hints.parse(rate_hz, units, columns)), ignore)
-        recording = recording.crop(0, duration_s or math.inf)
-        zero = import_extra("pylsl", "live").local_clock() if publish else 0.0
-        decisions: Iterator[tuple[pd.DataFrame, float]] = ((rows, zero) for rows in play(pretrained, recording, speed))
-    else:
-        decisions = listen(pretrained, open_inlets(wanted, names, stated), duration_s or math.inf)
-    for rows, zero in decisions:
-        if publish:
-            publish(rows, zero)
-        yield from printable(rows).to_json(orient="records", lines=True).splitlines()
+    decisions: Iterator[tuple[pd.DataFrame, float]]
+    with open_outlet(outlet or _OUTLET, pretrained.classes) if outlet or not replay else nullcontext() as publish:
+        if replay:
+            recording = without(read_with(replay, Hints.parse(rate_hz, units, columns)), ignore)
+            recording = recording.crop(0, duration_s or math.inf)
+            zero = import_extra("pylsl", "live").local_clock() if publish else 0.0
+            decisions = ((rows, zero) for rows in play(pretrained, recording, speed))
+        else:
+            decisions = listen(pretrained, open_inlets(wanted, names, stated), duration_s or math.inf)
+        for rows, zero in decisions:
+            if publish:
+                publish(rows, zero)
+            yield from printable(rows).to_json(orient="records", lines=True).splitlines()
 
 
 def play(pretrained: Pretrained, recording: Recording, speed: float | None) -> Iterator[pd.DataFrame]:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -29,6 +30,7 @@ _TYPES = {
 _SEARCH_S, _SEARCHES = 1.0, 10
 _CONNECT_S = 10.0
 _POLL_S = 0.05
+_FLUSH_S = 0.5
 _CLOCK_ERROR_S = 0.02
 _MOST_SAMPLES = 8192
 # A signal that is silent for this long has dropped, and no longer holds up the others.
@@ -164,7 +166,8 @@ def _first_chunks(inlets: Mapping[str, Inlet]) -> list[tuple[str, np.ndarray, np
     return chunks
 
 
-def open_outlet(name: str, classes: Sequence[str]) -> Callable[[pd.DataFrame, float], None]:
+@contextmanager
+def open_outlet(name: str, classes: Sequence[str]) -> Iterator[Callable[[pd.DataFrame, float], None]]:
     """A function that publishes rows of a timeline, stamped with their end times from an LSL time."""
     lsl, columns = import_extra("pylsl", "live"), [f"p_{label}" for label in classes]
     info = lsl.StreamInfo(name, "Affect", len(columns) + 1, lsl.IRREGULAR_RATE, "float32", f"affect-zoo:{name}")
@@ -175,4 +178,8 @@ def open_outlet(name: str, classes: Sequence[str]) -> Callable[[pd.DataFrame, fl
         for values, label, end_s in zip(rows[columns].to_numpy(), rows.label, rows.end_s, strict=True):
             outlet.push_sample([*values, float(label != UNKNOWN)], zero + end_s)
 
-    return publish
+    try:
+        yield publish
+    finally:
+        if outlet.have_consumers():  # a closing outlet drops what it has not sent yet, and LSL has no flush
+            time.sleep(_FLUSH_S)

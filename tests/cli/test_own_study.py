@@ -116,3 +116,14 @@ def test_an_anonymised_edf_with_a_flat_end(cli, tmp_path):
     ran = cli("predict", path, "--checkpoint", "eeg-workload")
     assert [line.rpartition(",")[2] for line in ran.out.splitlines()[-2:]] == ["ok", "flat"]
     assert "No --baseline was given" in ran.err
+
+
+def test_adapting_takes_a_baseline(study, cli, tmp_path):
+    (recipe := tmp_path / "recipe.yaml").write_text(json.dumps({**SMALL, "adapter": "centre"}))
+    command = ["adapt", recipe, study / "raw/a", "--baseline", study / "raw/b", "--out", tmp_path / "out"]
+    assert "would ignore it" in cli(*command, code=2).err
+    command += ["pipeline.normalise.mode=baseline", "pipeline.normalise.baseline_s=45"]
+    cli(*command)
+    with_baseline = zoo.load_pretrained(tmp_path / "out").predict(study / "raw/a")
+    cli(*command[:3], *command[5:])
+    assert not with_baseline.equals(zoo.load_pretrained(tmp_path / "out").predict(study / "raw/a"))

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 
@@ -79,3 +81,13 @@ def test_a_broken_plugin_is_named_with_its_line(tmp_path):
 def test_a_plugin_cannot_replace_a_built_in_model():
     with pytest.raises(ZooError, match="taken"):
         zoo.register_model("svm")(lambda inputs, n_classes: None)
+
+
+def test_an_output_replaces_no_pipe_and_no_link(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    for attempt in (lambda: check_output(pipe, folder=False), lambda: write_files(tmp_path, {"pipe": b"new"})):
+        with pytest.raises(ZooError, match="a device or a pipe"):
+            attempt()
+    (tmp_path / "link").symlink_to("file")
+    write_files(tmp_path, {"link": b"new"})
+    assert pipe.is_fifo() and (tmp_path / "link").is_symlink() and (tmp_path / "file").read_bytes() == b"new"

@@ -86,6 +86,7 @@ def test_a_row_without_times_is_the_whole_recording(study):
         ("raw/a,1,0,120,rest\nraw/a,2,120,240,stress", "line 3.*one subject"),
         ("raw/a,1,0,120,rest\nraw/copy,2,120,240,stress", "is a copy of"),
         ("raw/a,1,0,120,rest\nraw/a.zip,2,120,240,stress", "same samples as raw/a"),
+        ("raw/a,1,0,120,rest\nraw/a/EDA.csv,2,120,240,stress", "same samples as raw/a"),
         ("raw/a,p1,0,120,rest\nraw/b,P1,0,120,rest", "Spell it one way"),
         ("raw/none,1,0,120,rest", "line 2.*no such file"),
         ("raw/a,1,120,0,rest", "end after its start"),
@@ -108,3 +109,29 @@ def test_a_study_is_benchmarked(study, tmp_path, cli):
     table = predictions(tmp_path)
     assert set(table.subject) == {"0a", "0b", "0c"}
     assert (table.label == table.predicted).mean() > 0.8
+
+
+@pytest.mark.parametrize(
+    "columns", ["Start time (s),End time (s)", "start_utc,end_utc", "from,to", "start_s,duration_s", "tStart,tEnd"]
+)
+def test_times_under_other_names_are_not_ignored(study, columns):
+    with pytest.raises(zoo.ZooError, match="would be ignored"):
+        zoo.load_dataset(manifest(study, f"path,subject,label,{columns}\nraw/a,1,rest,0,120"))
+    assert zoo.load_dataset(manifest(study, f"{HEADER.strip()},duration_s,friend\nraw/a,1,0,120,rest,120,no"))
+
+
+@pytest.mark.parametrize("baseline", ["raw/a", "raw/a.zip"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_baseline_is_never_scored(study, tmp_path, baseline, order):
+    rows = "\n".join([f"raw/b,1,stress,{baseline}", "raw/a,1,rest,raw/c"][::order])
+    path = manifest(study, "path,subject,label,baseline\n" + rows)
+    with pytest.raises(zoo.ZooError, match="raw/a is labelled, and is also the baseline of raw/b"):
+        zoo.benchmark(SMALL, "pipeline.normalise.mode=baseline", dataset=path, out=tmp_path)
+
+
+def test_a_subject_without_a_context_is_named(study, tmp_path, caplog):
+    spans = [(0, "rest", "x"), (60, "rest", "y"), (120, "stress", "x"), (180, "stress", "y")]
+    rows = [f"raw/{n},{n},{s},{s + 60},{label},{context * (n != 'c')}" for n in "abc" for s, label, context in spans]
+    path = manifest(study, "\n".join([HEADER.strip() + ",context", *rows]))
+    assert zoo.benchmark(SMALL, dataset=path, protocol="loscocv", out=tmp_path)["subjects"] == 2
+    assert "for having no context: c." in caplog.text

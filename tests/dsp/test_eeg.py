@@ -90,3 +90,13 @@ def test_what_cannot_be_separated_is_refused():
         dsp.wavelet_ica(brain(seconds=1), RATE_HZ)
     with pytest.raises(ZooError, match="84 Hz"):
         dsp.asr(brain(), 64)
+
+
+def test_cica_is_not_held_up_by_a_channel_or_a_reference_that_is_mostly_gap():
+    clean = brain()
+    noisy, reference = planted.gait_artefact(clean, RATE_HZ, -5, np.random.default_rng(1))
+    reference = np.vstack([reference, clean[0]])
+    noisy[0, 3 * RATE_HZ :] = reference[-1, RATE_HZ:] = np.nan
+    cleaned = dsp.cica(noisy, reference, RATE_HZ)
+    assert likeness(cleaned[1:], clean[1:]) > 0.9
+    np.testing.assert_array_equal(cleaned[0], noisy[0])

@@ -1,4 +1,6 @@
 import json
+import shutil
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -15,9 +17,22 @@ from zoo.core.plugins import load_plugin
 from zoo.evaluation.protocols import make_folds
 from zoo.experiments import benchmark as benchmarking
 from zoo.experiments.corpus import build_corpus
+from zoo.experiments.fitting import train_on
 from zoo.experiments.folds import PROBABILITIES, Job, run_fold
 from zoo.experiments.variants import load_recipe
+from zoo.models import MODELS
 from zoo.training.settings import Watch
+
+INNER = """\
+import zoo
+from inner_settings import C
+
+@zoo.register_model("inner")
+def inner(inputs, n_classes):
+    from sklearn.linear_model import LogisticRegression
+
+    return LogisticRegression(C=C)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -123,6 +138,49 @@ def test_a_rerun_skips_finished_folds_unless_something_changed(tmp_path, folds_r
 def test_selection_finds_the_better_model_inside_each_fold(tmp_path):
     metrics = zoo.benchmark(SMALL, "select={model: [majority, logistic]}", "protocol.groups=2", out=tmp_path)
     assert list(metrics["selected"].values()) == [{"model": "logistic"}] * 2
+    assert (metrics["model"], metrics["adapter"]) == ("majority or logistic", None)
+
+
+def test_selecting_an_adapter_counts_as_using_the_target(tmp_path):
+    select = "select={adapter: [none, centre]}"
+    metrics = zoo.benchmark(SMALL, select, "protocol.groups=2", out=tmp_path / "run")
+    assert (metrics["adapter"], metrics["uses"]) == ("none or centre", "all-unlabelled")
+    with pytest.raises(zoo.ZooError, match=r"centre needs a person.*out of select"):
+        zoo.train(SMALL, select, out=tmp_path / "model")
+
+
+def test_selection_works_where_each_subject_has_one_class():
+    recipe = load_recipe(SMALL, ["dataset.subjects=6", "select={model: [majority, logistic]}"])
+    corpus = build_corpus(recipe)
+    rows = ((corpus.table.person.cat.codes < 3) == (corpus.table.label == "rest")).to_numpy()
+    assert train_on(corpus, recipe, rows, 0, Watch()).choice == {"model": "logistic"}
+
+
+def test_a_change_to_a_wrapped_plugin_or_a_module_beside_it_runs_the_folds_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(MODELS, "_entries", {name: MODELS[name] for name in MODELS.names()})
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "inner.py").write_text(INNER)
+    (tmp_path / "inner_settings.py").write_text("from inner_more import C\n")
+    (tmp_path / "inner_more.py").write_text("C = 1\n")
+    corpus = build_corpus(load_recipe(SMALL))
+
+    def key_after(file):
+        with (tmp_path / file).open("a") as text:
+            text.write("# changed\n")
+        load_plugin(tmp_path / "inner.py")
+        recipe = load_recipe(SMALL, ["model={name: undersampled, base: inner}"])
+        return Job.of(corpus, recipe, False, Watch(), remote=False).key
+
+    keys = [key_after(file) for file in ("unrelated.py", "unrelated.py", "inner.py", "inner_more.py")]
+    assert keys[0] == keys[1] != keys[2] != keys[3]
+
+
+def test_an_earlier_run_does_not_pass_for_the_last(finished, tmp_path, cli):
+    out = shutil.copytree(finished, tmp_path / "run")
+    with pytest.raises(zoo.ZooError, match="holds a single benchmark"):
+        zoo.benchmark(SMALL, "grid={model.c: [1, 2]}", out=out)
+    (out / "failures.log").touch()
+    assert "from an earlier one" in cli("compare", out).err
 
 
 def test_datasets_keep_their_subjects_apart_and_classes_are_mapped(tmp_path):
@@ -153,7 +211,10 @@ def test_compare_pairs_runs_on_their_shared_decisions(finished, tmp_path, cli):
     assert (tmp_path / "board/leaderboard.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize(("change", "cause"), [("protocol=kfold", "one protocol"), ("dataset.subjects=3", "sim04")])
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [("protocol=kfold", "one protocol"), ("dataset.subjects=3", "sim04"), ("dataset.task=state", "same classes")],
+)
 def test_compare_refuses_what_cannot_be_paired(finished, tmp_path, cli, change, cause):
     zoo.benchmark(SMALL, change, out=tmp_path)
     assert cause in cli("compare", finished, tmp_path, code=2).err

@@ -67,3 +67,9 @@ def test_the_page_in_a_browser(cli, e4, recording, tmp_path):
     assert seen["images"][1]["grey"] > 0.55
     assert "off wrist, 8.0 min" in seen["text"] and "absent: no such file" in seen["text"]
     assert not seen["fetched"] and not seen["overflows"]
+
+
+def test_the_page_repeats_what_reading_warned_of(recording, checkpoint, tmp_path, cli):
+    write_e4(changed(recording, "temp", lambda x, _: x * 1.8 + 32), tmp_path / "wearer")
+    cli("predict", tmp_path / "wearer", "--checkpoint", checkpoint, "--report", tmp_path / "page.html")
+    assert "--unit temp=F" in (tmp_path / "page.html").read_text(encoding="utf-8")

@@ -6,6 +6,7 @@ from torch.nn.modules.batchnorm import _BatchNorm
 from zoo.adapters import ADAPTERS
 from zoo.adapters.objective import Target
 from zoo.core.errors import ZooError
+from zoo.core.progress import log
 
 
 @ADAPTERS.register("adabn", acts_on="network")
@@ -15,6 +16,9 @@ def adabn(target: Target) -> None:
     if not norms:
         raise ZooError("adabn needs a network with batch normalisation, and this has none. Choose another adapter.")
     target.network.eval()
+    if len(next(iter(target.batches[0].values()))) < 2:
+        log.warning("adabn: one target has a single window, which gives no statistics, so it is not adapted to.")
+        return
     for norm in norms:
         norm.reset_running_stats()
         norm.momentum = None  # a plain mean over the batches

@@ -92,6 +92,7 @@ def adapt(
     model: o.Model = None,
     adapter: o.Adapter = None,
     quick: o.Quick = False,
+    baseline: o.Baseline = None,
     rate: o.Rate = None,
     units: o.Units = None,
     columns: o.Columns = None,
@@ -102,6 +103,6 @@ def adapt(
 
     adapt(
         recipe, path, *overrides or (), out=out, dataset=dataset, model=model, adapter=adapter, quick=quick,
-        hints=o.hints(rate, units, columns),
+        baseline=baseline, hints=o.hints(rate, units, columns),
     )  # fmt: skip
     print(f"Checkpoint: {out}")

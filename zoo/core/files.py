@@ -37,11 +37,13 @@ def cache_home() -> Path:
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a scratch path to write a file to; it becomes `path` only if the block finishes."""
-    scratch = path.parent / f".partial-{uuid.uuid4().hex[:12]}{path.suffix}"
+    target = Path(os.path.realpath(path))  # a link stays, and leads to the new file
+    scratch = target.parent / f".partial-{uuid.uuid4().hex[:12]}{path.suffix}"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        _refuse_special(path)
+        target.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
-        scratch.replace(path)
+        scratch.replace(target)
     except OSError as error:
         raise ZooError(
             f"{path}: cannot be written ({error.strerror or error}). Check the path, its rights and the free space."
@@ -51,6 +53,11 @@ def atomic(path: Path) -> Iterator[Path]:
             shutil.rmtree(scratch)
         elif scratch.exists():
             scratch.unlink()
+
+
+def _refuse_special(path: Path) -> None:
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise ZooError(f"{path}: is a device or a pipe, and would be replaced. Give the path of an ordinary file.")
 
 
 def write_text(path: Path, text: str) -> None:
@@ -75,6 +82,7 @@ def to_json(value: Any) -> str:
 
 def check_output(out: Path, *, folder: bool, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before any work, an output that cannot be written or that would replace an input."""
+    _refuse_special(out)
     if out.exists() and out.is_dir() != folder:
         found, wanted = ("file", "folder") if folder else ("folder", "file")
         raise ZooError(f"{out}: is a {found}, but the output is a {wanted}. Choose another path.")

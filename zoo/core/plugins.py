@@ -1,6 +1,6 @@
 """Code from outside the package: files given with ``--plugin``, and ``affect_zoo`` entry points."""
 
-import hashlib
+import re
 import sys
 import traceback
 import uuid
@@ -9,6 +9,7 @@ from pathlib import Path
 from types import ModuleType
 
 from zoo.core.errors import ZooError
+from zoo.core.files import digest, file_digest
 
 _plugins: dict[str, ModuleType] = {}
 
@@ -45,9 +46,25 @@ def load_entry_points() -> None:
 
 
 def code_digest(function: object) -> str:
-    """Changes when the file that defines a registered function or class does."""
-    file = getattr(sys.modules.get(getattr(function, "__module__", "")), "__file__", None)
-    if file and Path(file).is_file():
-        return hashlib.sha256(Path(file).read_bytes()).hexdigest()
-    # Typed at a prompt, so there is no text to compare: never take it for an earlier definition.
-    return uuid.uuid4().hex
+    """Changes when the file that defines a registered function or class does, or its author's code around it."""
+    name = getattr(function, "__module__", "")
+    module = sys.modules.get(name)
+    if not Path(file := getattr(module, "__file__", None) or "").is_file():
+        # Typed at a prompt, so there is no text to compare: never take it for an earlier definition.
+        return uuid.uuid4().hex
+    files = [Path(file)]
+    if (package := name.partition(".")[0]) != "zoo":  # whose own code every stored result is keyed by
+        folders = getattr(sys.modules.get(package), "__path__", ())
+        files += [path for folder in folders for path in sorted(Path(folder).rglob("*.py"))] or _beside(Path(file))
+    return digest([file_digest(path) for path in files if path.is_file()])
+
+
+def _beside(script: Path) -> list[Path]:
+    """The modules and packages in a script's folder that it may import, directly or through each other."""
+    found = [script]
+    for file in found if script.parent.name != "site-packages" else ():
+        lines = re.findall(rb"^\s*(?:from|import)\s(.+)", file.read_bytes(), re.MULTILINE)
+        for word in re.findall(r"\w+", b" ".join(lines).decode(errors="replace")):
+            files = [script.with_name(f"{word}.py"), *sorted(script.with_name(word).glob("**/*.py"))]
+            found += [path for path in files if path.is_file() and path not in found]
+    return found[1:]

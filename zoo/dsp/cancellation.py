@@ -29,8 +29,8 @@ def anc(
     """
     ppg = checked(ppg, rate_hz)
     acc = checked_reference(acc, ppg, rate_hz)
-    if order < 1 or not memory_s > 0:
-        raise ZooError(f"Cannot cancel with order={order} and memory_s={memory_s}. Make both above 0.")
+    if order < 1 or not 0 < memory_s < np.inf:
+        raise ZooError(f"Cannot cancel with order={order} and memory_s={memory_s}. Make both finite and above 0.")
     if rate_hz < 2:
         raise ZooError(f"A PPG at {rate_hz:g} Hz is too slow to show motion. Record it at 16 Hz or more.")
     if not ppg.size:

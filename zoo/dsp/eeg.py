@@ -29,7 +29,7 @@ def cica(eeg: np.ndarray, reference: np.ndarray, rate_hz: float, *, min_correlat
     """
     eeg = checked(eeg, rate_hz)
     reference = checked_reference(reference, eeg, rate_hz)
-    reference = reference[[varies(row) for row in reference]]
+    reference = reference[_usable(reference)]
 
     def artefact(x: np.ndarray, complete: np.ndarray) -> np.ndarray:
         rows = np.flatnonzero(complete & ~np.isnan(reference).any(axis=0))
@@ -156,11 +156,11 @@ def _subtract(
     fewest: int = 2,
     shortest_s: float = _SHORTEST_S,
 ) -> np.ndarray:
-    """`eeg` less ``artefact(centred channels without gaps, complete samples)``. Flat channels take no part."""
+    """`eeg` less ``artefact(centred channels without gaps, complete samples)``. Only usable channels take part."""
     out = np.atleast_2d(eeg).copy()
     if out.ndim != 2 or len(out) < fewest:
         raise ZooError(f"{name} needs {fewest} or more channels as (channels, samples), not the shape {eeg.shape}.")
-    live = np.array([varies(row) for row in out])
+    live = _usable(out)
     if live.sum() < fewest:
         return eeg
     complete = ~np.isnan(out[live]).any(axis=0)
@@ -172,6 +172,12 @@ def _subtract(
     centred = out[live] - out[live][:, complete].mean(axis=1, keepdims=True)
     out[live] -= artefact(_fill_from_others(centred, complete), complete)
     return out.reshape(eeg.shape)
+
+
+def _usable(x: np.ndarray) -> np.ndarray:
+    """The channels that are not flat, nor a gap for so long that the others would have little to be fitted on."""
+    known = np.array([varies(row) * np.count_nonzero(~np.isnan(row)) for row in x])
+    return known > known.max(initial=0) / 2
 
 
 def _fill_from_others(x: np.ndarray, complete: np.ndarray) -> np.ndarray:

@@ -14,14 +14,12 @@ from zoo.experiments.fitting import check_classes
 from zoo.experiments.folds import Job, Result, load_result, run_fold, save_result
 from zoo.experiments.grid import variant_folder, write_grid
 from zoo.experiments.recipe import Recipe
-from zoo.experiments.results import METRICS, Run, check_destination, summarise, write_run
+from zoo.experiments.results import FAILURES, METRICS, PREDICTIONS, Run, check_destination, summarise, write_run
 from zoo.experiments.suitability import prepare
 from zoo.experiments.tracking import watch_for
 from zoo.experiments.variants import RecipeSource, load_variants
 from zoo.io.decoding import read_text
 from zoo.reports.benchmark import benchmark_page
-
-_FAILURES = "failures.log"
 
 
 def benchmark(
@@ -51,6 +49,10 @@ def benchmark(
         check_output(resolved, folder=False, inputs=[Path(recipe)])
     if len(variants) == 1:
         return run_benchmark(variants[0][1], out, executor, logger).metrics
+    if (out / PREDICTIONS).exists():
+        raise ZooError(
+            f"{out}: holds a single benchmark, whose files would pass for this grid's. Choose another folder."
+        )
     runs = []
     for number, (choice, variant) in enumerate(variants, 1):
         folder = variant_folder(number, choice)
@@ -93,15 +95,15 @@ def _run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) -
                 results[i] = result
             advance()
     if failures:
-        write_text(out / _FAILURES, "\n".join(f"Fold {name}\n{failure.trace}" for name, failure in failures.items()))
+        write_text(out / FAILURES, "\n".join(f"Fold {name}\n{failure.trace}" for name, failure in failures.items()))
         causes: dict[str, list[str]] = {}
         for name, failure in failures.items():
             causes.setdefault(failure.message, []).append(name)
         earlier = f"The report and the scores in {out} are those of an earlier run. " * (out / METRICS).exists()
         raise ZooError(
             f"{len(failures)} of {len(folds)} folds failed. Any others are saved, and the same command reruns only "
-            f"these. {earlier}Details: {out / _FAILURES}\n"
+            f"these. {earlier}Details: {out / FAILURES}\n"
             + "\n".join(f"  {', '.join(names)}: {message}" for message, names in causes.items())
         )
-    (out / _FAILURES).unlink(missing_ok=True)
+    (out / FAILURES).unlink(missing_ok=True)
     return [results[i] for i in range(len(folds))]

@@ -34,6 +34,11 @@ def compare(folders: Sequence[Path], out: Path | None = None) -> dict[str, Any]:
     runs = list({run.name: run for folder in folders for run in read_runs(folder)}.values())
     if len({Path(run.name).name for run in runs}) == len(runs):
         runs = [replace(run, name=Path(run.name).name or run.name) for run in runs]
+    if unscored := [run.name for run in runs if run.metrics["balanced_accuracy"] is None]:
+        raise ZooError(
+            f"{unscored[0]}: no subject was tested on two classes, so there are no scores to pair. "
+            "Compare the pooled scores in the runs' reports."
+        )
     for run in runs[1:]:
         _check_pairable(runs[0], run)
     decisions = [pd.MultiIndex.from_frame(run.predictions[_DECISION]) for run in runs]
@@ -92,6 +97,11 @@ def _check_pairable(first: Run, other: Run) -> None:
         raise ZooError(
             f"{first.name} was tested on {' and '.join(names[0])}, and {other.name} on {' and '.join(names[1])}, so "
             "they cannot be paired. Compare runs on one dataset; a manifest's is named after its file."
+        )
+    if (classes := [run.metrics["classes"] for run in (first, other)])[0] != classes[1]:
+        raise ZooError(
+            f"{first.name} chose among {', '.join(classes[0])}, and {other.name} among {', '.join(classes[1])}, so "
+            "their scores answer different questions. Compare runs with the same classes."
         )
     if unpaired := sorted(set(first.predictions.person) ^ set(other.predictions.person)):
         raise ZooError(

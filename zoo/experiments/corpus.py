@@ -1,6 +1,5 @@
 """A recipe's datasets through its pipeline, joined, with a row of labels for each window."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -54,6 +53,7 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
     units: dict[str, str] = {}
     seen: dict[str, str] = {}
     twins: dict[str, Item] = {}
+    baselines: dict[str, Item] = {}
     owners: dict[str, list[tuple[str, Segment]]] = {}
     for spec, target in specs:
         dataset = _open(spec, recipe.quick, taken=[source["name"] for source in sources])
@@ -71,7 +71,7 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
             processed = process(item, pipeline, keys[-1])
             rows, table = _labelled(item, processed)
             if is_manifest(spec["name"]):
-                _refuse_twin(item, processed.windows, twins)
+                _refuse_twin(item, processed, twins, baselines)
                 _report_empty_segments(item, table)
             parts.append((item.name, processed.windows.take(rows)))
             person = f"{dataset.name}/{item.subject}" if len(specs) > 1 else item.subject
@@ -121,13 +121,19 @@ def _refuse_shared_segments(item: Item, dataset: str, owners: dict[str, list[tup
     taken += [(dataset, segment) for segment in item.segments]
 
 
-def _refuse_twin(item: Item, windows: Windows, earlier: dict[str, Item]) -> None:
-    """One recording in two forms, such as a folder and its zip, which their files' bytes do not give away."""
-    data = [np.nan_to_num(frames.data) for frames in windows.inputs.values()]
-    if any(len(part) and np.ptp(part, axis=0).any() for part in data):  # flat signals are alike by chance
-        first = earlier.setdefault(digest([hashlib.sha256(part.tobytes()).hexdigest() for part in data]), item)
-        if first is not item:
+def _refuse_twin(item: Item, processed: Processed, scored: dict[str, Item], resting: dict[str, Item]) -> None:
+    """One signal in two places, such as a folder and its zip, which their files' bytes do not give away."""
+    for content in processed.contents:
+        if (first := scored.setdefault(content, item)) is not item:
             raise ZooError(f"{item.name} holds the same samples as {first.name}, which would leak. List one of them.")
+    resting |= dict.fromkeys(processed.baseline_contents, item)
+    for content in (*processed.contents, *processed.baseline_contents):
+        if content in scored and content in resting:
+            raise ZooError(
+                f"{scored[content].name} is labelled, and is also the baseline of {resting[content].name}. Compared "
+                "with itself it would give its class away. Use a separate resting recording as the baseline, or "
+                "split this one in two."
+            )
 
 
 def _report_empty_segments(item: Item, table: pd.DataFrame) -> None:

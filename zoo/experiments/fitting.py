@@ -13,7 +13,7 @@ from zoo.core.errors import ZooError
 from zoo.core.files import digest
 from zoo.core.windows import Windows
 from zoo.evaluation.metrics import person_scores
-from zoo.evaluation.protocols import BY_PERSON_AND_CONTEXT, Fold, cell_columns, make_folds
+from zoo.evaluation.protocols import BY_PERSON, BY_PERSON_AND_CONTEXT, Fold, cell_columns, make_folds
 from zoo.experiments.corpus import Corpus
 from zoo.experiments.recipe import Recipe
 from zoo.experiments.start_cache import source_network
@@ -129,7 +129,9 @@ def _select(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int) -> tup
     def score(pair: tuple[Choice, Recipe]) -> float:
         rows, logits = _held_out(corpus, pair[1], train, protocol, seed)
         table = corpus.table.iloc[rows].assign(predicted=np.array(corpus.classes)[logits.argmax(axis=1)])
-        return float(person_scores(table, cell).mean())
+        scores = person_scores(table, cell)
+        # Where each subject has one class, as in a study of two groups, they can only be scored together.
+        return float((scores if len(scores) else person_scores(table.assign(person=""), BY_PERSON)).mean())
 
     return max(candidates(recipe), key=score)
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from importlib import import_module
 from importlib.metadata import version
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 
 import cloudpickle
@@ -82,8 +82,13 @@ class Job:
 
 
 def _entries(recipe: Recipe) -> list[tuple[str, Entry]]:
-    named = ((kind, getattr(candidate, kind)) for _, candidate in candidates(recipe) for kind in _REGISTRIES)
-    return [(kind, _REGISTRIES[kind][spec["name"]]) for kind, spec in named if spec]
+    found = []
+    for (_, candidate), (kind, registry) in product(candidates(recipe), _REGISTRIES.items()):
+        spec = getattr(candidate, kind)
+        while spec:
+            found.append((kind, entry := registry[spec["name"]]))
+            spec = entry.traits.get("wraps") and spec["base"]
+    return found
 
 
 def run_fold(job: Job, fold: Fold) -> Result:
@@ -134,7 +139,7 @@ def _predict(job: Job, fold: Fold) -> Result:
         accuracies.append(fitted.training_accuracy)
     order = np.argsort(np.concatenate(rows))
     about = {"training_accuracy": np.mean(accuracies), "selected": trained.choice}
-    if job.recipe.adapter is None and (spec := corpus.windows.specs.get(FEATURES)):
+    if trained.recipe.adapter is None and (spec := corpus.windows.specs.get(FEATURES)):
         found = importances(fitted.model)
         about["importances"] = found.tolist() if found is not None and len(found) == spec.channels else []
     return {key: np.concatenate([part[key] for part in parts])[order] for key in parts[0]} | {

@@ -9,7 +9,7 @@ import pandas as pd
 
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import check_output, write_together
-from zoo.core.progress import log, track
+from zoo.core.progress import log, noting_warnings, track
 from zoo.core.recording import UNITS, Recording
 from zoo.inference.checkpoint import CARD, CONFIG, find_checkpoint
 from zoo.inference.pretrained import Pretrained, load_pretrained, parts, pipeline_of, printable
@@ -31,9 +31,10 @@ def predict_files(
 ) -> tuple[pd.DataFrame, list[ZooError]]:
     """The timelines of the recordings that could be read, and an error for each of the others."""
     _check_outputs([path for path in (out, report) if path], [*paths, *filter(None, [baseline])], checkpoint)
-    pretrained, companion = load_pretrained(checkpoint), read_with(baseline, hints) if baseline else None
+    with noting_warnings() as notes:
+        pretrained, companion = load_pretrained(checkpoint), read_with(baseline, hints) if baseline else None
     check_ignored(pretrained, ignore)
-    notes = [f"Each recording is compared with the baseline {baseline.name}."] if baseline else []
+    notes += [f"Each recording is compared with the baseline {baseline.name}."] if baseline else []
     if not baseline and "baseline_change" in pipeline_of(parts(pretrained)[0]).names:
         notes.append("No --baseline was given. Without one, this checkpoint is often wrong about a whole file.")
         log.warning("%s", notes[-1])
@@ -41,14 +42,16 @@ def predict_files(
     timelines, sections, errors = [], [], []
     for path in track(paths, "Predicting"):
         try:
-            recording = read_with(path, hints)
-            # Two sessions of one person often have the same name.
-            name = path.as_posix() if stems.count(path.resolve().stem) > 1 else recording.name
-            recording = replace(without(recording, ignore), name=name)
-            timelines.append(pretrained.predict(recording, companion))
+            with noting_warnings() as warnings:
+                recording = read_with(path, hints)
+                # Two sessions of one person often have the same name.
+                name = path.as_posix() if stems.count(path.resolve().stem) > 1 else recording.name
+                recording = replace(without(recording, ignore), name=name)
+                timelines.append(pretrained.predict(recording, companion))
         except ZooError as error:
             errors.append(error)
             continue
+        notes += warnings
         if report:
             from zoo.reports.timeline import timeline_section
 

@@ -19,11 +19,14 @@ from zoo.evaluation.controls import judge_control
 from zoo.evaluation.metrics import headline, per_dataset, person_scores, score
 from zoo.evaluation.protocols import Fold, cell_columns
 from zoo.experiments.folds import ABOUT, CONTROL, KNOCKOUT, PROBABILITIES, SUBSET, Job, Result
+from zoo.experiments.recipe import Spec
+from zoo.experiments.variants import candidates
 from zoo.io.decoding import read_text
 from zoo.io.text import csv_text, unguarded
+from zoo.pipeline.run import USES
 
 FORMAT_VERSION = 1
-METRICS, PREDICTIONS = "metrics.json", "predictions.csv"
+METRICS, PREDICTIONS, FAILURES = "metrics.json", "predictions.csv", "failures.log"
 _FILES = (METRICS, PREDICTIONS, "folds.json", "recipe.yaml", "report.html")
 _COLUMNS = ["fold", "dataset", "subject", "context", "recording", "start_s", "end_s", "label", "predicted"]
 
@@ -56,15 +59,19 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
     scores, own = score(table, corpus.classes, cell), person_scores(table, cell)
     if len(own) and (unscored := sorted(set(table.person) - set(own.index))):
         log.warning("Left out of the score, for being tested on one class at a time: %s.", ", ".join(unscored))
+    placeless = set(corpus.table.person) - set(corpus.table.person[corpus.table.context != ""])
+    if "context" in cell and placeless:
+        log.warning("Left out of training and testing, for having no context: %s.", ", ".join(sorted(placeless)))
+    possible = [candidate for _, candidate in candidates(recipe)]
     metrics = {
         **stamp(),
         **{key: scores[key] for key in ("balanced_accuracy", "interval")},
-        "model": recipe.model["name"],
-        "adapter": recipe.adapter and recipe.adapter["name"],
+        "model": _either([one.model for one in possible]),
+        "adapter": _either([one.adapter for one in possible]),
         "datasets": [source["name"] for source in corpus.sources],
         "protocol": recipe.protocol,
         "scored_within": cell,
-        "uses": recipe.uses,
+        "uses": max((one.uses for one in possible), key=USES.index),
         "leaks": bool(PROTOCOLS[recipe.protocol["name"]].traits.get("leaks")),
         "simulated": any(source["simulated"] for source in corpus.sources),
         "quick": recipe.quick,
@@ -83,6 +90,11 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
         **scores,
     }
     return Run(name, metrics, table)
+
+
+def _either(specs: Sequence[Spec | None]) -> str | None:
+    """The names among which `select` chooses."""
+    return " or ".join(dict.fromkeys(spec["name"] if spec else "none" for spec in specs)) if any(specs) else None
 
 
 def _importances(job: Job, abouts: Sequence[dict[str, Any]]) -> dict[str, float]:
@@ -117,6 +129,8 @@ def read_runs(folder: Path) -> list[Run]:
     """The run in a benchmark folder, or each variant of a grid."""
     if not (folder / METRICS).is_file():
         raise ZooError(f"{folder}: has no {METRICS}. Give the --out folder of a finished zoo benchmark.")
+    if (folder / FAILURES).exists():
+        log.warning("%s: its last run failed, so these scores are from an earlier one. See %s.", folder, FAILURES)
     try:
         metrics = json.loads(read_text(folder / METRICS))
         if metrics["format_version"] > FORMAT_VERSION:

@@ -20,7 +20,7 @@ from zoo.experiments.folds import Job
 from zoo.experiments.recipe import Card, Recipe
 from zoo.experiments.suitability import prepare
 from zoo.experiments.tracking import watch_for
-from zoo.experiments.variants import RecipeSource, load_recipe
+from zoo.experiments.variants import RecipeSource, candidates, load_recipe
 from zoo.inference.checkpoint import check_destination, find_checkpoint, save_checkpoint
 from zoo.inference.config import Calibration, Config, TrainingData
 from zoo.inference.pretrained import Pretrained, check_signals, load_pretrained, parts
@@ -60,8 +60,10 @@ def train(
     checked = load_recipe(
         source, overrides, quick=quick, dataset=dataset, protocol=protocol, model=model, adapter=adapter
     )
-    if checked.sees_target:
-        raise ZooError(f"{checked.adapter['name']} needs a person to adapt to. Use zoo adapt, or add --adapter none.")
+    possible = [candidate for _, candidate in candidates(checked)]
+    if adapting := [one.adapter["name"] for one in possible if one.sees_target]:
+        without = "take it out of select" if checked.select and not checked.sees_target else "add --adapter none"
+        raise ZooError(f"{adapting[0]} needs a person to adapt to. Use zoo adapt, or {without}.")
     if start_from and base:
         check_output(out, folder=True, inputs=[find_checkpoint(start_from)])
         checked = inherit(checked, base, evaluate=evaluate)
@@ -77,7 +79,8 @@ def train(
         ]
     )
     work = out.absolute().with_name(f".{out.absolute().name}.training")
-    watch = replace(watch, logs=work / "logs", resume=None if checked.adapter else work / f"{key}.ckpt", bar=True)
+    resume = None if any(one.adapter for one in possible) else work / f"{key}.ckpt"
+    watch = replace(watch, logs=work / "logs", resume=resume, bar=True)
     trained = train_on(corpus, checked, np.ones(len(corpus.table), bool), checked.seed, watch, start)
     fitted = trained.for_target(None)
     config = _config(trained.recipe, corpus, fitted.temperature)
@@ -100,23 +103,34 @@ def train(
 
 
 def adapt(
-    recipe: RecipeSource, path: str | Path, *overrides: str, out: str | Path, hints: Hints = NO_HINTS, **flags: Any
+    recipe: RecipeSource,
+    path: str | Path,
+    *overrides: str,
+    out: str | Path,
+    baseline: str | Path | None = None,
+    hints: Hints = NO_HINTS,
+    **flags: Any,
 ) -> Pretrained:
     """A checkpoint for one person: the recipe's adapter, from its data to their unlabelled recording."""
     out, checked = Path(out), load_recipe(recipe, overrides, **flags)
-    if not checked.sees_target:
+    if not any(candidate.sees_target for _, candidate in candidates(checked)):
         raise ZooError("The recipe has no adapter. Add one with --adapter; zoo list adapters shows them.")
     # The target is a whole person, and so each source must be.
     checked = replace(checked, protocol={"name": "losocv"})
+    if baseline and not checked.steps.takes_baseline:
+        raise ZooError("The recipe does not normalise to a baseline, and would ignore it. Leave out --baseline.")
     check_destination(out)
     recording = read_with(path, hints)
-    target = checked.steps(recording)
+    target = checked.steps(recording, read_with(baseline, hints) if baseline else None)
     corpus = _corpus(checked)
     checked, _ = prepare(checked, corpus)
     trained = train_on(corpus, checked, np.ones(len(corpus.table), bool), checked.seed, Watch(bar=True))
     check_signals(_config(trained.recipe, corpus), recording)
     fitted = trained.for_target(conform(target, corpus.windows.specs, recording.name))
     config = _config(trained.recipe, corpus, fitted.temperature)
+    if not trained.recipe.sees_target:
+        log.warning("select found that no adapter does best, so the checkpoint is not adapted to %s.", recording.name)
+        return _save(out, config, fitted)
     return _save(out, config.model_copy(update={"adapted_to": recording.name}), fitted)
 
 

@@ -1,5 +1,6 @@
 """A dataset item through a pipeline, kept on disk under its content, its steps and the code's version."""
 
+import hashlib
 import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
@@ -11,6 +12,7 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.files import atomic, cache_home, digest, file_digest, source_digest
 from zoo.core.progress import log, noting_warnings
+from zoo.core.recording import Recording
 from zoo.core.windows import Frames, Windows, parse_input
 from zoo.datasets.dataset import Item
 from zoo.features.motion import motion_features
@@ -18,6 +20,7 @@ from zoo.pipeline import STEPS
 from zoo.pipeline.run import Pipeline
 
 MOTION = "motion"
+_CHANGES = 20
 _LIBRARIES = ("numpy", "scipy", "wfdb", "mne", "pyxdf", "fastavro", "openpyxl", "timm")
 
 
@@ -28,6 +31,8 @@ class Processed:
     windows: Windows
     units: dict[str, str]
     duration_s: float
+    contents: list[str]  # a fingerprint of each signal as it was read, whatever file held it
+    baseline_contents: list[str]
 
 
 def pipeline_key(pipeline: Pipeline) -> str:
@@ -71,8 +76,16 @@ def _compute(item: Item, pipeline: Pipeline) -> Processed:
     if "acc" in recording:
         motion = np.column_stack(list(motion_features(recording["acc"], windows.start_s, windows.end_s).values()))
         windows = replace(windows, notes={**windows.notes, MOTION: motion})
-    units = {name: signal.unit for name, signal in pipeline.select(recording).signals.items()}
-    return Processed(windows, units, recording.duration_s)
+    used = pipeline.select(recording)
+    units = {name: signal.unit for name, signal in used.signals.items()}
+    resting = _contents(pipeline.select(baseline)) if baseline else []
+    return Processed(windows, units, recording.duration_s, _contents(used), resting)
+
+
+def _contents(recording: Recording) -> list[str]:
+    samples = (np.nan_to_num(signal.data) for signal in recording.signals.values())
+    # Signals that hardly change are alike by chance.
+    return [hashlib.sha256(x.tobytes()).hexdigest() for x in samples if np.count_nonzero(np.diff(x)) >= _CHANGES]
 
 
 def _save(processed: Processed, warnings: list[str], path: Path) -> None:
@@ -83,17 +96,18 @@ def _save(processed: Processed, warnings: list[str], path: Path) -> None:
         parts = {"data": frames.data, "starts": frames.starts, "lengths": frames.lengths}
         arrays |= {f"{part}:{name}": values for part, values in parts.items() if values is not None}
     specs = {name: asdict(spec) for name, spec in windows.specs.items()}
-    arrays["about"] = np.array(json.dumps([specs, processed.units, processed.duration_s, warnings]))
+    about = {key: value for key, value in vars(processed).items() if key != "windows"}
+    arrays["about"] = np.array(json.dumps([specs, about, warnings]))
     with atomic(path) as scratch:
         np.savez(scratch, allow_pickle=False, **arrays)
 
 
 def _load(path: Path) -> tuple[Processed, list[str]]:
     with path.open("rb") as stream, np.load(stream) as file:
-        specs, units, duration_s, warnings = json.loads(str(file["about"]))
+        specs, about, warnings = json.loads(str(file["about"]))
         inputs = {
             name: Frames(file[f"data:{name}"], file[f"starts:{name}"], parse_input(spec), file.get(f"lengths:{name}"))
             for name, spec in specs.items()
         }
         notes = {key.removeprefix("note:"): file[key] for key in file if key.startswith("note:")}
-        return Processed(Windows(file["start_s"], file["end_s"], inputs, notes), units, duration_s), warnings
+        return Processed(Windows(file["start_s"], file["end_s"], inputs, notes), **about), warnings

@@ -9,7 +9,7 @@ _FEWEST_SUBJECTS = 6
 CONTROLS = {"majority": "the majority class", "clock": "elapsed time alone", "motion": "motion alone"}
 USES = {
     "none": "nothing",
-    "past": "their unlabelled past, as is possible live",
+    "past": "their unlabelled past",
     "all-unlabelled": "all of their unlabelled data, which is not possible live",
 }
 

@@ -156,3 +156,20 @@ def test_streams_are_found_by_type_and_nothing_is_guessed(recording, monkeypatch
     monkeypatch.setattr(lsl, "_SEARCHES", 1)
     with pytest.raises(zoo.ZooError, match="No LSL stream has the type ecg"):
         lsl.open_inlets(["ecg"], {}, {})
+
+
+def test_a_counter_beside_the_signal_is_left_out_and_a_wrong_rate_or_unit_is_noticed(caplog):
+    def outlet(labels):
+        info = pylsl.StreamInfo(title := uuid.uuid4().hex, "other", 2, 4, "float32", title)
+        info.set_channel_labels(labels)
+        KEPT.append(pylsl.StreamOutlet(info))
+        return {"eda": title}
+
+    with pytest.raises(zoo.ZooError, match="no label says which is the eda"):
+        lsl.open_inlets(["eda"], outlet(["a", "b"]), {})
+    inlets = lsl.open_inlets(["eda"], outlet(["Counter", "GSR"]), {})
+    wait_for(KEPT[-1].have_consumers)
+    KEPT[-1].push_chunk([[i % 10, 400] for i in range(800)], (pylsl.local_clock() + np.arange(800) / 8).tolist())
+    with pytest.raises(zoo.ZooError, match=r"eda is about 400.*--unit eda=kohm"):
+        next(lsl.listen(zoo.load_pretrained(), inlets, 60))
+    assert "states 4 Hz but sends 8 Hz" in caplog.text

@@ -91,3 +91,15 @@ def test_uneven_times_are_interpolated_aloud(truth, caplog):
 def test_times_that_cannot_be_right_are_refused(stamps, cause):
     with pytest.raises(ZooError, match=cause):
         placed(stamps, np.arange(400.0))
+
+
+@pytest.mark.parametrize("gap_s", [0, 7])
+@pytest.mark.parametrize(
+    ("rate", "tick_s"), [*((rate, 1 / 64) for rate in (25, 40, 50, 51.2, 60)), *((rate, 0.01) for rate in (32, 64, 80))]
+)
+def test_a_coarse_clock_invents_no_gaps(rate, tick_s, gap_s):
+    truth = np.arange(round(120 * rate)) / rate
+    truth = truth[(truth < 50) | (truth >= 50 + gap_s)]
+    even, errors = placed(np.floor(truth / tick_s + 1e-6) * tick_s, truth)
+    assert even.rate_hz == rate and np.nanmax(np.abs(errors)) < 2.1 / rate
+    assert np.isnan(even.data).sum() == pytest.approx(gap_s * rate, abs=1)

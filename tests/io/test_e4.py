@@ -117,3 +117,18 @@ def test_a_zip_that_is_cut_short_is_refused(e4, tmp_path):
     path.write_bytes(path.read_bytes()[:5000])
     with pytest.raises(zoo.ZooError, match="cannot be unzipped"):
         zoo.read(path)
+
+
+def test_renamed_files_are_read_if_they_start_as_an_export_does(tmp_path, caplog):
+    export(tmp_path, P1_EDA=EDA, temp_notes="day,note\n1,warm\n")
+    for path in (tmp_path, tmp_path / "P1_EDA.csv"):
+        assert {name: s.data.tolist() for name, s in zoo.read(path).signals.items()} == {"eda": [[0.5, 1.25, 2]]}
+    with pytest.raises(zoo.ZooError, match=r"EDA \(1\).csv and P1_EDA.csv both hold eda"):
+        zoo.read(export(tmp_path, **{"EDA (1)": EDA}))
+    assert zoo.read(export(tmp_path, EDA=EDA + "3\n"))["eda"].samples == 4
+    assert "P1_EDA.csv: is left out" in caplog.text
+
+
+def test_cleared_cells_and_rounded_tags_are_named(tmp_path, caplog):
+    zoo.read(export(tmp_path, EDA=EDA.replace("1.25", ""), tags="2020-09-13 12:27\n"))
+    assert "EDA.csv, line 4: is empty" in caplog.text and "lost their seconds" in caplog.text

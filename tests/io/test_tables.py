@@ -7,6 +7,7 @@ from exports import table_text, write_table, write_xlsx, write_zip
 from helpers import changed
 
 import zoo
+from zoo.io.channels import Channel, signal_of
 from zoo.io.e4 import write_e4
 from zoo.io.text import read_table
 from zoo.io.times import parse_time
@@ -49,6 +50,15 @@ SAVED = {
         | {"Timestamp": 1.7e12 + TIME * 1000, "counter": TIME * 4}
     ),
     "full-width brackets and an empty row of units": CLEAN.replace("(", "\uff08").replace(")\n", "\uff09\n-,-,-\n"),
+    "units after a slash or a word": CLEAN.replace("GSR (µS)", "EDA/uS").replace("Temp (°C)", "Temp in degC"),
+    "a device's prefix and suffix": CLEAN.replace("GSR (µS)", "GSR Conductance CAL (microSiemens)").replace(
+        "Temp", "E4_TEMP"
+    ),
+    "hours": table_text({"Time (h)": TIME / 3600, "eda-us": EDA, "temp_c": TEMP}),
+    "a spreadsheet's days": table_text({"Time": 45365.5 + TIME / 86400, "eda_us": EDA, "temp_c": TEMP}),
+    "one subject and one clock twice": table_text(
+        {"subject": ["a"] * 40, "time_s": TIME, "eda_us": EDA, "time_s.1": TIME, "temp_c": TEMP}
+    ),
     "a stated rate": "# Sampling rate (Hz): 4\n" + table_text({"eda_uS": EDA, "skin_temp_c": TEMP}),
 }
 
@@ -214,3 +224,48 @@ def test_thousands(tmp_path, cells):
     (path := tmp_path / "a.csv").write_text("x;y\n" + ";".join(cells))
     [row] = read_table(path, ["x"])
     assert (row.number("x"), row.number("y")) == (1234.5, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("said", "rate_hz"),
+    [
+        *(("1000 Hz", 1000), ("0.5 kHz", 500), ("51,2 Hz", 51.2), ("128.000", 128), ("250 Hz, notch 50 Hz", 250)),
+        *(("1,000 Hz", None), ("1 000 Hz", None), ("250 ms", None), ("4 Hz (EDA), 64 Hz (PPG)", None)),
+        ("4\n# PPG sampling rate: 64", None),
+    ],
+)
+def test_a_rate_above_the_header_counts_only_if_it_has_one_reading(tmp_path, said, rate_hz):
+    content = f"# Sampling rate: {said}\n" + table_text({"eda_uS": EDA, "skin_temp_c": TEMP})
+    if rate_hz:
+        assert read(tmp_path, content)["eda"].rate_hz == rate_hz
+    else:
+        with pytest.raises(zoo.ZooError, match="--rate"):
+            read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"), [({"time_s.1": TIME / 16}, "--column time=1"), ({"Subject": ["a", "b"] * 20}, "names 2 people")]
+)
+def test_two_recordings_in_one_table_are_refused(tmp_path, more, cause):
+    with pytest.raises(zoo.ZooError, match=cause):
+        read(tmp_path, table_text({"time_s": TIME, "eda_uS": EDA} | more))
+
+
+def test_a_column_that_may_be_a_signal_is_named(tmp_path, caplog):
+    read(tmp_path, table_text({"time_s": TIME, "left_hand_eda": EDA, "temp_c": TEMP, "ppg_quality": TEMP}))
+    assert ["--column 'eda=left_hand_eda'" in message for message in caplog.messages] == [True]
+
+
+def test_a_common_reference_an_empty_electrode_and_rows_of_events(tmp_path):
+    rng, times = np.random.default_rng(0), np.arange(2000) / 256
+    eeg = {f"{site}-Cz (uV)": rng.normal(0, 20, 2000) for site in ("Fp1", "F3", "O1")} | {"O2-Cz (uV)": [""] * 2000}
+    assert read(tmp_path, table_text({"time_s": times} | eeg))["eeg"].channels == ("Fp1", "F3", "O1")
+    rows = [f"{1.7e9 + t + rng.uniform(0, 0.003):.3f},{800 + i % 9},810,820,830," for i, t in enumerate(times)]
+    for i in range(1900, 0, -100):
+        rows.insert(i, f"{rows[i - 1].partition(',')[0]},,,,,/muse/elements/blink")
+    found = read(tmp_path, "\n".join(["TimeStamp,RAW_TP9,RAW_AF7,RAW_AF8,RAW_TP10,Elements", *rows, ""]))["eeg"]
+    assert (found.rate_hz, found.samples, np.isnan(found.data).any()) == (256, 2000, False)
+
+
+def test_a_bipolar_pair_is_no_electrode_even_with_a_unit():
+    assert not any(signal_of(Channel(0, label, "uV")) for label in ("Fp1-F7", "Fp1_F7", "EEG A2-A1", "Fp1/F7"))

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from helpers import changed, only, simulated
 
+import zoo
 from zoo.experiments.variants import load_recipe
 
 PIPELINE = load_recipe("baselines/wrist-net").steps
@@ -84,3 +85,41 @@ def test_unusable_windows_stay_out_of_the_baseline(recording):
         for level in (35, 90)
     ]
     np.testing.assert_allclose(*later, atol=0.15)
+
+
+def scattered(x, t):
+    return np.where(np.random.default_rng(0).random(len(t)) < 0.02, np.nan, x)
+
+
+def test_a_few_lost_samples_change_little(recording):
+    pretrained = zoo.load_pretrained()
+    clean, found = (pretrained.predict(one) for one in (recording, changed(recording, "ppg", scattered)))
+    assert list(found.quality) == list(clean.quality)
+    assert (found.p_stress - clean.p_stress).abs().mean() < 0.02
+
+
+def test_many_short_gaps_in_the_pulse_are_a_gap(recording):
+    assert quality(spoilt(recording, "ppg", lambda x, t: np.where(t % 3 < 0.4, np.nan, x)))[300] == "ppg_gap"
+
+
+@pytest.mark.parametrize("change", [scattered, lambda x, t: np.where(t % 15 < 2, np.nan, x)])
+def test_exercise_is_seen_through_gaps(change):
+    found = quality(changed(simulated(rest=200, exercise=200).recording, "acc", change))
+    assert (set(found.loc[120:200]), set(found.loc[250:])) == ({"ok"}, {"exercise"})
+
+
+def test_an_accelerometer_that_sees_nothing_is_named(recording, caplog):
+    pretrained = zoo.load_pretrained()
+    pretrained.predict(recording)
+    assert "accelerometer" not in caplog.text
+    for broken, fault in (
+        (changed(recording, "acc", lambda x, t: x[:, t < 100]), "is missing for 620 s"),
+        (changed(recording, "acc", lambda x, t: 0 * x + 0.5), "never changes"),
+        (changed(recording, "acc", unit="unknown"), "has no known unit"),
+    ):
+        pretrained.predict(broken)
+        assert fault in caplog.messages[-1]
+
+
+def test_a_temperature_each_minute_is_no_gap(recording):
+    assert "temp_gap" not in set(quality(changed(recording, "temp", lambda x, t: x[:, ::240], rate_hz=1 / 60)))

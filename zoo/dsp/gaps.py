@@ -23,3 +23,12 @@ def bridge_short(x: np.ndarray, rate_hz: float, *, max_s: float) -> np.ndarray:
     before = np.maximum.accumulate(np.where(known, places, -np.inf), axis=-1)
     after = np.minimum.accumulate(np.where(known, places, np.inf)[..., ::-1], axis=-1)[..., ::-1]
     return np.where(after - before - 1 <= max_s * rate_hz, bridge(x), np.nan)
+
+
+def hold(x: np.ndarray, rate_hz: float, *, max_s: float) -> np.ndarray:
+    """Each value carried into the gap after it, for up to `max_s`. It uses no later sample."""
+    if not (lost := np.isnan(x)).any():
+        return x
+    places = np.arange(x.shape[-1])
+    last = np.maximum.accumulate(np.where(lost, 0, places), axis=-1)
+    return np.where(places - last <= max_s * rate_hz, np.take_along_axis(x, last, axis=-1), np.nan)

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from zoo.core.recording import Signal
+from zoo.dsp.ppg import FILTER_DELAY_S
 from zoo.dsp.statistics import span_count, span_mean, span_sd
-from zoo.features.traces import PLAUSIBLE
+from zoo.features.traces import PLAUSIBLE, mended
 
 # A value that stands this long is stuck. Coarse thermometers hold one for minutes.
 STUCK_S = {"eda": 10.0, "ppg": 2.0, "temp": 300.0, "hr": 120.0}
@@ -29,6 +30,7 @@ def signal_faults(
         """Of the window's samples or of its last seconds, whichever is higher."""
         last = signals[name].index(end_s)
         firsts = signals[name].index(np.array([start_s, np.maximum(start_s, end_s - _RECENT_S)]))
+        firsts = np.minimum(firsts, last - 1)  # a slow signal's last sample stands for the time since
         shares = [span_count(flags != outside, first, last) / np.maximum(last - first, 1) for first in firsts]
         return np.max(1 - np.array(shares) if outside else shares, axis=0)
 
@@ -36,7 +38,7 @@ def signal_faults(
         return share(name, flags) > _BAD_SHARE
 
     values = {name: signal.data[0] for name, signal in signals.items()}
-    gaps = {name: share(name, np.isnan(x), outside=True) > _BAD_SHARE for name, x in values.items()}
+    gaps = {name: share(name, _lost(name, signals[name]), outside=True) > _BAD_SHARE for name in signals}
     yield "gap", np.all(list(gaps.values()), axis=0)
 
     if "eda" in values:
@@ -58,6 +60,16 @@ def signal_faults(
             if name == "ppg":
                 yield "ppg_saturated", share(name, held_s >= _CLIPPED_S) > _CLIPPED_SHARE
                 yield "ppg_fault", _is_noise(signals[name], start_s, end_s)
+
+
+def _lost(name: str, signal: Signal) -> np.ndarray:
+    """The samples that are gaps, and those of a PPG that its filter spoils for being near one."""
+    lost = np.isnan(signal.data[0])
+    if name != "ppg" or not lost.any():
+        return lost
+    ends = np.arange(len(lost)) + 1
+    reach = round(2 * FILTER_DELAY_S * signal.rate_hz)
+    return lost | (span_count(np.isnan(mended(name, signal).data[0]), ends - reach, ends) > 0)
 
 
 def _held_s(x: np.ndarray, rate_hz: float) -> np.ndarray:

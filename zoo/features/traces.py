@@ -6,11 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zoo.core.recording import Signal
+from zoo.dsp.gaps import hold
 from zoo.dsp.resampling import resample
 from zoo.dsp.statistics import span_mean
 
 # Outside these a value is a fault or lost contact, and counts as a gap.
 PLAUSIBLE = {"eda": (0.002, 200.0), "temp": (15.0, 45.0), "hr": (25.0, 250.0)}
+# A filter widens a gap by seconds, so a few lost samples are first given the value before them.
+_HOLD_S = {"eda": 0.5, "temp": 1.0, "hr": 1.0, "ppg": 0.2, "acc": 0.2}
+
+
+def mended(name: str, signal: Signal) -> Signal:
+    return replace(signal, data=hold(signal.data, signal.rate_hz, max_s=_HOLD_S.get(name, 0)))
 
 
 def on_grid(signal: Signal, rate_hz: float, *, causal: bool = True) -> Signal:
@@ -33,7 +40,7 @@ class Trace:
 
     @classmethod
     def of(cls, name: str, signal: Signal, rate_hz: float, start_s: np.ndarray, end_s: np.ndarray) -> "Trace":
-        data = signal.data[:1]
+        data = mended(name, signal).data[:1]
         if name in PLAUSIBLE:
             low, high = PLAUSIBLE[name]
             data = np.where((data >= low) & (data <= high), data, np.nan)

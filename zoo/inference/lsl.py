@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -15,6 +15,10 @@ from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Signal
 from zoo.inference.pretrained import UNKNOWN, Pretrained
 from zoo.inference.streaming import Stream
+from zoo.io.channels import Channel, sort_channels
+from zoo.io.clock import typical_period
+from zoo.io.hints import NO_HINTS
+from zoo.io.plausible import doubt
 from zoo.io.units import convert, convertible, spellings
 
 # Other spellings of a stream's type than the signal's own name.
@@ -31,6 +35,7 @@ _SEARCH_S, _SEARCHES = 1.0, 10
 _CONNECT_S = 10.0
 _POLL_S = 0.05
 _FLUSH_S = 0.5
+_CHECKED_S = 20.0
 _CLOCK_ERROR_S = 0.02
 _MOST_SAMPLES = 8192
 # A signal that is silent for this long has dropped, and no longer holds up the others.
@@ -39,12 +44,13 @@ SILENCE_S = 5.0
 
 @dataclass(frozen=True, eq=False)
 class Inlet:
-    """An open stream. `outline` is its signal without samples; `unit` is what it sends `signal` in."""
+    """An open stream. `outline` is its signal without samples; it sends `signal` in `unit`, on the channels `rows`."""
 
     handle: Any
     outline: Signal
     signal: str
     unit: str
+    rows: Sequence[int]
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
         """What has arrived: times on this machine's LSL clock, and ``(channels, samples)``."""
@@ -52,7 +58,7 @@ class Inlet:
             samples, stamps = self.handle.pull_chunk(0.0, _MOST_SAMPLES)
         except (RuntimeError, TimeoutError):  # the clocks cannot be compared while its sender is away
             samples, stamps = [], []
-        values = np.reshape(samples, (-1, len(self.outline.channels))).T
+        values = np.reshape(samples, (-1, self.handle.channel_count)).T[list(self.rows)]
         converted = convert(values, self.signal, self.unit)
         return np.array(stamps), values if converted is None else converted
 
@@ -101,20 +107,50 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
         handle.open_stream(_CONNECT_S)
     except (RuntimeError, TimeoutError) as error:
         raise ZooError(f"LSL stream {name}: does not answer ({error}). Check the device and the firewall.") from error
-    unit, labels = unit or channel.child_value("unit"), []
-    while not channel.empty():
-        labels.append(channel.child_value("label"))
+    described = []
+    for index in range(count):
+        described.append(Channel(index, channel.child_value("label"), channel.child_value("unit")))
         channel = channel.next_sibling()
+    channels = _channels_of(signal, described, f"LSL stream {name}")
+    unit = unit or channels[0].unit
     known = convertible(signal, unit)
     if not known and (unit or signal == "acc"):  # accelerometers agree on no usual unit
         raise ZooError(
             f"LSL stream {name}: gives its {signal} in {unit or 'no unit'}. State it with --unit {signal}=UNIT, "
             f"as one of {', '.join(spellings(signal))}, or leave the signal out with --ignore {signal}."
         )
-    channels = tuple(labels) if len(labels) == count and all(labels) else ()
-    outline = Signal(np.empty((count, 0)), info.nominal_srate(), UNITS[signal] if known else UNKNOWN_UNIT, channels)
+    labels = tuple(one.name for one in channels) if all(one.name for one in channels) else ()
+    outline = Signal(
+        np.empty((len(channels), 0)), info.nominal_srate(), UNITS[signal] if known else UNKNOWN_UNIT, labels
+    )
     log.info("%s from %s, at %g Hz.", signal, name, outline.rate_hz)
-    return Inlet(handle, outline, signal, unit)
+    return Inlet(handle, outline, signal, unit, [one.index for one in channels])
+
+
+def _channels_of(signal: str, channels: Sequence[Channel], where: str) -> list[Channel]:
+    """Those that their labels give to `signal`, so that a counter is left out; without such labels, all."""
+    if named := sort_channels(channels, NO_HINTS, where).get(signal):
+        return named
+    if len(channels) > {"eda": 1, "ppg": 1, "temp": 1, "hr": 1, "acc": 3}.get(signal, len(channels)):
+        raise ZooError(
+            f"{where}: has {len(channels)} channels, and no label says which is the {signal}. Label them in its "
+            f"outlet, or leave the signal out with --ignore {signal}."
+        )
+    return [replace(one, name=one.label) for one in channels]
+
+
+def _check_start(inlet: Inlet, stamps: np.ndarray, samples: np.ndarray) -> None:
+    """What a stream's first samples say against its stated rate and unit."""
+    signal, rate_hz = inlet.signal, inlet.outline.rate_hz
+    if (period := typical_period(stamps)) > 0 and abs(period * rate_hz - 1) > 0.05:
+        log.warning(
+            "The %s stream states %g Hz but sends %.4g Hz, so its decisions cannot be trusted. Correct its outlet.",
+            *(signal, rate_hz, 1 / period),
+        )
+    if problem := doubt(signal, samples, rate_hz, stated=bool(inlet.unit)):
+        if not inlet.unit:
+            raise ZooError(f"The {signal} stream has no unit, and {problem}")
+        log.warning("The stream's %s If the unit is right, check the sensor.", problem)
 
 
 def listen(pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float) -> Iterator[tuple[pd.DataFrame, float]]:
@@ -125,9 +161,14 @@ def listen(pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float) 
     stream = Stream(pretrained, {signal: inlet.outline for signal, inlet in inlets.items()}, "live", start_utc)
     zeros: dict[str, float] = {}
     heard, silent = dict.fromkeys(inlets, time.monotonic()), set[str]()
+    starts = {signal: (np.empty(0), inlet.outline.data) for signal, inlet in inlets.items()}
     while True:
         now = time.monotonic()
         for signal, stamps, samples in chunks:
+            if signal in starts:
+                starts[signal] = np.r_[starts[signal][0], stamps], np.hstack([starts[signal][1], samples])
+                if np.ptp(starts[signal][0]) >= _CHECKED_S:
+                    _check_start(inlets[signal], *starts.pop(signal))
             if signal not in zeros:
                 zeros[signal] = zero + _clock_error_s(stamps[0] - zero, inlets[signal].outline.rate_hz)
             times_s = stamps - zeros[signal]

@@ -10,6 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNKNOWN_UNIT, Recording
 from zoo.core.windows import Windows
+from zoo.features.exercise import blindness
 from zoo.inference.checkpoint import CONFIG, find_checkpoint, load_checkpoint
 from zoo.inference.config import Config
 from zoo.io import read
@@ -55,6 +56,9 @@ class Pretrained:
             raise ZooError(f"{self.name} does not normalise to a baseline, and would ignore it. Leave it out.")
         baseline = baseline if isinstance(baseline, Recording | None) else read(baseline)
         check_signals(self._config, recording)
+        watches = "acc" in recording and any(step.get("wrist_quality", {}).get("exercise") for step in pipeline.steps)
+        if watches and (fault := blindness(recording["acc"], recording.duration_s)):
+            log.warning("%s: its accelerometer %s, so exercise may be called stress.", recording.name, fault)
         return timeline(self._config, self._fitted, recording, pipeline(recording, baseline))
 
 

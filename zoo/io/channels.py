@@ -29,7 +29,9 @@ _NAMES = {
     "emg": r"(emg)+(ch)?",
     "eog": r"[hv]?(eog)+[hvlr]?",
 }
-_PATTERNS = {name: re.compile(rf"(raw)?({pattern})(raw|signal|value)?\d?") for name, pattern in _NAMES.items()}
+_PATTERNS = {
+    name: re.compile(rf"(raw|e4|empatica)?({pattern})(raw|signal|value|cal)?\d?") for name, pattern in _NAMES.items()
+}
 _NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
 _ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp")
 
@@ -56,8 +58,10 @@ def signal_of(channel: Channel) -> tuple[str, Channel] | None:
     """The signal that a channel's name stands for; its unit may be in brackets or its last word."""
     label, unit = split_unit(channel.alias or channel.label)
     readings = [(label, channel.unit or unit, False)]
-    if (last := re.fullmatch(r"(.+)[_ ]([^_ ]+)", label)) and not unit:
+    if not unit and (last := re.fullmatch(r"(.+?)(?:[_ ]in)?[_ ]([^_ ]+)", label)) and not electrode(last[2]):
         readings.append((last[1], channel.unit or last[2], True))
+    if not unit and (last := re.fullmatch(r"(.+?) ?[/-] ?(.+)", label)):
+        readings.append((last[1], last[2], True))
     for label, unit, guessed in readings:
         if (site := electrode(label)) and (convertible("eeg", unit) or not (guessed or convertible("spo2", unit))):
             return "eeg", replace(channel, name=site, unit=unit)
@@ -77,7 +81,7 @@ def sort_channels(channels: Sequence[Channel], hints: Hints, where: str) -> dict
     by_number = {"a3", "a4"} <= {channel.label.lower() for channel in channels}
     groups: dict[str, list[Channel]] = {}
     unplaced = []
-    for channel in channels:
+    for channel in _without_common_reference(channels):
         found = signal_of(channel)
         if channel.index in taken:
             continue
@@ -91,7 +95,37 @@ def sort_channels(channels: Sequence[Channel], hints: Hints, where: str) -> dict
     if "eeg" not in hints.columns and "eeg" in chosen:  # single electrodes add to those that have their names
         chosen["eeg"] = groups.get("eeg", []) + chosen["eeg"]
     groups = ({"eeg": unplaced} if unplaced else {}) | groups | chosen
+    for channel in channels if groups and not by_number else ():
+        if channel.index not in taken and (name := _resembled(channel)) and name not in groups:
+            log.warning(
+                "%s: %s is not read. If it is %s, add --column '%s=%s'.",
+                where,
+                channel.label,
+                name,
+                name,
+                channel.label,
+            )
     return {name: _tidy(name, groups[name], where) for name in UNITS if name in groups}
+
+
+def _without_common_reference(channels: Sequence[Channel]) -> list[Channel]:
+    """``Fp1-Cz``, ``F3-Cz``... stand for their first electrodes, unlike the pairs of a bipolar montage."""
+    halves = {channel.index: split_unit(channel.label)[0].partition("-")[::2] for channel in channels}
+    pairs = {index: pair for index, pair in halves.items() if all(map(electrode, pair))}
+    if len(pairs) < 3 or len({electrode(second) for _, second in pairs.values()}) > 1:
+        return list(channels)
+    return [
+        replace(c, alias=pairs[c.index][0], unit=c.unit or split_unit(c.label)[1]) if c.index in pairs else c
+        for c in channels
+    ]
+
+
+def _resembled(channel: Channel) -> str | None:
+    """The wrist signal that one word of a name stands for."""
+    words = column_key(channel.label).split("_")
+    if channel.kind or re.search("quality|range|peak|bmp|board|ambient|device", channel.label.lower()):
+        return None
+    return next((name for name in ("eda", "ppg", "temp") if any(map(_PATTERNS[name].fullmatch, words))), None)
 
 
 def _is_unplaced_eeg(label: str) -> bool:

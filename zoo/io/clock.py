@@ -18,6 +18,7 @@ _MAX_DRIFT_S = 0.25
 _NEAR = 0.003  # of a rate; crystals and their dividers are that far from nominal
 _OFF_GRID = 0.3  # of a period
 _CONFLICTS = 0.05
+_DOUBLES = 16  # by chance, a stretch that should lose this many samples loses 4 more or fewer
 _JITTER_S = 4.0  # within which a late clock catches up
 _MOST_CHECKED = 4_000_000
 
@@ -58,7 +59,7 @@ def evenly(
     check_size(f"{where}, whose largest jump in time is at line {lines[jump]}", float(np.ptp(times)), 0)
     zero = float(times.min())
     times, data = _in_order(times - zero, data, where, lines)
-    if on_grid := _by_own_clock(times, data, where):
+    if on_grid := _by_own_clock(times, data, where, nominal_hz):
         times, data, places = on_grid
     else:
         places = _by_arrival(times)
@@ -120,7 +121,9 @@ def _repeats(times: np.ndarray, data: np.ndarray) -> np.ndarray:
     return np.r_[False, (np.diff(times) == 0) & same.all(axis=0)]
 
 
-def _by_own_clock(times: np.ndarray, data: np.ndarray, where: str) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+def _by_own_clock(
+    times: np.ndarray, data: np.ndarray, where: str, nominal_hz: float | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     order = np.argsort(times, kind="stable")
     times, data = times[order], data[:, order]
     first = np.r_[True, np.diff(times) > 0]
@@ -139,9 +142,21 @@ def _by_own_clock(times: np.ndarray, data: np.ndarray, where: str) -> tuple[np.n
     # Packets of samples that arrive together look like a fast clock that loses most of its samples.
     if np.count_nonzero(counts > 3) > 10 and np.median(counts[counts > 3]) * np.mean(counts > 3) > 0.5:
         return None
+    if _is_rounding(counts) and not (nominal_hz and abs(nominal_hz * period - 1) < _NEAR):
+        return None
     if not first.all():
         log.warning("%s: %d rows repeat the time of another, and are left out.", where, np.count_nonzero(~first))
     return times[first], data[:, first], np.r_[0, np.cumsum(counts)].astype(np.int64)
+
+
+def _is_rounding(counts: np.ndarray) -> bool:
+    """Whether steps of one and two ticks alternate as evenly as a coarse clock makes them. Lost samples do not."""
+    counts = counts[counts <= 2]
+    doubles = np.cumsum(counts == 2)
+    if doubles[-1] < 4 * _DOUBLES:
+        return False
+    lag = round(_DOUBLES * len(counts) / doubles[-1])
+    return np.ptp(np.quantile(doubles[lag:] - doubles[:-lag], [0.1, 0.9])) <= 2
 
 
 def _by_arrival(times: np.ndarray) -> np.ndarray:

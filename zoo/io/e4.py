@@ -26,34 +26,50 @@ from zoo.io.times import AmbiguousDateError, parse_saved_time
 _SIGNALS = {"EDA.csv": "eda", "BVP.csv": "ppg", "TEMP.csv": "temp", "ACC.csv": "acc", "HR.csv": "hr"}
 _BY_FILE = {file.lower(): name for file, name in _SIGNALS.items()}
 _UNREAD = ("ibi.csv", "info.txt")  # part of the export all the same, which no output may replace
+_NO_SECONDS = re.compile(r"\s\d\d?:\d\d(?![:\d])")  # as a spreadsheet saves a date
 _COUNTS_PER_G = 64
 _MAX_START_SPREAD_S = 3600
 
 
 def _role(file: str) -> str | None:
     """The signal that a file holds, or ``tags``."""
-    return "tags" if re.fullmatch(r"tags(_.*)?\.csv", file.lower()) else _BY_FILE.get(file.lower())
+    if re.fullmatch(r"tags(_.*)?\.csv", file.lower()):
+        return "tags"
+    found = re.fullmatch(r"(?:[^.].*[_ -])?(eda|bvp|temp|acc|hr)(?:[_ -].*)?\.csv", file.lower())
+    return _BY_FILE[f"{found[1]}.csv"] if found else None
+
+
+def _renamed(file: str) -> bool:
+    """A name such as ``P1_EDA.csv`` or ``EDA (1).csv``, which counts only if the file starts as an E4's does."""
+    return _role(file) not in (None, "tags") and file.lower() not in _BY_FILE
+
+
+def _starts_right(text: str, role: str | None) -> bool:
+    return any(_header(text.replace("\r", "\n"), 3 if role == "acc" else 1, order) for order in DATE_ORDERS)
+
+
+def _is_signal(file: Path) -> bool:
+    return (
+        file.is_file() and _role(file.name) not in (None, "tags") and _starts_right(first_text(file), _role(file.name))
+    )
 
 
 def _files(path: Path) -> list[Path]:
     if path.is_dir():
         files = sorted(file for file in path.iterdir() if _role(file.name) or file.name.lower() in _UNREAD)
-        if any(file.name.lower() in _BY_FILE for file in files):
+        files = [file for file in files if not _renamed(file.name) or _is_signal(file)]
+        if any(file.name.lower() in _BY_FILE or _renamed(file.name) for file in files):
             return files
         # Unzipping often leaves the export one folder down.
         inner = [file for file in path.iterdir() if not is_hidden(Path(file.name))]
         return _files(inner[0]) if len(inner) == 1 and inner[0].is_dir() and not inner[0].is_symlink() else []
-    if path.is_file() and path.name.lower() in _BY_FILE:
-        text = first_text(path).replace("\r", "\n")
-        columns = 3 if _role(path.name) == "acc" else 1
-        return [path] if any(_header(text, columns, order) for order in DATE_ORDERS) else []
-    return [path] if any(name.name.lower() in _BY_FILE for name in entries(path)) else []
+    return [path] if _is_signal(path) or any(name.name.lower() in _BY_FILE for name in entries(path)) else []
 
 
 @READERS.register("e4", files=_files)
 def read_e4(path: Path, hints: Hints) -> Recording:
     """An Empatica E4 folder or zip (EDA.csv, BVP.csv, TEMP.csv...)."""
-    if len(folders := {name.parent for name in entries(path) if _role(name.name)}) > 1:
+    if len(folders := {name.parent for name in entries(path) if _role(name.name) and not _renamed(name.name)}) > 1:
         raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
     order = told if (told := hints.units.get(TIME, "")) in DATE_ORDERS else ""
     return in_unit(_assemble(path, contents(path, _files(path), _role), order), hints)
@@ -70,12 +86,20 @@ def read_outline(folder: Path) -> Recording:
 def _assemble(path: Path, files: Iterator[tuple[str, bytes]], order: str) -> Recording:
     found: dict[str, tuple[datetime, Signal]] = {}
     tags: list[datetime] = []
-    for where, raw in files:
+    sources: dict[str, str] = {}
+    for where, raw in sorted(files, key=lambda pair: _renamed(Path(pair[0]).name)):
+        role, text = _role(file := Path(where).name), decode(raw, where)
+        if not role or (_renamed(file) and not _starts_right(text, role)):
+            continue
+        if role in sources and _renamed(sources[role]):
+            raise ZooError(f"{path}: {sources[role]} and {file} both hold {role}. Keep each export in its own folder.")
         try:
-            if (role := _role(Path(where).name)) == "tags":
-                tags += _parse_tags(decode(raw, where), where, order)
-            elif role and (parsed := _parse_signal(decode(raw, where), role, where, order)):
-                found[role] = parsed
+            if role == "tags":
+                tags += _parse_tags(text, where, order)
+            elif role in sources:
+                log.warning("%s: is left out, since %s holds the %s.", where, sources[role], role)
+            elif parsed := _parse_signal(text, role, where, order):
+                found[role], sources[role] = parsed, file
         except AmbiguousDateError as error:
             raise ambiguous_date(where, error) from None
     if not found:
@@ -105,6 +129,8 @@ def _parse_tags(text: str, where: str, order: str) -> list[datetime]:
             if (tag := parse_saved_time(cell, order)).year < 2000:
                 raise ValueError(cell)
             tags.append(tag)
+            if _NO_SECONDS.search(cell):
+                log.warning("%s: its times have lost their seconds, so a tag may be up to a minute early.", where)
         except AmbiguousDateError:
             raise
         except ValueError:
@@ -154,10 +180,12 @@ def _parse_signal(text: str, name: str, where: str, order: str) -> tuple[datetim
             "own, give the file and not its folder."
         )
     start, rate_hz, separator, skipped = header
-    if any(re.search(r"\s\d\d?:\d\d(?![:\d])", line) for number, line in lines if number == skipped - 1):
+    if any(_NO_SECONDS.search(line) for number, line in lines if number == skipped - 1):
         log.warning("%s: its start has lost its seconds, so its times may be up to a minute early.", where)
+    samples = Sheet(where, text, separator, channels, skipped).samples(range(len(channels)))
+    samples.report_empty_lines(where)
     with np.errstate(over="ignore"):
-        data = Sheet(where, text, separator, channels, skipped).samples(range(len(channels))).numbers.astype(np.float32)
+        data = samples.numbers.astype(np.float32)
     return start, Signal(data / _COUNTS_PER_G if name == "acc" else data, rate_hz, UNITS[name], channels)
 
 

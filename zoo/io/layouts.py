@@ -14,6 +14,8 @@ from zoo.io.text import column_key, read_table
 from zoo.io.time_columns import as_time
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
+_RATE = re.compile(rf"(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|\bfs)(?:\W*hz)?\W+{_NUMBER}(?: *([a-zµ/]+))?(.*)")
+_HERTZ = {"khz": 1000} | dict.fromkeys(("", "hz", "hertz", "sps", "/s", "samples/s", "samples/sec"), 1)
 _MUSE_SITES = {"tp9", "af7", "af8", "tp10"}
 _SHIMMER = re.compile(
     r"(?:^|_)(timestamp\w*|gsr(?:_skin)?(?:_conductance|_resistance)?|ppg(?:_a\d+)?|skin_temperature\w*"
@@ -39,8 +41,7 @@ def layout_of(sheet: Sheet, path: Path) -> Layout:
         if not any(re.match(r"\s*[-+\u2212]?[.,]?\d|nan$", cell, re.IGNORECASE) or is_number(cell) for cell in cells):
             units = [*("" if is_missing(cell) else cell.strip("[] ") for cell in cells), *[""] * len(channels)]
             sheet, channels = sheet.after(line), [replace(c, unit=units[c.index]) for c in channels]
-    stated = _stated(rf"(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|\bfs)(?:\W*hz)?\W+{_NUMBER}(?![\d.,]*\s*k)", sheet)
-    table = Layout("table", sheet, channels, stated)
+    table = Layout("table", sheet, channels, _stated_rate(sheet))
     devices: list[Callable[[Layout, Path], Layout | None]] = [_openbci, _shimmer, _emotiv, _muse, _mentalab]
     return next((found for device in devices if (found := device(table, path))), table)
 
@@ -61,6 +62,20 @@ def companions(path: Path) -> list[Path]:
 def _stated(pattern: str, sheet: Sheet) -> float | None:
     found = re.search(pattern, sheet.preamble, re.IGNORECASE)
     return (float(found[1].replace(",", ".")) or None) if found else None
+
+
+def _stated_rate(sheet: Sheet) -> float | None:
+    """The rate in the lines above the header, if they give one alone, and it has one reading."""
+    rates = set()
+    for number, unit, rest in _RATE.findall(sheet.preamble.lower()):
+        thousands = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", number)
+        grouped = re.match(r"[ '\u2019\u00a0]\d{3}", rest) and not unit
+        if (thousands and (thousands[1] == "," or sheet.decimal != ".")) or grouped or unit not in _HERTZ:
+            return None
+        rates.add(float(number.replace(",", ".")) * _HERTZ[unit])
+        if not re.search("notch|filter|pass|band|mains|line", rest):
+            rates |= {float(other.replace(",", ".")) for other in re.findall(rf"{_NUMBER}\s*hz", rest)}
+    return (rates.pop() or None) if len(rates) == 1 else None
 
 
 def _with_units(channels: Sequence[Channel], **units: str) -> list[Channel]:

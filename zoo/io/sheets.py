@@ -150,6 +150,14 @@ class Samples:
     numbers: np.ndarray
     texts: list[list[str]]
 
+    def report_empty_lines(self, where: str) -> None:
+        """For rows that have no time but their order."""
+        if (skipped := np.flatnonzero(np.diff(self.lines) > 1)).size:
+            log.warning(
+                "%s, line %d: is empty and is skipped. Write nan if a sample was lost there.",
+                *(where, self.lines[skipped[0]] + 1),
+            )
+
 
 def read_sheet(path: Path, score: Callable[[list[str]], int]) -> Sheet:
     """The table under the line, and with the separator, whose cells `score` highest as column names.

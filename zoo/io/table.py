@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,10 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import Recording
 from zoo.io import READERS
-from zoo.io.channels import Channel, nothing_known, signal_of, sort_channels, split_unit, to_signal
+from zoo.io.channels import Channel, listed, nothing_known, signal_of, sort_channels, split_unit, to_signal
 from zoo.io.clock import Even, UnusableTimesError, evenly, typical_period
 from zoo.io.decoding import first_text
-from zoo.io.hints import Hints
+from zoo.io.hints import TIME, Hints
 from zoo.io.layouts import Layout, companions, layout_of, plain_label
 from zoo.io.limits import starts_with
 from zoo.io.numbers import is_missing, is_number
@@ -26,6 +27,7 @@ from zoo.io.times import time_of_day, unix_scale
 from zoo.io.workbooks import is_workbook
 
 _MARKER = re.compile(r"markers?_?\d*|marker_?(value_?int|channel)|tags?|events?|triggers?")
+_PERSON = re.compile(r"(subject|participant|person)_?(id)?")
 _MOST_COLUMNS = 2000
 
 
@@ -62,6 +64,10 @@ def read_table_recording(path: Path, hints: Hints) -> Recording:
     found = {name: even for name, group in groups.items() if (even := table.even(name, group))}
     if not found:
         raise ZooError(f"{where}: holds no samples under its header. Export it again.")
+    if "eeg" in found and (dead := np.isnan(found["eeg"].data).all(axis=1)).any():
+        log.warning("%s: %s is empty, and is left out.", where, listed(list(compress(groups["eeg"], dead))))
+        groups["eeg"] = list(compress(groups["eeg"], ~dead))
+        found["eeg"] = replace(found["eeg"], data=found["eeg"].data[~dead])
     zero = min(even.start_s for even in found.values())
     signals = {
         name: to_signal(name, groups[name], even.data, even.rate_hz, hints, where, round(even.start_s - zero, 6))
@@ -82,9 +88,13 @@ class _Table:
         clock = time_column(layout.channels, hints, self._where)
         keys = {column_key(channel.label): channel.index for channel in layout.channels}
         markers = [index for key, index in keys.items() if _MARKER.fullmatch(key)]
+        people = [index for key, index in keys.items() if _PERSON.fullmatch(key)][:1]
+        self._has_event_rows = layout.format == "muse" and "elements" in keys
+        if clock and TIME not in hints.columns:
+            self._refuse_second_clock(clock)
         numeric = [*wanted, *(index for index in markers if is_number(self._first(index)))]
         numeric += [] if layout.counter is None else [layout.counter]
-        textual = [index for index in markers if index not in numeric]
+        textual = [index for index in markers if index not in numeric] + people
         if clock and (is_number(self._first(clock.index)) or not self._first(clock.index)):
             numeric.append(clock.index)
         elif clock:
@@ -92,7 +102,13 @@ class _Table:
         samples = layout.sheet.samples(numeric, textual)
         self._numbers = dict(zip(numeric, samples.numbers, strict=True))
         self._texts = dict(zip(textual, samples.texts, strict=True))
-        self._lines, self._markers = samples.lines, markers
+        self._samples, self._markers = samples, markers
+        for index in people:
+            if len(names := {cell.strip().casefold() for cell in self._texts[index]} - {""}) > 1:
+                raise ZooError(
+                    f"{self._where}: its column {layout.channels[index].label} names {len(names)} people. "
+                    "Give each person a file of their own."
+                )
         self._places = self._counted(samples)
         self._times: np.ndarray | None = None
         try:
@@ -104,6 +120,20 @@ class _Table:
         cells = (row[index].strip() for row in self._first_rows if index < len(row))
         return next((cell for cell in cells if not is_missing(cell)), "")
 
+    def _refuse_second_clock(self, clock: Channel) -> None:
+        """Tables pasted side by side, each with its own times under the same name."""
+        for other in self._layout.channels[clock.index + 1 :]:
+            if column_key(re.sub(r"\.\d+$", "", other.label)) == column_key(clock.label) and any(
+                row[other.index].strip() != row[clock.index].strip()
+                for row in self._first_rows
+                if other.index < len(row)
+            ):
+                raise ZooError(
+                    f"{self._where}: its columns {clock.index + 1} and {other.index + 1} are both {clock.label}, and "
+                    "differ. Put all signals on one time column, with empty cells where one has no sample; or, if "
+                    f"one holds for all, name it as in --column time={clock.index + 1}."
+                )
+
     def _seconds(self, clock: Channel, date: int | None) -> np.ndarray:
         if clock.index not in self._texts:
             return from_numbers(self._numbers[clock.index], clock, self._hints, self._where)
@@ -111,7 +141,7 @@ class _Table:
         if date is not None and time_of_day(self._first(clock.index)) is not None:
             days = (day.strip().removesuffix("T00:00:00") for day in self._texts[date])
             cells = [f"{day} {cell}" * bool(cell.strip()) for day, cell in zip(days, cells, strict=True)]
-        return from_text(cells, self._lines, self._hints, self._where)
+        return from_text(cells, self._samples.lines, self._hints, self._where)
 
     def _fall_back(self, error: UnusableTimesError) -> None:
         if not self._rate_hz:
@@ -148,14 +178,11 @@ class _Table:
                 self._fall_back(error)
         if not self._rate_hz:
             raise ZooError(
-                f"{self._where}: has no time column and states no sampling rate. "
+                f"{self._where}: has no time column and states no sampling rate, or none that is clear. "
                 "Give the rate with --rate HZ, or name the column with --column time=NAME."
             )
-        if self._layout.counter is None and (skipped := np.flatnonzero(np.diff(self._lines) > 1)).size:
-            log.warning(
-                "%s, line %d: is empty and is skipped. Write nan if a sample was lost there.",
-                *(self._where, self._lines[skipped[0]] + 1),
-            )
+        if self._layout.counter is None:
+            self._samples.report_empty_lines(self._where)
         data = self._with_lost(data)
         # A slower signal fills one row in several.
         filled = np.flatnonzero(~np.isnan(data).all(axis=0))
@@ -169,7 +196,7 @@ class _Table:
         return whole
 
     def _by_time(self, name: str, data: np.ndarray, times: np.ndarray) -> Even:
-        lines = self._lines
+        lines = self._samples.lines
         if self._places[-1] >= len(times):
             every = np.arange(self._places[-1] + 1)
             data, times = self._with_lost(data), np.interp(every, self._places, times)
@@ -180,6 +207,7 @@ class _Table:
             # Empty cells are lost samples, unless this signal is slower than the table and was not due there.
             across, period = np.median(np.diff(times[rows])[empty]), typical_period(times[rows])
             lost = self._layout.counter is not None or not 0.5 * period < across < 1.5 * period
+            lost = lost and not self._has_event_rows  # Mind Monitor gives each blink a row without samples
             rows = np.flatnonzero(timed) if lost and len(rows) > 0.6 * timed.sum() else rows
         if untimed := np.count_nonzero(~timed & ~np.isnan(data).all(axis=0)):
             if untimed > len(rows):

@@ -20,12 +20,14 @@ _UNITS = {
     "us": "[uµμ]s|usecs?|micros|microseconds?",
     "ns": "ns|nanos|nanoseconds?",
     "min": "mins?|minutes?",
+    "h": "h|hrs?|hours?",
 }
 _NAME = re.compile(
     r"(unix|epoch|utc|local|lsl|elapsed|relative|sample)?(t|ts|time|times|timestamps?|datetime|elapsed|unix|epoch)"
     r"(sync)?(formatted)?(unix|utc|iso)?"
 )
 _DAY_S = 86_400
+_SPREADSHEET_DAYS_TO_1970 = 25_569
 
 
 def _unit(text: str) -> str:
@@ -36,7 +38,11 @@ def as_time(channel: Channel) -> Channel | None:
     """The channel with its unit, if its name says that it is the time."""
     label, unit = split_unit(channel.alias or channel.label)
     *words, last = column_key(label).split("_")
-    if _unit(last) and (_NAME.fullmatch("".join(words)) or (not words and last.startswith(("sec", "milli")))):
+    if (
+        _unit(last)
+        and last != "hr"
+        and (_NAME.fullmatch("".join(words)) or (not words and last.startswith(("sec", "milli"))))
+    ):
         return replace(channel, unit=_unit(last))
     if _NAME.fullmatch("".join([*words, last])):
         return replace(channel, unit=_unit(channel.unit or unit))
@@ -62,6 +68,9 @@ def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) 
     # A device's milliseconds since it was switched on can be as large as Unix seconds, but their steps are not.
     if (scale := unix_scale(float(np.median(known)))) and step * scale < 1.5:
         return values * scale
+    # As seconds, these steps would be faster than any sensor.
+    if 0 < step < 2e-5 and 36_526 <= known.min() < 73_050:
+        return (values - _SPREADSHEET_DAYS_TO_1970) * _DAY_S
     if hints.rate_hz:
         for scale in (*SECONDS_IN.values(), 1 / hints.rate_hz):
             if abs(step * scale * hints.rate_hz - 1) < 0.05:

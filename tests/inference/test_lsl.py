@@ -5,7 +5,8 @@ import subprocess
 import sys
 import threading
 import uuid
-from contextlib import contextmanager, nullcontext
+import weakref
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,11 @@ import pytest
 from helpers import assert_same_timeline, changed, wait_for
 
 import zoo
-from zoo.experiments import stream
 from zoo.experiments.stream import stream_lines
 from zoo.inference import lsl
 
 # liblsl can crash as it destroys an outlet that has a consumer (https://github.com/sccn/liblsl/issues/218). So the
-# outlets here are kept, and those that close are other processes.
+# outlets that stand for devices are kept, and the one that drops out is another process.
 KEPT = []
 DROPPING = """\
 import json, sys, pylsl
@@ -77,11 +77,6 @@ class Device:
         self.outlets[name].push_chunk(chunk.data.T.tolist(), (self.zero + chunk.times_s).tolist())
 
 
-def kept_outlet(*about):
-    KEPT.append(outlet := lsl.open_outlet(*about))
-    return nullcontext(outlet.__enter__())
-
-
 def listening(**options):
     """The rows so far, and the thread that adds to them."""
     rows = []
@@ -94,7 +89,6 @@ def listening(**options):
 
 def test_it_equals_predict_through_a_stream_that_drops_and_returns(recording, monkeypatch):
     monkeypatch.setattr(lsl, "SILENCE_S", 60)
-    monkeypatch.setattr(stream, "open_outlet", kept_outlet)
     recording = changed(recording.crop(0, 310), "eda", lambda x, t: np.where((t >= 150) & (t < 190), np.nan, x))
     device = Device(changed(recording, "temp", lambda x, _: x * 1.8 + 32))
     with device.sending_eda(150) as eda:
@@ -173,3 +167,20 @@ def test_a_counter_beside_the_signal_is_left_out_and_a_wrong_rate_or_unit_is_not
     with pytest.raises(zoo.ZooError, match=r"eda is about 400.*--unit eda=kohm"):
         next(lsl.listen(zoo.load_pretrained(), inlets, 60))
     assert "states 4 Hz but sends 8 Hz" in caplog.text
+
+
+def test_a_streams_description_is_not_read_after_it_is_freed(recording, monkeypatch):
+    described, info, read = [], pylsl.StreamInlet.info, pylsl.info.XMLElement.child_value
+
+    def noted(inlet, timeout):
+        described.append(weakref.ref(found := info(inlet, timeout)))
+        return found
+
+    def checked(node, name):
+        assert described[-1]() is not None
+        return read(node, name)
+
+    title = Device(recording).open("eda", "nS").removeprefix("eda=")
+    monkeypatch.setattr(pylsl.StreamInlet, "info", noted)
+    monkeypatch.setattr(pylsl.info.XMLElement, "child_value", checked)
+    assert lsl.open_inlets(["eda"], {"eda": title}, {})["eda"].unit == "nS"

@@ -102,12 +102,12 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
         raise ZooError(f"LSL stream {name}: is not numbers at a stated rate. Give its outlet a nominal rate.")
     handle = lsl.StreamInlet(info, recover=True, processing_flags=lsl.proc_clocksync)
     try:
-        channel = handle.info(_CONNECT_S).desc().child("channels").child("channel")
+        whole = handle.info(_CONNECT_S)  # it owns the memory of its XML nodes, so it must outlive them
         handle.time_correction(_CONNECT_S)
         handle.open_stream(_CONNECT_S)
     except (RuntimeError, TimeoutError) as error:
         raise ZooError(f"LSL stream {name}: does not answer ({error}). Check the device and the firewall.") from error
-    described = []
+    described, channel = [], whole.desc().child("channels").child("channel")
     for index in range(count):
         described.append(Channel(index, channel.child_value("label"), channel.child_value("unit")))
         channel = channel.next_sibling()

@@ -71,7 +71,9 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
             processed = process(item, pipeline, keys[-1])
             rows, table = _labelled(item, processed)
             if is_manifest(spec["name"]):
-                _refuse_twin(item, processed, twins, baselines)
+                # With spans, two datasets may share a file, and its segments have been checked above.
+                again = len(owners.get(item.stored.fingerprint(), ())) > len(item.segments)
+                _refuse_twin(item, replace(processed, contents=[]) if again else processed, twins, baselines)
                 _report_empty_segments(item, table)
             parts.append((item.name, processed.windows.take(rows)))
             person = f"{dataset.name}/{item.subject}" if len(specs) > 1 else item.subject

@@ -104,3 +104,10 @@ def test_the_confusion_loss_sums_over_windows():
 )
 def test_the_pace_follows_lees_rule(pace, loss, expected):
     assert next_pace(pace, loss, guide=1, tolerance=0.1) == pytest.approx(expected)
+
+
+def test_adabn_leaves_the_network_alone_for_one_window(shifted, caplog):
+    examples, target, start = shifted
+    adapted = adapt_network({"name": "adabn"}, start, examples, target.batch(np.arange(1)), SETTINGS, 0, Watch())
+    np.testing.assert_array_equal(adapted.logits(target), start.logits(target))
+    assert "single window" in caplog.text

@@ -68,3 +68,8 @@ def test_the_notch_takes_the_hum_and_its_harmonics(line_hz):
     assert np.abs(dsp.notch(alpha + sum(hum), 500, line_hz=line_hz) - alpha)[1000:-1000].max() < 0.01
     with pytest.raises(ZooError, match="below 32 Hz"):
         dsp.notch(alpha, 64, line_hz=line_hz)
+
+
+def test_an_endless_memory_is_refused():
+    with pytest.raises(ZooError, match="finite"):
+        dsp.anc(np.zeros(640), np.zeros((3, 640)), 64, memory_s=np.inf)

@@ -50,7 +50,7 @@ SAVED = {
         | {"Timestamp": 1.7e12 + TIME * 1000, "counter": TIME * 4}
     ),
     "full-width brackets and an empty row of units": CLEAN.replace("(", "\uff08").replace(")\n", "\uff09\n-,-,-\n"),
-    "units after a slash or a word": CLEAN.replace("GSR (µS)", "EDA/uS").replace("Temp (°C)", "Temp in degC"),
+    "units after a slash or a word": CLEAN.replace("GSR (µS)", "EDA/uS").replace("Temp (°C)", "TEMP IN DEGC"),
     "a device's prefix and suffix": CLEAN.replace("GSR (µS)", "GSR Conductance CAL (microSiemens)").replace(
         "Temp", "E4_TEMP"
     ),

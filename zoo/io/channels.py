@@ -58,7 +58,7 @@ def signal_of(channel: Channel) -> tuple[str, Channel] | None:
     """The signal that a channel's name stands for; its unit may be in brackets or its last word."""
     label, unit = split_unit(channel.alias or channel.label)
     readings = [(label, channel.unit or unit, False)]
-    if not unit and (last := re.fullmatch(r"(.+?)(?:[_ ]in)?[_ ]([^_ ]+)", label)) and not electrode(last[2]):
+    if not unit and (last := re.fullmatch(r"(.+?)(?:[_ ](?i:in))?[_ ]([^_ ]+)", label)) and not electrode(last[2]):
         readings.append((last[1], channel.unit or last[2], True))
     if not unit and (last := re.fullmatch(r"(.+?) ?[/-] ?(.+)", label)):
         readings.append((last[1], last[2], True))

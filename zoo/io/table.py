@@ -106,7 +106,8 @@ class _Table:
         for index in people:
             if len(names := {cell.strip().casefold() for cell in self._texts[index]} - {""}) > 1:
                 raise ZooError(
-                    f"{self._where}: its column {layout.channels[index].label} names {len(names)} people. "
+                    f"{self._where}: its column {layout.channels[index].label} names {len(names)} people, such as "
+                    f"{min(names)[:40]!r} and {max(names)[:40]!r}. "
                     "Give each person a file of their own."
                 )
         self._places = self._counted(samples)

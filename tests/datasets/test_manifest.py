@@ -135,3 +135,8 @@ def test_a_subject_without_a_context_is_named(study, tmp_path, caplog):
     path = manifest(study, "\n".join([HEADER.strip() + ",context", *rows]))
     assert zoo.benchmark(SMALL, dataset=path, protocol="loscocv", out=tmp_path)["subjects"] == 2
     assert "for having no context: c." in caplog.text
+
+
+def test_a_second_column_of_times_is_refused_beside_the_proper_one(study):
+    with pytest.raises(zoo.ZooError, match="start_time would be ignored"):
+        zoo.load_dataset(manifest(study, f"{HEADER.strip()},start_time\nraw/a,1,,120,rest,60"))

@@ -29,6 +29,8 @@ from zoo.io.times import parse_saved_time, time_of_day
 _HINTS = ("rate_hz", "units", "columns")
 _SLACK_S = 6 * 3600
 _EDGES = {"start": "start|begin|onset|from|t0", "end": "end|stop|finish|offset|to|until|duration|dur|length"}
+# Beside the proper column, a duration is only a note; these would still compete with it.
+_RIVAL = re.compile(r"(start|begin|onset|end|stop|offset)(_?(s|secs?|seconds|time|ms|min))?")
 _TIME_WORDS = r"(_|t|time|stamp|date|segment|task|in|s|sec|second|ms|min|minute|utc|local|unix|sample|frame)*"
 
 
@@ -152,7 +154,9 @@ def _refuse_near_twins(rows: list[Row]) -> None:
     """Columns that would be ignored in silence, and one person under two spellings, which would leak."""
     for edge, words in _EDGES.items():
         alike = [column for column in rows[0].cells if re.fullmatch(f"{_TIME_WORDS}({words}){_TIME_WORDS}", column)]
-        if alike and not {edge, f"{edge}_s"} & set(alike):
+        if proper := {edge, f"{edge}_s"} & set(alike):
+            alike = [column for column in alike if column not in proper and _RIVAL.fullmatch(column)]
+        if alike:
             raise ZooError(
                 f"{rows[0].where}: the column {alike[0]} would be ignored. Name the times start_s and end_s "
                 "(seconds), or start and end (clock times). Leave them empty to label a whole recording."

@@ -17,10 +17,15 @@ def bridge(x: np.ndarray, *, causal: bool = False) -> np.ndarray:
     return filled
 
 
+def last_place(flags: np.ndarray) -> np.ndarray:
+    """For each sample, the place of the last flagged one up to it; -inf before the first."""
+    return np.maximum.accumulate(np.where(flags, np.arange(flags.shape[-1]), -np.inf), axis=-1)
+
+
 def bridge_short(x: np.ndarray, rate_hz: float, *, max_s: float) -> np.ndarray:
     """`bridge` for the gaps of up to `max_s` that have a value on both sides. The others stay."""
     known, places = ~np.isnan(x), np.arange(x.shape[-1])
-    before = np.maximum.accumulate(np.where(known, places, -np.inf), axis=-1)
+    before = last_place(known)
     after = np.minimum.accumulate(np.where(known, places, np.inf)[..., ::-1], axis=-1)[..., ::-1]
     return np.where(after - before - 1 <= max_s * rate_hz, bridge(x), np.nan)
 
@@ -29,6 +34,5 @@ def hold(x: np.ndarray, rate_hz: float, *, max_s: float) -> np.ndarray:
     """Each value carried into the gap after it, for up to `max_s`. It uses no later sample."""
     if not (lost := np.isnan(x)).any():
         return x
-    places = np.arange(x.shape[-1])
-    last = np.maximum.accumulate(np.where(lost, 0, places), axis=-1)
-    return np.where(places - last <= max_s * rate_hz, np.take_along_axis(x, last, axis=-1), np.nan)
+    age = np.arange(x.shape[-1]) - last_place(~lost)
+    return np.where(age <= max_s * rate_hz, bridge(x, causal=True), np.nan).astype(x.dtype)

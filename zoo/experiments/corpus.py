@@ -65,15 +65,17 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
                 raise ZooError(
                     f"{item.name} is in both {seen[content]} and {dataset.name}, which would leak. Drop one."
                 )
+            shared = False
             if len(specs) > 1 and "spans" in pipeline.names:
-                _refuse_shared_segments(item, dataset.name, owners)
+                taken = owners.setdefault(item.stored.fingerprint(), [])
+                shared = bool(taken)
+                _refuse_shared_segments(item, dataset.name, taken)
             keys.append(digest([steps_key, loader_key, content]))
             processed = process(item, pipeline, keys[-1])
             rows, table = _labelled(item, processed)
             if is_manifest(spec["name"]):
                 # With spans, two datasets may share a file, and its segments have been checked above.
-                again = len(owners.get(item.stored.fingerprint(), ())) > len(item.segments)
-                _refuse_twin(item, replace(processed, contents=[]) if again else processed, twins, baselines)
+                _refuse_twin(item, replace(processed, contents=[]) if shared else processed, twins, baselines)
                 _report_empty_segments(item, table)
             parts.append((item.name, processed.windows.take(rows)))
             person = f"{dataset.name}/{item.subject}" if len(specs) > 1 else item.subject
@@ -112,9 +114,8 @@ def _open(spec: Spec, quick: bool, taken: list[str]) -> Dataset:
     return replace(dataset, name=name, items=items)
 
 
-def _refuse_shared_segments(item: Item, dataset: str, owners: dict[str, list[tuple[str, Segment]]]) -> None:
+def _refuse_shared_segments(item: Item, dataset: str, taken: list[tuple[str, Segment]]) -> None:
     """Two datasets may take different segments of one recording, as when a model is applied to unseen tasks."""
-    taken = owners.setdefault(item.stored.fingerprint(), [])
     for other, earlier in taken:
         if other != dataset and any(
             max(s.start_s, earlier.start_s) < min(s.end_s, earlier.end_s) for s in item.segments

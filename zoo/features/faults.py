@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from zoo.core.recording import Signal
+from zoo.dsp.gaps import last_place
 from zoo.dsp.ppg import FILTER_DELAY_S
 from zoo.dsp.statistics import span_count, span_mean, span_sd
 from zoo.features.traces import PLAUSIBLE, mended
@@ -67,16 +68,14 @@ def _lost(name: str, signal: Signal) -> np.ndarray:
     lost = np.isnan(signal.data[0])
     if name != "ppg" or not lost.any():
         return lost
-    ends = np.arange(len(lost)) + 1
-    reach = round(2 * FILTER_DELAY_S * signal.rate_hz)
-    return lost | (span_count(np.isnan(mended(name, signal).data[0]), ends - reach, ends) > 0)
+    since_gap = np.arange(len(lost)) - last_place(np.isnan(mended(name, signal).data[0]))
+    return lost | (since_gap < round(2 * FILTER_DELAY_S * signal.rate_hz))
 
 
 def _held_s(x: np.ndarray, rate_hz: float) -> np.ndarray:
     """For how long each sample's value has stood."""
-    positions = np.arange(len(x))
     changed = np.diff(x, prepend=np.float32("nan")) != 0
-    return (positions - np.maximum.accumulate(np.where(changed, positions, 0))) / rate_hz
+    return (np.arange(len(x)) - last_place(changed)) / rate_hz
 
 
 def _is_noise(ppg: Signal, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:

@@ -12,7 +12,15 @@ from zoo.io.channels import Channel, find_column, split_unit
 from zoo.io.clock import UnusableTimesError, typical_period
 from zoo.io.hints import DATE_ORDERS, SECONDS_IN, TIME, Hints
 from zoo.io.text import column_key
-from zoo.io.times import AmbiguousDateError, date_order, parse_time, time_of_day, unix_scale
+from zoo.io.times import (
+    SPREADSHEET_EPOCH,
+    AmbiguousDateError,
+    date_order,
+    is_spreadsheet_day,
+    parse_time,
+    time_of_day,
+    unix_scale,
+)
 
 _UNITS = {
     "s": "s|secs?|seconds?",
@@ -27,7 +35,6 @@ _NAME = re.compile(
     r"(sync)?(formatted)?(unix|utc|iso)?"
 )
 _DAY_S = 86_400
-_SPREADSHEET_DAYS_TO_1970 = 25_569
 
 
 def _unit(text: str) -> str:
@@ -69,8 +76,8 @@ def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) 
     if (scale := unix_scale(float(np.median(known)))) and step * scale < 1.5:
         return values * scale
     # As seconds, these steps would be faster than any sensor.
-    if 0 < step < 2e-5 and 36_526 <= known.min() < 73_050:
-        return (values - _SPREADSHEET_DAYS_TO_1970) * _DAY_S
+    if 0 < step < 2e-5 and is_spreadsheet_day(known.min()):
+        return (values + SPREADSHEET_EPOCH.timestamp() / _DAY_S) * _DAY_S
     if hints.rate_hz:
         for scale in (*SECONDS_IN.values(), 1 / hints.rate_hz):
             if abs(step * scale * hints.rate_hz - 1) < 0.05:

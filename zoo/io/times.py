@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta, timezone
 
 from zoo.io.numbers import plain
 
+SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _MONTHS = [
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
@@ -52,11 +53,15 @@ def parse_time(text: str, order: str = "") -> datetime:
         raise ValueError(text[:40]) from error
 
 
+def is_spreadsheet_day(days: float) -> bool:
+    return 36_526 <= days < 73_050  # this century
+
+
 def parse_saved_time(text: str, order: str = "") -> datetime:
     """Like `parse_time`, where a small number cannot be seconds: it is a spreadsheet's count of days."""
     with suppress(ValueError):
-        if 36_526 <= (days := float(text.replace(",", "."))) < 73_050:  # this century
-            return datetime(1899, 12, 30, tzinfo=UTC) + timedelta(milliseconds=round(days * 86_400_000))
+        if is_spreadsheet_day(days := float(text.replace(",", "."))):
+            return SPREADSHEET_EPOCH + timedelta(milliseconds=round(days * 86_400_000))
     return parse_time(text, order)
 
 

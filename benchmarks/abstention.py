@@ -15,7 +15,7 @@ import pandas as pd
 from provenance import RESULTS, provenance, save
 
 import zoo
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
 from zoo.evaluation.protocols import half_of
 from zoo.inference.pretrained import Pretrained
@@ -23,7 +23,7 @@ from zoo.inference.pretrained import Pretrained
 LABEL_S = 15
 
 
-@DATASETS.register("half")
+@register_dataset("half")
 def half(folder: Path, of: str, which: str, task: str = "stress") -> Dataset:
     dataset = zoo.load_dataset(of, task=task)
     return replace(dataset, items=[item for item in dataset if half_of(item.subject) == which])

@@ -23,9 +23,9 @@ from scipy.stats import binomtest
 import zoo
 from zoo.analysis.hotspots import METHODS, find_hotspots
 from zoo.analysis.route import route_profile
+from zoo.commands import analyse_models, analyse_signals
 from zoo.core.errors import ZooError
 from zoo.core.files import data_home, write_files
-from zoo.experiments import analyse_models, analyse_signals
 from zoo.io.hints import Hints
 
 # The radius was chosen on seeds from 10000 up, which are not used here.

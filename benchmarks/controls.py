@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from zoo.core.recording import Segment
-from zoo.datasets import DATASETS, load_dataset
+from zoo.datasets import load_dataset, register_dataset
 from zoo.datasets.dataset import Dataset, Item
-from zoo.evaluation import PROTOCOLS
+from zoo.evaluation import register_protocol
 from zoo.evaluation.protocols import BY_PERSON_AND_CONTEXT, Fold, loscocv
 
 LONG_REST_S = 240
 _HALVES = "halves/"
 
 
-@DATASETS.register("shuffled")
+@register_dataset("shuffled")
 def shuffled(folder: Path, of: str, seed: int = 0) -> Dataset:
     """Labels shuffled between the segments of each recording. Anything above chance here is a leak."""
     dataset, rng = load_dataset(of), np.random.default_rng(seed)
@@ -29,7 +29,7 @@ def shuffled(folder: Path, of: str, seed: int = 0) -> Dataset:
     return replace(dataset, name=f"{of}-shuffled", items=[shuffle(item) for item in dataset])
 
 
-@DATASETS.register("drift")
+@register_dataset("drift")
 def drift(folder: Path, of: str, keep_real: bool = False) -> Dataset:
     """Each long rest's first half as rest and its second as stress; with `keep_real`, beside the real labels."""
     dataset = load_dataset(of)
@@ -46,7 +46,7 @@ def _halves(item: Item) -> Iterator[Segment]:
             yield replace(segment, start_s=middle_s, label="stress")
 
 
-@PROTOCOLS.register("real_to_halves", cell=BY_PERSON_AND_CONTEXT)
+@register_protocol("real_to_halves", cell=BY_PERSON_AND_CONTEXT)
 def real_to_halves(table: pd.DataFrame, seed: int, groups: int | None = None) -> Iterator[Fold]:
     """loscocv that trains on the real labels, and tests on the halved rests."""
     halves = table.recording.str.startswith(_HALVES).to_numpy(bool)

@@ -10,12 +10,12 @@ import pandas as pd
 
 import zoo
 from zoo import dsp
+from zoo.benchmarking.corpus import build_corpus
 from zoo.core.windows import flatten
 from zoo.datasets.simulated_breathing import simulate_breathing
 from zoo.evaluation.measurement import bootstrap_difference, intraclass_correlation, mcnemar, point_biserial
 from zoo.evaluation.statistics import holm, wilcoxon_p
-from zoo.experiments.corpus import build_corpus
-from zoo.experiments.variants import load_recipe
+from zoo.recipes.variants import load_recipe
 
 Result = dict[str, Any]
 RUNS = Path("runs/denoising")

@@ -14,7 +14,7 @@ from running import run_rows
 
 from zoo.core.electrodes import TEN_TWENTY
 from zoo.core.plugins import load_plugin
-from zoo.experiments.recipe_file import find_recipe
+from zoo.recipes.draft import find_recipe
 
 DATASETS = ("eegmat", "sam40")
 BACKBONE = "resnet18.a1_in1k"

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from zoo.datasets import DATASETS, load_dataset
+from zoo.datasets import load_dataset, register_dataset
 from zoo.datasets.dataset import Dataset
 
 
-@DATASETS.register("swapped")
+@register_dataset("swapped")
 def swapped(folder: Path, of: str) -> Dataset:
     """Each file still holds one class, so a method that only tells files apart scores at chance."""
     dataset, rng, items = load_dataset(of), np.random.default_rng(0), []

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from zoo.benchmarking.corpus import build_corpus
+from zoo.benchmarking.fitting import train_on
 from zoo.evaluation.metrics import per_dataset, person_scores
 from zoo.evaluation.protocols import half_of
-from zoo.experiments.corpus import build_corpus
-from zoo.experiments.fitting import train_on
-from zoo.experiments.variants import load_recipe
+from zoo.recipes.variants import load_recipe
 from zoo.training.settings import Watch
 
 MONTAGES = {

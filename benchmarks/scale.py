@@ -12,7 +12,7 @@ from pathlib import Path
 from provenance import RESULTS, provenance, save
 
 import zoo
-from zoo.io.e4 import write_e4
+from zoo.io.formats.e4 import write_e4
 
 # Measured by a small process of its own, since a child inherits its parent's high-water mark.
 _METER = """

@@ -23,10 +23,10 @@ from threadpoolctl import threadpool_limits
 from torch.nn.functional import cross_entropy
 
 import zoo
-from zoo.experiments.corpus import build_corpus
-from zoo.experiments.variants import load_recipe
-from zoo.io.e4 import write_e4
+from zoo.benchmarking.corpus import build_corpus
+from zoo.io.formats.e4 import write_e4
 from zoo.models.fitted import Transform
+from zoo.recipes.variants import load_recipe
 from zoo.training.fit import build
 from zoo.training.module import Learner
 from zoo.training.networks import fit_network

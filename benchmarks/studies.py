@@ -17,12 +17,12 @@ from sklearn.metrics import f1_score
 from table_parts import result
 
 import zoo
+from zoo.benchmarking.corpus import build_corpus
 from zoo.core.files import write_files
 from zoo.evaluation.controls import control_predictions
 from zoo.evaluation.metrics import headline, person_scores
 from zoo.evaluation.protocols import make_folds
-from zoo.experiments.corpus import build_corpus
-from zoo.experiments.variants import load_recipe
+from zoo.recipes.variants import load_recipe
 from zoo.reports.curves import knockout_plot
 
 KEPT = (

@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 from table_parts import result, score, table
 
-from zoo.experiments.recipe_file import shipped_recipes
+from zoo.recipes.draft import shipped_recipes
 from zoo.reports.text import protocol_name
 
 Result = dict[str, Any]

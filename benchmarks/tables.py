@@ -17,8 +17,8 @@ import leaderboard
 import studies_tables
 from table_parts import result, table
 
+from zoo.commands.catalogue import catalogue
 from zoo.core.files import digest, write_text
-from zoo.experiments.catalogue import catalogue
 
 ROOT = Path(__file__).parents[1]
 

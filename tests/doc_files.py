@@ -11,7 +11,7 @@ from exports import write_edf
 from helpers import ROOT, simulated
 
 from zoo.datasets.simulated_headset import Trial, simulate_headset
-from zoo.io.e4 import write_e4
+from zoo.io.formats.e4 import write_e4
 
 
 def wristband(path, seed=5):

@@ -10,13 +10,13 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:  # for type checkers and editors
     from zoo import dsp as dsp
+    from zoo.commands.benchmark import benchmark as benchmark
+    from zoo.commands.train import train as train
     from zoo.core.errors import ZooError as ZooError
     from zoo.core.recording import Recording as Recording
     from zoo.core.recording import Signal as Signal
     from zoo.core.windows import Input as Input
     from zoo.datasets import load_dataset as load_dataset
-    from zoo.experiments.benchmark import benchmark as benchmark
-    from zoo.experiments.train import train as train
     from zoo.inference.pretrained import load_pretrained as load_pretrained
     from zoo.io import read as read
     from zoo.models import create_model as create_model
@@ -28,14 +28,14 @@ _HOMES = {
     "Recording": "core.recording",
     "Signal": "core.recording",
     "ZooError": "core.errors",
-    "benchmark": "experiments.benchmark",
+    "benchmark": "commands.benchmark",
     "create_model": "models",
     "list_models": "models",
     "load_dataset": "datasets",
     "load_pretrained": "inference.pretrained",
     "read": "io",
     "register_model": "models",
-    "train": "experiments.train",
+    "train": "commands.train",
 }
 __all__ = [*_HOMES, "dsp"]
 

@@ -14,7 +14,7 @@ from exports import write_avro, write_edf, write_zip
 from helpers import SMALL, simulated
 
 import zoo
-from zoo.io.e4 import write_e4
+from zoo.io.formats.e4 import write_e4
 from zoo.io.pickles import read_pickle
 
 resource = pytest.importorskip("resource")
@@ -22,7 +22,7 @@ resource = pytest.importorskip("resource")
 CAPPED = """
 import json, resource, sys, time
 import fastavro, openpyxl, zoo
-from zoo.experiments.variants import load_variants
+from zoo.recipes.variants import load_variants
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + (300 << 20),) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (120, 120))

@@ -11,16 +11,16 @@ from typer.main import get_command
 import zoo
 from zoo.adapters import ADAPTERS
 from zoo.cli import app
+from zoo.commands.catalogue import catalogue
+from zoo.commands.compare import compare
 from zoo.core.recording import Segment
 from zoo.datasets import DATASETS
 from zoo.datasets.dataset import Dataset, Item
 from zoo.evaluation import PROTOCOLS
-from zoo.experiments.catalogue import catalogue
-from zoo.experiments.compare import compare
-from zoo.experiments.recipe import Card, Recipe
 from zoo.inference.pretrained import Pretrained
 from zoo.models import MODELS
 from zoo.pipeline import STEPS
+from zoo.recipes.recipe import Card, Recipe
 from zoo.training.settings import Settings
 
 PINNED = Path(__file__).with_name("public.json")

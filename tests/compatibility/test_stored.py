@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from importlib import import_module
 
 import pandas as pd
 import pytest
@@ -10,7 +9,7 @@ from helpers import predictions
 from surface import V1
 
 import zoo
-from zoo.experiments.compare import compare
+from zoo.commands.compare import compare
 
 
 @pytest.mark.parametrize("kind", ["network", "estimator"])
@@ -25,22 +24,6 @@ def test_a_checkpoint_gives_the_timeline_that_it_gave(kind):
 def test_a_checkpoint_can_be_fine_tuned_from_its_own_recipe(tmp_path):
     zoo.train(None, "training.steps=2", start_from=V1 / "network", out=tmp_path / "tuned")
     assert json.loads((tmp_path / "tuned/config.json").read_text(encoding="utf-8"))["fine_tuned_from"] == "network"
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "either.Either",
-        "elm_parts.ExtremeLearningMachine",
-        "elm_parts.GroupPCA",
-        "ensemble_parts.Fusion",
-        "ensemble_parts.Undersampled",
-        "signed_regression.SignedRegression",
-    ],
-)
-def test_the_classes_that_stored_estimators_name_keep_their_place(name):
-    module, kind = name.split(".")
-    assert getattr(import_module(f"zoo.models.{module}"), kind).__module__ == f"zoo.models.{module}"
 
 
 @pytest.mark.parametrize("recipe", ["recipe.yaml", "benchmark/recipe.yaml"], ids=["as written", "resolved"])

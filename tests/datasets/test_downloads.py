@@ -39,7 +39,7 @@ def server(monkeypatch):
 
 def test_the_command_fetches_once(server, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("ZOO_DATA", str(tmp_path))
-    monkeypatch.setitem(DATASETS["noneeg"].traits, "source", server.source)
+    monkeypatch.setitem(vars(DATASETS["noneeg"].traits), "source", server.source)
     assert cli("download", "noneeg").out.strip() == str(tmp_path / "noneeg")
     assert {name: (tmp_path / "noneeg" / name).read_bytes() for name in FILES} == FILES
     cli("download", "noneeg")

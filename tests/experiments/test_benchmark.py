@@ -13,14 +13,14 @@ from sklearn.metrics import balanced_accuracy_score
 import zoo
 from zoo.adapters import ADAPTERS
 from zoo.adapters.centre import centre
+from zoo.benchmarking.corpus import build_corpus
+from zoo.benchmarking.fitting import train_on
+from zoo.benchmarking.folds import PROBABILITIES, Job, run_fold
+from zoo.commands import benchmark as benchmarking
 from zoo.core.plugins import load_plugin
 from zoo.evaluation.protocols import make_folds
-from zoo.experiments import benchmark as benchmarking
-from zoo.experiments.corpus import build_corpus
-from zoo.experiments.fitting import train_on
-from zoo.experiments.folds import PROBABILITIES, Job, run_fold
-from zoo.experiments.variants import load_recipe
 from zoo.models import MODELS
+from zoo.recipes.variants import load_recipe
 from zoo.training.settings import Watch
 
 INNER = """\

@@ -9,18 +9,18 @@ import pytest
 from helpers import SMALL, start_zoo, wait_for
 
 import zoo
+from zoo.benchmarking.executors import Failure, in_processes
 from zoo.core.plugins import load_plugin
-from zoo.experiments.executors import Failure, in_processes
 
 # A network whose folds note that they began, and then wait or fail if a file tells them to.
 PLUGIN = """
 import os, time, uuid
 from pathlib import Path
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import ADAPTERS, register_adapter
 from zoo.adapters.centre import centre
 
-@ADAPTERS.register("gated", acts_on="features")
+@register_adapter("gated", acts_on="features")
 def gated(shift):
     gate = Path(os.environ["GATE"])
     (gate / f"began-{os.getpid()}-{uuid.uuid4().hex}").touch()

@@ -5,8 +5,8 @@ import yaml
 from helpers import SMALL
 
 import zoo
-from zoo.experiments.recipe_file import shipped_recipes
-from zoo.experiments.variants import load_recipe, load_variants
+from zoo.recipes.draft import shipped_recipes
+from zoo.recipes.variants import load_recipe, load_variants
 from zoo.reports.benchmark import benchmark_page
 
 TEXT = """\
@@ -26,7 +26,7 @@ training: {lr: 1e-3}
 def test_every_recipe_runs_on_simulated_people(name, tmp_path, monkeypatch):
     # Drawing is most of a small variant's time, so only the first gets its page.
     pages = [benchmark_page]
-    monkeypatch.setattr("zoo.experiments.benchmark.benchmark_page", lambda *run: pages.pop()(*run) if pages else "")
+    monkeypatch.setattr("zoo.commands.benchmark.benchmark_page", lambda *run: pages.pop()(*run) if pages else "")
     assert shipped_recipes()[name].read_text(encoding="utf-8").startswith("# ")
     smaller = ["training.steps=2", "training.adapt_steps=2", "training.batch_size=8", "dataset.phase_s=80"]
     metrics = zoo.benchmark(name, *smaller, dataset="simulated", quick=True, out=tmp_path)

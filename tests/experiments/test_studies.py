@@ -9,11 +9,11 @@ from sklearn.metrics import f1_score, roc_auc_score
 
 import zoo
 from zoo.analysis.kruskal import kruskal_pairs
+from zoo.benchmarking.corpus import build_corpus
 from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.metrics import random_scores
-from zoo.experiments.corpus import build_corpus
-from zoo.experiments.variants import load_recipe, load_variants
-from zoo.io.e4 import write_e4
+from zoo.io.formats.e4 import write_e4
+from zoo.recipes.variants import load_recipe, load_variants
 
 EMOTIONS = "dataset={name: simulated, task: emotion, subjects: 3, phase_s: 90}"
 

@@ -6,9 +6,9 @@ from scipy.signal import resample_poly
 
 import zoo
 from zoo.datasets.simulated_headset import Trial, simulate_headset
-from zoo.experiments.variants import load_recipe
 from zoo.inference.checkpoint import shipped_checkpoints
 from zoo.inference.config import read_config
+from zoo.recipes.variants import load_recipe
 from zoo.reports.card import model_card
 
 NAMES = ("eeg-workload", "eeg-workload-cnn-lstm")

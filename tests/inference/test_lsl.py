@@ -15,7 +15,7 @@ import pytest
 from helpers import assert_same_timeline, changed, wait_for
 
 import zoo
-from zoo.experiments.stream import stream_lines
+from zoo.commands.stream import stream_lines
 from zoo.inference import lsl
 
 # liblsl can crash as it destroys an outlet that has a consumer (https://github.com/sccn/liblsl/issues/218). So the

@@ -9,9 +9,9 @@ import pytest
 from helpers import changed, only, simulated
 
 import zoo
-from zoo.experiments.variants import load_recipe
 from zoo.inference.checkpoint import shipped_checkpoints
 from zoo.inference.config import read_config
+from zoo.recipes.variants import load_recipe
 from zoo.reports.card import model_card
 
 RECIPES = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from zoo import ZooError
-from zoo.io.clock import evenly
+from zoo.io.timestamps import evenly
 
 CLOCKS = {
     "exact": lambda t, rate, rng: t,

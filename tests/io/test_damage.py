@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zoo
-from zoo.experiments.variants import load_recipe
+from zoo.recipes.variants import load_recipe
 
 ROWS = np.arange(64)
 WAVE = 20 * np.sin(ROWS)

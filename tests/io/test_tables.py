@@ -8,9 +8,9 @@ from helpers import changed
 
 import zoo
 from zoo.io.channels import Channel, signal_of
-from zoo.io.e4 import write_e4
-from zoo.io.text import read_table
-from zoo.io.times import parse_time
+from zoo.io.formats.e4 import write_e4
+from zoo.io.tables.dates import parse_time
+from zoo.io.tables.rows import read_table
 
 TIME = np.arange(40) / 4
 EDA, TEMP = 2 + TIME / 8, 33 - TIME / 16

@@ -55,7 +55,7 @@ def planted_changes(rng):
 
 def model(name):
     """The model as --quick has it, so that no weights are downloaded."""
-    return {"name": name, **MODELS[name].traits.get("quick", {})}
+    return {"name": name, **(MODELS[name].traits.quick or {})}
 
 
 @cache

@@ -6,8 +6,8 @@ from torch import nn
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input
 from zoo.models import create_model
-from zoo.models.blocks import Tower
-from zoo.models.fast_layers import BitDropout
+from zoo.models.layers.blocks import Tower
+from zoo.models.layers.fast_layers import BitDropout
 
 pytestmark = pytest.mark.filterwarnings("ignore:Using padding='same' with even kernel")
 

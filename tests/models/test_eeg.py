@@ -9,8 +9,8 @@ from zoo.adapters.shift import Shift
 from zoo.adapters.smoothing import smoothing
 from zoo.core.windows import RGB, Frames, Windows
 from zoo.features.embedding import embed
-from zoo.models.backbones import create_backbone
 from zoo.models.fitted import Transform
+from zoo.models.layers.backbones import create_backbone
 
 EEG = {"eeg": Input(7, 500, 250.0)}
 

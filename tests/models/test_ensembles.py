@@ -5,8 +5,8 @@ from scipy.stats import multivariate_normal
 from sklearn.base import BaseEstimator
 
 import zoo
-from zoo.models.ensemble_parts import Fusion, Undersampled
-from zoo.models.estimator import fit_weighted, importances
+from zoo.models.estimators.ensemble_parts import Fusion, Undersampled
+from zoo.models.estimators.interface import fit_weighted, importances
 
 NAN = np.nan
 LABELS = np.arange(12) % 2

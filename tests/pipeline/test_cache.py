@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from helpers import SMALL
 
-from zoo.experiments.corpus import build_corpus
-from zoo.experiments.variants import load_recipe
+from zoo.benchmarking.corpus import build_corpus
 from zoo.pipeline import cache
+from zoo.recipes.variants import load_recipe
 
 
 @pytest.fixture

@@ -11,11 +11,11 @@ from zoo import Recording, Signal, ZooError, dsp
 from zoo.core.recording import UNITS
 from zoo.core.windows import FEATURES
 from zoo.datasets.simulated_breathing import simulate_breathing
-from zoo.experiments.recipe import check_steps
-from zoo.io.e4 import write_e4
+from zoo.io.formats.e4 import write_e4
 from zoo.pipeline.cache import pipeline_key
 from zoo.pipeline.joining import join
 from zoo.pipeline.run import Pipeline
+from zoo.recipes.recipe import check_steps
 from zoo.reports.denoising import before_and_after
 
 

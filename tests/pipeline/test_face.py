@@ -8,10 +8,10 @@ import pytest
 import zoo
 from zoo.core.landmarks import LANDMARK_CHANNELS
 from zoo.datasets.simulated_headset import Trial, simulate_headset
-from zoo.experiments.recipe import check_steps
 from zoo.features.face import face_geometry
-from zoo.io.e4 import write_e4
+from zoo.io.formats.e4 import write_e4
 from zoo.pipeline.run import Pipeline
+from zoo.recipes.recipe import check_steps
 
 
 @pytest.fixture(scope="module")

@@ -4,9 +4,9 @@ import pytest
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording, Signal
-from zoo.experiments.recipe import check_steps
 from zoo.pipeline.joining import conform
 from zoo.pipeline.run import Pipeline
+from zoo.recipes.recipe import check_steps
 
 RAMP = Recording({"eda": Signal(np.arange(400), 4), "hr": Signal(np.arange(90), 1, start_s=10)}, "ramp")
 WINDOW = {"window": {"length_s": 13, "hop_s": 7.5}}

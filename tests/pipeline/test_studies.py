@@ -7,9 +7,9 @@ from helpers import changed, only
 from zoo import Recording, Signal, ZooError
 from zoo.core.recording import Segment
 from zoo.datasets.simulated_body import Activity, simulate_body
-from zoo.experiments.recipe import check_steps
-from zoo.experiments.variants import load_recipe
 from zoo.pipeline.run import Pipeline
+from zoo.recipes.recipe import check_steps
+from zoo.recipes.variants import load_recipe
 
 EMOTIV = ("AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4")
 MINUTES = {"window": {"length_s": 60}}

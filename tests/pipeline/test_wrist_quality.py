@@ -4,7 +4,7 @@ import pytest
 from helpers import changed, only, simulated
 
 import zoo
-from zoo.experiments.variants import load_recipe
+from zoo.recipes.variants import load_recipe
 
 PIPELINE = load_recipe("baselines/wrist-net").steps
 NOISE = np.random.default_rng(0).normal(size=50_000)

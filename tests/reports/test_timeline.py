@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from helpers import changed
 
-from zoo.io.e4 import write_e4
+from zoo.io.formats.e4 import write_e4
 from zoo.reports.timeline import episodes, stretches
 
 # Appended to the page: what the browser made of it, once it has loaded.

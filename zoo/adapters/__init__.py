@@ -1,10 +1,23 @@
 """Domain adaptation. An adapter gets the target's windows shuffled, and never their labels or times."""
 
-from zoo.core.registry import Registry
+from dataclasses import dataclass
+from typing import Literal
 
-# An adapter is called with one fixed argument and its options. The trait `acts_on` says which:
-#   "features"  a `Shift`; it returns an `Alignment`, for any model that takes features
-#   "network"   a `Target`; it changes the trained network in place
-#   "training"  a `Setup`; it returns an `Objective`, under which the trained network goes on training
-# The trait `sees_target` is false for a control that takes nothing from the target.
-ADAPTERS = Registry("adapter", __name__, fixed=1)
+from zoo.core.registry import Registry, Traits
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdapterTraits(Traits):
+    """Register an adapter.
+
+    Args:
+        acts_on: What it changes.
+        sees_target: False for a control that takes nothing from the target.
+    """
+
+    acts_on: Literal["features", "network", "training"]
+    sees_target: bool = True
+
+
+ADAPTERS = Registry[AdapterTraits]("adapter", __name__, fixed=1)
+register_adapter = ADAPTERS.decorator(AdapterTraits)

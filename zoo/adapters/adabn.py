@@ -3,13 +3,13 @@
 import torch
 from torch.nn.modules.batchnorm import _BatchNorm
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import register_adapter
 from zoo.adapters.objective import Target
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 
 
-@ADAPTERS.register("adabn", acts_on="network")
+@register_adapter("adabn", acts_on="network")
 def adabn(target: Target) -> None:
     """Give the network's batch norms the target's statistics. No weight changes."""
     norms = [module for module in target.network.modules() if isinstance(module, _BatchNorm)]

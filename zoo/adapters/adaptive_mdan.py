@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import register_adapter
 from zoo.adapters.adversarial import Discriminators, domain_losses
 from zoo.adapters.objective import Objective, Pass, Setup, trainable
 from zoo.core.bounds import Count, NonNegative, Positive
@@ -29,7 +29,7 @@ def next_pace(pace: float, loss: float, guide: float, tolerance: float) -> float
     return min(max(pace, 1 / _MAX_PACE), _MAX_PACE)
 
 
-@ADAPTERS.register("adaptive_mdan", acts_on="training")
+@register_adapter("adaptive_mdan", acts_on="training")
 class AdaptiveMDAN(Objective):
     """Lee 2022: the encoder confuses per-source discriminators, each loss at a pace that follows a guide curve.
 

@@ -8,7 +8,7 @@ from einops import repeat
 from torch import Tensor, nn
 from torch.nn.functional import leaky_relu
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import register_adapter
 from zoo.adapters.objective import Objective, Pass, Setup
 from zoo.core.bounds import Count, NonNegative, Positive
 
@@ -42,7 +42,7 @@ def reverse_gradient(values: Tensor, scale: float = 1.0) -> Tensor:
     return values.detach() + scale * (values.detach() - values)
 
 
-@ADAPTERS.register("dann", acts_on="training")
+@register_adapter("dann", acts_on="training")
 class DANN(Objective):
     """Domain-adversarial training (Ganin et al. 2016): one discriminator, all sources against the target."""
 
@@ -59,7 +59,7 @@ class DANN(Objective):
         return seen.task.mean() + domain_losses(verdicts, len(source))[0]
 
 
-@ADAPTERS.register("mdan", acts_on="training")
+@register_adapter("mdan", acts_on="training")
 class MDAN(Objective):
     """Multisource domain adversarial networks (Zhao et al. 2018): a discriminator for each source."""
 

@@ -5,14 +5,14 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Interval
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import register_adapter
 from zoo.adapters.shift import Alignment, Shift
 from zoo.core.bounds import Natural, NonNegative
 
 Strength = Annotated[float, Interval(ge=0, le=1)]
 
 
-@ADAPTERS.register("centre", acts_on="features")
+@register_adapter("centre", acts_on="features")
 def centre(shift: Shift, strength: Strength = 1.0) -> Alignment:
     """Subtract from each domain its own mean, or the share `strength` of it."""
     rows = shift.source.copy()
@@ -22,7 +22,7 @@ def centre(shift: Shift, strength: Strength = 1.0) -> Alignment:
     return Alignment(rows, shift.labels, np.eye(rows.shape[1]), -strength * shift.target.mean(axis=0))
 
 
-@ADAPTERS.register("self_training", acts_on="features")
+@register_adapter("self_training", acts_on="features")
 def self_training(
     shift: Shift, strength: Strength = 1.0, rounds: Natural = 2, target_weight: NonNegative = 1.0
 ) -> Alignment:

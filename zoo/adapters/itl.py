@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import register_adapter
 from zoo.adapters.shift import Alignment, Shift, principal_axes
 from zoo.core.bounds import Count, NonNegative, Several
 
 
-@ADAPTERS.register("itl", acts_on="features")
+@register_adapter("itl", acts_on="features")
 def itl(
     shift: Shift,
     components: Count = 8,

@@ -6,12 +6,12 @@ map as plain numbers, and since TCA's usual form needs a matrix of windows by wi
 
 import numpy as np
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import register_adapter
 from zoo.adapters.shift import Alignment, Shift, principal_axes
 from zoo.core.bounds import Count, Positive, Share
 
 
-@ADAPTERS.register("coral", acts_on="features")
+@register_adapter("coral", acts_on="features")
 def coral(shift: Shift, shrinkage: Share = 0.2) -> Alignment:
     """Correlation alignment (Sun et al. 2016): give the source the target's covariance."""
 
@@ -25,7 +25,7 @@ def coral(shift: Shift, shrinkage: Share = 0.2) -> Alignment:
     return Alignment(rows, shift.labels, np.eye(len(recolour)), -shift.target.mean(axis=0))
 
 
-@ADAPTERS.register("subspace", acts_on="features")
+@register_adapter("subspace", acts_on="features")
 def subspace(shift: Shift, components: Count = 8) -> Alignment:
     """Subspace alignment (Fernando et al. 2013): turn the source's principal axes onto the target's."""
     source_axes, target_axes = (principal_axes(rows, components) for rows in (shift.source, shift.target))
@@ -33,7 +33,7 @@ def subspace(shift: Shift, components: Count = 8) -> Alignment:
     return Alignment(rows, shift.labels, target_axes, -shift.target.mean(axis=0) @ target_axes)
 
 
-@ADAPTERS.register("tca", acts_on="features")
+@register_adapter("tca", acts_on="features")
 def tca(shift: Shift, components: Count = 8, mu: Positive = 0.1) -> Alignment:
     """Transfer component analysis (Pan et al. 2011), linear: much variance, little distance between the means."""
     from scipy.linalg import eigh

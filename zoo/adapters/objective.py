@@ -7,7 +7,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import register_adapter
 
 WindowLosses = Callable[[Tensor, Tensor], Tensor]
 
@@ -81,7 +81,7 @@ class Objective(nn.Module):
         return task.mean()
 
 
-@ADAPTERS.register("source_only", acts_on="training", sees_target=False)
+@register_adapter("source_only", acts_on="training", sees_target=False)
 def source_only(setup: Setup) -> Objective:
     """No adaptation: the plain network, trained on for as many steps as an adapter gets."""
     return Objective(setup)

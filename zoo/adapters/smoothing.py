@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import register_adapter
 from zoo.adapters.shift import Alignment, Shift
 from zoo.core.bounds import Count, Share
 
 _GRAPH_WINDOWS = 2000
 
 
-@ADAPTERS.register("smoothing", acts_on="features")
+@register_adapter("smoothing", acts_on="features")
 def smoothing(shift: Shift, neighbours: Count = 4, spread: Share = 0.5, components: Count = 512) -> Alignment:
     """Centre each domain, and blend each window with its look-alikes there (label spreading; Zhou et al. 2004).
 

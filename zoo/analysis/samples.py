@@ -10,8 +10,8 @@ import pandas as pd
 from zoo.analysis.tracks import clean_fixes, drop, join_tracks
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.progress import log
-from zoo.io.columns import LAT, LON, Columns, folded, read_columns
-from zoo.io.gpx import is_gpx, read_gpx
+from zoo.io.formats.gpx import is_gpx, read_gpx
+from zoo.io.tables.columns import LAT, LON, Columns, folded, read_columns
 
 _CLOCK = "time_utc|time|timestamp|datetime|date_time"
 _UNIX_FROM_S = 1e8  # no recording lasts three years

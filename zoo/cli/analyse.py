@@ -38,7 +38,7 @@ def hotspots(
 ) -> None:
     """Map the places with more stress than chance would put there."""
     from zoo.analysis.hotspots import choose_settings
-    from zoo.experiments.hotspots import map_hotspots
+    from zoo.commands.hotspots import map_hotspots
 
     settings = choose_settings(method, radius, simulations, alpha)
     print(map_hotspots(tables, out, settings, tracks=tracks or (), label=label, offset_s=offset, seed=seed))
@@ -58,7 +58,7 @@ def route(
     reference: Annotated[str | None, Option(metavar="NAME", help="Default: the walk of median length.")] = None,
 ) -> None:
     """Align repeated walks, and show where features are high."""
-    from zoo.experiments import analyse_signals
+    from zoo.commands import analyse_signals
 
     print(analyse_signals.route(tables, out, features=features or (), align=align or (), reference=reference))
 
@@ -73,7 +73,7 @@ def saliency(
     plugins: o.Plugins = None,
 ) -> None:
     """Map where on the scalp a topomap model looks."""
-    from zoo.experiments import analyse_models
+    from zoo.commands import analyse_models
 
     print(analyse_models.saliency(checkpoint, out, dataset=dataset, windows=windows, seed=seed))
 
@@ -88,7 +88,7 @@ def embedding(
     plugins: o.Plugins = None,
 ) -> None:
     """Draw a model's features by class, subject and context."""
-    from zoo.experiments import analyse_models
+    from zoo.commands import analyse_models
 
     print(analyse_models.embedding(checkpoint, out, dataset=dataset, windows=windows, seed=seed))
 
@@ -102,7 +102,7 @@ def kruskal(
     plugins: o.Plugins = None,
 ) -> None:
     """Test which of a recipe's features differ between classes."""
-    from zoo.experiments import analyse_features
+    from zoo.commands import analyse_features
 
     print(analyse_features.kruskal(recipe, overrides or (), out, dataset=dataset))
 
@@ -127,7 +127,7 @@ def stimulus(
     columns: o.Columns = None,
 ) -> None:
     """Take a video's cues, and relate them to EEG or a face."""
-    from zoo.experiments import analyse_stimulus
+    from zoo.commands import analyse_stimulus
 
     summary = analyse_stimulus.stimulus(
         videos, out, responses=responses or (), length_s=length, hop_s=hop, offsets_s=offsets or [0.0], seed=seed,
@@ -149,7 +149,7 @@ def layers(
     plugins: o.Plugins = None,
 ) -> None:
     """Compare two networks' layers on the same stimuli."""
-    from zoo.experiments import analyse_models
+    from zoo.commands import analyse_models
 
     print(analyse_models.layers(first, second, out, dataset=dataset, windows=windows, seed=seed))
 
@@ -175,7 +175,7 @@ def gaze(
     columns: o.Columns = None,
 ) -> None:
     """Find fixations, what they fell on, and the EEG after them."""
-    from zoo.experiments.analyse_gaze import analyse_gaze
+    from zoo.commands.analyse_gaze import analyse_gaze
 
     summary = analyse_gaze(
         table, out, frame=frame, fov_deg=fov, targets=targets, boxes=boxes, video=video, detector=detector,
@@ -204,7 +204,7 @@ def ssvep(
     columns: o.Columns = None,
 ) -> None:
     """Tell from EEG which flicker was looked at."""
-    from zoo.experiments import analyse_signals
+    from zoo.commands import analyse_signals
 
     summary = analyse_signals.ssvep(
         path, out, frequencies, events=events, start_s=start, length_s=length, channels=channels or (),

@@ -16,7 +16,7 @@ def list_things(
     plugins: o.Plugins = None,
 ) -> None:
     """Show what is registered; --json adds the options."""
-    from zoo.experiments.catalogue import catalogue
+    from zoo.commands.catalogue import catalogue
 
     things = catalogue(kind)
     if as_json:
@@ -27,7 +27,7 @@ def list_things(
 
 def copy(recipe: o.Recipe, file: Annotated[Path, Argument(help="The YAML file to write.")]) -> None:
     """Copy a recipe, to edit it."""
-    from zoo.experiments.catalogue import copy_recipe
+    from zoo.commands.catalogue import copy_recipe
 
     copy_recipe(recipe, file)
     print(file)

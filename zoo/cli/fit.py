@@ -12,7 +12,7 @@ from zoo.reports import text
 
 def demo(out: o.OutFolder = Path("zoo-demo")) -> None:
     """Benchmark, train and predict on simulated recordings."""
-    from zoo.experiments import demo
+    from zoo.commands import demo
 
     print(text.summary(demo.demo(out)))
     print(f"Report: {out / 'benchmark' / 'report.html'}\nTimeline: {out / 'timeline.html'}")
@@ -33,7 +33,7 @@ def benchmark(
     plugins: o.Plugins = None,
 ) -> None:
     """Score a recipe on people and situations that it never saw."""
-    from zoo.experiments.benchmark import benchmark
+    from zoo.commands.benchmark import benchmark
 
     metrics = benchmark(
         recipe, *overrides or (), out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
@@ -48,7 +48,7 @@ def compare(
     out: Annotated[Path | None, Option(metavar="DIR", help="Also write the plot, a page and JSON there.")] = None,
 ) -> None:
     """Rank benchmarks, with paired tests over subjects."""
-    from zoo.experiments.compare import compare
+    from zoo.commands.compare import compare
 
     print(text.board_summary(compare(folders, out)))
     if out:
@@ -71,7 +71,7 @@ def train(
     plugins: o.Plugins = None,
 ) -> None:
     """Train a recipe into a checkpoint."""
-    from zoo.experiments.train import train
+    from zoo.commands.train import train
 
     if recipe and "=" in recipe and not Path(recipe).is_file():
         overrides, recipe = [recipe, *(overrides or ())], None
@@ -99,7 +99,7 @@ def adapt(
     plugins: o.Plugins = None,
 ) -> None:
     """Adapt a recipe to a new person's unlabelled recording."""
-    from zoo.experiments.train import adapt
+    from zoo.commands.train import adapt
 
     adapt(
         recipe, path, *overrides or (), out=out, dataset=dataset, model=model, adapter=adapter, quick=quick,

@@ -28,7 +28,7 @@ def predict(
     plugins: o.Plugins = None,
 ) -> None:
     """Turn device exports into a timeline."""
-    from zoo.experiments.predict import predict_files, timeline_csv
+    from zoo.commands.predict import predict_files, timeline_csv
 
     table, errors = predict_files(
         paths, checkpoint, out=out, report=report, baseline=baseline, ignore=ignore or (),
@@ -63,7 +63,7 @@ def process(
     plugins: o.Plugins = None,
 ) -> None:
     """Denoise signals or compute features, with no model."""
-    from zoo.experiments.process import process_file
+    from zoo.commands.process import process_file
 
     hints = o.hints(rate, units, columns)
     table = process_file(path, steps, out, signals=signals or (), baseline=baseline, plot=plot, hints=hints)
@@ -90,7 +90,7 @@ def stream(
     plugins: o.Plugins = None,
 ) -> None:
     """Predict live from Lab Streaming Layer."""
-    from zoo.experiments.stream import stream_lines
+    from zoo.commands.stream import stream_lines
 
     lines = stream_lines(
         checkpoint, replay=replay, speed=speed, inlets=inlets or (), units=units or (), ignore=ignore or (),

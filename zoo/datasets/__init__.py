@@ -1,16 +1,32 @@
 """Datasets: a publisher's folder, a manifest or the simulator, as labelled recordings."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from zoo.core.errors import ZooError
 from zoo.core.files import data_home
-from zoo.core.registry import Registry
+from zoo.core.registry import Registry, Traits
 from zoo.datasets.dataset import Dataset
+from zoo.datasets.source import Source
 
-# A dataset is built from its folder and its options. The trait `source` says where the folder comes from:
-# a `source.Source`, instructions for getting it by hand, or nothing when no folder is needed.
-DATASETS = Registry("dataset", __name__, fixed=1)
+
+@dataclass(frozen=True, kw_only=True)
+class DatasetTraits(Traits):
+    """Register a dataset: a function ``(folder, **options)`` that returns a `Dataset`.
+
+    The folder is the one of the dataset's name under ``ZOO_DATA``.
+
+    Args:
+        source: Where the folder comes from: a download, instructions for getting it by hand, or None if the
+            dataset needs no folder.
+    """
+
+    source: Source | str | None = None
+
+
+DATASETS = Registry[DatasetTraits]("dataset", __name__, fixed=1)
+register_dataset = DATASETS.decorator(DatasetTraits)
 
 
 def is_manifest(name: str) -> bool:
@@ -31,7 +47,7 @@ def load_dataset(name: str | Path, **options: Any) -> Dataset:
 
 def download(name: str) -> Path:
     """The dataset's folder under ``ZOO_DATA``, fetched first if it is not there."""
-    source, folder = DATASETS[name].traits.get("source"), data_home() / name
+    source, folder = DATASETS[name].traits.source, data_home() / name
     if source is None or (folder.is_dir() and any(folder.iterdir())):
         return folder
     if isinstance(source, str):

@@ -9,7 +9,7 @@ import numpy as np
 from zoo.core.electrodes import EMOTIV_EPOC
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
 from zoo.datasets.ratings import Rule, rated_label
 from zoo.datasets.trials import Layout, after_baseline, rated_trial, read_mat, signals_of, whole_file
@@ -27,7 +27,7 @@ _BY_HAND = (
 )
 
 
-@DATASETS.register("amigos", source=_BY_HAND)
+@register_dataset("amigos", source=_BY_HAND)
 def amigos(
     folder: Path, task: Rule = "valence", threshold: float | None = None, videos: Literal["short", "all"] = "short"
 ) -> Dataset:

@@ -8,7 +8,7 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITLESS, UNKNOWN_UNIT, Recording, Segment, Signal
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.source import Source
 from zoo.dsp.breathing import find_breaths, unusual_breaths
@@ -22,7 +22,7 @@ _SIGNALS = {"ppg": ("PLETH", UNITLESS), "resp": ("RESP", UNITLESS), "ecg": ("II"
 _FIX = "Restore the publisher's file."
 
 
-@DATASETS.register("bidmc", source=Source("https://physionet.org/files/bidmc/1.0.0/"))
+@register_dataset("bidmc", source=Source("https://physionet.org/files/bidmc/1.0.0/"))
 def bidmc(folder: Path, task: Literal["breathing"] = "breathing") -> Dataset:
     """PPG, ECG and respiration in intensive care; regular and irregular breaths, both rule-derived.
 

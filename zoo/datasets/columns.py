@@ -6,8 +6,8 @@ from typing import Annotated
 from annotated_types import MinLen
 
 from zoo.core.errors import unknown_name
-from zoo.io.numbers import plain
-from zoo.io.text import column_key
+from zoo.io.tables.numbers import plain
+from zoo.io.tables.rows import column_key
 
 Label = str | Annotated[Sequence[str], MinLen(1)]
 Where = Mapping[str, str | int | Sequence[str | int]] | None

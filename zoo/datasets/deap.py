@@ -7,7 +7,7 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
 from zoo.datasets.ratings import Rule, rated_label
 from zoo.datasets.trials import Layout, after_baseline, rated_trial, read_mat, signals_of, whole_file
@@ -34,7 +34,7 @@ _BY_HAND = (
 )
 
 
-@DATASETS.register("deap", source=_BY_HAND)
+@register_dataset("deap", source=_BY_HAND)
 def deap(folder: Path, task: Rule = "valence", threshold: float | None = None) -> Dataset:
     """32 EEG channels, PPG, EDA and more; 32 people who rated 40 music videos."""
     # One file for each person, though both forms may have been unzipped.

@@ -9,7 +9,7 @@ import numpy as np
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
 from zoo.datasets.ratings import Rule, rated_label
 from zoo.datasets.trials import rated_trial, read_mat, signals_of, whole_file
@@ -19,7 +19,7 @@ _SCALE = (1.0, 5.0)
 _BY_HAND = "Apply at zenodo.org/records/546113, and put DREAMER.mat there."
 
 
-@DATASETS.register("dreamer", source=_BY_HAND)
+@register_dataset("dreamer", source=_BY_HAND)
 def dreamer(folder: Path, task: Rule = "valence", threshold: float | None = None) -> Dataset:
     """14 EEG channels and ECG; 23 people who rated 18 film clips from 1 to 5."""
     path = folder / "DREAMER.mat"

@@ -7,7 +7,7 @@ from typing import Literal
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.source import Source
 from zoo.datasets.trials import excerpt, whole
@@ -17,7 +17,7 @@ _FLAT_END_S = 2.0
 _KEPT_S = 60.0
 
 
-@DATASETS.register("eegmat", source=Source("https://physionet.org/files/eegmat/1.0.0/"))
+@register_dataset("eegmat", source=Source("https://physionet.org/files/eegmat/1.0.0/"))
 def eegmat(folder: Path, task: Literal["workload"] = "workload") -> Dataset:
     """19 EEG channels and ECG; 36 people. A minute of rest and a minute of mental arithmetic.
 

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
 from zoo.datasets.ratings import Rule, rated_label
 from zoo.datasets.trials import excerpt, rated_trial, whole_file
@@ -20,7 +20,7 @@ _BY_HAND = (
 )
 
 
-@DATASETS.register("mahnob", source=_BY_HAND)
+@register_dataset("mahnob", source=_BY_HAND)
 def mahnob(folder: Path, task: Rule = "valence", threshold: float | None = None) -> Dataset:
     """32 EEG channels, ECG, EDA, respiration and temperature; 27 people who rated 20 film clips."""
     items = []

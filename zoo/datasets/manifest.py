@@ -18,13 +18,13 @@ from zoo.core.errors import ZooError
 from zoo.core.files import digest
 from zoo.core.progress import log
 from zoo.core.recording import Recording, Segment
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.columns import Label, Where, label_columns, labeller, plain_name
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.io import read_with, source_files
 from zoo.io.hints import DATE_ORDERS, NO_HINTS, Hints
-from zoo.io.text import Row, read_table
-from zoo.io.times import parse_saved_time, time_of_day
+from zoo.io.tables.dates import parse_saved_time, time_of_day
+from zoo.io.tables.rows import Row, read_table
 
 _HINTS = ("rate_hz", "units", "columns")
 _SLACK_S = 6 * 3600
@@ -34,7 +34,7 @@ _RIVAL = re.compile(r"(start|begin|onset|end|stop|offset)(_?(s|secs?|seconds|tim
 _TIME_WORDS = r"(_|t|time|stamp|date|segment|task|in|s|sec|second|ms|min|minute|utc|local|unix|sample|frame)*"
 
 
-@DATASETS.register("manifest")
+@register_dataset("manifest")
 def manifest(path: Path, label: Label = "label", where: Where = None) -> Dataset:
     """Your own study: give the path of its table. `label` names the column that holds the classes.
 

@@ -6,11 +6,11 @@ from typing import Literal
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording, Segment
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.source import Source
 from zoo.io import read
-from zoo.io.wfdb import read_notes
+from zoo.io.formats.wfdb import read_notes
 
 # Each note in turn, with the (label, context, phase) that it starts.
 _NOTES = [
@@ -25,7 +25,7 @@ _NOTES = [
 ]
 
 
-@DATASETS.register("noneeg", source=Source("https://physionet.org/files/noneeg/1.0.0/"))
+@register_dataset("noneeg", source=Source("https://physionet.org/files/noneeg/1.0.0/"))
 def noneeg(folder: Path, task: Literal["stress", "condition"] = "stress") -> Dataset:
     """EDA, temperature, heart rate, SpO2 and motion; 20 people. Walking counts as stress.
 

@@ -8,7 +8,7 @@ from typing import Literal
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, Recording, Signal
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.trials import read_mat, whole
 from zoo.io.decoding import read_text
@@ -25,7 +25,7 @@ _BY_HAND = (
 )
 
 
-@DATASETS.register("sam40", source=_BY_HAND)
+@register_dataset("sam40", source=_BY_HAND)
 def sam40(
     folder: Path, task: Literal["workload", "rating", "condition"] = "workload", baseline: bool = False
 ) -> Dataset:

@@ -10,7 +10,7 @@ import numpy as np
 from zoo.core.bounds import Count, Natural, Positive
 from zoo.core.files import digest
 from zoo.core.recording import Segment
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.columns import Label, Where, labeller
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.ratings import Rule, rated_label
@@ -41,7 +41,7 @@ _ACTIVITY_SHARE = 0.4  # of phase_s
 _FIRST_REST_S = 60
 
 
-@DATASETS.register("simulated")
+@register_dataset("simulated")
 def simulated(
     folder: Path,
     task: Literal[

@@ -6,10 +6,10 @@ from typing import Literal
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import Segment
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.source import Source
-from zoo.io.e4 import read_outline
+from zoo.io.formats.e4 import read_outline
 
 # By session and the first letter of the subject, which tells the study's two protocols apart: how many
 # tags a regular session has, and its (phase, context, label, first tag, last tag).
@@ -49,7 +49,7 @@ _COVERED_SENSORS = ("STRESS", "f07")
 _STORED_TWICE, _FIRST_COPY_S = ("STRESS", "S02"), 1548.0
 
 
-@DATASETS.register("stress-exercise", source=Source("https://physionet.org/files/wearable-device-dataset/1.0.1/"))
+@register_dataset("stress-exercise", source=Source("https://physionet.org/files/wearable-device-dataset/1.0.1/"))
 def stress_exercise(folder: Path, task: Literal["stress", "state"] = "stress") -> Dataset:
     """E4; 34 people under cognitive and social stress. Task `state` adds cycling as `exercise`."""
     items = []

@@ -7,11 +7,11 @@ from typing import Literal
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import Segment
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.datasets.source import Source
-from zoo.io.e4 import read_outline
-from zoo.io.text import read_table
+from zoo.io.formats.e4 import read_outline
+from zoo.io.tables.rows import read_table
 
 _SOURCE = Source(
     "https://raw.githubusercontent.com/italha-d/Stress-Predict-Dataset/f49d2eae603f90c3f0140fbbbae7c0480d651023/",
@@ -30,7 +30,7 @@ _PHASES = [
 ]
 
 
-@DATASETS.register("stress-predict", source=_SOURCE)
+@register_dataset("stress-predict", source=_SOURCE)
 def stress_predict(folder: Path, task: Literal["stress"] = "stress") -> Dataset:
     """E4; 34 people in a Stroop test, an interview and hyperventilation."""
     items = []

@@ -13,7 +13,7 @@ from zoo.core.errors import ZooError
 from zoo.core.files import digest, file_digest
 from zoo.core.recording import Recording, Segment, Signal
 from zoo.datasets.dataset import Item, Stored
-from zoo.io.composite import with_faces
+from zoo.io.formats.composite import with_faces
 
 Layout = Mapping[str, tuple[str, Sequence[str]]]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Segment, Signal
-from zoo.datasets import DATASETS
+from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Stored
 from zoo.io.pickles import read_pickle
 
@@ -39,7 +39,7 @@ _BY_HAND = (
 )
 
 
-@DATASETS.register("wesad", source=_BY_HAND)
+@register_dataset("wesad", source=_BY_HAND)
 def wesad(
     folder: Path, task: Literal["stress", "condition"] = "stress", device: Literal["wrist", "chest"] = "wrist"
 ) -> Dataset:

@@ -1,8 +1,22 @@
 """Splits, metrics and statistics. All of it works on tables with one row per window."""
 
-from zoo.core.registry import Registry
+from dataclasses import dataclass
 
-# A protocol is called as (table, seed, **options) and yields `Fold`s. The table has no labels. Its traits:
-#   cell   the columns within which the score is computed and an adapter adapts
-#   leaks  true if training and test windows may share samples
-PROTOCOLS = Registry("protocol", __name__, fixed=2)
+from zoo.core.registry import Registry, Traits
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtocolTraits(Traits):
+    """Register a protocol: a function ``(table, seed, **options)`` that yields `Fold`s. The table has no labels.
+
+    Args:
+        cell: The columns within which the score is computed and an adapter adapts.
+        leaks: Whether training and test windows may share samples.
+    """
+
+    cell: tuple[str, ...] = ("person",)
+    leaks: bool = False
+
+
+PROTOCOLS = Registry[ProtocolTraits]("protocol", __name__, fixed=2)
+register_protocol = PROTOCOLS.decorator(ProtocolTraits)

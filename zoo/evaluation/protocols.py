@@ -11,7 +11,7 @@ import pandas as pd
 from zoo.core.bounds import Several
 from zoo.core.errors import ZooError
 from zoo.core.registry import split_name
-from zoo.evaluation import PROTOCOLS
+from zoo.evaluation import PROTOCOLS, register_protocol
 
 Half = Literal["all", "odd", "even"]
 BY_PERSON, BY_PERSON_AND_CONTEXT = ("person",), ("person", "context")
@@ -33,14 +33,14 @@ def make_folds(table: pd.DataFrame, protocol: Mapping[str, Any], seed: int) -> l
     folds = [fold for fold in PROTOCOLS.call(name, unlabelled, seed, **options) if fold.test.any()]
     if not folds:
         raise ZooError(f"{name} leaves no window to test on. Check the protocol's options against the dataset.")
-    if PROTOCOLS[name].traits.get("leaks"):
+    if PROTOCOLS[name].traits.leaks:
         return folds
     recordings = table.groupby(["dataset", "recording"], observed=True).ngroup().to_numpy()
     return [_purged(fold, recordings, table.start_s.to_numpy(), table.end_s.to_numpy()) for fold in folds]
 
 
 def cell_columns(protocol: Mapping[str, Any]) -> list[str]:
-    return list(PROTOCOLS[protocol["name"]].traits.get("cell", BY_PERSON))
+    return list(PROTOCOLS[protocol["name"]].traits.cell)
 
 
 def half_of(person: str) -> str:
@@ -81,14 +81,14 @@ def _person_groups(table: pd.DataFrame, seed: int, groups: int | None, half: Hal
         yield f"group{group + 1}", table.person.isin(shuffled[group::groups]).to_numpy()
 
 
-@PROTOCOLS.register("kfold", leaks=True)
+@register_protocol("kfold", leaks=True)
 def kfold(table: pd.DataFrame, seed: int, k: Several = 5) -> Iterator[Fold]:
     """Test on shuffled windows. It leaks, and exists to show by how much."""
     part = np.random.default_rng(seed).permutation(len(table)) % k
     return (Fold(f"part{i + 1}", part != i, part == i) for i in range(k))
 
 
-@PROTOCOLS.register("lopocv")
+@register_protocol("lopocv")
 def lopocv(table: pd.DataFrame, seed: int, k: Several = 5, within_subject: bool = False) -> Iterator[Fold]:
     """Leave out one contiguous k-th of every segment; pooled, or one model per subject."""
     ends = table.groupby("segment").end_s
@@ -100,13 +100,13 @@ def lopocv(table: pd.DataFrame, seed: int, k: Several = 5, within_subject: bool 
             yield Fold(f"{person} period{i + 1}".strip(), rows & (period != i), rows & (period == i))
 
 
-@PROTOCOLS.register("losocv")
+@register_protocol("losocv")
 def losocv(table: pd.DataFrame, seed: int, groups: Several | None = None, subjects: Half = "all") -> Iterator[Fold]:
     """Leave out one subject, or one of `groups` groups of them."""
     return (Fold(name, ~held, held) for name, held in _person_groups(table, seed, groups, subjects))
 
 
-@PROTOCOLS.register("lococv", cell=BY_PERSON_AND_CONTEXT)
+@register_protocol("lococv", cell=BY_PERSON_AND_CONTEXT)
 def lococv(table: pd.DataFrame, seed: int) -> Iterator[Fold]:
     """Leave out one context. Windows without a context are left out of both sides."""
     placed = (table.context != "").to_numpy()
@@ -115,7 +115,7 @@ def lococv(table: pd.DataFrame, seed: int) -> Iterator[Fold]:
         yield Fold(context, placed & ~held, held)
 
 
-@PROTOCOLS.register("loscocv", cell=BY_PERSON_AND_CONTEXT)
+@register_protocol("loscocv", cell=BY_PERSON_AND_CONTEXT)
 def loscocv(table: pd.DataFrame, seed: int, groups: Several | None = None, subjects: Half = "all") -> Iterator[Fold]:
     """Test on one subject in one context; train on other subjects in other contexts."""
     by_context = list(lococv(table, seed))
@@ -124,7 +124,7 @@ def loscocv(table: pd.DataFrame, seed: int, groups: Several | None = None, subje
             yield Fold(f"{name} {fold.name}", fold.train & ~held, fold.test & held)
 
 
-@PROTOCOLS.register("transfer")
+@register_protocol("transfer")
 def transfer(table: pd.DataFrame, seed: int) -> Iterator[Fold]:
     """Test on `test_dataset`; without one, on each of the datasets in turn."""
     if table.dataset.nunique() < 2:

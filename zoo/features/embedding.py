@@ -3,7 +3,7 @@
 import numpy as np
 
 from zoo.core.errors import ZooError
-from zoo.models.backbones import as_pictures, frozen_backbone
+from zoo.models.layers.backbones import as_pictures, frozen_backbone
 
 _PIXELS_PER_BATCH = 8 * 224**2
 

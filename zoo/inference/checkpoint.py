@@ -61,7 +61,7 @@ def load_checkpoint(folder: Path) -> tuple[Config, Fitted]:
         transform = _transform(config.scaling)
         name, options = split_name(config.model)
         # What a model would load at the start of training, the checkpoint's own weights replace.
-        options |= MODELS[name].traits.get("restored", {})
+        options |= MODELS[name].traits.restore_options or {}
         untrained = create_model(name, transform.output(config.inputs), len(config.classes), **options)
     except ZooError as error:
         raise ZooError(f"{folder / CONFIG}: {error} A model from a plugin needs its --plugin.") from error

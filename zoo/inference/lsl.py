@@ -16,9 +16,9 @@ from zoo.core.recording import UNITS, UNKNOWN_UNIT, Signal
 from zoo.inference.pretrained import UNKNOWN, Pretrained
 from zoo.inference.streaming import Stream
 from zoo.io.channels import Channel, sort_channels
-from zoo.io.clock import typical_period
 from zoo.io.hints import NO_HINTS
 from zoo.io.plausible import doubt
+from zoo.io.timestamps import typical_period
 from zoo.io.units import convert, convertible, spellings
 
 # Other spellings of a stream's type than the signal's own name.

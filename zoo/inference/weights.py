@@ -1,14 +1,18 @@
 """Weights as safetensors or skops, never pickle. Loading is strict, and runs no code from the file."""
 
+import io
+import json
 import warnings
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.models import is_network
 
 NETWORK_FILE, ESTIMATOR_FILE = "model.safetensors", "model.skops"
+_SCHEMA = "schema.json"
 # Plain data that fitting adds to an estimator, beyond what skops trusts by itself.
 _FITTED_TYPES = (
     "numpy.dtype",
@@ -26,8 +30,6 @@ def dump_weights(model: Any) -> bytes:
         from safetensors.torch import save
 
         return save({key: value.detach().cpu().contiguous().clone() for key, value in model.state_dict().items()})
-    from zipfile import ZIP_DEFLATED
-
     from skops.io import dumps
 
     return dumps(model, compression=ZIP_DEFLATED)
@@ -63,12 +65,13 @@ def _load_network(network: Any, path: Path) -> Any:
 
 def _load_estimator(untrained: Any, path: Path) -> Any:
     from sklearn.exceptions import InconsistentVersionWarning
-    from skops.io import dumps, get_untrusted_types, load
+    from skops.io import dumps, get_untrusted_types, loads
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InconsistentVersionWarning)  # a paragraph for each part of a pipeline
         # The registered model says which classes may appear; the file has no say.
-        estimator = load(path, trusted=[*_FITTED_TYPES, *get_untrusted_types(data=dumps(untrained))])
+        own_types = get_untrusted_types(data=dumps(untrained))
+        estimator = loads(_relocated(path, own_types), trusted=[*_FITTED_TYPES, *own_types])
     if other := next((one.message for one in caught if isinstance(one.message, InconsistentVersionWarning)), None):
         log.warning(
             "%s: was saved with scikit-learn %s, and this is %s. If it fails, install that version.",
@@ -77,6 +80,22 @@ def _load_estimator(untrained: Any, path: Path) -> Any:
     if _kinds(estimator) != _kinds(untrained):
         raise ZooError(f"{path}: holds another kind of model than config.json names. Use the files of one checkpoint.")
     return estimator
+
+
+def _relocated(path: Path, own_types: list[str]) -> bytes:
+    """The skops file, with each of the model's own classes found by its name, whatever module held it at the time."""
+    modules = {name: module for module, _, name in (dotted.rpartition(".") for dotted in own_types)}
+
+    def relocate(node: dict[str, Any]) -> dict[str, Any]:
+        name = node.get("__class__")
+        return node | {"__module__": modules[name]} if isinstance(name, str) and name in modules else node
+
+    relocated = io.BytesIO()
+    with ZipFile(path) as stored, ZipFile(relocated, "w") as copy:
+        for name in stored.namelist():
+            content = stored.read(name)
+            copy.writestr(name, json.dumps(json.loads(content, object_hook=relocate)) if name == _SCHEMA else content)
+    return relocated.getvalue()
 
 
 def _kinds(estimator: Any) -> list[str]:

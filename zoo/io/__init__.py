@@ -2,8 +2,9 @@
 
 import logging
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +14,7 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording
-from zoo.core.registry import Registry
+from zoo.core.registry import Registry, Traits
 from zoo.io.channels import in_unit
 from zoo.io.hints import Hints
 from zoo.io.limits import check_size
@@ -22,9 +23,24 @@ from zoo.io.plausible import RATES_HZ, doubt
 if TYPE_CHECKING:
     from mne.io import BaseRaw
 
-# A reader has the trait `files`: for a path in its format, the files that it would read; otherwise none.
-# One with the trait `fallback` is asked last. One with a parameter `hints` is given the user's `Hints`.
-READERS = Registry("reader", __name__, fixed=1)
+
+@dataclass(frozen=True, kw_only=True)
+class ReaderTraits(Traits):
+    """Register a reader: a function from a path to a `Recording`.
+
+    One with a parameter ``hints`` is given the user's `Hints`; another's signals are converted to the stated units.
+
+    Args:
+        files: For a path in its format, the files that it would read; for any other path, none.
+        fallback: Whether it is asked only after the other readers.
+    """
+
+    files: Callable[[Path], list[Path]]
+    fallback: bool = False
+
+
+READERS = Registry[ReaderTraits]("reader", __name__, fixed=1)
+register_reader = READERS.decorator(ReaderTraits)
 
 
 def read(
@@ -49,7 +65,7 @@ def read_with(source: "str | Path | BaseRaw", hints: Hints) -> Recording:
         with _each_message_once(), np.errstate(all="ignore"):
             where, recording = str(path), read_file(path, hints)
     elif hasattr(source, "annotations") and hasattr(source, "n_times"):
-        from zoo.io.raw import from_raw
+        from zoo.io.formats.fif import from_raw
 
         where = "The Raw"
         recording = from_raw(source, hints, where)
@@ -110,8 +126,8 @@ def _unreadable(path: Path, error: OSError) -> ZooError:
 
 def _detect(path: Path) -> tuple[str, list[Path]]:
     try:
-        for name in sorted(READERS.names(), key=lambda name: READERS[name].traits.get("fallback", False)):
-            if files := READERS[name].traits["files"](path):
+        for name in sorted(READERS.names(), key=lambda name: READERS[name].traits.fallback):
+            if files := READERS[name].traits.files(path):
                 return name, files
         if not path.exists():
             raise ZooError(f"{path}: no such file or folder. Check the path.")
@@ -130,7 +146,7 @@ def _is_wrapper(reader: str) -> bool:
 
 
 def _recordings_in(folder: Path) -> int:
-    readers = [READERS[name].traits["files"] for name in READERS.names()]
+    readers = [READERS[name].traits.files for name in READERS.names()]
     with suppress(OSError, ZooError):
         return sum(any(files(entry) for files in readers) for entry in folder.glob("[!.]*"))
     return 0

@@ -11,9 +11,9 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.io.hints import TIME, Hints
-from zoo.io.numbers import plain
 from zoo.io.plausible import doubt
-from zoo.io.text import column_key
+from zoo.io.tables.numbers import plain
+from zoo.io.tables.rows import column_key
 from zoo.io.units import convert, convertible, is_resistance
 
 # Whole names, without their separators, so that eda_quality or ppg_peaks are not taken for the signal.

@@ -1,29 +1,41 @@
-"""The model registry. Every module in this folder is imported when needed, so a new model is one file."""
+"""The model registry. Every module under this folder is imported when needed, so a new model is one file."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from zoo.core.errors import ZooError
-from zoo.core.registry import F, Registry
+from zoo.core.registry import Registry, Traits
 from zoo.core.windows import Input
 
-# A model's traits:
-#   weighted          false if it takes no class weights
-#   rest_first        true if it takes the first class for rest, and the second for arousal
-#   wraps             true if its option `base` names another model
-#   signals_optional  true if it answers from any subset of its signals; a benchmark then knocks some out
-MODELS = Registry("model", __name__, fixed=2)
 
-
-def register_model(name: str) -> Callable[[F], F]:
-    """Register a class or function that is called as ``(inputs, n_classes, **options)``.
+@dataclass(frozen=True, kw_only=True)
+class ModelTraits(Traits):
+    """Register a model: a class or function that is called as ``(inputs, n_classes, **options)``.
 
     It gives either a scikit-learn classifier, or an ``nn.Module`` whose ``forward`` maps a dict of
-    ``(batch, channels, samples)`` tensors to logits and whose ``encode`` maps it to ``(batch, width)``.
+    ``(batch, channels, samples)`` tensors to logits, as ``head(encode(batch))``.
+
+    Args:
+        takes_class_weights: False for an estimator that cannot weigh its classes.
+        signals_optional: Whether it answers from any subset of its signals. A benchmark then knocks some out.
+        rest_first: Whether it takes the first class for rest and the second for arousal.
+        wraps_base: Whether its option ``base`` names another model.
+        quick: The options that ``--quick`` puts in place of the recipe's.
+        restore_options: The options that replace the stored ones when a checkpoint is loaded, such as one that
+            stops a backbone from downloading weights that the checkpoint holds anyway.
     """
-    if not isinstance(name, str):
-        raise ZooError('register_model needs the name of the model. Write @register_model("my_model").')
-    return MODELS.register(name)
+
+    takes_class_weights: bool = True
+    signals_optional: bool = False
+    rest_first: bool = False
+    wraps_base: bool = False
+    quick: Mapping[str, Any] | None = None
+    restore_options: Mapping[str, Any] | None = None
+
+
+MODELS = Registry[ModelTraits]("model", __name__, fixed=2)
+register_model = MODELS.decorator(ModelTraits)
 
 
 def create_model(name: str, inputs: Mapping[str, Input], n_classes: int = 2, **options: Any) -> Any:
@@ -41,8 +53,3 @@ def list_models() -> list[str]:
 def is_network(model: Any) -> bool:
     # Asked without importing torch, which runs of classical models never need.
     return hasattr(model, "state_dict")
-
-
-def takes_any_signals(name: str) -> bool:
-    """Whether the model itself, without signal dropout, is made to answer from any subset of its signals."""
-    return bool(MODELS[name].traits.get("signals_optional"))

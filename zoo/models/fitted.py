@@ -8,7 +8,7 @@ import numpy as np
 
 from zoo.core.windows import FEATURES, Input, Windows, flatten
 from zoo.models import is_network
-from zoo.models.estimator import estimator_logits
+from zoo.models.estimators.interface import estimator_logits
 
 LIMIT_SD = 6.0
 _BATCH = 256

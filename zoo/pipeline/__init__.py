@@ -1,17 +1,46 @@
 """Named steps from a `Recording` to `Windows`. They see one recording and no label, so they can be cached."""
 
-from zoo.core.registry import Registry
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
 
-# A step is called as (flow, **options) and returns the next `Flow`. Its traits:
-# (Where one is a function of the options, a constant may stand for it.)
-#   on        "signals" (before the windows are cut), "windows" (after), "cut" (it cuts them),
-#             "uncut" (it makes a signal of them again) or "either"
-#   features  true if it turns the windows into features, from whichever signals there are
-#   signal    the one signal that it works on; a pipeline that makes features skips it if that is absent
-#   history   options -> how many seconds back it looks; None, the default, if it looks ahead or without limit
-#   uses      options -> what it takes from the person at large: "none", "past" or "all-unlabelled"
-#   reads     options -> the signals that it takes from `flow.source`, though the recipe does not list them
-#   baseline  options -> whether it reads `flow.baseline`
-#   files     options -> the files that it reads, whose content is then part of the cache key
-#   quick     the options that `--quick` puts in place of the recipe's (a model may have it too); None to skip it
-STEPS = Registry("step", __name__, fixed=1)
+from zoo.core.registry import Registry, Traits
+
+Options = Mapping[str, Any]
+Uses = Literal["none", "past", "all-unlabelled"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StepTraits(Traits):
+    """Register a pipeline step: a function ``(state, **options)`` that returns the next `PipelineState`.
+
+    `uses`, `history_s`, `takes_baseline`, `reads` and `files` may each be a function of the step's options.
+
+    Args:
+        on: Where it stands. ``signals`` is before the cut into windows, ``windows`` after it, and ``either`` on
+            both sides. ``cut`` makes the windows, and ``uncut`` turns them into a signal again.
+        makes_features: Whether it turns the windows into features, from whichever signals there are.
+        signal: The one signal that it works on. A pipeline that makes features skips the step if that is absent.
+        uses: What it takes from the wearer outside a window: ``none``, their ``past``, or ``all-unlabelled``.
+        history_s: How many seconds it looks back. None if it looks ahead or without limit, and so cannot stream.
+        takes_baseline: Whether it reads the companion recording, ``state.baseline``.
+        reads: The signals that it takes from ``state.source``, though the recipe does not list them.
+        files: The files that it reads, whose content is then part of the cache key.
+        quick: The options that ``--quick`` puts in place of the recipe's.
+        skipped_when_quick: Whether ``--quick`` leaves the step out.
+    """
+
+    on: Literal["signals", "windows", "either", "cut", "uncut"]
+    makes_features: bool = False
+    signal: str | None = None
+    uses: Uses | Callable[[Options], Uses] = "none"
+    history_s: float | Callable[[Options], float | None] | None = None
+    takes_baseline: bool | Callable[[Options], bool] = False
+    reads: Sequence[str] | Callable[[Options], Sequence[str]] = ()
+    files: Sequence[str] | Callable[[Options], Sequence[str]] = ()
+    quick: Options | None = None
+    skipped_when_quick: bool = False
+
+
+STEPS = Registry[StepTraits]("step", __name__, fixed=1)
+register_step = STEPS.decorator(StepTraits)

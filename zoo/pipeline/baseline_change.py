@@ -9,19 +9,19 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITLESS, Signal
 from zoo.core.windows import CHANGE, FEATURES
 from zoo.dsp.gaps import bridge
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
 
 _FRAME_S = 1.0
 _FLOOR = 1e-3  # of the strongest frequency's power, so that what a filter took out stays out
 
 
-@STEPS.register(
+@register_step(
     "baseline_change",
     on="either",
     uses="past",
-    baseline=True,
-    history=0.0,
+    takes_baseline=True,
+    history_s=0.0,
 )
 def baseline_change(flow: Flow) -> Flow:
     """Add how the wearer differs from their companion baseline; without a baseline, that is a gap.

@@ -13,7 +13,7 @@ from zoo.core.windows import Frames, Input
 from zoo.dsp.heart import beat_rate, resting_rate
 from zoo.dsp.quality import matched
 from zoo.dsp.statistics import span_count, span_mean
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
 from zoo.pipeline.sensors import sensor
 
@@ -34,7 +34,7 @@ def _beats(flow: Flow, source: str) -> tuple[Signal, np.ndarray]:
     return signal, signal.start_s + _DETECTORS[name](signal.data[0], signal.rate_hz)
 
 
-@STEPS.register("heart_rate", on="signals")
+@register_step("heart_rate", on="signals")
 def heart_rate(flow: Flow, source: str = "ppg", rate_hz: Positive = 4.0) -> Flow:
     """Make the signal hr, beat by beat, from ppg, ecg, or one channel such as ecg.II."""
     signal, beats_s = _beats(flow, source)
@@ -47,7 +47,7 @@ def heart_rate(flow: Flow, source: str = "ppg", rate_hz: Positive = 4.0) -> Flow
     return flow.with_signals({"hr": Signal(bpm, rate_hz, UNITS["hr"], ("hr",), first / rate_hz)})
 
 
-@STEPS.register("beat_agreement", on="windows", features=True)
+@register_step("beat_agreement", on="windows", makes_features=True)
 def beat_agreement(flow: Flow, source: str, reference: str, tolerance_s: Positive = 0.15) -> Flow:
     """The R-peak quality index of one channel against another, and Bland-Altman limits of their rates.
 
@@ -70,7 +70,7 @@ def beat_agreement(flow: Flow, source: str, reference: str, tolerance_s: Positiv
     )
 
 
-@STEPS.register("normalise_pulse", on="either", signal="ppg", uses="past", baseline=lambda options: True)
+@register_step("normalise_pulse", on="either", signal="ppg", uses="past", takes_baseline=True)
 def normalise_pulse(flow: Flow, beat_samples: Count = 64, baseline_s: Positive | None = None) -> Flow:
     """Resample the PPG so that everyone's resting beat has the same number of samples.
 

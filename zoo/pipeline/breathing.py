@@ -16,10 +16,10 @@ from zoo.dsp.breathing import breathing_wave, find_breaths
 from zoo.dsp.statistics import span_count
 from zoo.features import breathing
 from zoo.features.traces import on_grid
-from zoo.io.text import read_table
-from zoo.pipeline import STEPS
+from zoo.io.tables.rows import read_table
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
-from zoo.pipeline.sensors import in_unit, sensor, whole_recording
+from zoo.pipeline.sensors import in_unit, sensor
 from zoo.pipeline.skin import PARTS, SparseParts, with_parts
 from zoo.pipeline.windowing import LABEL_START, TooShortError
 
@@ -34,7 +34,7 @@ def _wave(flow: Flow) -> Signal:
     return on_grid(wave, _WAVE_HZ, causal=False)
 
 
-@STEPS.register("breath_windows", on="cut")
+@register_step("breath_windows", on="cut")
 def breath_windows(flow: Flow, breaths: Several = 5) -> Flow:
     """Windows of some breaths in the PPG, one breath apart. Each ends at its last peak, which decides the label."""
     wave = _wave(flow)
@@ -52,7 +52,7 @@ def breath_windows(flow: Flow, breaths: Several = 5) -> Flow:
     return replace(flow, windows=windows)
 
 
-@STEPS.register("breath_features", on="windows", features=True)
+@register_step("breath_features", on="windows", makes_features=True)
 def breath_features(flow: Flow) -> Flow:
     """Lee's 11 features of the breathing in the PPG: its areas, length, and peaks' and troughs' heights and timing."""
     wave = _wave(flow)
@@ -90,7 +90,7 @@ def _times_of(name: str, timelines: dict[str, list[float]]) -> list[float]:
     return timelines[found[0]]
 
 
-@STEPS.register("remove_breath_responses", on="signals", uses=whole_recording)
+@register_step("remove_breath_responses", on="signals", uses="all-unlabelled")
 def remove_breath_responses(
     flow: Flow,
     breaths: BreathTimes = None,

@@ -11,9 +11,8 @@ from zoo.core.recording import UNITLESS, UNITS, Signal
 from zoo.dsp.filters import butterworth
 from zoo.dsp.gaps import bridge_short
 from zoo.features.traces import on_grid
-from zoo.pipeline import STEPS
+from zoo.pipeline import Options, register_step
 from zoo.pipeline.flow import Flow
-from zoo.pipeline.sensors import whole_recording
 
 _SLOWEST_PERIOD_S = 4.0
 
@@ -26,7 +25,7 @@ def _chosen(flow: Flow, names: list[str] | None) -> dict[str, Signal]:
     return {name: signal for name, signal in flow.recording.signals.items() if names is None or name in names}
 
 
-@STEPS.register("resample", on="signals", history=lambda options: _SLOWEST_PERIOD_S if options["causal"] else None)
+@register_step("resample", on="signals", history_s=lambda options: _SLOWEST_PERIOD_S if options["causal"] else None)
 def resample(flow: Flow, rate_hz: Positive | dict[str, Positive], causal: bool = False) -> Flow:
     """Bring every signal to one rate, or each named signal to its own."""
     rates = rate_hz if isinstance(rate_hz, dict) else dict.fromkeys(flow.recording.signals, rate_hz)
@@ -34,12 +33,12 @@ def resample(flow: Flow, rate_hz: Positive | dict[str, Positive], causal: bool =
     return flow.with_signals({name: on_grid(signal, rates[name], causal=causal) for name, signal in chosen.items()})
 
 
-def _settling_s(options: dict) -> float | None:
+def _settling_s(options: Options) -> float | None:
     # The slowest pole has died away to about a millionth by then.
     return 1.5 * (options["order"] + 1) / (options["low_hz"] or options["high_hz"]) if options["causal"] else None
 
 
-@STEPS.register("filter", on="signals", history=_settling_s)
+@register_step("filter", on="signals", history_s=_settling_s)
 def band_filter(
     flow: Flow,
     low_hz: Positive | None = None,
@@ -59,7 +58,7 @@ def band_filter(
     return flow.with_signals(filtered)
 
 
-@STEPS.register("fill_gaps", on="signals")
+@register_step("fill_gaps", on="signals")
 def fill_gaps(flow: Flow, max_s: Positive = 0.25, signals: list[str] | None = None) -> Flow:
     """Draw straight lines across gaps of up to `max_s`. Longer ones, and those at the ends, stay gaps."""
     chosen = _chosen(flow, signals)
@@ -67,7 +66,7 @@ def fill_gaps(flow: Flow, max_s: Positive = 0.25, signals: list[str] | None = No
     return flow.with_signals({name: replace(chosen[name], data=data) for name, data in filled.items()})
 
 
-@STEPS.register("rescale", on="signals", uses=whole_recording)
+@register_step("rescale", on="signals", uses="all-unlabelled")
 def rescale(flow: Flow, by: Literal["range", "peak"] = "range", signals: list[str] | None = None) -> Flow:
     """Bring each channel of the whole recording to the range from 0 to 1, or divide it by its largest size."""
     scaled = {}

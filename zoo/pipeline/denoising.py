@@ -9,9 +9,9 @@ import numpy as np
 from zoo import dsp
 from zoo.core.bounds import Count, Positive, Share
 from zoo.core.errors import ZooError, unknown_name
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
-from zoo.pipeline.sensors import aligned, changed, sensor, whole_recording
+from zoo.pipeline.sensors import aligned, changed, sensor
 
 
 def _present(flow: Flow, names: Sequence[str]) -> list[str]:
@@ -23,7 +23,7 @@ def _present(flow: Flow, names: Sequence[str]) -> list[str]:
     return found
 
 
-@STEPS.register("notch", on="signals")
+@register_step("notch", on="signals")
 def notch(
     flow: Flow, line_hz: Positive, width_hz: Positive = 2.0, signals: Sequence[str] = ("eeg", "ecg", "emg", "eog")
 ) -> Flow:
@@ -33,7 +33,7 @@ def notch(
     return flow
 
 
-@STEPS.register("wavelet_denoise", on="signals", uses=whole_recording)
+@register_step("wavelet_denoise", on="signals", uses="all-unlabelled")
 def wavelet_denoise(flow: Flow, signals: Sequence[Literal["ppg", "eda", "emg"]] = ("ppg", "eda", "emg")) -> Flow:
     """Soft wavelet thresholds, with Gasparini's settings for PPG, EDA and EMG."""
     for name in _present(flow, signals):
@@ -41,7 +41,7 @@ def wavelet_denoise(flow: Flow, signals: Sequence[Literal["ppg", "eda", "emg"]] 
     return flow
 
 
-@STEPS.register("anc", on="signals")
+@register_step("anc", on="signals")
 def anc(flow: Flow, order: Count = 10, memory_s: Positive = 8.0, causal: bool = False) -> Flow:
     """Cancel from the PPG the motion that the accelerometer records."""
     acc = aligned(sensor(flow, "acc"), flow.recording["ppg"])
@@ -66,39 +66,39 @@ def _split_reference(flow: Flow, reference: str | list[str]) -> tuple[Flow, np.n
     return flow.with_signals({"eeg": replace(eeg, data=eeg.data[scalp], channels=channels)}), np.array(rows)
 
 
-@STEPS.register("cica", on="signals", uses=whole_recording)
+@register_step("cica", on="signals", uses="all-unlabelled")
 def cica(flow: Flow, reference: str | list[str], min_correlation: Share = 0.2) -> Flow:
     """Take from the EEG the independent components that resemble a noise reference: EEG channels, or a signal."""
     flow, noise = _split_reference(flow, reference)
     return changed(flow, "eeg", dsp.cica, reference=noise, min_correlation=min_correlation)
 
 
-@STEPS.register("spectral_cancel", on="signals")
+@register_step("spectral_cancel", on="signals")
 def spectral_cancel(flow: Flow, reference: str | list[str], frame_s: Positive = 4.0, ratio: Positive = 6.0) -> Flow:
     """Take from the EEG the frequencies that dominate a noise reference (Nordin)."""
     flow, noise = _split_reference(flow, reference)
     return changed(flow, "eeg", dsp.spectral_cancel, reference=noise, frame_s=frame_s, ratio=ratio)
 
 
-@STEPS.register("wavelet_ica", on="signals", uses=whole_recording)
+@register_step("wavelet_ica", on="signals", uses="all-unlabelled")
 def wavelet_ica(flow: Flow, threshold: Positive = 1.0) -> Flow:
     """Take blinks and muscle bursts from the EEG by wavelet-enhanced ICA."""
     return changed(flow, "eeg", dsp.wavelet_ica, threshold=threshold)
 
 
-@STEPS.register("asr", on="signals", uses=whole_recording, quick=None)
+@register_step("asr", on="signals", uses="all-unlabelled", skipped_when_quick=True)
 def asr(flow: Flow, cutoff: Positive = 20.0) -> Flow:
     """Rebuild bursts in the EEG by artifact subspace reconstruction. Needs the eeg extra."""
     return changed(flow, "eeg", dsp.asr, cutoff=cutoff)
 
 
-@STEPS.register("emg_envelope", on="signals")
+@register_step("emg_envelope", on="signals")
 def emg_envelope(flow: Flow, length_s: Positive = 0.39) -> Flow:
     """Replace the EMG by its moving root mean square."""
     return changed(flow, "emg", dsp.emg_envelope, length_s=length_s)
 
 
-@STEPS.register("stride_frequency", on="windows", features=True, signal="emg")
+@register_step("stride_frequency", on="windows", makes_features=True, signal="emg")
 def stride_frequency(flow: Flow) -> Flow:
     """Strides per second in each window, from each channel of the raw EMG."""
     emg, spans = flow.recording["emg"], zip(flow.cut.start_s, flow.cut.end_s, strict=True)

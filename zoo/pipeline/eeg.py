@@ -14,14 +14,14 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import Signal
 from zoo.features import bands as spectra
 from zoo.features import entropy, intensity, scalp
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
 
 Bands = Annotated[Mapping[str, tuple[Positive, Positive]], MinLen(1)]
 Names = Annotated[Sequence[str], MinLen(1)]
 
 
-@STEPS.register("electrodes", on="signals", signal="eeg", history=0.0)
+@register_step("electrodes", on="signals", signal="eeg", history_s=0.0)
 def electrodes(flow: Flow, names: Names | None = None, reference: Literal["recorded", "average"] = "recorded") -> Flow:
     """Keep the named EEG channels, in that order, and optionally subtract their average.
 
@@ -68,14 +68,14 @@ def _with(flow: Flow, kinds: Sequence[str], sites: Sequence[str], values: np.nda
     return flow.with_features(dict(zip(names, values.reshape(len(values), -1).T, strict=True)))
 
 
-@STEPS.register("band_power", on="windows", features=True, signal="eeg", history=0.0)
+@register_step("band_power", on="windows", makes_features=True, signal="eeg", history_s=0.0)
 def band_power(flow: Flow, bands: Bands | None = None) -> Flow:
     """Log10 power of each EEG channel in each band; by default delta, theta, alpha, beta and gamma."""
     eeg, bands = flow.recording["eeg"], bands or spectra.BANDS
     return _with(flow, list(bands), eeg.channels, np.log10(powers(flow, eeg, list(bands.values()))))
 
 
-@STEPS.register("band_intensity", on="windows", features=True, signal="eeg", history=0.0)
+@register_step("band_intensity", on="windows", makes_features=True, signal="eeg", history_s=0.0)
 def band_intensity(flow: Flow) -> Flow:
     """Kalimeri's 13 features of each EEG channel: summed FFT magnitude in six bands, their shares and entropy."""
     eeg = flow.recording["eeg"]
@@ -83,7 +83,7 @@ def band_intensity(flow: Flow) -> Flow:
     return _with(flow, intensity.KINDS, eeg.channels, values)
 
 
-@STEPS.register("scalp_power", on="windows", features=True, signal="eeg", history=0.0)
+@register_step("scalp_power", on="windows", makes_features=True, signal="eeg", history_s=0.0)
 def scalp_power(flow: Flow, bands: Bands | None = None, sites: Names = TEN_TWENTY) -> Flow:
     """Log10 band power, interpolated from any montage to fixed sites on the scalp."""
     eeg, bands, sites = on_scalp(flow), bands or spectra.BANDS, [electrode(name) or name for name in sites]
@@ -92,7 +92,7 @@ def scalp_power(flow: Flow, bands: Bands | None = None, sites: Names = TEN_TWENT
     return _with(flow, [f"scalp-{band}" for band in bands], sites, values)
 
 
-@STEPS.register("band_covariance", on="windows", features=True, signal="eeg", history=0.0)
+@register_step("band_covariance", on="windows", makes_features=True, signal="eeg", history_s=0.0)
 def band_covariance(flow: Flow, bands: Bands | None = None, shrinkage: Share = 0.01) -> Flow:
     """The matrix logarithm of the EEG channels' covariance in each band. Centring it aligns people."""
     eeg, bands = _by_name(flow), bands or spectra.BANDS
@@ -103,7 +103,7 @@ def band_covariance(flow: Flow, bands: Bands | None = None, shrinkage: Share = 0
     return _with(flow, [f"cov-{band}" for band in bands], pairs, values)
 
 
-@STEPS.register("conditional_entropy", on="windows", features=True, signal="eeg", history=0.0)
+@register_step("conditional_entropy", on="windows", makes_features=True, signal="eeg", history_s=0.0)
 def conditional_entropy(flow: Flow) -> Flow:
     """For each pair of EEG channels, the entropy in nats that is left in one when the other is known."""
     eeg = _by_name(flow)

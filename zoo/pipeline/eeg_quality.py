@@ -6,14 +6,14 @@ import numpy as np
 
 from zoo.core.bounds import Positive
 from zoo.core.recording import UNITS
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import OK, Flow
 
 _FLAT_S = 0.5
 _FLAT_UV = 1.0  # a filter leaves some ripple on a flat line; a scalp gives several times this
 
 
-@STEPS.register("eeg_quality", on="windows", history=0.0)
+@register_step("eeg_quality", on="windows", history_s=0.0)
 def eeg_quality(flow: Flow, max_uv: Positive = 1000.0) -> Flow:
     """Mark windows whose EEG has a gap, 0.5 s flat on over a quarter of its channels, or a swing above `max_uv`.
 

@@ -11,18 +11,18 @@ from zoo.core.errors import ZooError, import_extra
 from zoo.core.landmarks import LANDMARK_CHANNELS, LANDMARKS
 from zoo.core.recording import Signal
 from zoo.features import embedding, face
-from zoo.models import backbones
-from zoo.pipeline import STEPS
+from zoo.models.layers import backbones
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
 from zoo.pipeline.images import Size, weight_files
 
 _ZOOM = 3  # dlib answers in whole pixels
 
 
-@STEPS.register("face_landmarks", on="signals", files=lambda options: [options["model"]])
+@register_step("face_landmarks", on="signals", files=lambda options: [options["model"]])
 def face_landmarks(flow: Flow, model: str) -> Flow:
     """Make the signal face from a video's face_image. `model` is the path of dlib's 68-point shape predictor."""
-    from zoo.io.video import MARGIN
+    from zoo.io.formats.video import MARGIN
 
     dlib, pictures, path = import_extra("dlib", "face"), flow.recording["face_image"], Path(model).expanduser()
     fix = "Set model to dlib's shape_predictor_68_face_landmarks.dat, unpacked."
@@ -59,7 +59,7 @@ def _summarised(flow: Flow, like: Signal, values: np.ndarray, group: str, names:
     return flow.with_features(features)
 
 
-@STEPS.register("face_geometry", on="windows", features=True, signal="face")
+@register_step("face_geometry", on="windows", makes_features=True, signal="face")
 def face_geometry(flow: Flow) -> Flow:
     """The mean, 95th percentile and SD of 30 distances and areas in the face, relative to its size."""
     signal = flow.recording["face"]
@@ -70,8 +70,8 @@ def face_geometry(flow: Flow) -> Flow:
     return _summarised(flow, signal, np.column_stack(list(measures.values())), "face", list(measures))
 
 
-@STEPS.register(
-    "face_embedding", on="windows", features=True, signal="face_image", files=weight_files, quick=backbones.QUICK
+@register_step(
+    "face_embedding", on="windows", makes_features=True, signal="face_image", files=weight_files, quick=backbones.QUICK
 )
 def face_embedding(
     flow: Flow, backbone: str = backbones.DEFAULT, weights: str = backbones.PRETRAINED, input_size: Size | None = None

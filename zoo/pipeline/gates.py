@@ -11,7 +11,7 @@ from zoo import dsp
 from zoo.core.bounds import NonNegative, Positive
 from zoo.core.recording import UNITS, Signal
 from zoo.dsp.statistics import span_count
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
 from zoo.pipeline.sensors import aligned, in_unit, sensor
 
@@ -33,7 +33,7 @@ def _gated(flow: Flow, flags: np.ndarray, sensors: Sequence[str], signals: Seque
     return flow.with_signals(gated)
 
 
-@STEPS.register("gate_motion", on="signals")
+@register_step("gate_motion", on="signals")
 def gate_motion(
     flow: Flow,
     max_g: Positive = 0.1,
@@ -49,7 +49,7 @@ def gate_motion(
     return _gated(flow, flags, sensors, signals)
 
 
-@STEPS.register("gate_pressure", on="signals")
+@register_step("gate_pressure", on="signals")
 def gate_pressure(
     flow: Flow,
     min_contact: NonNegative,

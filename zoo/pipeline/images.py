@@ -14,8 +14,8 @@ from zoo.features import embedding
 from zoo.features.bands import BANDS
 from zoo.features.scalp import topomaps
 from zoo.features.spectrogram import spectrogram_image
-from zoo.models import backbones
-from zoo.pipeline import STEPS
+from zoo.models.layers import backbones
+from zoo.pipeline import register_step
 from zoo.pipeline.eeg import on_scalp, powers
 from zoo.pipeline.flow import Flow
 
@@ -26,7 +26,7 @@ _LOG_POWER_RANGE = (-0.5, 2.5)  # log10 µV²: black and full colour
 _QUICK = {"size": 16}
 
 
-@STEPS.register("topomap", on="windows", history=0.0, quick=_QUICK)
+@register_step("topomap", on="windows", history_s=0.0, quick=_QUICK)
 def topomap(
     flow: Flow,
     size: Size = 32,
@@ -48,7 +48,7 @@ def topomap(
     return flow.with_images("topomap", np.clip(images, 0, 1, out=images))
 
 
-@STEPS.register("spectrogram", on="windows", history=0.0, quick=_QUICK)
+@register_step("spectrogram", on="windows", history_s=0.0, quick=_QUICK)
 def spectrogram(flow: Flow, size: Size = 64, frame_s: Positive = 4.0) -> Flow:
     """A spectrogram picture of each of the ECG and PPG (0-5 Hz) and the EDA (0-2 Hz), from its first channel."""
     for name, high_hz in _HIGH_HZ.items():
@@ -65,7 +65,7 @@ def weight_files(options: Mapping[str, Any]) -> list[str]:
     return [options.get("weights", backbones.PRETRAINED)]
 
 
-@STEPS.register("embed", on="windows", features=True, history=0.0, files=weight_files, quick=backbones.QUICK)
+@register_step("embed", on="windows", makes_features=True, history_s=0.0, files=weight_files, quick=backbones.QUICK)
 def embed(
     flow: Flow, backbone: str = backbones.DEFAULT, weights: str = backbones.PRETRAINED, input_size: Size | None = None
 ) -> Flow:

@@ -10,12 +10,11 @@ from zoo.core.errors import ZooError
 from zoo.core.windows import FEATURES
 from zoo.features import body, wrist
 from zoo.features.faults import signal_faults
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
-from zoo.pipeline.sensors import whole_recording
 
 
-@STEPS.register("modality_features", on="windows", features=True, uses=whole_recording)
+@register_step("modality_features", on="windows", makes_features=True, uses="all-unlabelled")
 def modality_features(flow: Flow) -> Flow:
     """The wrist features, and those of whichever there are of ECG, respiration, EMG and EOG."""
     recording, times_s = flow.recording, (flow.cut.start_s, flow.cut.end_s)
@@ -26,7 +25,7 @@ def modality_features(flow: Flow) -> Flow:
     return flow.with_features(features) if features else flow
 
 
-@STEPS.register("drop_invalid", on="windows", uses=whole_recording)
+@register_step("drop_invalid", on="windows", uses="all-unlabelled")
 def drop_invalid(flow: Flow, min_plausible: Share = 0.7) -> Flow:
     """Make gaps of a modality's features in windows with saturated EDA, implausible beats, or an EOG without blinks.
 

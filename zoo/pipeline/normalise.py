@@ -11,19 +11,19 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITLESS
 from zoo.core.windows import FEATURES
 from zoo.dsp.statistics import trailing_mean
-from zoo.pipeline import STEPS
+from zoo.pipeline import Uses, register_step
 from zoo.pipeline.flow import Flow
 
-_USES = {"none": "none", "running": "past", "baseline": "past", "recording": "all-unlabelled"}
+_USES: dict[str, Uses] = {"none": "none", "running": "past", "baseline": "past", "recording": "all-unlabelled"}
 _FLAT = 1e-5  # a spread below this share of the level is rounding
 
 
-@STEPS.register(
+@register_step(
     "normalise",
     on="either",
     uses=lambda options: _USES[options["mode"]],
-    history=lambda options: {"none": 0.0, "running": options["memory_s"]}.get(options["mode"]),
-    baseline=lambda options: options["mode"] == "baseline",
+    history_s=lambda options: {"none": 0.0, "running": options["memory_s"]}.get(options["mode"]),
+    takes_baseline=lambda options: options["mode"] == "baseline",
 )
 def normalise(
     flow: Flow,

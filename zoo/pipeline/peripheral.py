@@ -9,7 +9,7 @@ from zoo import dsp
 from zoo.core.recording import UNITS
 from zoo.dsp.rows import robust_sd
 from zoo.features import peripheral
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
 
 _SMALLEST_RESPONSE = 0.01  # µS
@@ -19,7 +19,7 @@ def _named(group: str, names: tuple[str, ...], rows: list) -> dict[str, np.ndarr
     return {f"{group}_{name}": column for name, column in zip(names, np.array(rows).T, strict=True)}
 
 
-@STEPS.register("heart_statistics", on="windows", features=True)
+@register_step("heart_statistics", on="windows", makes_features=True)
 def heart_statistics(flow: Flow, beats: Literal["detector", "published"] = "detector", moments: bool = False) -> Flow:
     """Heart rate and pNN50 from the ECG's first lead, or else the PPG; with `moments`, six statistics of the wave.
 
@@ -42,7 +42,7 @@ def heart_statistics(flow: Flow, beats: Literal["detector", "published"] = "dete
     return flow.with_features(features)
 
 
-@STEPS.register("eda_statistics", on="windows", features=True, signal="eda")
+@register_step("eda_statistics", on="windows", makes_features=True, signal="eda")
 def eda_statistics(flow: Flow) -> Flow:
     """The rate and mean height of the EDA's peaks, and six statistics of its level and differences."""
     eda, rows = flow.recording["eda"], []

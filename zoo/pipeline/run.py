@@ -1,9 +1,9 @@
 """A list of steps, what it needs and promises, and running it on one recording."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from zoo.core.errors import ZooError
 from zoo.core.options import check_options
 from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES, Windows
-from zoo.pipeline import STEPS
+from zoo.pipeline import STEPS, Options, StepTraits, Uses
 from zoo.pipeline.flow import SERIES, Flow
 from zoo.pipeline.windowing import TooShortError
 
-USES = ("none", "past", "all-unlabelled")
+USES = get_args(Uses)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,9 @@ class Pipeline:
     def _named(self) -> list[tuple[str, Mapping[str, Any]]]:
         return [pair for step in self.steps for pair in step.items()]
 
-    def _trait(self, trait: str, default: Any) -> list[Any]:
-        values = [(STEPS[name].traits.get(trait, default), options) for name, options in self._named()]
+    def _trait(self, get: Callable[[StepTraits], T | Callable[[Options], T]]) -> list[T]:
+        """One trait of each step, at that step's options."""
+        values = [(get(STEPS[name].traits), options) for name, options in self._named()]
         return [value(options) if callable(value) else value for value, options in values]
 
     @property
@@ -38,40 +40,40 @@ class Pipeline:
 
     @property
     def cuts(self) -> bool:
-        return [on for on in self._trait("on", "either") if on in ("cut", "uncut")][-1:] == ["cut"]
+        return [on for on in self._trait(lambda step: step.on) if on in ("cut", "uncut")][-1:] == ["cut"]
 
     @property
     def makes_features(self) -> bool:
-        return any(self._trait("features", False))
+        return any(self._trait(lambda step: step.makes_features))
 
     @property
     def takes_baseline(self) -> bool:
-        return any(self._trait("baseline", False))
+        return any(self._trait(lambda step: step.takes_baseline))
 
     @property
     def uses(self) -> str:
         """The most that any step takes from the person, as one of `USES`."""
-        return max(self._trait("uses", "none"), key=USES.index, default="none")
+        return max(self._trait(lambda step: step.uses), key=USES.index, default="none")
 
     @property
     def history_s(self) -> list[float | None]:
         """How far back each step looks; None if a live buffer cannot serve it."""
-        return self._trait("history", None)
+        return self._trait(lambda step: step.history_s)
 
     @property
     def reads(self) -> list[str]:
         """Every signal that it would use if a recording had it."""
-        listed = [entry.split("|") for entry in self.signals]
-        return list(dict.fromkeys(name for names in listed + self._trait("reads", []) for name in names))
+        listed: list[Sequence[str]] = [entry.split("|") for entry in self.signals]
+        return list(dict.fromkeys(name for names in listed + self._trait(lambda step: step.reads) for name in names))
 
     @property
     def files(self) -> list[str]:
-        return [file for files in self._trait("files", []) for file in files]
+        return [file for files in self._trait(lambda step: step.files) for file in files]
 
     def misplaced(self) -> tuple[int, str] | None:
         """The first step that stands on the wrong side of the cut, with the reason."""
         cut = False
-        for position, (name, on) in enumerate(zip(self.names, self._trait("on", "either"), strict=True)):
+        for position, (name, on) in enumerate(zip(self.names, self._trait(lambda step: step.on), strict=True)):
             if cut and on in ("signals", "cut"):
                 return position, f"{name} cannot follow the cut into windows. Move it up, or remove it."
             if not cut and on in ("windows", "uncut"):
@@ -110,7 +112,7 @@ class Pipeline:
                 if (needed := list(flow.recording.signals)) != list(companion.recording.signals):
                     raise ZooError(f"A baseline needs the same signals as its recording: {', '.join(needed)}.")
         for name, options in self._named():
-            if (own := STEPS[name].traits.get("signal")) and own not in flow.recording and self.makes_features:
+            if (own := STEPS[name].traits.signal) and own not in flow.recording and self.makes_features:
                 continue
             with _blaming(recording):
                 flow = STEPS.call(name, replace(flow, baseline=companion), **options)

@@ -12,11 +12,6 @@ from zoo.dsp.resampling import resample
 from zoo.pipeline.flow import Flow
 
 
-def whole_recording(options: dict[str, Any]) -> str:
-    """The `uses` of a step that fits something to all of a recording."""
-    return "all-unlabelled"
-
-
 def sensor(flow: Flow, name: str) -> Signal:
     """A signal that a step consults: after the steps so far if the recipe lists it, or else as it was read."""
     return flow.recording[name] if name in flow.recording else flow.source[name]

@@ -7,11 +7,11 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITLESS, Signal
 from zoo.core.windows import FEATURES
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import SERIES, Flow
 
 
-@STEPS.register("series", on="uncut")
+@register_step("series", on="uncut")
 def series(flow: Flow) -> Flow:
     """Turn the features of evenly spaced windows into one signal, which spans or window then cuts again."""
     if list(flow.cut.inputs) != [FEATURES]:

@@ -10,9 +10,9 @@ from annotated_types import MinLen
 from zoo import dsp
 from zoo.core.bounds import NonNegative, Positive, Share
 from zoo.dsp.statistics import span_mean, span_sd
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
-from zoo.pipeline.sensors import changed, whole_recording
+from zoo.pipeline.sensors import changed
 
 # One channel for each. The sum of tonic and phasic is the denoised signal, and comes first, where features read.
 Parts = Annotated[Sequence[Literal["sum", "tonic", "phasic", "driver"]], MinLen(1)]
@@ -27,7 +27,7 @@ def with_parts(flow: Flow, found: Any, parts: Sequence[str]) -> Flow:
     return flow.with_signals({"eda": replace(flow.recording["eda"], data=np.vstack(data), channels=names)})
 
 
-@STEPS.register("clean_eda", on="signals", uses=whole_recording)
+@register_step("clean_eda", on="signals", uses="all-unlabelled")
 def clean_eda(
     flow: Flow, low_hz: Positive | None = 0.05, smooth_s: NonNegative = 1.0, artefact_share: Share = 0.01
 ) -> Flow:
@@ -35,7 +35,7 @@ def clean_eda(
     return changed(flow, "eda", dsp.clean_eda, low_hz=low_hz, smooth_s=smooth_s, artefact_share=artefact_share)
 
 
-@STEPS.register("cvxeda", on="signals", signal="eda", uses=whole_recording)
+@register_step("cvxeda", on="signals", signal="eda", uses="all-unlabelled")
 def cvxeda(
     flow: Flow,
     parts: Parts = PARTS,
@@ -53,7 +53,7 @@ def cvxeda(
     return with_parts(flow, found, parts)
 
 
-@STEPS.register("deconvolve_eda", on="signals", signal="eda", uses=whole_recording)
+@register_step("deconvolve_eda", on="signals", signal="eda", uses="all-unlabelled")
 def deconvolve_eda(
     flow: Flow,
     parts: Parts = PARTS,
@@ -70,14 +70,14 @@ def deconvolve_eda(
     return with_parts(flow, found, parts)
 
 
-@STEPS.register("sparse_eda", on="signals", uses=whole_recording)
+@register_step("sparse_eda", on="signals", uses="all-unlabelled")
 def sparse_eda(flow: Flow, parts: SparseParts = PARTS, min_size: Positive = 0.01) -> Flow:
     """Rebuild the EDA from a level and a few responses out of a dictionary of shapes."""
     eda = flow.recording["eda"]
     return with_parts(flow, dsp.sparse_eda(eda.data[0], eda.rate_hz, min_size=min_size), parts)
 
 
-@STEPS.register("eda_scores", on="windows", features=True, uses=whole_recording)
+@register_step("eda_scores", on="windows", makes_features=True, uses="all-unlabelled")
 def eda_scores(flow: Flow) -> Flow:
     """Lee's two stress scores: the mean and the SD of the responses' amplitude in each window.
 

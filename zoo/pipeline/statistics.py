@@ -10,7 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import Signal
 from zoo.dsp.statistics import span_count, span_max, span_mean, span_min, span_sd
 from zoo.features.body import intervals_in
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
 
 _RATE_SAMPLES = 128
@@ -33,7 +33,7 @@ def _named(flow: Flow, group: str, features: dict[str, np.ndarray]) -> Flow:
     return flow.with_features({f"{group}_{name}": np.where(blank, np.nan, x) for name, x in features.items()})
 
 
-@STEPS.register("eda_activity", on="windows", features=True, signal="eda")
+@register_step("eda_activity", on="windows", makes_features=True, signal="eda")
 def eda_activity(flow: Flow, min_size: Positive = 0.01) -> Flow:
     """Kalimeri's six EDA features: tonic mean, count and sum of responses, and phasic mean, maximum and integral."""
     phasic = _part(flow, "phasic")
@@ -51,7 +51,7 @@ def eda_activity(flow: Flow, min_size: Positive = 0.01) -> Flow:
     return _named(flow, "eda", features)
 
 
-@STEPS.register("eda_peaks", on="windows", features=True, signal="eda")
+@register_step("eda_peaks", on="windows", makes_features=True, signal="eda")
 def eda_peaks(flow: Flow, min_size: Positive = 0.01) -> Flow:
     """Gasparini's nine EDA features: three phasic statistics, five of its peaks, and the tonic slope.
 
@@ -81,7 +81,7 @@ def eda_peaks(flow: Flow, min_size: Positive = 0.01) -> Flow:
     return _named(flow, "eda", features)
 
 
-@STEPS.register("ppg_statistics", on="windows", features=True, signal="ppg")
+@register_step("ppg_statistics", on="windows", makes_features=True, signal="ppg")
 def ppg_statistics(flow: Flow) -> Flow:
     """Gasparini's seven PPG features: minimum, maximum, mean, variance, peak rate, beat interval and RMSSD.
 
@@ -106,7 +106,7 @@ def ppg_statistics(flow: Flow) -> Flow:
     return _named(flow, "ppg", features)
 
 
-@STEPS.register("emg_rms", on="windows", features=True, signal="emg")
+@register_step("emg_rms", on="windows", makes_features=True, signal="emg")
 def emg_rms(flow: Flow) -> Flow:
     """The root mean square of each channel of the EMG."""
     emg = flow.recording["emg"]

@@ -9,7 +9,7 @@ from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
 from zoo.core.recording import Signal
 from zoo.core.windows import Frames, Input, Windows
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
 
 LABEL_START = "label_start_s"
@@ -20,7 +20,7 @@ class TooShortError(ZooError):
     """The recording holds no window."""
 
 
-@STEPS.register("window", on="cut", history=lambda options: options["length_s"])
+@register_step("window", on="cut", history_s=lambda options: options["length_s"])
 def window(flow: Flow, length_s: Positive, hop_s: Positive | None = None, label_s: Positive | None = None) -> Flow:
     """Windows that end on one grid from the recording's start. The last `label_s` decide the label."""
     hop_s, signals, duration_s = hop_s or length_s, flow.recording.signals, flow.recording.duration_s
@@ -43,7 +43,7 @@ def window(flow: Flow, length_s: Positive, hop_s: Positive | None = None, label_
     return replace(flow, windows=Windows(np.round(end_s - length_s, 9), end_s, inputs, notes))
 
 
-@STEPS.register("spans", on="cut")
+@register_step("spans", on="cut")
 def spans(flow: Flow, max_s: Positive | None = None) -> Flow:
     """One instance for each trial or segment, of its own length; without those, the whole recording.
 

@@ -7,11 +7,11 @@ import numpy as np
 from zoo.core.bounds import Positive
 from zoo.core.windows import FEATURES
 from zoo.features import motion, wrist
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import Flow
 
 
-@STEPS.register("wrist_features", on="windows", features=True, history=wrist.HISTORY_S)
+@register_step("wrist_features", on="windows", makes_features=True, history_s=wrist.HISTORY_S)
 def wrist_features(flow: Flow, recent_s: Sequence[Positive] = ()) -> Flow:
     """EDA level and responses; pulse rate, variability and quality; temperature.
 
@@ -25,7 +25,7 @@ def wrist_features(flow: Flow, recent_s: Sequence[Positive] = ()) -> Flow:
     return flow.with_features(features)
 
 
-@STEPS.register("motion_features", on="windows", features=True, history=2.0)
+@register_step("motion_features", on="windows", makes_features=True, history_s=2.0)
 def motion_features(flow: Flow) -> Flow:
     """How much the accelerometer moves. In a lab this is a shortcut to the task, not a sign of stress."""
     if "acc" not in flow.recording and FEATURES in flow.cut.inputs:

@@ -8,7 +8,7 @@ from annotated_types import Interval
 from zoo.dsp.statistics import span_count
 from zoo.features import exercise as movement
 from zoo.features.faults import STUCK_S, signal_faults
-from zoo.pipeline import STEPS
+from zoo.pipeline import register_step
 from zoo.pipeline.flow import LITTLE_HISTORY, OK, Flow
 
 _RECOVERY_S = 180.0
@@ -16,11 +16,11 @@ _BOUT_S = 45.0
 _MEMORY_S = 1800.0
 
 
-@STEPS.register(
+@register_step(
     "wrist_quality",
     on="windows",
     reads=lambda options: ["acc"] * options["exercise"],
-    history=lambda options: max(*STUCK_S.values(), movement.HISTORY_S + _RECOVERY_S) + _MEMORY_S,
+    history_s=lambda options: max(*STUCK_S.values(), movement.HISTORY_S + _RECOVERY_S) + _MEMORY_S,
 )
 def wrist_quality(
     flow: Flow, exercise: bool = True, history_s: Annotated[float, Interval(ge=0, le=900)] = 60.0

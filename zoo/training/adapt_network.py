@@ -66,7 +66,7 @@ def adapt_network(
     settings = replace(settings, steps=None, epochs=1, devices=1, nodes=1, strategy="auto")
     data = DomainsData(examples, target, start.transform, settings, seed)
     torch.manual_seed(seed)
-    if ADAPTERS[name].traits["acts_on"] == "network":
+    if ADAPTERS[name].traits.acts_on == "network":
         assert target is not None
         count = len(next(iter(target.values())))
         parts = np.array_split(np.arange(count), -(-count // _STATISTICS_BATCH))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from zoo.core.windows import flatten
-from zoo.models.estimator import fit_weighted
+from zoo.models.estimators.interface import fit_weighted
 from zoo.models.fitted import Fitted, Transform
 from zoo.training.examples import Examples, drop_signals, signal_groups
 from zoo.training.settings import Settings

@@ -46,7 +46,7 @@ def fit(
 
         transform = start.transform if start else None
         return with_accuracy(fit_network(built, examples, settings, seed, watch, transform), examples)
-    if not MODELS[model["name"]].traits.get("weighted", True):
+    if not MODELS[model["name"]].traits.takes_class_weights:
         settings = replace(settings, class_weights="none")
     return with_accuracy(fit_estimator(built, examples, settings, seed), examples)
 

@@ -1,0 +1,1 @@
+"""Folds, executors, result folders and comparison."""

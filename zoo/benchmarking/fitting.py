@@ -1,0 +1,147 @@
+"""A recipe fitted on some rows of a corpus: selection, training, adaptation and calibration.
+
+Every function here takes the training rows, and reads no label outside them.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from zoo.benchmarking.corpus import Corpus
+from zoo.benchmarking.source_cache import source_network
+from zoo.core.errors import ZooError
+from zoo.core.files import digest
+from zoo.core.windows import Windows
+from zoo.evaluation.metrics import person_scores
+from zoo.evaluation.protocols import BY_PERSON, BY_PERSON_AND_CONTEXT, Fold, cell_columns, make_folds
+from zoo.models.fitted import Fitted
+from zoo.recipes.recipe import Recipe
+from zoo.recipes.variants import Choice, candidates
+from zoo.training.adapt_features import adapt_features
+from zoo.training.calibration import fit_temperature
+from zoo.training.fit import fit
+from zoo.training.settings import Watch
+
+_SELECTION_GROUPS = 3
+
+
+def derive_seed(*parts: object) -> int:
+    return int(digest(parts)[:7], 16)
+
+
+def check_classes(corpus: Corpus, fold: Fold) -> None:
+    present = set(corpus.table.label[fold.train].unique())
+    if absent := [name for name in corpus.classes if name not in present]:
+        raise ZooError(
+            f"The fold {fold.name} has no training window of the class {' or '.join(absent)} "
+            f"(it has: {', '.join(sorted(present)) or 'none'}). Every class must occur in more than one of the "
+            "subjects or contexts that are held out: add data, drop the class, or choose another protocol."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    """`for_target` gives the model for some unlabelled windows; without an adapter it is always the same."""
+
+    recipe: Recipe
+    choice: Choice
+    for_target: Callable[[Windows | None], Fitted]
+
+
+def train_on(
+    corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, watch: Watch, start: Fitted | None = None
+) -> Trained:
+    choice, recipe = _select(corpus, recipe, train, seed)
+    make = _maker(corpus, recipe, train, seed, watch, start)
+    temperature = _calibrate(corpus, recipe, train, seed, start)
+
+    def for_target(target: Windows | None) -> Fitted:
+        # Bare arrays in random order: in most studies the order would give the labels away.
+        order = np.random.default_rng(seed).permutation(len(target or ()))
+        return replace(make(target.batch(order) if target and recipe.sees_target else None), temperature=temperature)
+
+    return Trained(recipe, choice, for_target)
+
+
+def targets(corpus: Corpus, trained: Trained, test: np.ndarray) -> Iterator[tuple[np.ndarray, Fitted]]:
+    """The test rows with their model. An adapter adapts to each target on its own."""
+    rows, cell = np.flatnonzero(test), cell_columns(trained.recipe.protocol)
+    parts = corpus.table[test].groupby(cell, observed=True).indices.values() if trained.recipe.sees_target else [...]
+    for part in parts:
+        yield rows[part], trained.for_target(corpus.windows.take(rows[part]))
+
+
+def _maker(
+    corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, watch: Watch, start: Fitted | None
+) -> Callable[[Any], Fitted]:
+    settings = recipe.settings
+    if recipe.acts_on == "features":
+        # Sources are split as the targets are, so that a domain's mean stands for the same on both sides.
+        examples = corpus.examples(train, cell_columns(recipe.protocol))
+        return lambda target: adapt_features(recipe.adapter, recipe.model, examples, target, settings, seed)
+    examples = corpus.examples(train, BY_PERSON_AND_CONTEXT)
+    if recipe.adapter is None:
+        fitted = fit(recipe.model, examples, settings, seed, watch, start)
+        return lambda target: fitted
+
+    from zoo.training.adapt_network import adapt_network
+
+    source = source_network(recipe.model, examples, settings, seed, [corpus.key, np.flatnonzero(train).tolist()])
+    return lambda target: adapt_network(recipe.adapter, source, examples, target, settings, seed, watch)
+
+
+def _held_out(
+    corpus: Corpus,
+    recipe: Recipe,
+    train: np.ndarray,
+    protocol: Mapping[str, Any],
+    seed: int,
+    start: Fitted | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Rows and their logits, cross-validated within the training rows."""
+    alone = {"calibration_groups": None, "devices": 1, "nodes": 1, "strategy": "auto"}
+    plain = replace(recipe, training={**(recipe.training or {}), **alone})
+    rows, logits = [], []
+    for inner in make_folds(corpus.table[train], protocol, seed):
+        fold = Fold(f"{inner.name} (inside the training data)", np.zeros_like(train), np.zeros_like(train))
+        fold.train[train], fold.test[train] = inner.train, inner.test
+        check_classes(corpus, fold)
+        trained = train_on(corpus, plain, fold.train, derive_seed(seed, inner.name), Watch(), start)
+        for part, fitted in targets(corpus, trained, fold.test):
+            rows.append(part)
+            logits.append(fitted.logits(corpus.windows.take(part)))
+    return np.concatenate(rows), np.concatenate(logits)
+
+
+def _select(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int) -> tuple[Choice, Recipe]:
+    """The candidate that does best on held-out training subjects, and contexts where those are held out too."""
+    if not recipe.select:
+        return {}, recipe
+    cell = cell_columns(recipe.protocol)
+    contexts = set(corpus.table.context[train].unique()) - {""}
+    protocol = {
+        "name": "loscocv" if "context" in cell and len(contexts) > 1 else "losocv",
+        "groups": _SELECTION_GROUPS,
+    }
+
+    def score(pair: tuple[Choice, Recipe]) -> float:
+        rows, logits = _held_out(corpus, pair[1], train, protocol, seed)
+        table = corpus.table.iloc[rows].assign(predicted=np.array(corpus.classes)[logits.argmax(axis=1)])
+        scores = person_scores(table, cell)
+        # Where each subject has one class, as in a study of two groups, they can only be scored together.
+        return float((scores if len(scores) else person_scores(table.assign(person=""), BY_PERSON)).mean())
+
+    return max(candidates(recipe), key=score)
+
+
+def _calibrate(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, start: Fitted | None) -> float:
+    settings = recipe.settings
+    if settings.calibration_groups is None:
+        return 1.0
+    rows, logits = _held_out(
+        corpus, recipe, train, {"name": "losocv", "groups": settings.calibration_groups}, seed, start
+    )
+    weights = corpus.examples(train, ["person"]).class_weights(settings.class_weights)
+    return fit_temperature(logits, corpus.table.label.cat.codes.to_numpy()[rows], weights)

@@ -1,0 +1,119 @@
+"""What the variants of a grid say together."""
+
+import re
+from collections.abc import Sequence
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from zoo.benchmarking.corpus import build_corpus
+from zoo.benchmarking.results import METRICS, Run, stamp
+from zoo.core.files import to_json, write_files
+from zoo.core.progress import log
+from zoo.evaluation.protocols import make_folds
+from zoo.evaluation.statistics import holm, paired_t_p, repeated_measures_anova
+from zoo.recipes.recipe import Recipe
+from zoo.recipes.variants import Choice
+from zoo.reports.grid import grid_page, split_pictures
+
+_SHOWN = (
+    "balanced_accuracy",
+    "interval",
+    "subjects",
+    "datasets",
+    "controls",
+    "accuracy",
+    "weighted_f1",
+    "weighted_auroc",
+    "random",
+    "knockout",
+    "training_accuracy",
+    "model",
+    "adapter",
+    "protocol",
+    "uses",
+)
+_FLAGS = ("leaks", "simulated", "quick")
+
+
+def variant_label(choice: Choice) -> str:
+    """Named things by their name, and plain values with their key. Whole blocks only follow from those."""
+    parts = []
+    for key, value in choice.items():
+        if key in ("model", "adapter", "protocol", "dataset") and not isinstance(value, list):
+            parts.append(str(value.get("name") if isinstance(value, dict) else value or f"no {key}"))
+        elif not isinstance(value, dict | list) or all(not isinstance(item, dict) for item in value):
+            shown = "+".join(map(str, value)) if isinstance(value, list) else value
+            parts.append(f"{key.rpartition('.')[2]}={shown}")
+    return " ".join(parts)
+
+
+def variant_folder(number: int, choice: Choice) -> str:
+    return re.sub(r"[^\w=.-]+", "_", f"{number:03d} {variant_label(choice)}")[:100].strip("_.")
+
+
+def write_grid(out: Path, variants: Sequence[tuple[Choice, Recipe]], runs: Sequence[Run]) -> dict[str, Any]:
+    rows = [
+        {"folder": run.name, "label": variant_label(choice), "choice": choice}
+        | {key: run.metrics[key] for key in _SHOWN + _FLAGS}
+        for (choice, _), run in zip(variants, runs, strict=True)
+    ]
+    metrics = {**stamp(), "variants": rows, "validation": protocol_errors(rows)}
+    pictures = _split_pictures([recipe for _, recipe in variants]) if metrics["validation"] else None
+    if older := [
+        path.parent.name for path in out.glob(f"*/{METRICS}") if path.parent.name not in {r.name for r in runs}
+    ]:
+        log.warning("%s: also holds %s, which are not variants of this grid.", out, ", ".join(sorted(older)))
+    write_files(out, {METRICS: to_json(metrics).encode(), "report.html": grid_page(metrics, pictures).encode()})
+    return metrics
+
+
+def protocol_errors(rows: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
+    """Lee's validation study: how far each protocol's score is from the same model's score under `transfer`."""
+    scores: dict[str, dict[str, float]] = {}
+    for row in rows:
+        model = to_json({key: value for key, value in row["choice"].items() if key.partition(".")[0] != "protocol"})
+        scores.setdefault(model, {})[row["protocol"]["name"]] = row["balanced_accuracy"]
+    names = list(next(iter(scores.values())))
+    protocols = [name for name in names if name != "transfer"]
+    if (
+        names == protocols
+        or not protocols
+        or any(found.get(name) is None for found in scores.values() for name in names)
+    ):
+        return None
+    gaps = np.array([[found[name] - found["transfer"] for name in protocols] for found in scores.values()])
+    errors, pairs = np.abs(gaps), list(combinations(range(len(protocols)), 2))
+    p_values = holm([paired_t_p(errors[:, i], errors[:, j]) for i, j in pairs])
+    return {
+        "models": len(errors),
+        "protocols": {
+            name: {
+                "mean_error": errors[:, i].mean(),
+                "mean_overestimate": gaps[:, i].mean(),
+                "errors": errors[:, i].tolist(),
+            }
+            for i, name in enumerate(protocols)
+        },
+        "anova": repeated_measures_anova(errors),
+        "paired_t_tests": [
+            {"first": protocols[i], "second": protocols[j], "p_holm": p}
+            for (i, j), p in zip(pairs, p_values, strict=True)
+        ],
+    }
+
+
+def _split_pictures(recipes: Sequence[Recipe]) -> str | None:
+    """Each protocol's first fold, in the feature space of the first variant that has one."""
+    featured = next((r for r in recipes if r.steps.makes_features and r.protocol["name"] == "transfer"), None)
+    if featured is None:
+        return None
+    corpus = build_corpus(featured, with_targets=True)
+    splits = {}
+    for protocol in {recipe.protocol["name"]: recipe.protocol for recipe in recipes}.values():
+        rows = np.flatnonzero(~corpus.table.target | (protocol["name"] == "transfer"))
+        fold = make_folds(corpus.table.iloc[rows], protocol, featured.seed)[0]
+        splits[protocol["name"]] = rows[fold.train], rows[fold.test]
+    return split_pictures(corpus.windows, splits)

@@ -1,0 +1,144 @@
+"""A benchmark folder: what the folds' results add up to, and how it is written and read."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zoo import __version__
+from zoo.benchmarking.folds import ABOUT, CONTROL, KNOCKOUT, PROBABILITIES, SUBSET, Job, Result
+from zoo.core.errors import ZooError
+from zoo.core.files import check_owned, to_json, write_files
+from zoo.core.progress import log
+from zoo.core.windows import FEATURES
+from zoo.evaluation import PROTOCOLS
+from zoo.evaluation.controls import judge_control
+from zoo.evaluation.metrics import headline, per_dataset, person_scores, score
+from zoo.evaluation.protocols import Fold, cell_columns
+from zoo.io.decoding import read_text
+from zoo.io.tables.rows import csv_text, unguarded
+from zoo.pipeline.run import USES
+from zoo.recipes.recipe import Spec
+from zoo.recipes.variants import candidates
+
+FORMAT_VERSION = 1
+METRICS, PREDICTIONS, FAILURES = "metrics.json", "predictions.csv", "failures.log"
+_FILES = (METRICS, PREDICTIONS, "folds.json", "recipe.yaml", "report.html")
+_COLUMNS = ["fold", "dataset", "subject", "context", "recording", "start_s", "end_s", "label", "predicted"]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A finished benchmark."""
+
+    name: str
+    metrics: dict[str, Any]
+    predictions: pd.DataFrame
+
+
+def check_destination(out: Path) -> None:
+    check_owned(out, _FILES, "benchmark")
+
+
+def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Result]) -> Run:
+    corpus, recipe, classes = job.corpus, job.recipe, np.array(job.corpus.classes)
+    joined = {key: np.concatenate([result[key] for result in results]) for key in results[0] if key != ABOUT}
+    table = pd.concat([corpus.table[fold.test].assign(fold=fold.name) for fold in folds], ignore_index=True)
+    table["predicted"] = classes[joined[PROBABILITIES].argmax(axis=1)]
+    table[[f"p_{name}" for name in classes]] = joined[PROBABILITIES]
+    cell, abouts = cell_columns(recipe.protocol), [json.loads(str(result[ABOUT])) for result in results]
+
+    def scores_under(prefix: str) -> dict[str, pd.Series]:
+        found = {key.removeprefix(prefix): values for key, values in joined.items() if key.startswith(prefix)}
+        return {key: person_scores(table.assign(predicted=classes[values]), cell) for key, values in found.items()}
+
+    scores, own = score(table, corpus.classes, cell), person_scores(table, cell)
+    if len(own) and (unscored := sorted(set(table.person) - set(own.index))):
+        log.warning("Left out of the score, for being tested on one class at a time: %s.", ", ".join(unscored))
+    placeless = set(corpus.table.person) - set(corpus.table.person[corpus.table.context != ""])
+    if "context" in cell and placeless:
+        log.warning("Left out of training and testing, for having no context: %s.", ", ".join(sorted(placeless)))
+    possible = [candidate for _, candidate in candidates(recipe)]
+    metrics = {
+        **stamp(),
+        **{key: scores[key] for key in ("balanced_accuracy", "interval")},
+        "model": _either([one.model for one in possible]),
+        "adapter": _either([one.adapter for one in possible]),
+        "datasets": [source["name"] for source in corpus.sources],
+        "protocol": recipe.protocol,
+        "scored_within": cell,
+        "uses": max((one.uses for one in possible), key=USES.index),
+        "leaks": PROTOCOLS[recipe.protocol["name"]].traits.leaks,
+        "simulated": any(source["simulated"] for source in corpus.sources),
+        "quick": recipe.quick,
+        "folds": len(folds),
+        "training_accuracy": float(np.mean([about["training_accuracy"] for about in abouts])),
+        "selected": {
+            fold.name: about["selected"] for fold, about in zip(folds, abouts, strict=True) if about["selected"]
+        },
+        "controls": {key: judge_control(own, control) for key, control in scores_under(CONTROL).items()},
+        "signal_subsets": {
+            key: headline(subset) | {"per_dataset": per_dataset(subset, table)}
+            for key, subset in scores_under(SUBSET).items()
+        },
+        "knockout": {share: headline(left) for share, left in scores_under(KNOCKOUT).items()},
+        "importances": _importances(job, abouts),
+        **scores,
+    }
+    return Run(name, metrics, table)
+
+
+def _either(specs: Sequence[Spec | None]) -> str | None:
+    """The names among which `select` chooses."""
+    return " or ".join(dict.fromkeys(spec["name"] if spec else "none" for spec in specs)) if any(specs) else None
+
+
+def _importances(job: Job, abouts: Sequence[dict[str, Any]]) -> dict[str, float]:
+    """The mean over the folds, highest first, if the model of every fold has them."""
+    if not all(about.get("importances") for about in abouts):
+        return {}
+    means = np.mean([about["importances"] for about in abouts], axis=0)
+    return {job.corpus.windows.specs[FEATURES].names[i]: float(means[i]) for i in np.argsort(-means, kind="stable")}
+
+
+def stamp() -> dict[str, Any]:
+    return {"format_version": FORMAT_VERSION, "zoo_version": __version__}
+
+
+def write_run(out: Path, run: Run, job: Job, folds: Sequence[Fold], report: str) -> None:
+    table = job.corpus.table
+    described = [
+        {"fold": fold.name}
+        | {
+            f"{side}_{plural}": sorted(value for value in table[column][rows].unique() if value)
+            for side, rows in (("train", fold.train), ("test", fold.test))
+            for plural, column in (("subjects", "person"), ("contexts", "context"))
+        }
+        for fold in folds
+    ]
+    predictions = csv_text(run.predictions[_COLUMNS + [f"p_{name}" for name in job.corpus.classes]])
+    texts = (to_json(run.metrics), predictions, to_json(described), job.recipe.to_yaml(), report)
+    write_files(out, {name: text.encode() for name, text in zip(_FILES, texts, strict=True)})
+
+
+def read_runs(folder: Path) -> list[Run]:
+    """The run in a benchmark folder, or each variant of a grid."""
+    if not (folder / METRICS).is_file():
+        raise ZooError(f"{folder}: has no {METRICS}. Give the --out folder of a finished zoo benchmark.")
+    if (folder / FAILURES).exists():
+        log.warning("%s: its last run failed, so these scores are from an earlier one. See %s.", folder, FAILURES)
+    try:
+        metrics = json.loads(read_text(folder / METRICS))
+        if metrics["format_version"] > FORMAT_VERSION:
+            raise ZooError(f"{folder}: was written by a newer affect-zoo. Upgrade this one.")
+        if "variants" in metrics:
+            return [run for variant in metrics["variants"] for run in read_runs(folder / Path(variant["folder"]).name)]
+        table = pd.read_csv(folder / PREDICTIONS, dtype=str, keep_default_na=False)[_COLUMNS].map(unguarded)
+        person = table.dataset + "/" + table.subject
+        return [Run(str(folder), metrics, table.assign(person=person).astype({"start_s": float, "end_s": float}))]
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise ZooError(f"{folder}: is not a whole benchmark folder ({error!r}). Run the benchmark again.") from error

@@ -1,0 +1,85 @@
+"""Refusing, before any training, a model or an adapter that does not suit the data."""
+
+import traceback
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from zoo.benchmarking.corpus import Corpus
+from zoo.core.classes import resting_class
+from zoo.core.errors import ZooError
+from zoo.core.windows import FEATURES
+from zoo.models import MODELS, is_network
+from zoo.recipes.recipe import Recipe
+from zoo.recipes.variants import candidates
+from zoo.training.fit import build
+from zoo.training.settings import best_precision
+
+_TRIAL_WINDOWS = 3
+
+
+def prepare(recipe: Recipe, corpus: Corpus) -> tuple[Recipe, bool]:
+    """The recipe with its precision settled, and whether it trains a network."""
+    networks = []
+    for _, candidate in candidates(recipe):
+        _check_class_order(candidate.model, corpus.classes)
+        model = _tried(candidate.model, corpus)
+        networks.append(is_network(model))
+        adapter = candidate.adapter and candidate.adapter["name"]
+        if candidate.acts_on == "features" and list(corpus.windows.inputs) != [FEATURES]:
+            raise ZooError(f"{adapter} adapts features, but the pipeline gives raw windows. Add a feature step.")
+        if candidate.acts_on in ("network", "training") and not (networks[-1] and hasattr(model, "encode")):
+            raise ZooError(
+                f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. "
+                "Choose a network such as mlp, or an adapter of features such as centre."
+            )
+    if recipe.settings.precision == "auto":
+        precision = best_precision(recipe.settings.accelerator) if any(networks) else "float32"
+        recipe = replace(recipe, training={**(recipe.training or {}), "precision": precision})
+    return recipe, any(networks)
+
+
+def _check_class_order(model: Mapping[str, Any], classes: list[str]) -> None:
+    traits = MODELS[model["name"]].traits
+    if traits.wraps_base:
+        _check_class_order(model["base"], classes)
+    if traits.rest_first and len(classes) == 2 and (calm := resting_class(classes)) != classes[0]:
+        calm, aroused = (calm, classes[0]) if calm else ("CALM", "AROUSED")
+        raise ZooError(
+            f"{model['name']} must be told which of {' and '.join(classes)} is the aroused class. "
+            f"Add dataset.classes='{{{calm}: rest, {aroused}: stress}}'."
+        )
+
+
+def _tried(model: Mapping[str, Any], corpus: Corpus) -> Any:
+    """The untrained model, once it has been built, and a network has scored a few windows."""
+    name, specs, wanted = model["name"], corpus.windows.specs, (_TRIAL_WINDOWS, len(corpus.classes))
+    try:
+        built = build(model, specs, len(corpus.classes), 0)
+        if not is_network(built):
+            return built
+        import torch
+
+        batch = corpus.windows.batch(np.zeros(_TRIAL_WINDOWS, int))
+        with torch.no_grad():
+            shape = tuple(built.eval()({key: torch.from_numpy(np.nan_to_num(x)) for key, x in batch.items()}).shape)
+    except ZooError:
+        raise
+    except Exception as error:
+        home = getattr(MODELS[name].build, "__module__", "")
+        frames = traceback.walk_tb(error.__traceback__)
+        own = [f"{f.f_code.co_filename}, line {line}: " for f, line in frames if f.f_globals.get("__name__") == home]
+        inputs = "; ".join(
+            f"{key} of {spec.channels} channels × {spec.samples} samples, "
+            + (f"at {spec.rate_hz:g} Hz" if spec.rate_hz else "with no rate")
+            for key, spec in specs.items()
+        )
+        raise ZooError(
+            f"{''.join(own[-1:])}{name} failed with {error!r}. The pipeline gives {inputs}. "
+            "Fix the model, or use a recipe with its kind of input; lee2022/deeper gives raw signals."
+        ) from error
+    if shape != wanted:
+        raise ZooError(f"{name} gives {shape} for {wanted[0]} windows. Its forward must return logits shaped {wanted}.")
+    return built

@@ -1,0 +1,44 @@
+"""``zoo analyse kruskal``: a recipe's features on labelled data, with no model."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from zoo.analysis.kruskal import kruskal_pairs
+from zoo.benchmarking.corpus import build_corpus
+from zoo.commands.outputs import Outputs
+from zoo.core.errors import ZooError
+from zoo.core.windows import FEATURES
+from zoo.io.tables.rows import csv_text
+from zoo.recipes.variants import load_recipe
+from zoo.reports import text
+
+_MAX_SHOWN = 30
+_CAVEAT = "The test takes a person's instances for independent, so with many of them its p-values are too small."
+
+
+def kruskal(recipe: str, overrides: Sequence[str], out: Path, *, dataset: str | None) -> str:
+    """The recipe's grid is left out: its features are those that it has as it stands."""
+    outputs = Outputs.checked(out, "kruskal.csv", [Path(dataset or "")])
+    corpus = build_corpus(load_recipe(recipe, [*overrides, "grid=null"], dataset=dataset))
+    if FEATURES not in corpus.windows.inputs:
+        raise ZooError(f"{recipe}: makes no features to compare. Add a feature step, or choose another recipe.")
+    frames = corpus.windows.inputs[FEATURES]
+    features = pd.DataFrame(frames[:][..., 0], columns=frames.spec.names)
+    table = kruskal_pairs(features, corpus.table.label.to_numpy(str))
+    outputs.write({"kruskal.csv": csv_text(table)})  # as text, since rounding would turn small p-values into 0
+    rows = [
+        [row.first, row.second, row.feature, *("n/a" if np.isnan(value) else f"{value:.3g}" for value in row[3:])]
+        for row in table.sort_values("p", kind="stable")[:_MAX_SHOWN].itertuples(index=False)
+    ]
+    simulated = any(source["simulated"] for source in corpus.sources)
+    return "\n".join(
+        [
+            f"The {len(rows)} smallest of {len(table)} p-values, on {len(features)} instances:",
+            text.table(list(table.columns), rows),
+            _CAVEAT,
+            *text.flags({"simulated": simulated, "quick": False, "leaks": False}),
+        ]
+    )

@@ -1,0 +1,130 @@
+"""``zoo analyse stimulus``."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from zoo.analysis.stimulus import CUES, canonical_correlation, stimulus_cues
+from zoo.commands.outputs import Outputs
+from zoo.core.errors import ZooError
+from zoo.core.progress import log, track
+from zoo.core.recording import Recording, Signal
+from zoo.features.bands import BANDS, POWER_FLOOR, band_power
+from zoo.features.face import face_geometry
+from zoo.io import read_with
+from zoo.io.hints import Hints
+from zoo.io.tables.columns import has_columns, read_columns
+from zoo.reports import analyses as plots
+from zoo.reports import text
+
+_BANDS = {name: BANDS[name] for name in ("theta", "alpha", "beta")}
+
+
+def stimulus(
+    videos: Sequence[Path],
+    out: Path,
+    *,
+    responses: Sequence[Path],
+    length_s: float,
+    hop_s: float,
+    offsets_s: Sequence[float],
+    seed: int,
+    hints: Hints,
+) -> str:
+    outputs = Outputs.checked(out, "cues.csv cues.png cca.csv loadings.csv cca.png", [*videos, *responses])
+    if (
+        len(responses) not in (0, len(videos))
+        or len(offsets_s) not in (1, len(videos))
+        or not np.isfinite(offsets_s).all()
+    ):
+        raise ZooError(f"Give {len(videos)} of --response, in the videos' order, and one --offset or as many.")
+    sources = {path: _source(path, hints) for path in responses}  # before the slow part
+    clips = [stimulus_cues(video, length_s=length_s, hop_s=hop_s) for video in track(videos, "Watching")]
+    cues = (
+        pd.concat(clips, keys=[video.name for video in videos], names=["video"]).reset_index(0).reset_index(drop=True)
+    )
+    files: dict[str, pd.DataFrame | bytes] = {
+        "cues.csv": cues,
+        "cues.png": plots.cues_plot(clips[0].set_index("end_s")[CUES], videos[0].name),
+    }
+    summary = f"{cues[CUES].notna().any().sum()} cues in {len(cues)} windows."
+    if responses:
+        parts = [
+            _response(path, sources[path], clip[["start_s", "end_s"]].to_numpy() + offset_s, hop_s)
+            for path, clip, offset_s in zip(responses, clips, np.broadcast_to(offsets_s, len(clips)), strict=True)
+        ]
+        x, y = _complete(cues[CUES], pd.concat(parts, ignore_index=True))
+        found = canonical_correlation(x, y, overlap=math.ceil(length_s / hop_s - 1e-9) - 1, seed=seed)
+        files |= {"cca.csv": found.components, "loadings.csv": found.loadings}
+        files["cca.png"] = plots.canonical_plot(found.components, found.loadings)
+        rows = [
+            [str(k), f"{fitted:.2f}", f"{held:.2f}", f"{p:.2g}"]
+            for k, fitted, held, p in found.components.itertuples(index=False)
+        ]
+        summary += "\n" + text.table(["component", "r, fitted", "r, held out", "p"], rows)
+    outputs.write(files)
+    return summary
+
+
+def _source(path: Path, hints: Hints) -> pd.DataFrame | Recording:
+    if has_columns(path, ["start_s", "end_s"]):
+        table = read_columns(path, ["start_s", "end_s"])
+        if "recording" in table and len(set(table.text("recording"))) > 1:
+            raise ZooError(f"{path}: holds several recordings. Give a table for each video.")
+        return table.features().assign(**{name: table.numbers(name, filled=True) for name in ("start_s", "end_s")})
+    recording = read_with(path, hints)
+    if "eeg" not in recording and "face" not in recording:
+        raise ZooError(f"{path}: has no EEG and no face. For other signals, give the feature table of zoo process.")
+    return recording
+
+
+def _response(path: Path, source: pd.DataFrame | Recording, spans: np.ndarray, hop_s: float) -> pd.DataFrame:
+    """A row for each span: EEG band power and mean face geometry, or the mean of a table's rows inside it."""
+    if isinstance(source, Recording):
+        kinds = {"eeg": _eeg, "face": _face}
+        found = pd.concat([make(source[name], spans) for name, make in kinds.items() if name in source], axis=1)
+    else:
+        values, slack_s = source.drop(columns=["start_s", "end_s"]), hop_s / 2
+        inside = ((source.start_s > a - slack_s) & (source.end_s <= b + slack_s) for a, b in spans)
+        found = pd.DataFrame([values[rows].mean() for rows in inside])
+    if found.isna().all(axis=None):
+        raise ZooError(
+            f"{path}: has nothing in the video's windows, from {spans[0, 0]:g} to {spans[-1, 1]:g} s. "
+            "Check --offset, and that a table's windows are no longer than --length."
+        )
+    return found
+
+
+def _pieces(signal: Signal, spans: np.ndarray) -> dict[int, slice]:
+    """By row, the samples of the spans that the signal covers."""
+    edges = signal.index(spans)
+    return {row: slice(a, b) for row, (a, b) in enumerate(edges) if 0 <= a < b <= signal.samples + 1}
+
+
+def _eeg(eeg: Signal, spans: np.ndarray) -> pd.DataFrame:
+    powers = np.full((len(spans), len(_BANDS) * len(eeg.channels)), np.nan)
+    for row, piece in _pieces(eeg, spans).items():
+        powers[row] = band_power(eeg.data[:, piece], eeg.rate_hz, bands=list(_BANDS.values())).ravel()
+    names = [f"eeg_{band}_{channel}" for band in _BANDS for channel in eeg.channels]
+    return pd.DataFrame(np.log10(np.maximum(powers, POWER_FLOOR)), columns=names)
+
+
+def _face(face: Signal, spans: np.ndarray) -> pd.DataFrame:
+    frames = pd.DataFrame(face_geometry(face.data.reshape(2, -1, face.samples).T)).add_prefix("face_")
+    means = {row: frames[piece].mean() for row, piece in _pieces(face, spans).items()}
+    return pd.DataFrame.from_dict(means, orient="index").reindex(index=range(len(spans)), columns=frames.columns)
+
+
+def _complete(x: pd.DataFrame, y: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Without the columns that are mostly empty, and then the windows with a gap."""
+    covered = y.notna().any(axis=1)
+    kept = [table.loc[:, table[covered].notna().mean() > 0.5] for table in (x, y)]
+    if lost := y.columns.difference(kept[1].columns).tolist():
+        log.warning("%d response columns, such as %s, are mostly empty and are left out.", len(lost), lost[0])
+    whole = pd.concat(kept, axis=1).notna().all(axis=1)
+    if not whole.all():
+        log.warning("%d of %d windows have a gap, or no response, and are left out.", (~whole).sum(), len(whole))
+    return kept[0][whole], kept[1][whole]

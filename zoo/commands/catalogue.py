@@ -1,0 +1,53 @@
+"""``zoo list`` and ``zoo copy``: what there is to use."""
+
+from importlib import import_module
+from inspect import Parameter
+from pathlib import Path
+from typing import Any
+
+from zoo.core.errors import ZooError, unknown_name
+from zoo.core.files import write_text
+from zoo.recipes.draft import find_recipe, shipped_recipes
+
+_REGISTRIES = {
+    "models": ("zoo.models", "MODELS"),
+    "adapters": ("zoo.adapters", "ADAPTERS"),
+    "datasets": ("zoo.datasets", "DATASETS"),
+    "steps": ("zoo.pipeline", "STEPS"),
+    "protocols": ("zoo.evaluation", "PROTOCOLS"),
+}
+
+
+def catalogue(kind: str) -> list[dict[str, Any]]:
+    """The name and summary of each, and for what is registered its options with their defaults."""
+    if kind == "recipes":
+        first_lines = {name: path.read_text("utf-8").partition("\n")[0] for name, path in shipped_recipes().items()}
+        return [{"name": name, "summary": line.lstrip("# ")} for name, line in first_lines.items()]
+    if kind == "checkpoints":
+        from zoo.inference.checkpoint import CONFIG, shipped_checkpoints
+        from zoo.inference.config import read_config
+
+        configs = {name: read_config(folder / CONFIG) for name, folder in shipped_checkpoints().items()}
+        return [{"name": name, "summary": config.recipe["card"]["summary"]} for name, config in configs.items()]
+    if kind not in _REGISTRIES:
+        raise unknown_name("kind", kind, [*_REGISTRIES, "recipes", "checkpoints"])
+    module, attribute = _REGISTRIES[kind]
+    registry = getattr(import_module(module), attribute)
+    return [
+        {
+            "name": name,
+            "summary": registry[name].summary,
+            "options": {
+                key: None if parameter.default is Parameter.empty else parameter.default
+                for key, parameter in registry.parameters(name).items()
+            },
+        }
+        for name in registry.names()
+    ]
+
+
+def copy_recipe(name: str, file: Path) -> None:
+    source = find_recipe(name)
+    if file.exists():
+        raise ZooError(f"{file}: already exists. Choose another name, or delete it first.")
+    write_text(file, source.read_text("utf-8"))

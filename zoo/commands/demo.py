@@ -1,0 +1,32 @@
+"""``zoo demo``: benchmark, train and predict on simulated wristbands."""
+
+from pathlib import Path
+from typing import Any
+
+from zoo.commands.benchmark import benchmark
+from zoo.commands.predict import predict_files
+from zoo.commands.train import train
+from zoo.core.progress import log
+from zoo.datasets import load_dataset
+from zoo.io.formats.e4 import write_e4
+
+_RECIPE = "baselines/wrist-features"
+
+
+def demo(out: Path) -> dict[str, Any]:
+    """Returns the benchmark's metrics."""
+    log.info("1/3 Benchmarking %s on simulated people, each left out in turn", _RECIPE)
+    metrics = benchmark(_RECIPE, out=out / "benchmark", dataset="simulated")
+    log.info("2/3 Training a checkpoint on all of them")
+    train(_RECIPE, out=out / "checkpoint", dataset="simulated")
+    log.info("3/3 Predicting from the wristband export of a new simulated person")
+    write_e4(load_dataset("simulated", subjects=1, seed=1).items[0].load(), out / "simulated-e4")
+    _, errors = predict_files(
+        [out / "simulated-e4"],
+        str(out / "checkpoint"),
+        out=out / "timeline.csv",
+        report=out / "timeline.html",
+    )
+    if errors:
+        raise errors[0]
+    return metrics

@@ -1,0 +1,86 @@
+"""``zoo process``: pipeline steps on one recording, with no model."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from zoo.core.errors import ZooError
+from zoo.core.files import check_output, write_together
+from zoo.core.recording import Recording
+from zoo.core.windows import FEATURES
+from zoo.io import read_with, source_files
+from zoo.io.hints import NO_HINTS, Hints
+from zoo.io.tables.rows import csv_text
+from zoo.pipeline.flow import QUALITY, Flow
+from zoo.pipeline.run import Pipeline
+from zoo.recipes.draft import parse_yaml
+from zoo.recipes.recipe import Spec, check_steps
+
+
+def process_file(
+    path: Path,
+    steps: Sequence[str],
+    out: Path,
+    *,
+    signals: Sequence[str] = (),
+    baseline: Path | None = None,
+    plot: Path | None = None,
+    hints: Hints = NO_HINTS,
+) -> pd.DataFrame:
+    """Write a CSV of features by window, or else of the processed signals by time. `plot` shows before and after."""
+    checked = check_steps([_parse_step(step) for step in steps])
+    inputs = [file for one in (path, baseline) if one for file in source_files(one)]
+    check_output(out, folder=False, inputs=inputs)
+    if out.suffix.lower() != ".csv":
+        raise ZooError(f"{out}: the output is a CSV table. Give a name that ends in .csv.")
+    if plot:
+        check_output(plot, folder=False, inputs=inputs)
+        if plot.suffix.lower() != ".png":
+            raise ZooError(f"{plot}: the plot is a PNG picture. Give a name that ends in .png.")
+    recording = read_with(path, hints)
+    pipeline = Pipeline(signals or list(recording.signals), checked)
+    if pipeline.cuts and not pipeline.makes_features:
+        raise ZooError("Windows alone make no table. Add a step such as wrist_features, or leave out the windows.")
+    if baseline and not pipeline.takes_baseline:
+        raise ZooError("No step would use the baseline. Add --step normalise:mode=baseline.")
+    flow = pipeline.flow(recording, baseline=read_with(baseline, hints) if baseline else None)
+    table = _feature_table(flow) if pipeline.cuts else _signal_table(flow.recording)
+    files = {out: csv_text(table).encode()}
+    if plot:
+        from zoo.reports.denoising import before_and_after
+
+        files[plot] = before_and_after(recording, flow.recording)
+    write_together(files)
+    return table
+
+
+def _parse_step(text: str) -> Spec:
+    """``filter:low_hz=0.5,signals=[eda,temp]`` as a recipe's step."""
+    name, _, options = text.partition(":")
+    if options and "=" not in options:
+        raise ZooError(f"--step {text}: has no key=value. Write it like window:length_s=30,hop_s=7.5.")
+    return {name: parse_yaml("{" + options.replace("=", ": ") + "}", f"--step {text}", {})}
+
+
+def _feature_table(flow: Flow) -> pd.DataFrame:
+    if FEATURES not in flow.cut.inputs:
+        raise ZooError("Windows of a series make no table. Leave out the last cut.")
+    windows, frames = flow.cut, flow.cut.inputs[FEATURES]
+    columns = {"recording": flow.source.name, "start_s": windows.start_s, "end_s": windows.end_s}
+    columns |= dict(zip(frames.spec.names, frames[:][..., 0].T, strict=True))
+    return pd.DataFrame(columns | {key: note for key, note in windows.notes.items() if key == QUALITY})
+
+
+def _signal_table(recording: Recording) -> pd.DataFrame:
+    """One column per channel. Where rates differ, a slower signal's cells between its samples are empty."""
+    tables = [
+        pd.DataFrame(
+            signal.data.T,
+            index=pd.Index(np.round(signal.times_s, 9), name="time_s"),
+            columns=[name] if len(signal.channels) == 1 else [f"{name}_{channel}" for channel in signal.channels],
+        )
+        for name, signal in recording.signals.items()
+    ]
+    return pd.concat(tables, axis=1, sort=True).reset_index()

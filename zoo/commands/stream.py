@@ -1,0 +1,87 @@
+"""``zoo stream``: decisions as they fall due, from Lab Streaming Layer or from a file that is played back."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from zoo.commands.predict import check_ignored, without
+from zoo.core.errors import ZooError, import_extra, unknown_name
+from zoo.core.recording import Recording
+from zoo.inference.lsl import listen, open_inlets, open_outlet
+from zoo.inference.pretrained import Pretrained, load_pretrained, parts, pipeline_of, printable
+from zoo.inference.streaming import Stream, live_history_s
+from zoo.io import read_with
+from zoo.io.hints import Hints, assignments
+
+_OUTLET = "affect-zoo"
+_TICK_S, _UNPACED_CHUNK_S = 0.1, 300.0
+
+
+def stream_lines(
+    checkpoint: str,
+    *,
+    replay: Path | None = None,
+    speed: float | None = None,
+    inlets: Sequence[str] = (),
+    units: Sequence[str] = (),
+    ignore: Sequence[str] = (),
+    outlet: str | None = None,
+    duration_s: float | None = None,
+    rate_hz: float | None = None,
+    columns: Sequence[str] = (),
+) -> Iterator[str]:
+    """One JSON line for each row of the timeline. A replay publishes to LSL only if `outlet` is given."""
+    if inlets if replay else (speed or rate_hz or columns):
+        raise ZooError(
+            "--inlet is for live streams; --speed is for --replay, as are --rate and --column. Leave out the other."
+        )
+    if not all(0 < value < math.inf for value in (speed, duration_s) if value is not None):
+        raise ZooError("--speed and --duration must be above 0. Leave them out for no limit.")
+    pretrained = load_pretrained(checkpoint)
+    live_history_s(pretrained)
+    check_ignored(pretrained, ignore)
+    wanted = [name for name in pipeline_of(parts(pretrained)[0]).reads if name not in ignore]
+    names = _by_signal(inlets, "--inlet", "eda=NAME", wanted)
+    stated = _by_signal(() if replay else units, "--unit", "eda=kohm", wanted)
+    decisions: Iterator[tuple[pd.DataFrame, float]]
+    with open_outlet(outlet or _OUTLET, pretrained.classes) if outlet or not replay else nullcontext() as publish:
+        if replay:
+            recording = without(read_with(replay, Hints.parse(rate_hz, units, columns)), ignore)
+            recording = recording.crop(0, duration_s or math.inf)
+            zero = import_extra("pylsl", "live").local_clock() if publish else 0.0
+            decisions = ((rows, zero) for rows in play(pretrained, recording, speed))
+        else:
+            decisions = listen(pretrained, open_inlets(wanted, names, stated), duration_s or math.inf)
+        for rows, zero in decisions:
+            if publish:
+                publish(rows, zero)
+            yield from printable(rows).to_json(orient="records", lines=True).splitlines()
+
+
+def play(pretrained: Pretrained, recording: Recording, speed: float | None) -> Iterator[pd.DataFrame]:
+    """Feed a recording to a stream at `speed` times real time, or else without waiting."""
+    stream = Stream(pretrained, recording.signals, recording.name, recording.start_utc)
+    chunk_s, started, decided = _TICK_S * speed if speed else _UNPACED_CHUNK_S, time.monotonic(), False
+    for number in range(math.ceil(recording.duration_s / chunk_s)):
+        start_s, end_s = np.array([number, number + 1]) * chunk_s
+        if speed:
+            time.sleep(max(0, started + end_s / speed - time.monotonic()))
+        for name, signal in recording.crop(start_s, end_s).signals.items():
+            stream.buffers[name].push(signal.times_s, signal.data)
+        for rows in stream.decide(stream.complete_s):
+            decided = True
+            yield rows
+    last = list(stream.finish())
+    yield from last if decided or last else [pretrained.predict(recording)]  # which says that it is too short
+
+
+def _by_signal(texts: Sequence[str], flag: str, example: str, signals: Sequence[str]) -> dict[str, str]:
+    pairs = dict(assignments(texts, flag, example))
+    if stray := [signal for signal in pairs if signal not in signals]:
+        raise unknown_name(f"signal in {flag}:", stray[0], signals)
+    return pairs

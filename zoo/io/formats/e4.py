@@ -1,0 +1,203 @@
+"""Empatica E4 exports: one CSV per signal, whose first two rows are its start time and its rate."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from zoo.core.errors import ZooError
+from zoo.core.files import write_text
+from zoo.core.progress import log
+from zoo.core.recording import UNITS, Recording, Signal
+from zoo.io import register_reader
+from zoo.io.archives import contents, entries, is_hidden
+from zoo.io.channels import in_unit
+from zoo.io.decoding import decode, first_text
+from zoo.io.hints import DATE_ORDERS, TIME, Hints
+from zoo.io.tables.dates import AmbiguousDateError, parse_saved_time
+from zoo.io.tables.numbers import is_number, parse_number
+from zoo.io.tables.parser import SEPARATORS, Sheet, split, top_lines
+from zoo.io.tables.time_column import ambiguous_date
+
+_SIGNALS = {"EDA.csv": "eda", "BVP.csv": "ppg", "TEMP.csv": "temp", "ACC.csv": "acc", "HR.csv": "hr"}
+_BY_FILE = {file.lower(): name for file, name in _SIGNALS.items()}
+_UNREAD = ("ibi.csv", "info.txt")  # part of the export all the same, which no output may replace
+_NO_SECONDS = re.compile(r"\s\d\d?:\d\d(?![:\d])")  # as a spreadsheet saves a date
+_COUNTS_PER_G = 64
+_MAX_START_SPREAD_S = 3600
+
+
+def _role(file: str) -> str | None:
+    """The signal that a file holds, or ``tags``."""
+    if re.fullmatch(r"tags(_.*)?\.csv", file.lower()):
+        return "tags"
+    found = re.fullmatch(r"(?:[^.].*[_ -])?(eda|bvp|temp|acc|hr)(?:[_ -].*)?\.csv", file.lower())
+    return _BY_FILE[f"{found[1]}.csv"] if found else None
+
+
+def _renamed(file: str) -> bool:
+    """A name such as ``P1_EDA.csv`` or ``EDA (1).csv``, which counts only if the file starts as an E4's does."""
+    return _role(file) not in (None, "tags") and file.lower() not in _BY_FILE
+
+
+def _starts_right(text: str, role: str | None) -> bool:
+    return any(_header(text.replace("\r", "\n"), 3 if role == "acc" else 1, order) for order in DATE_ORDERS)
+
+
+def _is_signal(file: Path) -> bool:
+    return (
+        file.is_file() and _role(file.name) not in (None, "tags") and _starts_right(first_text(file), _role(file.name))
+    )
+
+
+def _files(path: Path) -> list[Path]:
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if _role(file.name) or file.name.lower() in _UNREAD)
+        files = [file for file in files if not _renamed(file.name) or _is_signal(file)]
+        if any(file.name.lower() in _BY_FILE or _renamed(file.name) for file in files):
+            return files
+        # Unzipping often leaves the export one folder down.
+        inner = [file for file in path.iterdir() if not is_hidden(Path(file.name))]
+        return _files(inner[0]) if len(inner) == 1 and inner[0].is_dir() and not inner[0].is_symlink() else []
+    return [path] if _is_signal(path) or any(name.name.lower() in _BY_FILE for name in entries(path)) else []
+
+
+@register_reader("e4", files=_files)
+def read_e4(path: Path, hints: Hints) -> Recording:
+    """An Empatica E4 folder or zip (EDA.csv, BVP.csv, TEMP.csv...)."""
+    if len(folders := {name.parent for name in entries(path) if _role(name.name) and not _renamed(name.name)}) > 1:
+        raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
+    order = told if (told := hints.units.get(TIME, "")) in DATE_ORDERS else ""
+    return in_unit(_assemble(path, contents(path, _files(path), _role), order), hints)
+
+
+def read_outline(folder: Path) -> Recording:
+    """A folder's EDA and tags alone: its start, length and marks at a tenth of the cost of all of it."""
+    files = _files(folder)
+    if "eda" not in {_role(file.name) for file in files}:
+        raise ZooError(f"{folder / 'EDA.csv'}: is missing. Restore it, or delete the dataset and get it again.")
+    return _assemble(folder, contents(folder, files, lambda name: _role(name) in ("eda", "tags")), "")
+
+
+def _assemble(path: Path, files: Iterator[tuple[str, bytes]], order: str) -> Recording:
+    found: dict[str, tuple[datetime, Signal]] = {}
+    tags: list[datetime] = []
+    sources: dict[str, str] = {}
+    for where, raw in sorted(files, key=lambda pair: _renamed(Path(pair[0]).name)):
+        role, text = _role(file := Path(where).name), decode(raw, where)
+        if not role or (_renamed(file) and not _starts_right(text, role)):
+            continue
+        if role in sources and _renamed(sources[role]):
+            raise ZooError(f"{path}: {sources[role]} and {file} both hold {role}. Keep each export in its own folder.")
+        try:
+            if role == "tags":
+                tags += _parse_tags(text, where, order)
+            elif role in sources:
+                log.warning("%s: is left out, since %s holds the %s.", where, sources[role], role)
+            elif parsed := _parse_signal(text, role, where, order):
+                found[role], sources[role] = parsed, file
+        except AmbiguousDateError as error:
+            raise ambiguous_date(where, error) from None
+    if not found:
+        raise ZooError(f"{path}: holds no samples in any of {', '.join(_SIGNALS)}. Give an E4 export.")
+    start = min(time for time, _ in found.values())
+    signals = {
+        name: replace(found[name][1], start_s=(found[name][0] - start).total_seconds())
+        for name in _SIGNALS.values()
+        if name in found
+    }
+    if late := [name for name, signal in signals.items() if signal.start_s > _MAX_START_SPREAD_S]:
+        raise ZooError(
+            f"{path}: {', '.join(late)} start {signals[late[0]].start_s:.0f} s after the other signals, "
+            "so the files are not of one recording. Keep each export in a folder of its own."
+        )
+    name = path.resolve().name if path.is_dir() else path.stem
+    return Recording(signals, name, start, tuple((tag - start).total_seconds() for tag in tags), format="e4")
+
+
+def _parse_tags(text: str, where: str, order: str) -> list[datetime]:
+    tags: list[datetime] = []
+    cells = [
+        (number, cell) for number, line in enumerate(text.split("\n"), 1) if (cell := line.strip(SEPARATORS + '"'))
+    ]
+    for number, cell in cells:
+        try:
+            if (tag := parse_saved_time(cell, order)).year < 2000:
+                raise ValueError(cell)
+            tags.append(tag)
+            if _NO_SECONDS.search(cell):
+                log.warning("%s: its times have lost their seconds, so a tag may be up to a minute early.", where)
+        except AmbiguousDateError:
+            raise
+        except ValueError:
+            last = number == cells[-1][0]
+            if last and cell[0].isdigit() and not text.endswith("\n"):
+                log.warning("%s: the last line is cut short, and is left out.", where)
+            elif tags or cell[0].isdigit() or (last and not cell.startswith("sep=")):  # above the tags, it is a title
+                raise ZooError(f"{where}, line {number}: {cell[:40]!r} is not a time. Correct or delete it.") from None
+    return tags
+
+
+def _header(text: str, columns: int, order: str) -> tuple[datetime, float, str, int] | None:
+    """The start, the rate, the separator and the rate's line. Only a title may stand above them."""
+    lines = top_lines(text)
+    for place, ((_, first), (number, second)) in enumerate(pairwise(lines)):
+        rest = "\n".join(line for _, line in lines[place + 1 :])
+        separator = next((mark for mark in ";\t|" if mark in second), ",")
+        if separator == "," and columns == 1 and re.search(r"^\s*-?\d+,\d", rest, re.MULTILINE):
+            separator = ";"  # one column, with decimal commas
+        start_cell, rate_cell = split(first, separator)[0], split(second, separator)[0]
+        try:
+            if re.match(r"\d\D\d{3}\D\d{3}", start_cell):  # with its thousands marked
+                start_cell = repr(parse_number(start_cell, ""))
+            rate_hz = parse_number(rate_cell, "," if "," in rate_cell else ".")
+            # A file that lost its header starts with two samples, which must not pass for a time and a rate.
+            if 0.1 <= rate_hz <= 10_000 and (start := parse_saved_time(start_cell, order)).year >= 2000:
+                return start, rate_hz, separator, number
+        except AmbiguousDateError:
+            raise
+        except ValueError:
+            pass
+        if is_number(start_cell):
+            break
+    return None
+
+
+def _parse_signal(text: str, name: str, where: str, order: str) -> tuple[datetime, Signal] | None:
+    channels = ("x", "y", "z") if name == "acc" else (name,)
+    lines, header = top_lines(text), _header(text, len(channels), order)
+    if len(lines) < 3 or (header and header[3] == lines[-1][0]):
+        log.warning("%s: holds no samples, so the recording has no %s.", where, name)
+        return None
+    if not header:
+        raise ZooError(
+            f"{where}: must start with a time (Unix seconds or YYYY-MM-DD hh:mm:ss) and a rate in Hz, but starts with "
+            f"{lines[0][1][:40]!r} and {lines[1][1][:40]!r}. Export the recording again; if this is a table of your "
+            "own, give the file and not its folder."
+        )
+    start, rate_hz, separator, skipped = header
+    if any(_NO_SECONDS.search(line) for number, line in lines if number == skipped - 1):
+        log.warning("%s: its start has lost its seconds, so its times may be up to a minute early.", where)
+    samples = Sheet(where, text, separator, channels, skipped).samples(range(len(channels)))
+    samples.report_empty_lines(where)
+    with np.errstate(over="ignore"):
+        data = samples.numbers.astype(np.float32)
+    return start, Signal(data / _COUNTS_PER_G if name == "acc" else data, rate_hz, UNITS[name], channels)
+
+
+def write_e4(recording: Recording, folder: Path) -> None:
+    """Save a recording as an E4 folder; the demo uses it to stand in for a device."""
+    start = (recording.start_utc or datetime(2020, 1, 1, tzinfo=UTC)).timestamp()
+    for file, name in _SIGNALS.items():
+        if name in recording:
+            signal = recording[name]
+            header = np.outer([start + signal.start_s, signal.rate_hz], np.ones(len(signal.data)))
+            samples = np.round(signal.data.T * _COUNTS_PER_G) if name == "acc" else signal.data.T
+            rows = np.vstack([header, samples])
+            line = ",".join(["%.6f"] * rows.shape[1]) + "\n"
+            write_text(folder / file, (line * len(rows)) % tuple(rows.ravel()))
+    write_text(folder / "tags.csv", "".join(f"{start + tag:.2f}\n" for tag in recording.tags_s))

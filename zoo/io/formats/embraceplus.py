@@ -1,0 +1,102 @@
+"""Empatica EmbracePlus: Avro chunks of up to half an hour, in which each stream has its own start and rate."""
+
+import io
+from collections import defaultdict
+from datetime import UTC, datetime
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from zoo.core.errors import ZooError
+from zoo.core.recording import UNITS, Recording, Signal
+from zoo.io import register_reader
+from zoo.io.archives import contents, entries, is_hidden
+from zoo.io.limits import check_size, damaged, starts_with
+from zoo.io.tables.dates import unix_scale
+
+_STREAMS = {"eda": "eda", "bvp": "ppg", "temperature": "temp", "accelerometer": "acc"}
+# From the folder of a participant's days down to raw_data/v6.
+_DEPTH = 5
+_MOST_CHUNKS = 20_000
+
+
+class _Chunk(NamedTuple):
+    start_s: float
+    rate_hz: float
+    data: np.ndarray
+
+
+def _is_chunk(name: str) -> bool:
+    return name.lower().endswith(".avro")
+
+
+def _files(path: Path) -> list[Path]:
+    if path.is_dir():
+        found = (file for depth in range(_DEPTH) for file in path.glob("*/" * depth + "*.[aA][vV][rR][oO]"))
+        return sorted(file for file in islice(found, _MOST_CHUNKS) if not is_hidden(file.relative_to(path)))
+    return [path] if starts_with(path, b"Obj\1") or any(_is_chunk(name.name) for name in entries(path)) else []
+
+
+@register_reader("embraceplus", files=_files)
+def read_embraceplus(path: Path) -> Recording:
+    """An EmbracePlus folder or zip of Avro files."""
+    import fastavro
+
+    chunks, tags, wearers = defaultdict(list), set(), set()
+    files = _files(path)
+    for where, raw in contents(path, files, lambda name: _is_chunk(name) or name == path.name):
+        with damaged(where, "EmbracePlus"):
+            records: list[Any] = list(islice(fastavro.reader(io.BytesIO(raw)), _MOST_CHUNKS))
+            for record in records:
+                wearers.add((str(record.get("deviceSn")), str(record.get("enrollment", {}).get("participantID"))))
+                tags |= {micros / 1e6 for micros in record["rawData"].get("tags", {}).get("tagsTimeMicros", ())}
+                for stream, name in _STREAMS.items():
+                    if chunk := _chunk(record["rawData"].get(stream) or {}, name):
+                        chunks[name].append(chunk)
+    if len(wearers) > 1:
+        raise ZooError(f"{path}: holds chunks of {len(wearers)} devices or participants. Give one's folder at a time.")
+    if not chunks:
+        raise ZooError(f"{path}: holds no samples. Download it again.")
+    zero = min(chunk.start_s for parts in chunks.values() for chunk in parts)
+    signals = {name: _joined(name, chunks[name], zero, str(path)) for name in _STREAMS.values() if name in chunks}
+    name = path.resolve().name if path.is_dir() else path.stem
+    start = datetime.fromtimestamp(zero, UTC)
+    return Recording(signals, name, start, tuple(sorted(tag - zero for tag in tags)), format="embraceplus")
+
+
+def _chunk(stream: dict[str, Any], name: str) -> _Chunk | None:
+    data = np.array([stream.get(key, []) for key in (("x", "y", "z") if name == "acc" else ("values",))], np.float32)
+    if not data.size:
+        return None
+    if name == "acc":
+        imu = stream["imuParams"]
+        # Later versions of the schema state the factor, and earlier ones the two ranges.
+        data *= imu.get("conversionFactor") or (
+            (imu["physicalMax"] - imu["physicalMin"]) / (imu["digitalMax"] - imu["digitalMin"])
+        )
+    start_s, rate_hz = stream["timestampStart"] / 1e6, float(stream["samplingFrequency"])
+    if unix_scale(start_s) != 1 or not 0.1 < rate_hz < 10_000:
+        raise ValueError(f"its {name} has no start time or no rate")
+    return _Chunk(start_s, rate_hz, data)
+
+
+def _joined(name: str, chunks: list[_Chunk], zero: float, where: str) -> Signal:
+    """At the chunks' median rate, each sample being the nearest that was measured, so that none is smoothed."""
+    chunks = sorted(chunks, key=lambda chunk: chunk.start_s)
+    rate_hz, first_s = float(np.median([chunk.rate_hz for chunk in chunks])), chunks[0].start_s
+    span_s = max(chunk.start_s - first_s + (chunk.data.shape[1] - 1) / chunk.rate_hz for chunk in chunks)
+    rows = len(chunks[0].data)
+    check_size(where, span_s, span_s * rate_hz * rows, sum(chunk.data.size for chunk in chunks))
+    data = np.full((rows, round(span_s * rate_hz) + 1), np.nan, np.float32)
+    # First what lies within half a period of a sample; then the seams, where chunks are a fraction further apart.
+    for reach in (0.5, 0.8):
+        for chunk in chunks:
+            offset, count, ratio = (chunk.start_s - first_s) * rate_hz, chunk.data.shape[1], chunk.rate_hz / rate_hz
+            ends = np.ceil(offset - reach / ratio), np.floor(offset + (count - 1 + reach) / ratio) + 1
+            places = np.arange(*np.clip(ends, 0, data.shape[1]).astype(np.int64))
+            places = places[np.isnan(data[0, places])]
+            data[:, places] = chunk.data[:, np.clip(np.round((places - offset) * ratio), 0, count - 1).astype(np.int64)]
+    channels = ("x", "y", "z") if name == "acc" else (name,)
+    return Signal(data, rate_hz, UNITS[name], channels, round(first_s - zero, 6))

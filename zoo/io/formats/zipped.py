@@ -1,0 +1,36 @@
+"""A zip around one recording that is a file, such as an EDF or a table."""
+
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from zoo.core.errors import ZooError
+from zoo.core.recording import Recording
+from zoo.io import read_file, register_reader
+from zoo.io.archives import contents, entries, is_zip
+from zoo.io.hints import Hints
+
+_RECORDINGS = (".edf", ".bdf", ".fif", ".xdf", ".hea", ".xlsx", ".csv", ".tsv", ".txt")
+_BESIDE = ("_marker", "_meta", "_orn", "readme", "license", "licence", "info")
+
+
+def _files(path: Path) -> list[Path]:
+    return [path] if is_zip(path) else []
+
+
+@register_reader("zip", files=_files, fallback=True)
+def read_zip(path: Path, hints: Hints) -> Recording:
+    """A zip of one of these."""
+    names = entries(path)
+    found = [name for name in names if name.suffix.lower() in _RECORDINGS and not name.stem.lower().endswith(_BESIDE)]
+    if len(found) != 1:
+        raise ZooError(f"{path}: holds {len(found) or 'no'} recordings. Unzip it, and give one at a time.")
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch, path.name)
+        folder.mkdir()
+        for where, raw in contents(path, [], lambda name: found[0].with_name(name) in names and ":" not in name):
+            (folder / Path(where).name).write_bytes(raw)
+        try:
+            return replace(read_file(folder / found[0].name, hints), name=path.stem)
+        except ZooError as error:
+            raise ZooError(str(error).replace(str(folder), str(path))) from error

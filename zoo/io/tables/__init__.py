@@ -1,0 +1,1 @@
+"""The one parser of tables, however they were saved."""

@@ -1,0 +1,165 @@
+"""A user's table by column, quick enough for a million rows. A name such as ``lat|latitude`` is the first there."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from zoo.core.errors import ZooError
+from zoo.core.progress import log
+from zoo.io.tables.dates import date_order, parse_time, unix_scale
+from zoo.io.tables.numbers import is_number, plain
+from zoo.io.tables.parser import Sheet, read_sheet
+from zoo.io.tables.rows import column_key, unguarded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LAT, LON = "lat|latitude", "lon|longitude|lng|long"
+_NOT_FEATURES = {"", "unnamed_0", "subject", "recording", "context", "label", "time_s", "start_s", "end_s"}
+_ZONE = re.compile(r"(z|utc|gmt|:\d\d([.,]\d+)?\s*[+-]\d\d?:?\d{0,2})$", re.IGNORECASE)
+_CHUNK_ROWS = 200  # few, so that the rows die before the garbage collector looks at them
+
+
+def folded(name: str) -> str:
+    return plain(name).casefold()
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    sheet: Sheet
+    cells: Mapping[str, list[str]]
+    lines: list[int]
+
+    def _key(self, name: str) -> str | None:
+        return next((key for key in name.split("|") if key in self.cells), None)
+
+    def __contains__(self, name: str) -> bool:
+        return self._key(name) is not None
+
+    def _each(self, name: str, convert: Callable[[str, int], object], kind: type) -> np.ndarray:
+        """`convert` gets each distinct cell, trimmed, and the first line that holds it."""
+        import pandas as pd
+
+        codes, distinct = pd.factorize(np.array(self.cells[self._key(name) or name], object))
+        first = np.unique(codes, return_index=True)[1]
+        return np.array([convert(c.strip(), self.lines[row]) for c, row in zip(distinct, first, strict=True)], kind)[
+            codes
+        ]
+
+    def text(self, name: str, *, filled: bool = False) -> np.ndarray:
+        """Cells that differ only in letter case take the first spelling, so that one person does not become two."""
+        spellings: dict[str, str] = {}
+
+        def spelt(cell: str, line: int) -> str:
+            if (first := spellings.setdefault(folded(cell), cell)) != cell:
+                log.warning("%s, line %d: %r is read as %r.", self.sheet.where, line, cell, first)
+            return unguarded(first)
+
+        values = self._each(name, spelt, object)
+        self.refuse(filled & (values == ""), name, "Fill it in.")
+        return values
+
+    def numbers(self, name: str, *, filled: bool = False, words: Mapping[str, float] = {}) -> np.ndarray:
+        """NaN for an empty cell, unless it must be `filled`. `words` may stand for numbers."""
+        key, values = self._key(name) or name, None
+        if self.sheet.decimal == ".":
+            with suppress(ValueError):
+                values = np.array([cell or "nan" for cell in self.cells[key]], float)
+        if values is None:
+            number = self.sheet.number
+            values = self._each(
+                key, lambda c, line: words[c.lower()] if c.lower() in words else number(c, line, key), float
+            )
+        self.refuse(np.isinf(values) | (filled & np.isnan(values)), key, "Write a number.")
+        return values
+
+    def clock(self, name: str) -> np.ndarray:
+        """Dates, or Unix times in any unit, as Unix seconds."""
+        key = self._key(name) or name
+        filled = [cell.strip() for cell in self.cells[key] if cell.strip()] or ["0"]
+        if is_number(filled[0]):
+            values = self.numbers(key)
+            if scale := np.isnan(values).all() or unix_scale(float(np.nanmedian(values))):
+                return values * scale
+            raise ZooError(
+                f"{self.sheet.where}: {key} has no unit, and is no Unix time. If it is seconds, call it time_s."
+            )
+        if "utc" not in key and not _ZONE.search(filled[0]):
+            log.warning("%s: %s names no time zone, so it is read as UTC.", self.sheet.where, key)
+        order = date_order([filled[0], filled[-1]])
+
+        def seconds(cell: str, line: int) -> float:
+            try:
+                return parse_time(cell, order).timestamp() if cell else np.nan
+            except ValueError as error:
+                raise ZooError(
+                    f"{self.sheet.where}, line {line}: {key}: {error}. Write it like 2024-03-01T14:05:00Z."
+                ) from None
+
+        return self._each(key, seconds, float)
+
+    def features(self) -> "pd.DataFrame":
+        """The columns that mostly hold numbers, but for those that say who, when and where."""
+        import pandas as pd
+
+        names = []
+        for name, cells in self.cells.items():
+            filled = list(islice(filter(str.strip, cells), 200))
+            if name not in {*_NOT_FEATURES, *f"{LAT}|{LON}".split("|")} and 4 * sum(map(is_number, filled)) > len(
+                filled
+            ):
+                names.append(name)
+        return pd.DataFrame({name: self.numbers(name) for name in names}, range(len(self.lines)))
+
+    def refuse(self, bad: np.ndarray, name: str, fix: str) -> None:
+        """Name the first of the `bad` rows, if there is one."""
+        if bad.any():
+            key, row = self._key(name) or name, int(bad.argmax())
+            cell = self.cells[key][row].strip()[:40]
+            raise ZooError(
+                f"{self.sheet.where}, line {self.lines[row]}: {key} is {repr(cell) if cell else 'empty'}. {fix}"
+            )
+
+
+def _sheet(path: Path, required: Sequence[str]) -> tuple[Sheet, list[str]]:
+    """The table, and the required columns that it lacks."""
+
+    def missing(cells: Sequence[str]) -> list[str]:
+        keys = set(map(column_key, cells))
+        return [name.partition("|")[0] for name in required if keys.isdisjoint(name.split("|"))]
+
+    sheet = read_sheet(path, lambda cells: len(required) - len(missing(cells)))
+    return sheet, missing(sheet.header)
+
+
+def has_columns(path: Path, required: Sequence[str]) -> bool:
+    return path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and not _sheet(path, required)[1]
+
+
+def read_columns(path: Path, required: Sequence[str], *, hint: str = "") -> Columns:
+    """`hint` is added to the error for a missing column."""
+    sheet, missing = _sheet(path, required)
+    if missing:
+        needed = ", ".join(name.partition("|")[0] for name in required)
+        raise ZooError(f"{path}: has no column {', '.join(missing)}. It needs {needed}. {hint}".strip())
+    header = [column_key(cell) for cell in sheet.header]
+    if repeated := [name for name in header if name and header.count(name) > 1]:
+        raise ZooError(f"{path}, line {sheet.skipped}: the column {repeated[0]} stands twice. Keep one.")
+    cells: list[list[str]] = [[] for _ in header]
+    lines: list[int] = []
+    # A comment fills one cell; a subject may be called #1.
+    records = (pair for pair in sheet.records() if not pair[1][0].startswith("#") or any(pair[1][1:]))
+    while chunk := list(islice(records, _CHUNK_ROWS)):
+        numbers, rows = zip(*chunk, strict=True)
+        lines += numbers
+        for column, more in zip(cells, zip_longest(header, *rows, fillvalue=""), strict=False):
+            column += more[1:]
+    if not lines:
+        raise ZooError(f"{path}: has no rows under its header. Check the export.")
+    return Columns(sheet, dict(zip(header, cells, strict=True)), lines)

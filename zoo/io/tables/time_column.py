@@ -1,0 +1,127 @@
+"""A table's time column: which it is, and its cells in seconds."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from zoo.core.errors import ZooError
+from zoo.core.progress import log
+from zoo.io.channels import Channel, find_column, split_unit
+from zoo.io.hints import DATE_ORDERS, SECONDS_IN, TIME, Hints
+from zoo.io.tables.dates import (
+    SPREADSHEET_EPOCH,
+    AmbiguousDateError,
+    date_order,
+    is_spreadsheet_day,
+    parse_time,
+    time_of_day,
+    unix_scale,
+)
+from zoo.io.tables.rows import column_key
+from zoo.io.timestamps import UnusableTimesError, typical_period
+
+_UNITS = {
+    "s": "s|secs?|seconds?",
+    "ms": "ms|msecs?|millis|milliseconds?",
+    "us": "[uµμ]s|usecs?|micros|microseconds?",
+    "ns": "ns|nanos|nanoseconds?",
+    "min": "mins?|minutes?",
+    "h": "h|hrs?|hours?",
+}
+_NAME = re.compile(
+    r"(unix|epoch|utc|local|lsl|elapsed|relative|sample)?(t|ts|time|times|timestamps?|datetime|elapsed|unix|epoch)"
+    r"(sync)?(formatted)?(unix|utc|iso)?"
+)
+_DAY_S = 86_400
+
+
+def _unit(text: str) -> str:
+    return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, text.lower())), "")
+
+
+def as_time(channel: Channel) -> Channel | None:
+    """The channel with its unit, if its name says that it is the time."""
+    label, unit = split_unit(channel.alias or channel.label)
+    *words, last = column_key(label).split("_")
+    if (
+        _unit(last)
+        and last != "hr"
+        and (_NAME.fullmatch("".join(words)) or (not words and last.startswith(("sec", "milli"))))
+    ):
+        return replace(channel, unit=_unit(last))
+    if _NAME.fullmatch("".join([*words, last])):
+        return replace(channel, unit=_unit(channel.unit or unit))
+    return None
+
+
+def time_column(channels: Sequence[Channel], hints: Hints, where: str) -> Channel | None:
+    """The one that the user names; else the first, of those with a unit if there are any."""
+    if TIME in hints.columns:
+        channel = find_column(channels, hints.columns[TIME][0], where)
+        return as_time(channel) or replace(channel, unit=_unit(channel.unit or split_unit(channel.label)[1]))
+    found = [time for channel in channels if (time := as_time(channel))]
+    return min(found, key=lambda time: (not time.unit, "formatted" in time.label.lower()), default=None)
+
+
+def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) -> np.ndarray:
+    """Seconds, by the stated unit, the size of a Unix time, or the stated rate; otherwise only if the steps say so."""
+    known = values[np.isfinite(values)]
+    unit = told if (told := hints.units.get(TIME)) in SECONDS_IN else column.unit
+    if unit or not known.size:
+        return values * SECONDS_IN.get(unit or "", 1)
+    step = abs(typical_period(known))
+    # A device's milliseconds since it was switched on can be as large as Unix seconds, but their steps are not.
+    if (scale := unix_scale(float(np.median(known)))) and step * scale < 1.5:
+        return values * scale
+    # As seconds, these steps would be faster than any sensor.
+    if 0 < step < 2e-5 and is_spreadsheet_day(known.min()):
+        return (values + SPREADSHEET_EPOCH.timestamp() / _DAY_S) * _DAY_S
+    if hints.rate_hz:
+        for scale in (*SECONDS_IN.values(), 1 / hints.rate_hz):
+            if abs(step * scale * hints.rate_hz - 1) < 0.05:
+                return values * scale
+        raise UnusableTimesError(f"{where}: {column.label} has no unit, and fits --rate {hints.rate_hz:g} in none.")
+    if step >= 0.9:
+        raise UnusableTimesError(
+            f"{where}: {column.label} advances by {step:.4g} a row, which may be seconds, milliseconds or a count. "
+            "Say which with --unit time=s or --unit time=ms, or state --rate."
+        )
+    if step:
+        log.warning("%s: %s has no unit, so it is read as seconds. State it with --unit time=s.", where, column.label)
+    return values
+
+
+def from_text(cells: Sequence[str], lines: np.ndarray, hints: Hints, where: str) -> np.ndarray:
+    """Dates as Unix seconds, and times of day as seconds that run on past midnight."""
+    filled = [cell for cell in cells if cell.strip()]
+    if re.fullmatch(r"\s*\d+:\d\d\s*", filled[0]):
+        raise UnusableTimesError(f"{where}: {filled[0]!r} may be hours and minutes, or less. State --rate.")
+    # A spreadsheet shows a time with fractions as minutes and seconds alone.
+    minutes = bool(re.fullmatch(r"\s*\d\d?:\d\d[.,]\d+\s*", filled[0]))
+    dated = not minutes and time_of_day(filled[0]) is None
+    order = told if (told := hints.units.get(TIME)) in DATE_ORDERS else date_order([filled[0], filled[-1]])
+    seconds = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        try:
+            if cell.strip():
+                value = parse_time(cell, order).timestamp() if dated else time_of_day("0:" * minutes + cell.strip())
+                if value is None:
+                    raise ValueError(cell)
+                seconds[row] = value
+        except AmbiguousDateError as error:
+            raise ambiguous_date(f"{where}, line {lines[row]}", error) from None
+        except ValueError:
+            raise ZooError(
+                f"{where}, line {lines[row]}: {cell[:40]!r} is not a time. Write it like 2024-03-01 14:05:00.25, "
+                "or name another column with --column time=NAME."
+            ) from None
+    if not dated:
+        known = ~np.isnan(seconds)
+        seconds[known] = np.unwrap(seconds[known], period=3600 if minutes else _DAY_S)
+    return seconds
+
+
+def ambiguous_date(where: str, error: AmbiguousDateError) -> ZooError:
+    return ZooError(f"{where}: {error}. Say which with --unit time=dmy or --unit time=mdy.")

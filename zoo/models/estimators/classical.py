@@ -1,0 +1,113 @@
+"""Estimators from scikit-learn. Each carries its own imputer and scaler, so both are fitted in the fold."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from zoo.core.bounds import Count, Positive, Share
+from zoo.core.windows import Input
+from zoo.models import register_model
+
+Inputs = Mapping[str, Input]
+
+
+def standardised(classifier: Any, scale: bool = True) -> Any:
+    from sklearn.impute import SimpleImputer
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
+    return make_pipeline(SimpleImputer(keep_empty_features=True), StandardScaler(with_std=scale), classifier)
+
+
+@register_model("logistic")
+def logistic(inputs: Inputs, n_classes: int, c: Positive = 1.0, scale: bool = True) -> Any:
+    """Logistic regression; a smaller `c` shrinks the weights more.
+
+    Without `scale` the features keep their sizes, so that small principal components are shrunk the most.
+    """
+    from sklearn.linear_model import LogisticRegression
+
+    return standardised(LogisticRegression(C=c, max_iter=1000), scale)
+
+
+@register_model("svm")
+def svm(
+    inputs: Inputs,
+    n_classes: int,
+    kernel: Literal["gaussian", "linear", "cubic"] = "gaussian",
+    kernel_width: Positive | None = None,
+    c: Positive = 1.0,
+) -> Any:
+    """A support vector machine. Its scores rank the windows, but are not calibrated probabilities.
+
+    `kernel_width` is MATLAB's kernel scale: gamma = 1 / width² on standardised features. The default is the
+    square root of the number of features.
+    """
+    from sklearn.svm import SVC
+
+    gamma = "auto" if kernel_width is None else kernel_width**-2
+    name = {"gaussian": "rbf", "linear": "linear", "cubic": "poly"}[kernel]
+    return standardised(SVC(C=c, kernel=name, gamma=gamma, coef0=1.0, cache_size=500))
+
+
+@register_model("lda")
+def lda(inputs: Inputs, n_classes: int, shrinkage: Share = 0.1) -> Any:
+    """Linear discriminant analysis; `shrinkage` draws the covariance towards a sphere."""
+    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+    return standardised(LinearDiscriminantAnalysis(solver="lsqr", shrinkage=shrinkage))
+
+
+@register_model("qda")
+def qda(inputs: Inputs, n_classes: int, shrinkage: Share = 0.1) -> Any:
+    """Quadratic discriminant analysis; with `shrinkage`, a class may have fewer windows than features."""
+    from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
+
+    return standardised(QuadraticDiscriminantAnalysis(solver="eigen", shrinkage=shrinkage, tol=0.0))
+
+
+@register_model("cart")
+def cart(inputs: Inputs, n_classes: int, splits: Count = 100) -> Any:
+    """One decision tree by Gini impurity, with at most `splits` splits."""
+    from sklearn.tree import DecisionTreeClassifier
+
+    return standardised(DecisionTreeClassifier(max_leaf_nodes=splits + 1))
+
+
+@register_model("random_forest", quick={"trees": 10})
+def random_forest(
+    inputs: Inputs,
+    n_classes: int,
+    trees: Count = 200,
+    min_leaf: Count = 5,
+    split_features: Literal["sqrt", "all"] = "sqrt",
+    one_against_all: bool = False,
+) -> Any:
+    """A random forest; with `split_features` all, bagged trees.
+
+    `one_against_all` grows a forest for each class against the others, and takes no class weights.
+    """
+    from sklearn.ensemble import RandomForestClassifier
+    from sklearn.multiclass import OneVsRestClassifier
+
+    features = "sqrt" if split_features == "sqrt" else None
+    forest = RandomForestClassifier(trees, min_samples_leaf=min_leaf, max_features=features)
+    return standardised(OneVsRestClassifier(forest) if one_against_all else forest)
+
+
+@register_model("boosting")
+def boosting(inputs: Inputs, n_classes: int, trees: Count = 100, depth: Count = 3, lr: Positive = 0.1) -> Any:
+    """Gradient-boosted trees."""
+    from sklearn.ensemble import HistGradientBoostingClassifier
+
+    # Its own early stopping would validate on windows that overlap the training ones.
+    return standardised(
+        HistGradientBoostingClassifier(max_iter=trees, max_depth=depth, learning_rate=lr, early_stopping=False)
+    )
+
+
+@register_model("majority", takes_class_weights=False)
+def majority(inputs: Inputs, n_classes: int) -> Any:
+    """Always the commonest class of the training set: the score of knowing nothing."""
+    from sklearn.dummy import DummyClassifier
+
+    return DummyClassifier(strategy="prior")

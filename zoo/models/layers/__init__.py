@@ -1,0 +1,1 @@
+"""Layers and backbones that the networks are built from."""

@@ -1,0 +1,41 @@
+"""The convolutional tower that the DeepER networks share."""
+
+from collections.abc import Sequence
+
+from torch import Tensor, nn
+from torch.nn import functional as F
+
+from zoo.models.layers.fast_layers import BitDropout, PooledConv
+
+SLOPE = 0.01
+
+
+class Block(nn.Module):
+    """Convolution with "same" padding, max-pool 2, batch norm, leaky ReLU and dropout.
+
+    ``(batch, samples, in_channels)`` to ``(batch, samples // 2, channels)``.
+    """
+
+    def __init__(self, in_channels: int, channels: int, kernel: int, dropout: float) -> None:
+        super().__init__()
+        self.conv = PooledConv(in_channels, channels, kernel)
+        self.norm = nn.BatchNorm1d(channels)
+        self.dropout = BitDropout(dropout, inplace=True)
+
+    def forward(self, x: Tensor) -> Tensor:
+        pooled = self.conv(x)
+        normalised = self.norm(pooled.flatten(0, 1))
+        # Dropout commutes with the leaky ReLU, and in this order both can work in place.
+        return F.leaky_relu_(self.dropout(normalised), SLOPE).view_as(pooled)
+
+
+class Tower(nn.Sequential):
+    """``(batch, in_channels, samples)`` to ``(batch, channels, samples // 2 ** len(kernels))``."""
+
+    def __init__(self, in_channels: int, channels: int, kernels: Sequence[int], dropout: float) -> None:
+        super().__init__()
+        for depth, kernel in enumerate(kernels):
+            self.append(Block(channels if depth else in_channels, channels, kernel, dropout))
+
+    def forward(self, x: Tensor) -> Tensor:
+        return super().forward(x.transpose(1, 2)).transpose(1, 2)

@@ -1,0 +1,189 @@
+"""A checked recipe: every name known, every value valid, every default written out."""
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any
+
+import yaml
+from annotated_types import Interval
+
+from zoo.adapters import ADAPTERS
+from zoo.core.errors import ZooError, unknown_name
+from zoo.core.options import KeyedError, check_options, check_value
+from zoo.core.recording import UNITS
+from zoo.core.registry import Registry, split_name
+from zoo.datasets import DATASETS, is_manifest
+from zoo.evaluation import PROTOCOLS
+from zoo.models import MODELS
+from zoo.pipeline import STEPS
+from zoo.pipeline.run import USES, Pipeline
+from zoo.recipes.draft import Draft
+from zoo.training.settings import Settings
+
+FORMAT_VERSION = 1
+Spec = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Card:
+    """What a checkpoint's card says beyond what can be generated."""
+
+    summary: str = ""
+    limits: list[str] | None = None
+    licence: str = "not stated"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """One run. A file's `grid` stands for several of these."""
+
+    format_version: int = FORMAT_VERSION
+    dataset: Any
+    test_dataset: Any = None
+    signals: list[str]
+    pipeline: list[Any]
+    model: Any
+    adapter: Any = None
+    training: Spec | None = None
+    protocol: Any = "losocv"
+    select: Any = None
+    seed: Annotated[int, Interval(ge=0, lt=2**31)] = 0
+    quick: bool = False
+    card: Spec | None = None
+    published: Spec | None = None
+
+    @property
+    def steps(self) -> Pipeline:
+        return Pipeline(self.signals, self.pipeline)
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(**self.training or {})
+
+    @property
+    def acts_on(self) -> str | None:
+        return ADAPTERS[self.adapter["name"]].traits.acts_on if self.adapter else None
+
+    @property
+    def sees_target(self) -> bool:
+        return bool(self.adapter) and ADAPTERS[self.adapter["name"]].traits.sees_target
+
+    @property
+    def uses(self) -> str:
+        """What a run takes from the test person."""
+        return USES[-1] if self.sees_target else self.steps.uses
+
+    def to_yaml(self) -> str:
+        return yaml.safe_dump(asdict(self), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
+
+
+def check(draft: Draft) -> Recipe:
+    """A mistake is named with its line, or with the override that made it."""
+    try:
+        return _check(draft.content, draft.folder_of)
+    except KeyedError as error:
+        raise ZooError(f"{draft.origin(error.keys)}: {error}") from error
+
+
+@contextmanager
+def _at(*keys: str | int) -> Iterator[None]:
+    try:
+        yield
+    except ZooError as error:
+        raise KeyedError(str(error), (*keys, *getattr(error, "keys", ()))) from error
+
+
+def _fields(kind: type, given: Mapping[str, Any] | None, owner: str) -> Spec:
+    return check_options(inspect.signature(kind).parameters, given or {}, owner)
+
+
+def _check(content: Mapping[str, Any], folder_of: Callable[[str], Path]) -> Recipe:
+    if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
+        raise KeyedError(
+            f"This affect-zoo reads recipes up to format {FORMAT_VERSION}. Upgrade it.", ("format_version",)
+        )
+    fields = _fields(Recipe, content, "recipe")
+    for key in ("dataset", "test_dataset"):
+        with _at(key):
+            fields[key] = _datasets(fields[key], folder_of(key)) if fields[key] or key == "dataset" else None
+    for key, registry in (("model", MODELS), ("adapter", ADAPTERS), ("protocol", PROTOCOLS)):
+        with _at(key):
+            absent = key == "adapter" and fields[key] in (None, "none", {"name": "none"})
+            fields[key] = None if absent else _named(registry, fields[key])
+    with _at("signals"):
+        _check_signals(fields["signals"])
+    with _at("pipeline"):
+        fields["pipeline"] = check_steps(fields["pipeline"])
+        Pipeline(fields["signals"], fields["pipeline"]).check()
+    with _at("training"):
+        fields["training"] = _fields(Settings, fields["training"], "training block")
+    with _at("card"):
+        fields["card"] = _fields(Card, fields["card"], "card")
+    return Recipe(**fields)
+
+
+def as_spec(given: Any, kind: str) -> Spec:
+    spec = {"name": given} if isinstance(given, str) else given
+    if not isinstance(spec, dict) or not isinstance(spec.get("name"), str):
+        raise KeyedError(f"The {kind} needs a name, but is {given!r}. Write it like {{name: NAME, option: value}}.")
+    return spec
+
+
+def _named(registry: Registry, given: Any) -> Spec:
+    name, options = split_name(as_spec(given, registry.kind))
+    with _at("name"):
+        parameters = registry.parameters(name)
+    spec = {"name": name, **check_options(parameters, options, f"{registry.kind} {name}")}
+    if registry is MODELS and MODELS[name].traits.wraps_base:
+        with _at("base"):
+            spec["base"] = _named(registry, spec["base"])
+    return spec
+
+
+def _datasets(given: Any, folder: Path) -> Spec | list[Spec]:
+    if isinstance(given, list) and given:
+        specs = []
+        for position, entry in enumerate(given):
+            with _at(position):
+                specs.append(_dataset(entry, folder))
+        return specs
+    return _dataset(given, folder)
+
+
+def _dataset(given: Any, folder: Path) -> Spec:
+    spec = dict(as_spec(given, "dataset"))
+    classes = check_value(dict[str, str | None], spec.pop("classes", None) or {}, "classes", "dataset")
+    if is_manifest(spec["name"]):
+        path = (folder / Path(spec["name"].replace("\\", "/")).expanduser()).absolute()
+        spec = _named(DATASETS, {**spec, "name": "manifest"}) | {"name": str(path)}
+    else:
+        spec = _named(DATASETS, spec)
+    return spec | ({"classes": classes} if classes else {})
+
+
+def _check_signals(signals: list[str]) -> None:
+    if not signals:
+        raise ZooError("signals is empty. List some, such as [eda, ppg, temp].")
+    for name in (name for entry in signals for name in entry.split("|")):
+        # Files may hold signals of any name, so only a near miss of a known one is taken for a slip.
+        if name not in UNITS and get_close_matches(name.lower(), UNITS, cutoff=0.75):
+            raise unknown_name("signal", name, UNITS)
+
+
+def check_steps(given: list[Any]) -> list[Spec]:
+    steps = []
+    for position, step in enumerate(given):
+        with _at(position):
+            step = {step: {}} if isinstance(step, str) else step
+            if not isinstance(step, dict) or len(step) != 1 or not isinstance(next(iter(step.values())), dict | None):
+                raise ZooError(f"{step!r} is not a step. Write it like window: {{length_s: 30, hop_s: 7.5}}.")
+            [(name, options)] = step.items()
+            with _at(name):
+                steps.append({name: check_options(STEPS.parameters(name), options or {}, f"step {name}")})
+    if problem := Pipeline((), steps).misplaced():
+        raise KeyedError(problem[1], (problem[0],))
+    return steps

@@ -10,7 +10,7 @@ from zoo.benchmarking.fitting import train_on
 from zoo.evaluation.metrics import per_dataset, person_scores
 from zoo.evaluation.protocols import half_of
 from zoo.recipes.variants import load_recipe
-from zoo.training.settings import Watch
+from zoo.training.settings import LoggingOptions
 
 MONTAGES = {
     "all": None,
@@ -25,7 +25,7 @@ def measure() -> dict:
         recipe = load_recipe("baselines/eeg-workload", [f"pipeline.electrodes.names={json.dumps(sites)}"])
         corpus = build_corpus(recipe)
         odd = np.array([half_of(person) == "odd" for person in corpus.table.person])
-        fitted = fitted or train_on(corpus, recipe, odd, recipe.seed, Watch()).for_target(None)
+        fitted = fitted or train_on(corpus, recipe, odd, recipe.seed, LoggingOptions()).for_target(None)
         windows, table = corpus.windows.take(~odd), corpus.table[~odd]
         frames = windows.inputs["features"]
         changes = [feature.startswith("change_") for feature in frames.spec.names]

@@ -25,12 +25,12 @@ from torch.nn.functional import cross_entropy
 import zoo
 from zoo.benchmarking.corpus import build_corpus
 from zoo.io.formats.e4 import write_e4
-from zoo.models.fitted import Transform
+from zoo.models.fitted import InputTransform
 from zoo.recipes.variants import load_recipe
 from zoo.training.fit import build
-from zoo.training.module import Learner
+from zoo.training.module import TrainingModule
 from zoo.training.networks import fit_network
-from zoo.training.settings import Watch
+from zoo.training.settings import LoggingOptions
 
 ROUNDS = 5
 
@@ -46,19 +46,19 @@ def trainer() -> dict[str, Any]:
     recipe = load_recipe("lee2022/deeper", ["training.epochs=2", "training.precision=float32"], dataset="simulated")
     corpus, settings = build_corpus(recipe), recipe.settings
     examples = corpus.examples(np.ones(len(corpus.table), bool), ["person"])
-    transform, per_epoch = Transform.standardising(examples.windows), len(examples) // settings.batch_size
+    transform, per_epoch = InputTransform.standardising(examples.windows), len(examples) // settings.batch_size
     weights, networks = torch.tensor(examples.class_weights("balanced"), dtype=torch.float32), {}
 
     def ours() -> float:
-        marks, begin = [], Learner.on_train_epoch_start
-        Learner.on_train_epoch_start = lambda self: (marks.append(time.process_time()), begin(self))[1]
+        marks, begin = [], TrainingModule.on_train_epoch_start
+        TrainingModule.on_train_epoch_start = lambda self: (marks.append(time.process_time()), begin(self))[1]
         networks["ours"] = build(recipe.model, examples.windows.specs, 2, 0)
         try:
             with tempfile.TemporaryDirectory() as folder:
-                watch = Watch(logs=Path(folder), resume=Path(folder, "last.ckpt"), bar=True)
+                watch = LoggingOptions(logs=Path(folder), resume=Path(folder, "last.ckpt"), bar=True)
                 fit_network(networks["ours"], examples, settings, 0, watch)
         finally:
-            Learner.on_train_epoch_start = begin
+            TrainingModule.on_train_epoch_start = begin
         return (marks[1] - marks[0]) / per_epoch
 
     def bare() -> float:

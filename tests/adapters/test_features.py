@@ -7,10 +7,10 @@ from zoo.adapters.shift import Shift
 from zoo.training.adapt_features import adapt_features
 from zoo.training.examples import Examples
 from zoo.training.fit import fit
-from zoo.training.settings import Settings, Watch
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 LABELS = np.arange(200) % 2
-SETTINGS = Settings(steps=60, lr=0.01)
+SETTINGS = TrainingSettings(steps=60, lr=0.01)
 
 
 def offset(rng):
@@ -29,7 +29,7 @@ def shortcut(rng):
 
 def accuracies(adapter, source, target, labels=LABELS, model="logistic"):
     examples, windows = Examples(feature_windows(source), LABELS, LABELS * 0, LABELS * 0, 2), feature_windows(target)
-    plain = fit({"name": model}, examples, SETTINGS, 0, Watch())
+    plain = fit({"name": model}, examples, SETTINGS, 0, LoggingOptions())
     adapted = adapt_features(adapter, {"name": model}, examples, windows.batch(), SETTINGS, 0)
     hits = [fitted.logits(windows).argmax(axis=1) == labels for fitted in (plain, adapted)]
     return [np.mean([hit[labels == label].mean() for label in (0, 1)]) for hit in hits]

@@ -12,10 +12,10 @@ from zoo.adapters.objective import Pass, Setup
 from zoo.training.adapt_network import DomainsData, adapt_network
 from zoo.training.examples import Examples
 from zoo.training.fit import fit
-from zoo.training.settings import Settings, Watch
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 LABELS, DOMAINS = np.arange(300) % 2, np.arange(300) // 100
-SETTINGS = Settings(steps=100, lr=0.01, adapt_steps=300, windows_per_domain=32)
+SETTINGS = TrainingSettings(steps=100, lr=0.01, adapt_steps=300, windows_per_domain=32)
 
 
 @pytest.fixture(scope="module")
@@ -25,14 +25,14 @@ def shifted():
     source, target = (rng.normal(0, 0.5, (300, 3)) + np.outer(LABELS - 0.5, [3, 3, 0]) for _ in range(2))
     target[:, 1] += 4
     examples = Examples(feature_windows(source), LABELS, DOMAINS, DOMAINS, 2)
-    start = fit({"name": "mlp", "hidden": [16, 8], "dropout": 0}, examples, SETTINGS, 0, Watch())
+    start = fit({"name": "mlp", "hidden": [16, 8], "dropout": 0}, examples, SETTINGS, 0, LoggingOptions())
     return examples, feature_windows(target), start
 
 
 def accuracy_after(adapter, shifted):
     examples, target, start = shifted
     seen = None if adapter["name"] == "source_only" else target.batch()
-    adapted = adapt_network(adapter, start, examples, seen, SETTINGS, 0, Watch())
+    adapted = adapt_network(adapter, start, examples, seen, SETTINGS, 0, LoggingOptions())
     return np.mean(adapted.logits(target).argmax(axis=1) == LABELS)
 
 
@@ -59,7 +59,7 @@ def test_it_recovers_where_the_plain_network_fails(adapter, shifted):
 
 def test_a_step_samples_some_sources(shifted):
     examples, target, start = shifted
-    settings = Settings(adapt_steps=20, domains_per_step=2, windows_per_domain=8)
+    settings = TrainingSettings(adapt_steps=20, domains_per_step=2, windows_per_domain=8)
     batches = list(DomainsData(examples, target.batch(), start.transform, settings, 0).training_batches())
     assert {(len(batch["labels"]), len(batch["inputs"]["features"])) for batch in batches} == {(16, 24)}
     assert {int(domain) for batch in batches for domain in batch["sources"]} == {0, 1, 2}
@@ -108,6 +108,8 @@ def test_the_pace_follows_lees_rule(pace, loss, expected):
 
 def test_adabn_leaves_the_network_alone_for_one_window(shifted, caplog):
     examples, target, start = shifted
-    adapted = adapt_network({"name": "adabn"}, start, examples, target.batch(np.arange(1)), SETTINGS, 0, Watch())
+    adapted = adapt_network(
+        {"name": "adabn"}, start, examples, target.batch(np.arange(1)), SETTINGS, 0, LoggingOptions()
+    )
     np.testing.assert_array_equal(adapted.logits(target), start.logits(target))
     assert "single window" in caplog.text

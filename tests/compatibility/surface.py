@@ -21,7 +21,7 @@ from zoo.inference.pretrained import Pretrained
 from zoo.models import MODELS
 from zoo.pipeline import STEPS
 from zoo.recipes.recipe import Card, Recipe
-from zoo.training.settings import Settings
+from zoo.training.settings import TrainingSettings
 
 PINNED = Path(__file__).with_name("public.json")
 V1 = Path(__file__).with_name("v1")
@@ -68,7 +68,7 @@ def commands(command=None, name="zoo"):
 
 
 def recipes():
-    for block, kind in (("recipe", Recipe), ("training", Settings), ("card", Card)):
+    for block, kind in (("recipe", Recipe), ("training", TrainingSettings), ("card", Card)):
         yield f"keys of {block}", arguments(inspect.signature(kind).parameters, positional=False)
     for registry in (MODELS, ADAPTERS, DATASETS, STEPS, PROTOCOLS):
         for name in registry.names():

@@ -21,7 +21,7 @@ from zoo.core.plugins import load_plugin
 from zoo.evaluation.protocols import make_folds
 from zoo.models import MODELS
 from zoo.recipes.variants import load_recipe
-from zoo.training.settings import Watch
+from zoo.training.settings import LoggingOptions
 
 INNER = """\
 import zoo
@@ -97,7 +97,7 @@ def test_no_test_label_changes_a_prediction(overrides):
     def probabilities(rows):
         table = corpus.table.copy()
         table.loc[rows, "label"] = np.random.default_rng(0).permutation(table.label[rows])
-        job = Job.of(replace(corpus, table=table, key=str(rows.sum())), recipe, True, Watch(), remote=False)
+        job = Job.of(replace(corpus, table=table, key=str(rows.sum())), recipe, True, LoggingOptions(), remote=False)
         return run_fold(job, fold)[PROBABILITIES]
 
     untouched = probabilities(np.zeros_like(fold.train))
@@ -153,7 +153,7 @@ def test_selection_works_where_each_subject_has_one_class():
     recipe = load_recipe(SMALL, ["dataset.subjects=6", "select={model: [majority, logistic]}"])
     corpus = build_corpus(recipe)
     rows = ((corpus.table.person.cat.codes < 3) == (corpus.table.label == "rest")).to_numpy()
-    assert train_on(corpus, recipe, rows, 0, Watch()).choice == {"model": "logistic"}
+    assert train_on(corpus, recipe, rows, 0, LoggingOptions()).choice == {"model": "logistic"}
 
 
 def test_a_change_to_a_wrapped_plugin_or_a_module_beside_it_runs_the_folds_again(tmp_path, monkeypatch):
@@ -169,7 +169,7 @@ def test_a_change_to_a_wrapped_plugin_or_a_module_beside_it_runs_the_folds_again
             text.write("# changed\n")
         load_plugin(tmp_path / "inner.py")
         recipe = load_recipe(SMALL, ["model={name: undersampled, base: inner}"])
-        return Job.of(corpus, recipe, False, Watch(), remote=False).key
+        return Job.of(corpus, recipe, False, LoggingOptions(), remote=False).key
 
     keys = [key_after(file) for file in ("unrelated.py", "unrelated.py", "inner.py", "inner_more.py")]
     assert keys[0] == keys[1] != keys[2] != keys[3]

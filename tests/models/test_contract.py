@@ -12,10 +12,10 @@ import zoo
 from zoo.core.windows import Frames, Input, Windows
 from zoo.inference.weights import dump_weights, load_weights, weights_name
 from zoo.models import MODELS, is_network
-from zoo.models.fitted import Fitted
+from zoo.models.fitted import FittedModel
 from zoo.training.examples import Examples
 from zoo.training.fit import build, fit
-from zoo.training.settings import Settings, Watch
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 BUILT_IN = [name for name in zoo.list_models() if MODELS[name].build.__module__.startswith("zoo.")]
 SLOW_TO_EXPORT = ("braindecode/EEGNet", "eustress_net", "image_encoder", "trend_lstm")  # 10 to 20 s each
@@ -74,7 +74,9 @@ def planted(name, seed):
 @pytest.fixture(scope="module", params=BUILT_IN)
 def trained(request):
     examples = Examples(planted(request.param, 0), LABELS, np.arange(160) // 40, np.arange(160) // 40, 2)
-    return request.param, fit(model(request.param), examples, Settings(steps=50, batch_size=32, lr=0.01), 0, Watch())
+    return request.param, fit(
+        model(request.param), examples, TrainingSettings(steps=50, batch_size=32, lr=0.01), 0, LoggingOptions()
+    )
 
 
 def test_it_learns_a_planted_signal(trained):
@@ -89,7 +91,7 @@ def test_it_saves_and_loads_to_the_same_output(trained, tmp_path):
     name, fitted = trained
     windows = planted(name, 1)
     (path := tmp_path / weights_name(fitted.model)).write_bytes(dump_weights(fitted.model))
-    loaded = Fitted(load_weights(build(model(name), windows.specs, 2, 9), path), fitted.transform)
+    loaded = FittedModel(load_weights(build(model(name), windows.specs, 2, 9), path), fitted.transform)
     np.testing.assert_array_equal(loaded.logits(windows), fitted.logits(windows))
 
 
@@ -121,10 +123,12 @@ def test_a_network_exports_to_onnx(name):
     from onnxruntime import InferenceSession
 
     from zoo.inference.export import onnx_graph
-    from zoo.models.fitted import Transform
+    from zoo.models.fitted import InputTransform
 
     windows = planted(name, 0)
-    fitted = Fitted(build(model(name), windows.specs, 2, 0), Transform.standardising(windows), temperature=0.3)
+    fitted = FittedModel(
+        build(model(name), windows.specs, 2, 0), InputTransform.standardising(windows), temperature=0.3
+    )
     session = InferenceSession(onnx_graph(fitted, windows.specs).SerializeToString())
     for some in (windows, windows.take(slice(1))):
         np.testing.assert_allclose(session.run(None, some.batch())[0], fitted.probabilities(some), atol=1e-5)

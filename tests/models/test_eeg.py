@@ -9,7 +9,7 @@ from zoo.adapters.shift import Shift
 from zoo.adapters.smoothing import smoothing
 from zoo.core.windows import RGB, Frames, Windows
 from zoo.features.embedding import embed
-from zoo.models.fitted import Transform
+from zoo.models.fitted import InputTransform
 from zoo.models.layers.backbones import create_backbone
 
 EEG = {"eeg": Input(7, 500, 250.0)}
@@ -35,7 +35,7 @@ def test_trend_lstm_finds_the_principal_axis():
     data = np.outer(rng.normal(size=200), [3, 0, 4]) + rng.normal(0, 0.01, (200, 3))
     windows = Windows(np.zeros(20), np.ones(20), {"series": Frames(data.astype(np.float32), np.arange(20) * 10, spec)})
     network = zoo.create_model("trend_lstm", windows.specs, components=1)
-    network.fit_inputs(windows, Transform())
+    network.fit_inputs(windows, InputTransform())
     np.testing.assert_allclose(abs(network.axes[:, 0] / network.axes.norm()), [0.6, 0, 0.8], atol=0.01)
 
 

@@ -12,8 +12,8 @@ from zoo.training.calibration import fit_temperature
 from zoo.training.callbacks import SaveProgress
 from zoo.training.examples import Examples, drop_signals, hold_out, signal_groups
 from zoo.training.fit import fit
-from zoo.training.module import Learner
-from zoo.training.settings import Settings, Watch
+from zoo.training.module import TrainingModule
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 NETWORK = {**SMALL, "model": "mlp", "training": {"epochs": 4, "batch_size": 32, "schedule": "cosine"}}
 
@@ -39,9 +39,9 @@ def test_the_seed_alone_decides_the_weights(tmp_path):
 
 
 def test_a_step_budget_is_kept(monkeypatch):
-    steps, step = [], Learner.training_step
-    monkeypatch.setattr(Learner, "training_step", lambda self, batch: steps.append(1) or step(self, batch))
-    fit({"name": "mlp"}, noise(), Settings(steps=7, epochs=1), 0, Watch())
+    steps, step = [], TrainingModule.training_step
+    monkeypatch.setattr(TrainingModule, "training_step", lambda self, batch: steps.append(1) or step(self, batch))
+    fit({"name": "mlp"}, noise(), TrainingSettings(steps=7, epochs=1), 0, LoggingOptions())
     assert len(steps) == 7
 
 
@@ -49,15 +49,24 @@ def test_a_step_budget_is_kept(monkeypatch):
 @pytest.mark.parametrize(("kind", "expected"), [("balanced", 0.5), ("none", 0.1)])
 def test_class_weights_set_the_prior(model, kind, expected):
     examples = noise(0.1, 3000)
-    fitted = fit({"name": model}, examples, Settings(steps=60, lr=0.01, batch_size=256, class_weights=kind), 0, Watch())
+    fitted = fit(
+        {"name": model},
+        examples,
+        TrainingSettings(steps=60, lr=0.01, batch_size=256, class_weights=kind),
+        0,
+        LoggingOptions(),
+    )
     assert fitted.probabilities(examples.windows)[:, 1].mean() == pytest.approx(expected, abs=0.1)
 
 
 def test_early_stopping_validates_on_other_people_and_keeps_the_best(tmp_path):
-    examples, settings = noise(), Settings(epochs=100, lr=0.01, validation_share=0.4, patience=3, class_weights="none")
+    examples, settings = (
+        noise(),
+        TrainingSettings(epochs=100, lr=0.01, validation_share=0.4, patience=3, class_weights="none"),
+    )
     train, validation = hold_out(examples, 0.4, 0)
     assert len(set(validation.people)) == 2 and not set(train.people) & set(validation.people)
-    fitted = fit({"name": "mlp"}, examples, settings, 0, Watch(logs=tmp_path))
+    fitted = fit({"name": "mlp"}, examples, settings, 0, LoggingOptions(logs=tmp_path))
     losses = pd.read_csv(next(tmp_path.rglob("metrics.csv"))).validation_loss.dropna().to_numpy()
     assert len(losses) == losses.argmin() + 4 < 100
     chosen = fitted.probabilities(validation.windows)[np.arange(len(validation)), validation.labels]

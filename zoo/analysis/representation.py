@@ -10,14 +10,14 @@ import pandas as pd
 from zoo.core.errors import ZooError
 from zoo.core.windows import Windows, flatten
 from zoo.models import is_network
-from zoo.models.fitted import Fitted
+from zoo.models.fitted import FittedModel
 
 _BATCH = 64
 _NEIGHBOURS = 10
 _MAX_UNITS = 2048
 
 
-def encodings(fitted: Fitted, windows: Windows) -> np.ndarray:
+def encodings(fitted: FittedModel, windows: Windows) -> np.ndarray:
     """``(windows, width)``: a network's embedding, or the features that an estimator is given."""
     batches = (fitted.transform(windows.batch(slice(i, i + _BATCH))) for i in range(0, len(windows), _BATCH))
     if not is_network(fitted.model):
@@ -57,7 +57,7 @@ def neighbour_agreement(features: np.ndarray, table: pd.DataFrame, columns: Sequ
     return pd.DataFrame(rows, columns=["by", "agreement", "chance"])
 
 
-def layer_activations(fitted: Fitted, windows: Windows) -> dict[str, np.ndarray]:
+def layer_activations(fitted: FittedModel, windows: Windows) -> dict[str, np.ndarray]:
     """``(windows, units)`` of each convolution, recurrent or linear layer, in the order in which they run.
 
     A wide layer gives a fixed sample of its units.

@@ -7,7 +7,7 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.inference.pretrained import Pretrained, parts
 from zoo.models import is_network
-from zoo.models.fitted import Fitted
+from zoo.models.fitted import FittedModel
 from zoo.pipeline.joining import conform
 from zoo.recipes.recipe import Recipe
 from zoo.training.fit import build
@@ -30,7 +30,7 @@ def inherit(recipe: Recipe, base: Pretrained, *, evaluate: bool) -> Recipe:
     return replace(recipe, model=config.model, signals=config.signals, pipeline=config.pipeline)
 
 
-def starting_point(base: Pretrained, corpus: Corpus, seed: int) -> tuple[Corpus, Fitted]:
+def starting_point(base: Pretrained, corpus: Corpus, seed: int) -> tuple[Corpus, FittedModel]:
     """The corpus in the checkpoint's shape, and its network, with a new head if the classes differ."""
     config, fitted = parts(base)
     corpus = replace(corpus, windows=conform(corpus.windows, config.inputs, "The training data"))

@@ -16,13 +16,13 @@ from zoo.core.files import digest
 from zoo.core.windows import Windows
 from zoo.evaluation.metrics import person_scores
 from zoo.evaluation.protocols import BY_PERSON, BY_PERSON_AND_CONTEXT, Fold, cell_columns, make_folds
-from zoo.models.fitted import Fitted
+from zoo.models.fitted import FittedModel
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import Choice, candidates
 from zoo.training.adapt_features import adapt_features
 from zoo.training.calibration import fit_temperature
 from zoo.training.fit import fit
-from zoo.training.settings import Watch
+from zoo.training.settings import LoggingOptions
 
 _SELECTION_GROUPS = 3
 
@@ -47,17 +47,22 @@ class Trained:
 
     recipe: Recipe
     choice: Choice
-    for_target: Callable[[Windows | None], Fitted]
+    for_target: Callable[[Windows | None], FittedModel]
 
 
 def train_on(
-    corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, watch: Watch, start: Fitted | None = None
+    corpus: Corpus,
+    recipe: Recipe,
+    train: np.ndarray,
+    seed: int,
+    watch: LoggingOptions,
+    start: FittedModel | None = None,
 ) -> Trained:
     choice, recipe = _select(corpus, recipe, train, seed)
     make = _maker(corpus, recipe, train, seed, watch, start)
     temperature = _calibrate(corpus, recipe, train, seed, start)
 
-    def for_target(target: Windows | None) -> Fitted:
+    def for_target(target: Windows | None) -> FittedModel:
         # Bare arrays in random order: in most studies the order would give the labels away.
         order = np.random.default_rng(seed).permutation(len(target or ()))
         return replace(make(target.batch(order) if target and recipe.sees_target else None), temperature=temperature)
@@ -65,7 +70,7 @@ def train_on(
     return Trained(recipe, choice, for_target)
 
 
-def targets(corpus: Corpus, trained: Trained, test: np.ndarray) -> Iterator[tuple[np.ndarray, Fitted]]:
+def targets(corpus: Corpus, trained: Trained, test: np.ndarray) -> Iterator[tuple[np.ndarray, FittedModel]]:
     """The test rows with their model. An adapter adapts to each target on its own."""
     rows, cell = np.flatnonzero(test), cell_columns(trained.recipe.protocol)
     parts = corpus.table[test].groupby(cell, observed=True).indices.values() if trained.recipe.sees_target else [...]
@@ -74,8 +79,8 @@ def targets(corpus: Corpus, trained: Trained, test: np.ndarray) -> Iterator[tupl
 
 
 def _maker(
-    corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, watch: Watch, start: Fitted | None
-) -> Callable[[Any], Fitted]:
+    corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, watch: LoggingOptions, start: FittedModel | None
+) -> Callable[[Any], FittedModel]:
     settings = recipe.settings
     if recipe.acts_on == "features":
         # Sources are split as the targets are, so that a domain's mean stands for the same on both sides.
@@ -98,7 +103,7 @@ def _held_out(
     train: np.ndarray,
     protocol: Mapping[str, Any],
     seed: int,
-    start: Fitted | None = None,
+    start: FittedModel | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Rows and their logits, cross-validated within the training rows."""
     alone = {"calibration_groups": None, "devices": 1, "nodes": 1, "strategy": "auto"}
@@ -108,7 +113,7 @@ def _held_out(
         fold = Fold(f"{inner.name} (inside the training data)", np.zeros_like(train), np.zeros_like(train))
         fold.train[train], fold.test[train] = inner.train, inner.test
         check_classes(corpus, fold)
-        trained = train_on(corpus, plain, fold.train, derive_seed(seed, inner.name), Watch(), start)
+        trained = train_on(corpus, plain, fold.train, derive_seed(seed, inner.name), LoggingOptions(), start)
         for part, fitted in targets(corpus, trained, fold.test):
             rows.append(part)
             logits.append(fitted.logits(corpus.windows.take(part)))
@@ -136,7 +141,7 @@ def _select(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int) -> tup
     return max(candidates(recipe), key=score)
 
 
-def _calibrate(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, start: Fitted | None) -> float:
+def _calibrate(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, start: FittedModel | None) -> float:
     settings = recipe.settings
     if settings.calibration_groups is None:
         return 1.0

@@ -35,7 +35,7 @@ from zoo.pipeline.cache import MOTION
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import candidates
 from zoo.training.examples import signal_groups
-from zoo.training.settings import Watch
+from zoo.training.settings import LoggingOptions
 
 # A fold's result holds arrays over its test rows: these two, and predicted classes under these prefixes.
 PROBABILITIES, ABOUT, CONTROL, SUBSET, KNOCKOUT = "probabilities", "about", "control:", "signals:", "knockout:"
@@ -53,12 +53,12 @@ class Job:
     corpus: Corpus
     recipe: Recipe
     has_network: bool
-    watch: Watch
+    watch: LoggingOptions
     code: str
     plugins: bytes
 
     @classmethod
-    def of(cls, corpus: Corpus, recipe: Recipe, has_network: bool, watch: Watch, *, remote: bool) -> "Job":
+    def of(cls, corpus: Corpus, recipe: Recipe, has_network: bool, watch: LoggingOptions, *, remote: bool) -> "Job":
         """For `remote` workers, things registered from outside the package travel with the job."""
         foreign = [pair for pair in _entries(recipe) if remote and not pair[1].build.__module__.startswith("zoo.")]
         for module in plugin_modules():

@@ -10,24 +10,26 @@ from zoo.core.errors import ZooError
 from zoo.core.files import atomic, cache_home, digest, source_digest
 from zoo.inference.weights import dump_weights, load_weights
 from zoo.models import MODELS
-from zoo.models.fitted import Fitted, Transform
+from zoo.models.fitted import FittedModel, InputTransform
 from zoo.training.examples import Examples, hold_out
 from zoo.training.fit import build, fit, with_accuracy
-from zoo.training.settings import Settings, Watch
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 _ADAPTATION_ONLY = ("adapt_steps", "adapt_lr", "windows_per_domain", "domains_per_step")
 
 
-def source_network(model: Mapping[str, Any], examples: Examples, settings: Settings, seed: int, data: Any) -> Fitted:
+def source_network(
+    model: Mapping[str, Any], examples: Examples, settings: TrainingSettings, seed: int, data: Any
+) -> FittedModel:
     """`data` identifies the examples."""
     code = [source_digest("core", "models", "training"), MODELS[model["name"]].digest, version("torch")]
     budget = {key: value for key, value in asdict(settings).items() if key not in _ADAPTATION_ONLY}
     path = cache_home() / "networks" / f"{digest([data, model, budget, seed, code])}.safetensors"
     with suppress(ZooError):  # absent or damaged: train it again
         network = load_weights(build(model, examples.windows.specs, examples.n_classes, seed), path)
-        transform = Transform.standardising(hold_out(examples, settings.validation_share, seed)[0].windows)
-        return with_accuracy(Fitted(network, transform), examples)
-    fitted = fit(model, examples, settings, seed, Watch())
+        transform = InputTransform.standardising(hold_out(examples, settings.validation_share, seed)[0].windows)
+        return with_accuracy(FittedModel(network, transform), examples)
+    fitted = fit(model, examples, settings, seed, LoggingOptions())
     with suppress(ZooError), atomic(path) as scratch:
         scratch.write_bytes(dump_weights(fitted.model))
     return fitted

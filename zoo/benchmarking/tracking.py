@@ -5,12 +5,12 @@ from pathlib import Path
 
 from zoo.core.errors import unknown_name
 from zoo.recipes.recipe import Recipe
-from zoo.training.settings import Watch
+from zoo.training.settings import LoggingOptions
 
 
-def watch_for(recipe: Recipe, out: Path, logger: str | None) -> Watch:
+def watch_for(recipe: Recipe, out: Path, logger: str | None) -> LoggingOptions:
     """CSV files under ``out/logs`` always, and Weights & Biases only if asked for."""
     if logger not in (None, "csv", "wandb"):
         raise unknown_name("logger", logger, ["csv", "wandb"])
     wandb = {"group": out.absolute().name, "config": asdict(recipe)} if logger == "wandb" else None
-    return Watch(logs=out.absolute() / "logs", wandb=wandb)
+    return LoggingOptions(logs=out.absolute() / "logs", wandb=wandb)

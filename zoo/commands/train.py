@@ -25,12 +25,12 @@ from zoo.inference.pretrained import Pretrained, check_signals, load_pretrained,
 from zoo.io import read_with
 from zoo.io.hints import NO_HINTS, Hints
 from zoo.models import MODELS
-from zoo.models.fitted import Fitted
+from zoo.models.fitted import FittedModel
 from zoo.pipeline.joining import conform
 from zoo.recipes.recipe import Card, Recipe
 from zoo.recipes.variants import RecipeSource, candidates, load_recipe
 from zoo.reports.card import model_card
-from zoo.training.settings import Watch
+from zoo.training.settings import LoggingOptions
 
 
 def train(
@@ -124,7 +124,7 @@ def adapt(
     target = checked.steps(recording, read_with(baseline, hints) if baseline else None)
     corpus = _corpus(checked)
     checked, _ = prepare(checked, corpus)
-    trained = train_on(corpus, checked, np.ones(len(corpus.table), bool), checked.seed, Watch(bar=True))
+    trained = train_on(corpus, checked, np.ones(len(corpus.table), bool), checked.seed, LoggingOptions(bar=True))
     check_signals(_config(trained.recipe, corpus), recording)
     fitted = trained.for_target(conform(target, corpus.windows.specs, recording.name))
     config = _config(trained.recipe, corpus, fitted.temperature)
@@ -169,6 +169,6 @@ def _config(recipe: Recipe, corpus: Corpus, temperature: float = 1.0) -> Config:
     )
 
 
-def _save(out: Path, config: Config, fitted: Fitted) -> Pretrained:
+def _save(out: Path, config: Config, fitted: FittedModel) -> Pretrained:
     save_checkpoint(out, config, fitted, model_card(out.absolute().name, config))
     return load_pretrained(out.absolute())

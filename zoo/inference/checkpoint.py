@@ -12,7 +12,7 @@ from zoo.core.windows import Frames, Windows
 from zoo.inference.config import Config, Scaling, read_config
 from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE, dump_weights, load_weights, weights_name
 from zoo.models import MODELS, create_model
-from zoo.models.fitted import Fitted, Transform
+from zoo.models.fitted import FittedModel, InputTransform
 
 CONFIG, CARD = "config.json", "README.md"
 
@@ -36,7 +36,7 @@ def check_destination(folder: Path) -> None:
     check_owned(folder, (CONFIG, CARD, NETWORK_FILE, ESTIMATOR_FILE), "checkpoint")
 
 
-def save_checkpoint(folder: Path, config: Config, fitted: Fitted, card: str) -> None:
+def save_checkpoint(folder: Path, config: Config, fitted: FittedModel, card: str) -> None:
     weights, transform = dump_weights(fitted.model), fitted.transform
     scaling = Scaling(
         mean={name: values.ravel().tolist() for name, values in transform.mean.items()},
@@ -55,7 +55,7 @@ def save_checkpoint(folder: Path, config: Config, fitted: Fitted, card: str) -> 
         (folder / name).unlink(missing_ok=True)
 
 
-def load_checkpoint(folder: Path) -> tuple[Config, Fitted]:
+def load_checkpoint(folder: Path) -> tuple[Config, FittedModel]:
     config = read_config(folder / CONFIG)
     try:
         transform = _transform(config.scaling)
@@ -70,14 +70,14 @@ def load_checkpoint(folder: Path) -> tuple[Config, Fitted]:
     path = folder / weights_name(untrained)
     if not path.is_file():
         raise ZooError(f"{path}: is missing. Copy the whole checkpoint folder.")
-    fitted = Fitted(load_weights(untrained, path), transform, config.calibration.temperature)
+    fitted = FittedModel(load_weights(untrained, path), transform, config.calibration.temperature)
     if file_digest(path) != config.weights_sha256:
         raise ZooError(f"{path}: is damaged, or is not the file that {CONFIG} was saved with. Copy or train it again.")
     _try_out(fitted, config, folder)
     return config, fitted
 
 
-def _transform(scaling: Scaling | None) -> Transform:
+def _transform(scaling: Scaling | None) -> InputTransform:
     if scaling is None:
         raise ValueError("no scaling")
     mean, sd = (
@@ -85,10 +85,10 @@ def _transform(scaling: Scaling | None) -> Transform:
         for part in (scaling.mean, scaling.sd)
     )
     weight, bias = (None if part is None else np.array(part) for part in (scaling.weight, scaling.bias))
-    return Transform(mean, sd, weight, bias)
+    return InputTransform(mean, sd, weight, bias)
 
 
-def _try_out(fitted: Fitted, config: Config, folder: Path) -> None:
+def _try_out(fitted: FittedModel, config: Config, folder: Path) -> None:
     """One blank window shows whether the inputs, the scaling, the model and the classes fit one another."""
     try:
         inputs = {

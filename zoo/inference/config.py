@@ -27,7 +27,7 @@ class Calibration(_Strict):
 
 
 class Scaling(_Strict):
-    """The numbers of a `Transform`."""
+    """The numbers of a `InputTransform`."""
 
     mean: dict[str, list[float]]
     sd: dict[str, list[Positive]]

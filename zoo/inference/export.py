@@ -16,7 +16,7 @@ from zoo.core.windows import FEATURES, Frames, Input, Windows
 from zoo.inference.checkpoint import find_checkpoint
 from zoo.inference.pretrained import load_pretrained, parts
 from zoo.models import is_network
-from zoo.models.fitted import LIMIT_SD, Fitted
+from zoo.models.fitted import LIMIT_SD, FittedModel
 
 OUTPUT = "probabilities"
 _OUTSIDE = {"signals", "units", "pipeline", "inputs", "classes"}
@@ -24,9 +24,9 @@ _TOLERANCE = 1e-4
 
 
 class _Graph(nn.Module):
-    """`Fitted.probabilities` in torch, with the inputs by position."""
+    """`FittedModel.probabilities` in torch, with the inputs by position."""
 
-    def __init__(self, fitted: Fitted, names: list[str]) -> None:
+    def __init__(self, fitted: FittedModel, names: list[str]) -> None:
         super().__init__()
         self.network, self.names, self.temperature, transform = (
             fitted.model,
@@ -78,7 +78,7 @@ def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
     return outside
 
 
-def onnx_graph(fitted: Fitted, inputs: Mapping[str, Input]) -> Any:
+def onnx_graph(fitted: FittedModel, inputs: Mapping[str, Input]) -> Any:
     windows = _examples(fitted, inputs, 3)
     names, rows = list(windows.inputs), torch.export.Dim("batch")
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)
@@ -100,7 +100,7 @@ def onnx_graph(fitted: Fitted, inputs: Mapping[str, Input]) -> Any:
     return model
 
 
-def _examples(fitted: Fitted, inputs: Mapping[str, Input], count: int) -> Windows:
+def _examples(fitted: FittedModel, inputs: Mapping[str, Input], count: int) -> Windows:
     rng, frames = np.random.default_rng(count), {}
     for name, spec in inputs.items():
         noise = rng.normal(size=(count * spec.samples, spec.channels))

@@ -14,7 +14,7 @@ from zoo.features.exercise import blindness
 from zoo.inference.checkpoint import CONFIG, find_checkpoint, load_checkpoint
 from zoo.inference.config import Config
 from zoo.io import read
-from zoo.models.fitted import Fitted
+from zoo.models.fitted import FittedModel
 from zoo.pipeline.flow import OK, QUALITY
 from zoo.pipeline.joining import conform
 from zoo.pipeline.run import Pipeline
@@ -28,7 +28,7 @@ class Pretrained:
 
     name: str
     _config: Config
-    _fitted: Fitted
+    _fitted: FittedModel
 
     @property
     def classes(self) -> list[str]:
@@ -73,7 +73,7 @@ def load_pretrained(name: str | Path = "wrist-stress") -> Pretrained:
     return Pretrained(folder.resolve().name, config, fitted)
 
 
-def parts(pretrained: Pretrained) -> tuple[Config, Fitted]:
+def parts(pretrained: Pretrained) -> tuple[Config, FittedModel]:
     """What a checkpoint is made of, for the rest of the zoo. Neither type is public."""
     return pretrained._config, pretrained._fitted
 
@@ -111,7 +111,7 @@ def check_signals(config: Config, recording: Recording) -> None:
         )
 
 
-def timeline(config: Config, fitted: Fitted, recording: Recording, windows: Windows) -> pd.DataFrame:
+def timeline(config: Config, fitted: FittedModel, recording: Recording, windows: Windows) -> pd.DataFrame:
     windows = conform(windows, config.inputs, recording.name)
     probabilities = fitted.probabilities(windows)
     quality = windows.notes.get(QUALITY, np.full(len(windows), OK))

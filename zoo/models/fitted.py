@@ -16,7 +16,7 @@ _SCALING_VALUES = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Transform:
+class InputTransform:
     """What is done to a batch before the model sees it.
 
     With `mean` and `sd`, each ``(channels, 1)`` by input, values are standardised and clipped, and gaps become 0.
@@ -29,7 +29,7 @@ class Transform:
     bias: np.ndarray | None = None
 
     @classmethod
-    def standardising(cls, windows: Windows) -> "Transform":
+    def standardising(cls, windows: Windows) -> "InputTransform":
         mean, sd = {}, {}
         for name, frames in windows.inputs.items():
             every = 1 + len(windows) * frames.spec.channels * frames.spec.samples // _SCALING_VALUES
@@ -57,11 +57,11 @@ class Transform:
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class FittedModel:
     """A trained network or estimator. Its scores are divided by `temperature`, which calibration sets."""
 
     model: Any
-    transform: Transform
+    transform: InputTransform
     temperature: float = 1.0
     training_accuracy: float = float("nan")
 

@@ -22,7 +22,7 @@ from zoo.models import MODELS
 from zoo.pipeline import STEPS
 from zoo.pipeline.run import USES, Pipeline
 from zoo.recipes.draft import Draft
-from zoo.training.settings import Settings
+from zoo.training.settings import TrainingSettings
 
 FORMAT_VERSION = 1
 Spec = dict[str, Any]
@@ -61,8 +61,8 @@ class Recipe:
         return Pipeline(self.signals, self.pipeline)
 
     @property
-    def settings(self) -> Settings:
-        return Settings(**self.training or {})
+    def settings(self) -> TrainingSettings:
+        return TrainingSettings(**self.training or {})
 
     @property
     def acts_on(self) -> str | None:
@@ -120,7 +120,7 @@ def _check(content: Mapping[str, Any], folder_of: Callable[[str], Path]) -> Reci
         fields["pipeline"] = check_steps(fields["pipeline"])
         Pipeline(fields["signals"], fields["pipeline"]).check()
     with _at("training"):
-        fields["training"] = _fields(Settings, fields["training"], "training block")
+        fields["training"] = _fields(TrainingSettings, fields["training"], "training block")
     with _at("card"):
         fields["card"] = _fields(Card, fields["card"], "card")
     return Recipe(**fields)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from zoo.core.windows import Windows, flatten
-from zoo.models.fitted import Transform
+from zoo.models.fitted import InputTransform
 from zoo.reports.curves import knockout_plot
 from zoo.reports.figures import BLUE, RED, drawing, embedded, png
 from zoo.reports.leaderboard import score_plot
@@ -26,7 +26,7 @@ def split_pictures(windows: Windows, splits: Mapping[str, tuple[np.ndarray, np.n
     """For each named split, a t-SNE of some of its training and test rows."""
     from sklearn.manifold import TSNE
 
-    rng, scaling = np.random.default_rng(0), Transform.standardising(windows)
+    rng, scaling = np.random.default_rng(0), InputTransform.standardising(windows)
     with drawing(2.9) as figure:
         for axes, (name, sides) in zip(figure.subplots(1, len(splits), squeeze=False)[0], splits.items(), strict=True):
             train, test = (rng.permutation(side)[:_POINTS_PER_SIDE] for side in sides)

@@ -11,10 +11,10 @@ from zoo.adapters.shift import Alignment, Shift
 from zoo.core.registry import split_name
 from zoo.core.windows import FEATURES, Frames, Windows, flatten
 from zoo.models import is_network
-from zoo.models.fitted import Fitted, Transform
+from zoo.models.fitted import FittedModel, InputTransform
 from zoo.training.examples import Examples
 from zoo.training.fit import fit
-from zoo.training.settings import Settings, Watch
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 
 def adapt_features(
@@ -22,18 +22,18 @@ def adapt_features(
     model: Mapping[str, Any],
     examples: Examples,
     target: Mapping[str, np.ndarray],
-    settings: Settings,
+    settings: TrainingSettings,
     seed: int,
-) -> Fitted:
+) -> FittedModel:
     """The model, fitted on the aligned source, behind the map that aligns this target."""
-    scaling, spec = Transform.standardising(examples.windows), examples.windows.specs[FEATURES]
+    scaling, spec = InputTransform.standardising(examples.windows), examples.windows.specs[FEATURES]
 
     def as_windows(rows: np.ndarray) -> Windows:
         # A projection onto other axes has lost the features' names.
         names = spec.names if rows.shape[1] == spec.channels else [f"axis{i}" for i in range(rows.shape[1])]
         return Windows(np.zeros(len(rows)), np.zeros(len(rows)), {FEATURES: Frames.of_features(rows, names)})
 
-    def fit_rows(rows: np.ndarray, labels: np.ndarray) -> Fitted:
+    def fit_rows(rows: np.ndarray, labels: np.ndarray) -> FittedModel:
         # Rows past the source's are the target's guesses, which count as one more person.
         people = np.append(examples.people, np.full(max(0, len(rows) - len(examples)), -1))[: len(rows)]
         return fit(
@@ -41,7 +41,7 @@ def adapt_features(
             Examples(as_windows(rows), labels, people, people, examples.n_classes),
             settings,
             seed,
-            Watch(),
+            LoggingOptions(),
         )
 
     def fit_predictor(rows: np.ndarray, labels: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:

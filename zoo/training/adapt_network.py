@@ -11,13 +11,13 @@ import torch
 from zoo.adapters import ADAPTERS
 from zoo.adapters.objective import Setup, Target
 from zoo.core.registry import split_name
-from zoo.models.fitted import Fitted, Transform
+from zoo.models.fitted import FittedModel, InputTransform
 from zoo.training.data import Batch, WindowsData
 from zoo.training.examples import Examples
 from zoo.training.fit import with_accuracy
-from zoo.training.module import Learner
+from zoo.training.module import TrainingModule
 from zoo.training.networks import run_trainer
-from zoo.training.settings import Settings, Watch
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 _STATISTICS_BATCH = 256
 
@@ -29,8 +29,8 @@ class DomainsData(WindowsData):
         self,
         train: Examples,
         target: Mapping[str, np.ndarray] | None,
-        transform: Transform,
-        settings: Settings,
+        transform: InputTransform,
+        settings: TrainingSettings,
         seed: int,
     ) -> None:
         super().__init__(train, None, transform, settings, seed)
@@ -53,13 +53,13 @@ class DomainsData(WindowsData):
 
 def adapt_network(
     adapter: Mapping[str, Any],
-    start: Fitted,
+    start: FittedModel,
     examples: Examples,
     target: Mapping[str, np.ndarray] | None,
-    settings: Settings,
+    settings: TrainingSettings,
     seed: int,
-    watch: Watch,
-) -> Fitted:
+    logging_options: LoggingOptions,
+) -> FittedModel:
     """A copy of the source-only network `start`, adapted to `target`."""
     name, options = split_name(adapter)
     network = deepcopy(start.model)
@@ -83,5 +83,7 @@ def adapt_network(
         settings.weight_decay,
     )
     weights = torch.tensor(examples.class_weights(settings.class_weights), dtype=torch.float32)
-    run_trainer(Learner(network, settings, weights, seed, ADAPTERS.call(name, setup, **options)), data, watch)
+    run_trainer(
+        TrainingModule(network, settings, weights, seed, ADAPTERS.call(name, setup, **options)), data, logging_options
+    )
     return with_accuracy(replace(start, model=network), examples)

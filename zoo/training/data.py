@@ -8,9 +8,9 @@ import torch
 from lightning.pytorch import LightningDataModule
 
 from zoo.core.errors import ZooError
-from zoo.models.fitted import Transform
+from zoo.models.fitted import InputTransform
 from zoo.training.examples import Examples, drop_signals, signal_groups
-from zoo.training.settings import Settings
+from zoo.training.settings import TrainingSettings
 
 Batch = dict[str, Any]
 _VALIDATION_BATCH = 256
@@ -36,8 +36,8 @@ class WindowsData(LightningDataModule):
         self,
         train: Examples,
         validation: Examples | None,
-        transform: Transform,
-        settings: Settings,
+        transform: InputTransform,
+        settings: TrainingSettings,
         seed: int,
     ) -> None:
         super().__init__()

@@ -10,10 +10,10 @@ import numpy as np
 from zoo.core.registry import split_name
 from zoo.core.windows import Input
 from zoo.models import MODELS, create_model, is_network
-from zoo.models.fitted import Fitted
+from zoo.models.fitted import FittedModel
 from zoo.training.estimators import fit_estimator
 from zoo.training.examples import Examples
-from zoo.training.settings import Settings, Watch
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 _ACCURACY_WINDOWS_PER_CLASS = 256
 
@@ -34,24 +34,24 @@ def build(model: Mapping[str, Any], inputs: Mapping[str, Input], n_classes: int,
 def fit(
     model: Mapping[str, Any],
     examples: Examples,
-    settings: Settings,
+    settings: TrainingSettings,
     seed: int,
-    watch: Watch,
-    start: Fitted | None = None,
-) -> Fitted:
+    logging_options: LoggingOptions,
+    start: FittedModel | None = None,
+) -> FittedModel:
     """Train from scratch, or a copy of the network `start`."""
     built = deepcopy(start.model) if start else build(model, examples.windows.specs, examples.n_classes, seed)
     if is_network(built):
         from zoo.training.networks import fit_network
 
         transform = start.transform if start else None
-        return with_accuracy(fit_network(built, examples, settings, seed, watch, transform), examples)
+        return with_accuracy(fit_network(built, examples, settings, seed, logging_options, transform), examples)
     if not MODELS[model["name"]].traits.takes_class_weights:
         settings = replace(settings, class_weights="none")
     return with_accuracy(fit_estimator(built, examples, settings, seed), examples)
 
 
-def with_accuracy(fitted: Fitted, examples: Examples) -> Fitted:
+def with_accuracy(fitted: FittedModel, examples: Examples) -> FittedModel:
     """Add the balanced accuracy on a sample of the training windows, which shows an undertrained model."""
     rng, recalls = np.random.default_rng(0), []
     for label in np.unique(examples.labels):

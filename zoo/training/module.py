@@ -11,7 +11,7 @@ from torch.nn.functional import cross_entropy
 
 from zoo.adapters.objective import Objective
 from zoo.training.data import Batch
-from zoo.training.settings import Settings
+from zoo.training.settings import TrainingSettings
 
 _OPTIMISERS: dict[str, Any] = {
     "adam": partial(torch.optim.Adam, fused=True),
@@ -22,13 +22,13 @@ _OPTIMISERS: dict[str, Any] = {
 _WARM_UP = 0.05
 
 
-class Learner(LightningModule):
+class TrainingModule(LightningModule):
     class_weights: Tensor
 
     def __init__(
         self,
         network: nn.Module,
-        settings: Settings,
+        settings: TrainingSettings,
         class_weights: Tensor,
         seed: int,
         objective: Objective | None = None,

@@ -13,12 +13,12 @@ from torch import nn
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log, progress
-from zoo.models.fitted import Fitted, Transform
+from zoo.models.fitted import FittedModel, InputTransform
 from zoo.training.callbacks import Advance, KeepBest, SaveProgress
 from zoo.training.data import WindowsData
 from zoo.training.examples import Examples, hold_out
-from zoo.training.module import Learner
-from zoo.training.settings import Settings, Watch
+from zoo.training.module import TrainingModule
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 for _name in ("lightning.pytorch", "lightning.fabric"):
     logging.getLogger(_name).setLevel(logging.ERROR)
@@ -27,48 +27,50 @@ for _name in ("lightning.pytorch", "lightning.fabric"):
 def fit_network(
     network: nn.Module,
     examples: Examples,
-    settings: Settings,
+    settings: TrainingSettings,
     seed: int,
-    watch: Watch,
-    transform: Transform | None = None,
-) -> Fitted:
+    logging_options: LoggingOptions,
+    transform: InputTransform | None = None,
+) -> FittedModel:
     """Train `network` in place. Without a `transform`, inputs are standardised by the training windows."""
     train, validation = hold_out(examples, settings.validation_share, seed)
     if transform is None:
-        transform = Transform.standardising(train.windows)
+        transform = InputTransform.standardising(train.windows)
         # A layer that is fitted in closed form, such as a projection on principal axes, sees the training windows.
         if callable(fit_inputs := getattr(network, "fit_inputs", None)):
             fit_inputs(train.windows, transform)
     data = WindowsData(train, validation, transform, settings, seed)
     weights = torch.tensor(train.class_weights(settings.class_weights), dtype=torch.float32)
-    run_trainer(Learner(network, settings, weights, seed), data, watch)
-    return Fitted(network, transform)
+    run_trainer(TrainingModule(network, settings, weights, seed), data, logging_options)
+    return FittedModel(network, transform)
 
 
-def run_trainer(learner: Learner, data: WindowsData, watch: Watch) -> None:
+def run_trainer(module: TrainingModule, data: WindowsData, logging_options: LoggingOptions) -> None:
     """Run Lightning, and leave the network on the processor, ready to predict."""
     settings = data.settings
     callbacks: list[Callback] = [KeepBest(settings.patience)] if data.validation is not None else []
-    resume = watch.resume if watch.resume and watch.resume.is_file() else None
+    resume = logging_options.resume if logging_options.resume and logging_options.resume.is_file() else None
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings())
         # Lightning's hints are about loaders and hardware that the recipe has already chosen.
         warnings.filterwarnings("ignore", module="lightning")
-        if watch.resume:
-            callbacks.append(SaveProgress(watch.resume))
-        if watch.bar and data.processes == 1:
+        if logging_options.resume:
+            callbacks.append(SaveProgress(logging_options.resume))
+        if logging_options.bar and data.processes == 1:
             steps = settings.steps or settings.epochs * data.steps_per_epoch
             callbacks.append(Advance(stack.enter_context(progress("Training", steps))))
-        trainer = _trainer(settings, callbacks, _loggers(watch, stack), data)
+        trainer = _trainer(settings, callbacks, _loggers(logging_options, stack), data)
         if resume and trainer.is_global_zero:
             log.info("Resuming from the last finished epoch.")
-        trainer.fit(learner.train(), datamodule=data, ckpt_path=resume, weights_only=True)
-    learner.network.cpu().eval()
-    if not all(parameter.isfinite().all() for parameter in learner.network.parameters()):
+        trainer.fit(module.train(), datamodule=data, ckpt_path=resume, weights_only=True)
+    module.network.cpu().eval()
+    if not all(parameter.isfinite().all() for parameter in module.network.parameters()):
         raise ZooError("Training diverged: the weights are no longer numbers. Lower the learning rate.")
 
 
-def _trainer(settings: Settings, callbacks: list[Callback], loggers: list[Logger], data: WindowsData) -> Trainer:
+def _trainer(
+    settings: TrainingSettings, callbacks: list[Callback], loggers: list[Logger], data: WindowsData
+) -> Trainer:
     alone = data.processes == 1
     try:
         return Trainer(
@@ -95,13 +97,13 @@ def _trainer(settings: Settings, callbacks: list[Callback], loggers: list[Logger
         raise ZooError(f"Lightning cannot start: {error} Change training.accelerator, devices or strategy.") from error
 
 
-def _loggers(watch: Watch, stack: ExitStack) -> list[Logger]:
-    if watch.logs is None:
+def _loggers(logging_options: LoggingOptions, stack: ExitStack) -> list[Logger]:
+    if logging_options.logs is None:
         return []
-    loggers: list[Logger] = [CSVLogger(watch.logs, name="", flush_logs_every_n_steps=1)]
-    if watch.wandb is not None:
-        watch.logs.mkdir(parents=True, exist_ok=True)
-        tracker = WandbLogger(project="affect-zoo", save_dir=watch.logs, **watch.wandb)
+    loggers: list[Logger] = [CSVLogger(logging_options.logs, name="", flush_logs_every_n_steps=1)]
+    if logging_options.wandb is not None:
+        logging_options.logs.mkdir(parents=True, exist_ok=True)
+        tracker = WandbLogger(project="affect-zoo", save_dir=logging_options.logs, **logging_options.wandb)
         stack.callback(lambda: tracker.experiment.finish())
         loggers.append(tracker)
     return loggers

@@ -1,4 +1,4 @@
-"""What a training run is told: a recipe's ``training`` block, and how it is followed."""
+"""What a training run is told: a recipe's ``training`` block, and where it logs."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,8 +8,8 @@ from zoo.core.bounds import Count, NonNegative, Positive, Several, Share
 
 
 @dataclass(frozen=True)
-class Settings:
-    """The first three serve every model; the others, networks."""
+class TrainingSettings:
+    """The ``training`` block of a recipe. The first three fields apply to every model, and the others to networks."""
 
     class_weights: Literal["balanced", "none"] = "balanced"
     signal_dropout: Share = 0.0
@@ -35,8 +35,8 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Watch:
-    """How a network's training is followed. None of it changes the result."""
+class LoggingOptions:
+    """Where a network's training writes its logs and its progress. None of it changes the result."""
 
     logs: Path | None = None  # a folder for CSV logs
     wandb: dict[str, Any] | None = None  # arguments of the wandb run

@@ -13,7 +13,7 @@ from zoo.core.bounds import Count
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input, Windows
 from zoo.models import register_model
-from zoo.models.fitted import Transform
+from zoo.models.fitted import InputTransform
 
 _PCA_VALUES = 20_000_000
 
@@ -47,7 +47,7 @@ class TrendLSTM(nn.Module):
         self.layers = nn.ModuleList(nn.LSTM(before, after, batch_first=True) for before, after in pairwise(widths))
         self.head = nn.Linear(widths[-1], n_classes)
 
-    def fit_inputs(self, windows: Windows, transform: Transform) -> None:
+    def fit_inputs(self, windows: Windows, transform: InputTransform) -> None:
         """Find the principal axes, scaled so that the components have a mean variance of 1."""
         from sklearn.utils.extmath import randomized_svd
 

@@ -113,6 +113,6 @@ def test_five_seconds_of_noise_between_beats_get_no_heart_rate():
     t = np.arange(30 * 250) / 250
     beats = np.exp(-(((t % 1 - 0.5) / 0.012) ** 2)) * ((t < 12) | (t > 17))
     ecg = zoo.Signal(beats + np.random.default_rng(0).normal(0, 0.05, len(t)), 250, "mV")
-    hr = Pipeline(["ecg"], [{"heart_rate": {"source": "ecg"}}]).flow(zoo.Recording({"ecg": ecg})).recording["hr"]
+    hr = Pipeline(["ecg"], [{"heart_rate": {"source": "ecg"}}]).run(zoo.Recording({"ecg": ecg})).recording["hr"]
     assert np.isnan(hr.crop(12, 17).data).all()
     np.testing.assert_allclose(hr.crop(1, 11).data, 60, atol=1)

@@ -20,11 +20,11 @@ from zoo.reports.denoising import before_and_after
 
 
 def run(recording, *steps, signals=None, baseline=None):
-    return Pipeline(signals or list(recording.signals), check_steps(list(steps))).flow(recording, baseline=baseline)
+    return Pipeline(signals or list(recording.signals), check_steps(list(steps))).run(recording, baseline=baseline)
 
 
-def features(flow):
-    frames = flow.cut.inputs[FEATURES]
+def features(state):
+    frames = state.windows.inputs[FEATURES]
     return pd.DataFrame(frames.data, columns=frames.spec.names)
 
 
@@ -115,7 +115,7 @@ def test_heart_rate_and_agreement_on_planted_beats():
 def test_windows_of_different_hearts_join_with_beats_of_one_length():
     steps = {"window": {"length_s": 20}}, {"normalise_pulse": {"beat_samples": 32}}
     people = [Recording({"ppg": pulse(bpm)}) for bpm in (60, 90)]
-    batch = join([("one", run(person, *steps, baseline=person).cut) for person in people]).batch()["ppg"][[1, 4], 0]
+    batch = join([("one", run(person, *steps, baseline=person).windows) for person in people]).batch()["ppg"][[1, 4], 0]
     np.testing.assert_allclose(np.isfinite(batch).sum(axis=1), [20 * 32, 30 * 32], atol=2)
     np.testing.assert_allclose(batch[:, 32:600], batch[:, :568], atol=0.02)
     own = run(people[1], {"normalise_pulse": {"baseline_s": 20}})
@@ -127,25 +127,25 @@ def test_windows_of_different_hearts_join_with_beats_of_one_length():
 def test_stride_frequency_follows_a_change_of_pace():
     times_s = np.arange(40 * 512) / 512
     emg = np.random.default_rng(0).normal(size=len(times_s)) * (times_s * np.where(times_s < 20, 0.6, 0.9) % 1 < 0.3)
-    flow = run(
+    state = run(
         Recording({"emg": Signal(emg, 512)}), "wavelet_denoise", {"window": {"length_s": 20}}, "stride_frequency"
     )
-    np.testing.assert_allclose(features(flow).stride_hz, [0.6, 0.9], atol=0.01)
+    np.testing.assert_allclose(features(state).stride_hz, [0.6, 0.9], atol=0.01)
 
 
 def test_the_scores_of_one_planted_response():
     lags_s = np.maximum(np.arange(240) / 4 - 20, 0)
     response = np.exp(-lags_s / 4) - np.exp(-lags_s / 0.75)
-    flow = run(Recording({"eda": Signal(2 + response, 4)}), {"window": {"length_s": 10}}, "eda_scores")
+    state = run(Recording({"eda": Signal(2 + response, 4)}), {"window": {"length_s": 10}}, "eda_scores")
     expected = np.column_stack([response.reshape(6, 40).mean(axis=1), response.reshape(6, 40).std(axis=1)])
-    np.testing.assert_allclose(features(flow), expected, atol=0.005)
+    np.testing.assert_allclose(features(state), expected, atol=0.005)
 
 
 def test_breath_windows_hold_five_breaths_and_no_gap():
     person = simulate_breathing(300, 0)
     windows = run(
         changed(person.recording, "ppg", lambda x, t: np.where(abs(t - 150) < 5, np.nan, x)), "breath_windows"
-    ).cut
+    ).windows
     held = np.searchsorted(person.breaths_s, windows.end_s + 1) - np.searchsorted(person.breaths_s, windows.start_s - 1)
     assert np.mean(held == 5) > 0.8
     assert not np.any((windows.start_s < 150) & (windows.end_s > 150))
@@ -174,7 +174,7 @@ def test_a_timelines_content_is_in_the_cache_key_and_must_fit(recording, tmp_pat
 
     assert pipeline_key(steps("p_irregular\na,5,irregular,1")) != pipeline_key(steps("p_irregular\na,6,irregular,1"))
     with pytest.raises(ZooError, match="0 of the timeline's recordings"):
-        steps("p_irregular\na,5,regular,0").flow(recording)
+        steps("p_irregular\na,5,regular,0").run(recording)
     with pytest.raises(ZooError, match="no class irregular"):
         steps("p_stress\na,5,stress,1")
 
@@ -193,8 +193,8 @@ def test_flat_and_empty_signals_give_rows_without_answers_and_a_plot(level):
     cleaning = "gate_motion", "anc", "wavelet_denoise", "clean_eda", "remove_breath_responses", "heart_rate"
     measures = "eda_scores", "breath_features", "stride_frequency"
     agreement = {"beat_agreement": {"source": "ppg", "reference": "ecg"}}
-    flow = run(dead, *cleaning, {"window": {"length_s": 10}}, *measures, agreement)
-    assert np.isnan(flow.recording["hr"].data).all()
-    assert features(flow)[["beat_quality", "bpm_bias", "stride_hz", "breath_peak_interval_mean"]].isna().all(axis=None)
-    np.testing.assert_array_equal(features(flow).response_mean, [0 * level] * 2)
-    assert before_and_after(dead, flow.recording).startswith(b"\x89PNG")
+    state = run(dead, *cleaning, {"window": {"length_s": 10}}, *measures, agreement)
+    assert np.isnan(state.recording["hr"].data).all()
+    assert features(state)[["beat_quality", "bpm_bias", "stride_hz", "breath_peak_interval_mean"]].isna().all(axis=None)
+    np.testing.assert_array_equal(features(state).response_mean, [0 * level] * 2)
+    assert before_and_after(dead, state.recording).startswith(b"\x89PNG")

@@ -20,7 +20,7 @@ def person():
 
 
 def run(recording, *steps, **given):
-    return Pipeline(list(recording.signals), check_steps(list(steps))).flow(recording, **given).cut
+    return Pipeline(list(recording.signals), check_steps(list(steps))).run(recording, **given).windows
 
 
 def features(recording, *steps, **given):

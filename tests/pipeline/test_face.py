@@ -82,11 +82,11 @@ def test_landmarks_and_embeddings_from_a_video(tmp_path):
     def run(model):
         steps = [{"face_landmarks": {"model": str(model)}}, {"window": {"length_s": 1}}]
         steps.append({"face_embedding": {"backbone": "test_resnet", "weights": "random", "input_size": 32}})
-        return Pipeline(["face_image"], check_steps(steps)).flow(recording)
+        return Pipeline(["face_image"], check_steps(steps)).run(recording)
 
-    flow = run(Path(models.origin).parent / "models" / "shape_predictor_68_face_landmarks.dat")
-    measures = face_geometry(flow.recording["face"].data.reshape(2, 68, -1).T)
-    assert np.isnan(flow.cut.inputs["features"].data).all(axis=1).tolist() == [False, True, False]
+    state = run(Path(models.origin).parent / "models" / "shape_predictor_68_face_landmarks.dat")
+    measures = face_geometry(state.recording["face"].data.reshape(2, 68, -1).T)
+    assert np.isnan(state.windows.inputs["features"].data).all(axis=1).tolist() == [False, True, False]
     # She smiles, with her mouth nearly twice as wide as her nose, wherever in the frame she is.
     np.testing.assert_allclose((measures["mouth-width"] / measures["nose-width"])[::2], 2, atol=0.3)
     assert measures["mouth-width"][0] == pytest.approx(measures["mouth-width"][2], rel=0.05)

@@ -17,7 +17,7 @@ def pipeline(*steps, signals=("eda",)):
 
 
 def normalised(recording=RAMP, baseline=None, **options):
-    return pipeline({"normalise": options}).flow(recording, baseline=baseline).recording["eda"].data[0]
+    return pipeline({"normalise": options}).run(recording, baseline=baseline).recording["eda"].data[0]
 
 
 def test_windows_of_any_length_end_on_one_grid_and_share_their_samples():
@@ -33,7 +33,7 @@ def test_a_signal_that_starts_late_reads_as_a_gap():
 
 
 def test_spans_carry_their_lengths():
-    windows = pipeline("spans").flow(RAMP, np.array([[0, 1], [10, 10.5]])).cut
+    windows = pipeline("spans").run(RAMP, np.array([[0, 1], [10, 10.5]])).windows
     np.testing.assert_array_equal(windows.batch()["eda"][:, 0], [[0, 1, 2, 3], [40, 41, np.nan, np.nan]])
     assert windows.inputs["eda"].lengths.tolist() == [4, 2]
 

@@ -15,12 +15,12 @@ EMOTIV = ("AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "
 MINUTES = {"window": {"length_s": 60}}
 
 
-def flow(recording, *steps, spans=None):
-    return Pipeline(list(recording.signals), check_steps(list(steps))).flow(recording, spans)
+def run(recording, *steps, spans=None):
+    return Pipeline(list(recording.signals), check_steps(list(steps))).run(recording, spans)
 
 
 def features(recording, *steps):
-    frames = flow(recording, *steps).cut.inputs["features"]
+    frames = run(recording, *steps).windows.inputs["features"]
     return dict(zip(frames.spec.names, frames[:][..., 0].T, strict=True))
 
 
@@ -56,7 +56,7 @@ def test_band_intensity_of_two_sines():
 def test_only_short_inner_gaps_are_filled():
     x = np.arange(20.0)
     x[[0, 3, 4, 10, 11, 12, 19]] = np.nan
-    filled = flow(Recording({"eeg": Signal(x, 8)}), "fill_gaps").recording["eeg"].data[0]
+    filled = run(Recording({"eeg": Signal(x, 8)}), "fill_gaps").recording["eeg"].data[0]
     x[3:5] = 3, 4
     np.testing.assert_array_equal(filled, x)
 
@@ -64,12 +64,12 @@ def test_only_short_inner_gaps_are_filled():
 def test_rescale():
     recording = Recording({"emg": Signal([[-4, np.nan, 0, 1], [2, 2, 2, 2]], 1)})
     for by, expected in (("range", [[0, np.nan, 0.8, 1], [0] * 4]), ("peak", [[-1, np.nan, 0, 0.25], [1] * 4])):
-        np.testing.assert_allclose(flow(recording, {"rescale": {"by": by}}).recording["emg"].data, expected)
+        np.testing.assert_allclose(run(recording, {"rescale": {"by": by}}).recording["emg"].data, expected)
 
 
 def test_long_spans_are_cut_into_equal_parts_and_none_keeps_the_baseline(body):
     steps = {"normalise": {"mode": "baseline", "baseline_s": 20}}, {"spans": {"max_s": 40}}
-    cut = flow(only(body, "eda"), *steps, spans=np.array([[0, 10], [10, 50], [50, 110], [110, 150.0]])).cut
+    cut = run(only(body, "eda"), *steps, spans=np.array([[0, 10], [10, 50], [50, 110], [110, 150.0]])).windows
     assert np.column_stack([cut.start_s, cut.end_s]).tolist() == [[20, 50], [50, 80], [80, 110], [110, 150]]
 
 

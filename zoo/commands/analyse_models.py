@@ -21,8 +21,8 @@ from zoo.inference.config import Config
 from zoo.inference.pretrained import load_pretrained, parts
 from zoo.models import is_network
 from zoo.pipeline import STEPS
-from zoo.pipeline.flow import Flow
 from zoo.pipeline.joining import conform
+from zoo.pipeline.state import PipelineState
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import load_recipe
 from zoo.reports import analyses as plots
@@ -65,7 +65,9 @@ def saliency(checkpoint: str, out: Path, *, dataset: str | None, windows: int, s
 
     def logits(shown: Windows) -> np.ndarray:
         for options in frozen:
-            shown = STEPS.call("embed", Flow(Recording({}), Recording({}), windows=shown), **options).cut
+            shown = STEPS.call(
+                "embed", PipelineState(Recording({}), Recording({})).with_windows(shown), **options
+            ).windows
         return fitted.logits(conform(shown, config.inputs, checkpoint))
 
     rows = _some(np.flatnonzero(~np.isnan(corpus.windows.inputs[TOPOMAP][:]).any(axis=(1, 2))), windows, seed)

@@ -18,7 +18,7 @@ from zoo.io.limits import damaged
 from zoo.io.tables.columns import LAT, LON, read_columns
 from zoo.io.tables.rows import column_key
 from zoo.pipeline import STEPS
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 from zoo.reports import analyses as plots
 from zoo.reports import text
 
@@ -91,7 +91,7 @@ def ssvep(
     candidates, recording = sorted(set(shown.values())), read_with(path, hints)
     eeg = recording["eeg"]
     if channels:
-        eeg = STEPS.call("electrodes", Flow(recording, recording), names=channels).recording["eeg"]
+        eeg = STEPS.call("electrodes", PipelineState(recording, recording), names=channels).recording["eeg"]
     if not np.isfinite(start_s):
         raise ZooError(f"--start is {start_s}. Give a number of seconds.")
     trials = _events(path, recording, events, start_s, length_s)

@@ -13,8 +13,8 @@ from zoo.core.windows import FEATURES
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
 from zoo.io.tables.rows import csv_text
-from zoo.pipeline.flow import QUALITY, Flow
 from zoo.pipeline.run import Pipeline
+from zoo.pipeline.state import QUALITY, PipelineState
 from zoo.recipes.draft import parse_yaml
 from zoo.recipes.recipe import Spec, check_steps
 
@@ -45,13 +45,13 @@ def process_file(
         raise ZooError("Windows alone make no table. Add a step such as wrist_features, or leave out the windows.")
     if baseline and not pipeline.takes_baseline:
         raise ZooError("No step would use the baseline. Add --step normalise:mode=baseline.")
-    flow = pipeline.flow(recording, baseline=read_with(baseline, hints) if baseline else None)
-    table = _feature_table(flow) if pipeline.cuts else _signal_table(flow.recording)
+    state = pipeline.run(recording, baseline=read_with(baseline, hints) if baseline else None)
+    table = _feature_table(state) if pipeline.cuts else _signal_table(state.recording)
     files = {out: csv_text(table).encode()}
     if plot:
         from zoo.reports.denoising import before_and_after
 
-        files[plot] = before_and_after(recording, flow.recording)
+        files[plot] = before_and_after(recording, state.recording)
     write_together(files)
     return table
 
@@ -64,11 +64,11 @@ def _parse_step(text: str) -> Spec:
     return {name: parse_yaml("{" + options.replace("=", ": ") + "}", f"--step {text}", {})}
 
 
-def _feature_table(flow: Flow) -> pd.DataFrame:
-    if FEATURES not in flow.cut.inputs:
+def _feature_table(state: PipelineState) -> pd.DataFrame:
+    if FEATURES not in state.windows.inputs:
         raise ZooError("Windows of a series make no table. Leave out the last cut.")
-    windows, frames = flow.cut, flow.cut.inputs[FEATURES]
-    columns = {"recording": flow.source.name, "start_s": windows.start_s, "end_s": windows.end_s}
+    windows, frames = state.windows, state.windows.inputs[FEATURES]
+    columns = {"recording": state.source.name, "start_s": windows.start_s, "end_s": windows.end_s}
     columns |= dict(zip(frames.spec.names, frames[:][..., 0].T, strict=True))
     return pd.DataFrame(columns | {key: note for key, note in windows.notes.items() if key == QUALITY})
 

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from zoo.core.recording import UNITS, Signal
 from zoo.dsp.filters import fir_bandpass, smooth
-from zoo.features.traces import mended, on_grid
+from zoo.features.traces import hold_short_gaps, on_grid
 
 _SPAN_S = 30
 HISTORY_S = _SPAN_S + 6
@@ -20,7 +20,7 @@ _BLOCK = 4096
 
 def exercising(acc: Signal, end_s: np.ndarray) -> np.ndarray:
     """Whether the wearer walked, ran or cycled in the half minute before each time."""
-    acc, size = on_grid(mended("acc", acc), _RATE_HZ), _SPAN_S * _RATE_HZ
+    acc, size = on_grid(hold_short_gaps("acc", acc), _RATE_HZ), _SPAN_S * _RATE_HZ
     if not acc.samples:
         return np.zeros(len(end_s), bool)
     axes = np.array([fir_bandpass(axis, _RATE_HZ, low_hz=0.8, high_hz=3.5, delay_s=_DELAY_S) for axis in acc.data])
@@ -33,11 +33,11 @@ def exercising(acc: Signal, end_s: np.ndarray) -> np.ndarray:
     return np.concatenate([_judge(spans[:, last[i : i + _BLOCK]]) for i in range(0, len(last), _BLOCK)])
 
 
-def blindness(acc: Signal, duration_s: float) -> str | None:
+def accelerometer_problem(acc: Signal, duration_s: float) -> str | None:
     """Why `exercising` cannot see a recording, or a good part of it."""
     if acc.unit != UNITS["acc"]:
         return "has no known unit"
-    known = mended("acc", acc).data
+    known = hold_short_gaps("acc", acc).data
     known = known[:, ~np.isnan(known).any(axis=0)]
     if (missing_s := duration_s - known.shape[1] / acc.rate_hz) > max(_SPAN_S, 0.1 * duration_s):
         return f"is missing for {missing_s:.0f} s of {duration_s:.0f} s"

@@ -8,7 +8,7 @@ from zoo.core.recording import Signal
 from zoo.dsp.gaps import last_place
 from zoo.dsp.ppg import FILTER_DELAY_S
 from zoo.dsp.statistics import span_count, span_mean, span_sd
-from zoo.features.traces import PLAUSIBLE, mended
+from zoo.features.traces import PLAUSIBLE, hold_short_gaps
 
 # A value that stands this long is stuck. Coarse thermometers hold one for minutes.
 STUCK_S = {"eda": 10.0, "ppg": 2.0, "temp": 300.0, "hr": 120.0}
@@ -68,7 +68,7 @@ def _lost(name: str, signal: Signal) -> np.ndarray:
     lost = np.isnan(signal.data[0])
     if name != "ppg" or not lost.any():
         return lost
-    since_gap = np.arange(len(lost)) - last_place(np.isnan(mended(name, signal).data[0]))
+    since_gap = np.arange(len(lost)) - last_place(np.isnan(hold_short_gaps(name, signal).data[0]))
     return lost | (since_gap < round(2 * FILTER_DELAY_S * signal.rate_hz))
 
 

@@ -16,7 +16,7 @@ PLAUSIBLE = {"eda": (0.002, 200.0), "temp": (15.0, 45.0), "hr": (25.0, 250.0)}
 _HOLD_S = {"eda": 0.5, "temp": 1.0, "hr": 1.0, "ppg": 0.2, "acc": 0.2}
 
 
-def mended(name: str, signal: Signal) -> Signal:
+def hold_short_gaps(name: str, signal: Signal) -> Signal:
     return replace(signal, data=hold(signal.data, signal.rate_hz, max_s=_HOLD_S.get(name, 0)))
 
 
@@ -40,7 +40,7 @@ class Trace:
 
     @classmethod
     def of(cls, name: str, signal: Signal, rate_hz: float, start_s: np.ndarray, end_s: np.ndarray) -> "Trace":
-        data = mended(name, signal).data[:1]
+        data = hold_short_gaps(name, signal).data[:1]
         if name in PLAUSIBLE:
             low, high = PLAUSIBLE[name]
             data = np.where((data >= low) & (data <= high), data, np.nan)

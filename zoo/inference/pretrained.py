@@ -10,14 +10,14 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNKNOWN_UNIT, Recording
 from zoo.core.windows import Windows
-from zoo.features.exercise import blindness
+from zoo.features.exercise import accelerometer_problem
 from zoo.inference.checkpoint import CONFIG, find_checkpoint, load_checkpoint
 from zoo.inference.config import Config
 from zoo.io import read
 from zoo.models.fitted import FittedModel
-from zoo.pipeline.flow import OK, QUALITY
 from zoo.pipeline.joining import conform
 from zoo.pipeline.run import Pipeline
+from zoo.pipeline.state import OK, QUALITY
 
 UNKNOWN = "unknown"
 
@@ -57,7 +57,7 @@ class Pretrained:
         baseline = baseline if isinstance(baseline, Recording | None) else read(baseline)
         check_signals(self._config, recording)
         watches = "acc" in recording and any(step.get("wrist_quality", {}).get("exercise") for step in pipeline.steps)
-        if watches and (fault := blindness(recording["acc"], recording.duration_s)):
+        if watches and (fault := accelerometer_problem(recording["acc"], recording.duration_s)):
             log.warning("%s: its accelerometer %s, so exercise may be called stress.", recording.name, fault)
         return timeline(self._config, self._fitted, recording, pipeline(recording, baseline))
 

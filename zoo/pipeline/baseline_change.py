@@ -10,7 +10,7 @@ from zoo.core.recording import UNITLESS, Signal
 from zoo.core.windows import CHANGE, FEATURES
 from zoo.dsp.gaps import bridge
 from zoo.pipeline import register_step
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 
 _FRAME_S = 1.0
 _FLOOR = 1e-3  # of the strongest frequency's power, so that what a filter took out stays out
@@ -23,32 +23,32 @@ _FLOOR = 1e-3  # of the strongest frequency's power, so that what a filter took 
     takes_baseline=True,
     history_s=0.0,
 )
-def baseline_change(flow: Flow) -> Flow:
+def baseline_change(state: PipelineState) -> PipelineState:
     """Add how the wearer differs from their companion baseline; without a baseline, that is a gap.
 
     After the cut it adds each feature less its mean in the baseline. Before it, it adds the signal ``change``: the
     EEG with each frequency of each channel divided by its size in the baseline.
     """
-    if flow.windows is None:
-        eeg = flow.recording["eeg"]
-        data = _equalised(eeg, flow.baseline.recording["eeg"]) if flow.baseline else np.full_like(eeg.data, np.nan)
-        return flow.with_signals({CHANGE: replace(eeg, data=data, unit=UNITLESS)})
-    if FEATURES not in flow.cut.inputs:
+    if not state.has_windows:
+        eeg = state.recording["eeg"]
+        data = _equalised(eeg, state.baseline.recording["eeg"]) if state.baseline else np.full_like(eeg.data, np.nan)
+        return state.with_signals({CHANGE: replace(eeg, data=data, unit=UNITLESS)})
+    if FEATURES not in state.windows.inputs:
         raise ZooError("baseline_change stands after the window step but before any features. Move it.")
-    frames = flow.cut.inputs[FEATURES]
+    frames = state.windows.inputs[FEATURES]
     mean = np.full(frames.spec.channels, np.nan)
-    if flow.baseline is not None:
-        _check_alike(flow, flow.baseline)
-        rest = flow.baseline.cut.inputs[FEATURES].with_channels(frames.spec.names)[flow.baseline.sound][..., 0]
+    if state.baseline is not None:
+        _check_alike(state, state.baseline)
+        rest = state.baseline.windows.inputs[FEATURES].with_channels(frames.spec.names)[state.baseline.usable][..., 0]
         if np.isnan(rest).all():
             raise ZooError("Its baseline has no usable window. Record a minute of rest, with all electrodes on.")
         mean = np.ma.masked_invalid(rest).mean(axis=0).filled(np.nan)
     names = [f"{CHANGE}_{name}" for name in frames.spec.names]
-    return flow.with_features(dict(zip(names, (frames[:][..., 0] - mean).T, strict=True)))
+    return state.with_features(dict(zip(names, (frames[:][..., 0] - mean).T, strict=True)))
 
 
-def _check_alike(flow: Flow, baseline: Flow) -> None:
-    for name, signal in flow.recording.signals.items():
+def _check_alike(state: PipelineState, baseline: PipelineState) -> None:
+    for name, signal in state.recording.signals.items():
         other = baseline.recording[name]
         if (odd := set(signal.channels) ^ set(other.channels)) or signal.unit != other.unit:
             fault = f"the channels {', '.join(sorted(odd))}" if odd else "the unit"

@@ -1,6 +1,5 @@
 """Lee's respiratory denoiser: steps that describe breaths for its classifier, and the one that cleans the EDA."""
 
-from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Any
 
@@ -18,9 +17,9 @@ from zoo.features import breathing
 from zoo.features.traces import on_grid
 from zoo.io.tables.rows import read_table
 from zoo.pipeline import register_step
-from zoo.pipeline.flow import Flow
-from zoo.pipeline.sensors import in_unit, sensor
+from zoo.pipeline.sensors import find_signal, require_unit
 from zoo.pipeline.skin import PARTS, SparseParts, with_parts
+from zoo.pipeline.state import PipelineState
 from zoo.pipeline.windowing import LABEL_START, TooShortError
 
 IRREGULAR = "irregular"
@@ -28,16 +27,16 @@ _WAVE_HZ = 8.0
 _LONGEST_BREATH_S = 15.0
 
 
-def _wave(flow: Flow) -> Signal:
-    ppg = flow.recording["ppg"]
+def _wave(state: PipelineState) -> Signal:
+    ppg = state.recording["ppg"]
     wave = Signal(breathing_wave(ppg.data[0], ppg.rate_hz), ppg.rate_hz, UNITLESS, ("breathing",), ppg.start_s)
     return on_grid(wave, _WAVE_HZ, causal=False)
 
 
 @register_step("breath_windows", on="cut")
-def breath_windows(flow: Flow, breaths: Several = 5) -> Flow:
+def breath_windows(state: PipelineState, breaths: Several = 5) -> PipelineState:
     """Windows of some breaths in the PPG, one breath apart. Each ends at its last peak, which decides the label."""
-    wave = _wave(flow)
+    wave = _wave(state)
     found = find_breaths(wave.data[0].astype(np.float64))
     broken = ~found.follows | (np.diff(found.peaks, prepend=0) > _LONGEST_BREATH_S * _WAVE_HZ)
     ends = np.arange(breaths - 1, len(found.peaks))
@@ -49,15 +48,18 @@ def breath_windows(flow: Flow, breaths: Several = 5) -> Flow:
     data = np.pad(wave.data.T, ((0, spec.samples), (0, 0)), constant_values=np.nan)
     start_s, end_s = wave.start_s + first / _WAVE_HZ, wave.start_s + last / _WAVE_HZ
     windows = Windows(start_s, end_s, {"resp": Frames(data, first, spec, last - first)}, {LABEL_START: end_s})
-    return replace(flow, windows=windows)
+    return state.with_windows(windows)
 
 
 @register_step("breath_features", on="windows", makes_features=True)
-def breath_features(flow: Flow) -> Flow:
+def breath_features(state: PipelineState) -> PipelineState:
     """Lee's 11 features of the breathing in the PPG: its areas, length, and peaks' and troughs' heights and timing."""
-    wave = _wave(flow)
-    values, spans = wave.data[0].astype(np.float64), (wave.index(flow.cut.start_s), wave.index(flow.cut.end_s))
-    return flow.with_features(breathing.breath_features(values, _WAVE_HZ, find_breaths(values), *spans))
+    wave = _wave(state)
+    values, spans = (
+        wave.data[0].astype(np.float64),
+        (wave.index(state.windows.start_s), wave.index(state.windows.end_s)),
+    )
+    return state.with_features(breathing.breath_features(values, _WAVE_HZ, find_breaths(values), *spans))
 
 
 def _read_timeline(given: Any) -> Any:
@@ -92,22 +94,22 @@ def _times_of(name: str, timelines: dict[str, list[float]]) -> list[float]:
 
 @register_step("remove_breath_responses", on="signals", uses="all-unlabelled")
 def remove_breath_responses(
-    flow: Flow,
+    state: PipelineState,
     breaths: BreathTimes = None,
     parts: SparseParts = PARTS,
     min_size: Positive = 0.01,
     min_sds: NonNegative = 3.0,
-) -> Flow:
+) -> PipelineState:
     """Rebuild the EDA without the responses that follow irregular breaths.
 
     `breaths` is a list of seconds, or a timeline from a checkpoint of lee2022/respiration. Without it they are
     the PPG's breaths that are outliers by `min_sds`.
     """
-    eda = in_unit(flow.recording["eda"], "eda", UNITS["eda"])
+    eda = require_unit(state.recording["eda"], "eda", UNITS["eda"])
     if breaths is None:
-        ppg = sensor(flow, "ppg")
+        ppg = find_signal(state, "ppg")
         times_s = ppg.start_s + dsp.irregular_breaths(ppg.data[0], ppg.rate_hz, min_sds=min_sds)
     else:
-        times_s = np.array(_times_of(flow.source.name, breaths) if isinstance(breaths, dict) else breaths)
+        times_s = np.array(_times_of(state.source.name, breaths) if isinstance(breaths, dict) else breaths)
     found = dsp.remove_breath_responses(eda.data[0], eda.rate_hz, breaths_s=times_s - eda.start_s, min_size=min_size)
-    return with_parts(flow, found, parts)
+    return with_parts(state, found, parts)

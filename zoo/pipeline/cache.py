@@ -72,7 +72,7 @@ def _compute(item: Item, pipeline: Pipeline) -> Processed:
     recording = replace(item.load(), name=item.name)
     baseline = item.baseline.load() if item.baseline and pipeline.takes_baseline else None
     # Only the step that the key covers gets the segments' times.
-    windows = pipeline.flow(recording, _spans(item) if "spans" in pipeline.names else None, baseline).cut
+    windows = pipeline.run(recording, _spans(item) if "spans" in pipeline.names else None, baseline).windows
     if "acc" in recording:
         motion = np.column_stack(list(motion_features(recording["acc"], windows.start_s, windows.end_s).values()))
         windows = replace(windows, notes={**windows.notes, MOTION: motion})

@@ -12,25 +12,25 @@ from zoo.dsp.filters import butterworth
 from zoo.dsp.gaps import bridge_short
 from zoo.features.traces import on_grid
 from zoo.pipeline import Options, register_step
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 
 _SLOWEST_PERIOD_S = 4.0
 
 
-def _chosen(flow: Flow, names: list[str] | None) -> dict[str, Signal]:
+def _chosen(state: PipelineState, names: list[str] | None) -> dict[str, Signal]:
     """A step may name a signal that this recording lacks, but not one that no recording could have."""
     for name in names or ():
-        if name not in UNITS and name not in flow.source:
-            raise unknown_name("signal", name, [*UNITS, *flow.source.signals])
-    return {name: signal for name, signal in flow.recording.signals.items() if names is None or name in names}
+        if name not in UNITS and name not in state.source:
+            raise unknown_name("signal", name, [*UNITS, *state.source.signals])
+    return {name: signal for name, signal in state.recording.signals.items() if names is None or name in names}
 
 
 @register_step("resample", on="signals", history_s=lambda options: _SLOWEST_PERIOD_S if options["causal"] else None)
-def resample(flow: Flow, rate_hz: Positive | dict[str, Positive], causal: bool = False) -> Flow:
+def resample(state: PipelineState, rate_hz: Positive | dict[str, Positive], causal: bool = False) -> PipelineState:
     """Bring every signal to one rate, or each named signal to its own."""
-    rates = rate_hz if isinstance(rate_hz, dict) else dict.fromkeys(flow.recording.signals, rate_hz)
-    chosen = _chosen(flow, list(rates))
-    return flow.with_signals({name: on_grid(signal, rates[name], causal=causal) for name, signal in chosen.items()})
+    rates = rate_hz if isinstance(rate_hz, dict) else dict.fromkeys(state.recording.signals, rate_hz)
+    chosen = _chosen(state, list(rates))
+    return state.with_signals({name: on_grid(signal, rates[name], causal=causal) for name, signal in chosen.items()})
 
 
 def _settling_s(options: Options) -> float | None:
@@ -40,38 +40,40 @@ def _settling_s(options: Options) -> float | None:
 
 @register_step("filter", on="signals", history_s=_settling_s)
 def band_filter(
-    flow: Flow,
+    state: PipelineState,
     low_hz: Positive | None = None,
     high_hz: Positive | None = None,
     order: Count = 4,
     causal: bool = False,
     signals: list[str] | None = None,
-) -> Flow:
+) -> PipelineState:
     """A Butterworth high-, low- or band-pass; zero-phase unless causal."""
     filtered = {}
-    for name, signal in _chosen(flow, signals).items():
+    for name, signal in _chosen(state, signals).items():
         try:
             data = butterworth(signal.data, signal.rate_hz, low_hz=low_hz, high_hz=high_hz, order=order, causal=causal)
         except ZooError as error:
             raise ZooError(f"{name}: {error} The option signals limits the filter to some signals.") from error
         filtered[name] = replace(signal, data=data)
-    return flow.with_signals(filtered)
+    return state.with_signals(filtered)
 
 
 @register_step("fill_gaps", on="signals")
-def fill_gaps(flow: Flow, max_s: Positive = 0.25, signals: list[str] | None = None) -> Flow:
+def fill_gaps(state: PipelineState, max_s: Positive = 0.25, signals: list[str] | None = None) -> PipelineState:
     """Draw straight lines across gaps of up to `max_s`. Longer ones, and those at the ends, stay gaps."""
-    chosen = _chosen(flow, signals)
+    chosen = _chosen(state, signals)
     filled = {name: bridge_short(signal.data, signal.rate_hz, max_s=max_s) for name, signal in chosen.items()}
-    return flow.with_signals({name: replace(chosen[name], data=data) for name, data in filled.items()})
+    return state.with_signals({name: replace(chosen[name], data=data) for name, data in filled.items()})
 
 
 @register_step("rescale", on="signals", uses="all-unlabelled")
-def rescale(flow: Flow, by: Literal["range", "peak"] = "range", signals: list[str] | None = None) -> Flow:
+def rescale(
+    state: PipelineState, by: Literal["range", "peak"] = "range", signals: list[str] | None = None
+) -> PipelineState:
     """Bring each channel of the whole recording to the range from 0 to 1, or divide it by its largest size."""
     scaled = {}
-    for name, signal in _chosen(flow, signals).items():
+    for name, signal in _chosen(state, signals).items():
         data = signal.data - np.fmin.reduce(signal.data, axis=1, keepdims=True) if by == "range" else signal.data
         peak = np.fmax.reduce(np.abs(data), axis=1, keepdims=True)
         scaled[name] = replace(signal, data=data / np.where(peak > 0, peak, 1), unit=UNITLESS)
-    return flow.with_signals(scaled)
+    return state.with_signals(scaled)

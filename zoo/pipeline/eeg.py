@@ -15,19 +15,21 @@ from zoo.core.recording import Signal
 from zoo.features import bands as spectra
 from zoo.features import entropy, intensity, scalp
 from zoo.pipeline import register_step
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 
 Bands = Annotated[Mapping[str, tuple[Positive, Positive]], MinLen(1)]
 Names = Annotated[Sequence[str], MinLen(1)]
 
 
 @register_step("electrodes", on="signals", signal="eeg", history_s=0.0)
-def electrodes(flow: Flow, names: Names | None = None, reference: Literal["recorded", "average"] = "recorded") -> Flow:
+def electrodes(
+    state: PipelineState, names: Names | None = None, reference: Literal["recorded", "average"] = "recorded"
+) -> PipelineState:
     """Keep the named EEG channels, in that order, and optionally subtract their average.
 
     ``AF3|Fp1`` takes the first of those that the recording has.
     """
-    eeg = flow.recording["eeg"]
+    eeg = state.recording["eeg"]
     if names is not None:
         choices = ([electrode(name) or name for name in entry.split("|")] for entry in names)
         found = (next((name for name in choice if name in eeg.channels), choice[0]) for choice in choices)
@@ -36,7 +38,7 @@ def electrodes(flow: Flow, names: Names | None = None, reference: Literal["recor
         if len(eeg.channels) < 2:
             raise ZooError("One channel less its own average is nothing. Set reference to recorded.")
         eeg = replace(eeg, data=eeg.data - eeg.data.mean(axis=0, dtype=np.float64))
-    return flow.with_signals({"eeg": eeg})
+    return state.with_signals({"eeg": eeg})
 
 
 def _picked(eeg: Signal, names: Sequence[str]) -> Signal:
@@ -48,66 +50,70 @@ def _picked(eeg: Signal, names: Sequence[str]) -> Signal:
     return replace(eeg, data=eeg.data[[eeg.channels.index(name) for name in names]], channels=tuple(names))
 
 
-def _by_name(flow: Flow) -> Signal:
+def _by_name(state: PipelineState) -> Signal:
     """So that no feature depends on the order of a file's channels."""
-    return _picked(flow.recording["eeg"], sorted(flow.recording["eeg"].channels))
+    return _picked(state.recording["eeg"], sorted(state.recording["eeg"].channels))
 
 
-def on_scalp(flow: Flow) -> Signal:
-    return _picked(flow.recording["eeg"], scalp.placed(flow.recording["eeg"].channels))
+def on_scalp(state: PipelineState) -> Signal:
+    return _picked(state.recording["eeg"], scalp.placed(state.recording["eeg"].channels))
 
 
-def powers(flow: Flow, eeg: Signal, bands: Sequence[spectra.Band]) -> np.ndarray:
+def powers(state: PipelineState, eeg: Signal, bands: Sequence[spectra.Band]) -> np.ndarray:
     """``(windows, bands, channels)`` in µV²."""
-    found = [spectra.band_power(piece, eeg.rate_hz, bands=bands) for piece in flow.pieces(eeg)]
+    found = [spectra.band_power(piece, eeg.rate_hz, bands=bands) for piece in state.window_samples(eeg)]
     return np.maximum(found, spectra.POWER_FLOOR)
 
 
-def _with(flow: Flow, kinds: Sequence[str], sites: Sequence[str], values: np.ndarray) -> Flow:
+def _with(state: PipelineState, kinds: Sequence[str], sites: Sequence[str], values: np.ndarray) -> PipelineState:
     names = [f"eeg_{kind.replace('_', '-')}_{site}" for kind, site in product(kinds, sites)]
-    return flow.with_features(dict(zip(names, values.reshape(len(values), -1).T, strict=True)))
+    return state.with_features(dict(zip(names, values.reshape(len(values), -1).T, strict=True)))
 
 
 @register_step("band_power", on="windows", makes_features=True, signal="eeg", history_s=0.0)
-def band_power(flow: Flow, bands: Bands | None = None) -> Flow:
+def band_power(state: PipelineState, bands: Bands | None = None) -> PipelineState:
     """Log10 power of each EEG channel in each band; by default delta, theta, alpha, beta and gamma."""
-    eeg, bands = flow.recording["eeg"], bands or spectra.BANDS
-    return _with(flow, list(bands), eeg.channels, np.log10(powers(flow, eeg, list(bands.values()))))
+    eeg, bands = state.recording["eeg"], bands or spectra.BANDS
+    return _with(state, list(bands), eeg.channels, np.log10(powers(state, eeg, list(bands.values()))))
 
 
 @register_step("band_intensity", on="windows", makes_features=True, signal="eeg", history_s=0.0)
-def band_intensity(flow: Flow) -> Flow:
+def band_intensity(state: PipelineState) -> PipelineState:
     """Kalimeri's 13 features of each EEG channel: summed FFT magnitude in six bands, their shares and entropy."""
-    eeg = flow.recording["eeg"]
-    values = np.array([intensity.band_intensity(piece, eeg.rate_hz) for piece in flow.pieces(eeg)])
-    return _with(flow, intensity.KINDS, eeg.channels, values)
+    eeg = state.recording["eeg"]
+    values = np.array([intensity.band_intensity(piece, eeg.rate_hz) for piece in state.window_samples(eeg)])
+    return _with(state, intensity.KINDS, eeg.channels, values)
 
 
 @register_step("scalp_power", on="windows", makes_features=True, signal="eeg", history_s=0.0)
-def scalp_power(flow: Flow, bands: Bands | None = None, sites: Names = TEN_TWENTY) -> Flow:
+def scalp_power(state: PipelineState, bands: Bands | None = None, sites: Names = TEN_TWENTY) -> PipelineState:
     """Log10 band power, interpolated from any montage to fixed sites on the scalp."""
-    eeg, bands, sites = on_scalp(flow), bands or spectra.BANDS, [electrode(name) or name for name in sites]
+    eeg, bands, sites = on_scalp(state), bands or spectra.BANDS, [electrode(name) or name for name in sites]
     matrix = scalp.interpolation(eeg.channels, scalp.positions(sites))
-    values = np.log10(powers(flow, eeg, list(bands.values()))) @ matrix
-    return _with(flow, [f"scalp-{band}" for band in bands], sites, values)
+    values = np.log10(powers(state, eeg, list(bands.values()))) @ matrix
+    return _with(state, [f"scalp-{band}" for band in bands], sites, values)
 
 
 @register_step("band_covariance", on="windows", makes_features=True, signal="eeg", history_s=0.0)
-def band_covariance(flow: Flow, bands: Bands | None = None, shrinkage: Share = 0.01) -> Flow:
+def band_covariance(state: PipelineState, bands: Bands | None = None, shrinkage: Share = 0.01) -> PipelineState:
     """The matrix logarithm of the EEG channels' covariance in each band. Centring it aligns people."""
-    eeg, bands = _by_name(flow), bands or spectra.BANDS
+    eeg, bands = _by_name(state), bands or spectra.BANDS
     rows, columns = np.triu_indices(len(eeg.channels))
-    matrices = (spectra.band_covariance(piece, eeg.rate_hz, bands=list(bands.values())) for piece in flow.pieces(eeg))
+    matrices = (
+        spectra.band_covariance(piece, eeg.rate_hz, bands=list(bands.values())) for piece in state.window_samples(eeg)
+    )
     values = np.array([spectra.log_covariance(one, shrinkage)[:, rows, columns] for one in matrices], np.float32)
     pairs = [f"{eeg.channels[i]}|{eeg.channels[j]}" for i, j in zip(rows, columns, strict=True)]
-    return _with(flow, [f"cov-{band}" for band in bands], pairs, values)
+    return _with(state, [f"cov-{band}" for band in bands], pairs, values)
 
 
 @register_step("conditional_entropy", on="windows", makes_features=True, signal="eeg", history_s=0.0)
-def conditional_entropy(flow: Flow) -> Flow:
+def conditional_entropy(state: PipelineState) -> PipelineState:
     """For each pair of EEG channels, the entropy in nats that is left in one when the other is known."""
-    eeg = _by_name(flow)
+    eeg = _by_name(state)
     if len(eeg.channels) < 2:
         raise ZooError("Conditional entropy needs two EEG channels, but it has one. Remove the step.")
     pairs = [f"{later}|{given}" for given, later in combinations(eeg.channels, 2)]
-    return _with(flow, ["entropy"], pairs, np.array([entropy.conditional_entropy(piece) for piece in flow.pieces(eeg)]))
+    return _with(
+        state, ["entropy"], pairs, np.array([entropy.conditional_entropy(piece) for piece in state.window_samples(eeg)])
+    )

@@ -13,18 +13,18 @@ from zoo.core.recording import Signal
 from zoo.features import embedding, face
 from zoo.models.layers import backbones
 from zoo.pipeline import register_step
-from zoo.pipeline.flow import Flow
 from zoo.pipeline.images import Size, weight_files
+from zoo.pipeline.state import PipelineState
 
 _ZOOM = 3  # dlib answers in whole pixels
 
 
 @register_step("face_landmarks", on="signals", files=lambda options: [options["model"]])
-def face_landmarks(flow: Flow, model: str) -> Flow:
+def face_landmarks(state: PipelineState, model: str) -> PipelineState:
     """Make the signal face from a video's face_image. `model` is the path of dlib's 68-point shape predictor."""
     from zoo.io.formats.video import MARGIN
 
-    dlib, pictures, path = import_extra("dlib", "face"), flow.recording["face_image"], Path(model).expanduser()
+    dlib, pictures, path = import_extra("dlib", "face"), state.recording["face_image"], Path(model).expanduser()
     fix = "Set model to dlib's shape_predictor_68_face_landmarks.dat, unpacked."
     try:
         predictor = dlib.shape_predictor(str(path))
@@ -43,12 +43,14 @@ def face_landmarks(flow: Flow, model: str) -> Flow:
             raise ZooError(f"{path}: finds {len(found)} points, not {LANDMARKS}. {fix}")
         points[frame] = np.transpose([(point.x, point.y) for point in found]) / _ZOOM
     data = points.reshape(len(points), -1).T
-    return flow.with_signals({"face": replace(pictures, data=data, unit="px", channels=LANDMARK_CHANNELS)})
+    return state.with_signals({"face": replace(pictures, data=data, unit="px", channels=LANDMARK_CHANNELS)})
 
 
-def _summarised(flow: Flow, like: Signal, values: np.ndarray, group: str, names: Sequence[str]) -> Flow:
+def _summarised(
+    state: PipelineState, like: Signal, values: np.ndarray, group: str, names: Sequence[str]
+) -> PipelineState:
     """`values` is ``(frames, measures)``. A window between two frames takes the one before it."""
-    first, last = np.clip(like.index(np.array([flow.cut.start_s, flow.cut.end_s])), 0, None)
+    first, last = np.clip(like.index(np.array([state.windows.start_s, state.windows.end_s])), 0, None)
     summaries: list[Mapping[str, np.ndarray]] = [
         face.over_frames(values[max(0, min(a, b - 1)) : b]) for a, b in zip(first, last, strict=True)
     ]
@@ -56,27 +58,30 @@ def _summarised(flow: Flow, like: Signal, values: np.ndarray, group: str, names:
     for kind in summaries[0]:
         columns = np.array([summary[kind] for summary in summaries]).T
         features |= {f"{group}_{name}_{kind}": column for name, column in zip(names, columns, strict=True)}
-    return flow.with_features(features)
+    return state.with_features(features)
 
 
 @register_step("face_geometry", on="windows", makes_features=True, signal="face")
-def face_geometry(flow: Flow) -> Flow:
+def face_geometry(state: PipelineState) -> PipelineState:
     """The mean, 95th percentile and SD of 30 distances and areas in the face, relative to its size."""
-    signal = flow.recording["face"]
+    signal = state.recording["face"]
     if missing := [name for name in LANDMARK_CHANNELS if name not in signal.channels]:
         raise ZooError(f"Its face has no {missing[0]}. Give the 68 landmarks as x_0 to x_67 and y_0 to y_67.")
     rows = [signal.channels.index(name) for name in LANDMARK_CHANNELS]
     measures = face.face_geometry(signal.data[rows].reshape(2, LANDMARKS, -1).T)
-    return _summarised(flow, signal, np.column_stack(list(measures.values())), "face", list(measures))
+    return _summarised(state, signal, np.column_stack(list(measures.values())), "face", list(measures))
 
 
 @register_step(
     "face_embedding", on="windows", makes_features=True, signal="face_image", files=weight_files, quick=backbones.QUICK
 )
 def face_embedding(
-    flow: Flow, backbone: str = backbones.DEFAULT, weights: str = backbones.PRETRAINED, input_size: Size | None = None
-) -> Flow:
+    state: PipelineState,
+    backbone: str = backbones.DEFAULT,
+    weights: str = backbones.PRETRAINED,
+    input_size: Size | None = None,
+) -> PipelineState:
     """The mean, 95th percentile and SD of a frozen timm backbone's embeddings of a video's face_image."""
-    signal = flow.recording["face_image"]
+    signal = state.recording["face_image"]
     values = embedding.embed(signal.data.T.reshape(signal.samples, 3, -1), backbone, weights, input_size)
-    return _summarised(flow, signal, values, "face-embedding", [str(i) for i in range(values.shape[1])])
+    return _summarised(state, signal, values, "face-embedding", [str(i) for i in range(values.shape[1])])

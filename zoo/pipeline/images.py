@@ -17,7 +17,7 @@ from zoo.features.spectrogram import spectrogram_image
 from zoo.models.layers import backbones
 from zoo.pipeline import register_step
 from zoo.pipeline.eeg import on_scalp, powers
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 
 Size = Annotated[int, Interval(ge=8, le=1024)]
 Edges = tuple[Positive, Positive]
@@ -28,37 +28,39 @@ _QUICK = {"size": 16}
 
 @register_step("topomap", on="windows", history_s=0.0, quick=_QUICK)
 def topomap(
-    flow: Flow,
+    state: PipelineState,
     size: Size = 32,
     scale: Literal["log", "maximum"] = "log",
     bands: tuple[Edges, Edges, Edges] = (BANDS["theta"], BANDS["alpha"], BANDS["beta"]),
-) -> Flow:
+) -> PipelineState:
     """The scalp from above, for any montage, with theta, alpha and beta power as red, green and blue.
 
     `maximum` divides each picture by its highest power, as published, which throws the level away. `log` shows
     log power on one fixed scale, from 0.3 to 300 µV².
     """
-    if "eeg" not in flow.recording:
-        return flow
-    eeg, (low, high) = on_scalp(flow), _LOG_POWER_RANGE
-    values = powers(flow, eeg, bands)
+    if "eeg" not in state.recording:
+        return state
+    eeg, (low, high) = on_scalp(state), _LOG_POWER_RANGE
+    values = powers(state, eeg, bands)
     images = topomaps(values if scale == "maximum" else (np.log10(values) - low) / (high - low), eeg.channels, size)
     if scale == "maximum":
         images /= images.max(axis=(1, 2, 3), keepdims=True)
-    return flow.with_images("topomap", np.clip(images, 0, 1, out=images))
+    return state.with_images("topomap", np.clip(images, 0, 1, out=images))
 
 
 @register_step("spectrogram", on="windows", history_s=0.0, quick=_QUICK)
-def spectrogram(flow: Flow, size: Size = 64, frame_s: Positive = 4.0) -> Flow:
+def spectrogram(state: PipelineState, size: Size = 64, frame_s: Positive = 4.0) -> PipelineState:
     """A spectrogram picture of each of the ECG and PPG (0-5 Hz) and the EDA (0-2 Hz), from its first channel."""
     for name, high_hz in _HIGH_HZ.items():
-        if name in flow.recording:
-            signal, options = flow.recording[name], {"high_hz": high_hz, "frame_s": frame_s}
-            images = [spectrogram_image(x[0], signal.rate_hz, size=size, **options) for x in flow.pieces(signal)]
+        if name in state.recording:
+            signal, options = state.recording[name], {"high_hz": high_hz, "frame_s": frame_s}
+            images = [
+                spectrogram_image(x[0], signal.rate_hz, size=size, **options) for x in state.window_samples(signal)
+            ]
             # ECG and PPG share a name, so that a model of one can be tried on the other.
-            shared = name != "eda" and not ("ecg" in flow.recording and "ppg" in flow.recording)
-            flow = flow.with_images(f"{'heart' if shared else name}-spectrogram", np.array(images))
-    return flow
+            shared = name != "eda" and not ("ecg" in state.recording and "ppg" in state.recording)
+            state = state.with_images(f"{'heart' if shared else name}-spectrogram", np.array(images))
+    return state
 
 
 def weight_files(options: Mapping[str, Any]) -> list[str]:
@@ -67,18 +69,21 @@ def weight_files(options: Mapping[str, Any]) -> list[str]:
 
 @register_step("embed", on="windows", makes_features=True, history_s=0.0, files=weight_files, quick=backbones.QUICK)
 def embed(
-    flow: Flow, backbone: str = backbones.DEFAULT, weights: str = backbones.PRETRAINED, input_size: Size | None = None
-) -> Flow:
+    state: PipelineState,
+    backbone: str = backbones.DEFAULT,
+    weights: str = backbones.PRETRAINED,
+    input_size: Size | None = None,
+) -> PipelineState:
     """Replace each picture by its embedding in a frozen timm backbone. `weights` may be a file of yours.
 
     Pictures are resized to `input_size`, by default the one that the backbone was trained on.
     """
-    images = {name: frames for name, frames in flow.cut.inputs.items() if image_size(frames.spec)}
-    if not images and any(name in flow.recording for name in ("eeg", *_HIGH_HZ)):
+    images = {name: frames for name, frames in state.windows.inputs.items() if image_size(frames.spec)}
+    if not images and any(name in state.recording for name in ("eeg", *_HIGH_HZ)):
         raise ZooError("embed finds no picture. Put a topomap or spectrogram step before it.")
-    others = {name: frames for name, frames in flow.cut.inputs.items() if name not in images}
-    flow = replace(flow, windows=replace(flow.cut, inputs=others))
+    others = {name: frames for name, frames in state.windows.inputs.items() if name not in images}
+    state = state.with_windows(replace(state.windows, inputs=others))
     for name, frames in images.items():
         values = embedding.embed(frames[:], backbone, weights, input_size)
-        flow = flow.with_features({f"{name}_{i}": column for i, column in enumerate(values.T)})
-    return flow
+        state = state.with_features({f"{name}_{i}": column for i, column in enumerate(values.T)})
+    return state

@@ -11,41 +11,41 @@ from zoo.core.windows import FEATURES
 from zoo.features import body, wrist
 from zoo.features.faults import signal_faults
 from zoo.pipeline import register_step
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 
 
 @register_step("modality_features", on="windows", makes_features=True, uses="all-unlabelled")
-def modality_features(flow: Flow) -> Flow:
+def modality_features(state: PipelineState) -> PipelineState:
     """The wrist features, and those of whichever there are of ECG, respiration, EMG and EOG."""
-    recording, times_s = flow.recording, (flow.cut.start_s, flow.cut.end_s)
+    recording, times_s = state.recording, (state.windows.start_s, state.windows.end_s)
     features = wrist.wrist_features(recording, *times_s) if any(name in recording for name in wrist.GROUPS) else {}
     for name, describe in body.DESCRIBERS.items():
         if name in recording:
             features |= {f"{name}_{key}": values for key, values in describe(recording[name], *times_s).items()}
-    return flow.with_features(features) if features else flow
+    return state.with_features(features) if features else state
 
 
 @register_step("drop_invalid", on="windows", uses="all-unlabelled")
-def drop_invalid(flow: Flow, min_plausible: Share = 0.7) -> Flow:
+def drop_invalid(state: PipelineState, min_plausible: Share = 0.7) -> PipelineState:
     """Make gaps of a modality's features in windows with saturated EDA, implausible beats, or an EOG without blinks.
 
     EDA is saturated where it stands still. Plausible beats must cover `min_plausible` of the window.
     """
-    if FEATURES not in flow.cut.inputs:
+    if FEATURES not in state.windows.inputs:
         raise ZooError("drop_invalid stands before any features. Move it after them.")
-    frames = flow.cut.inputs[FEATURES]
+    frames = state.windows.inputs[FEATURES]
     features = dict(zip(frames.spec.names, frames[:][..., 0].T, strict=True))
-    for group, invalid in _invalid(flow, min_plausible):
+    for group, invalid in _invalid(state, min_plausible):
         features |= {key: np.where(invalid, np.nan, x) for key, x in features.items() if key.startswith(f"{group}_")}
-    return flow.with_features(features)
+    return state.with_features(features)
 
 
-def _invalid(flow: Flow, min_plausible: float) -> Iterator[tuple[str, np.ndarray]]:
+def _invalid(state: PipelineState, min_plausible: float) -> Iterator[tuple[str, np.ndarray]]:
     """The first word of some features, with the windows in which they are invalid."""
-    recording, times_s = flow.recording, (flow.cut.start_s, flow.cut.end_s)
+    recording, times_s = state.recording, (state.windows.start_s, state.windows.end_s)
     if "eda" in recording:
         # As it was read: a filter would make a stuck value move.
-        yield "eda", dict(signal_faults({"eda": flow.source["eda"]}, *times_s))["eda_flat"]
+        yield "eda", dict(signal_faults({"eda": state.source["eda"]}, *times_s))["eda_flat"]
     for name, group, find in (("ecg", "ecg", dsp.ecg_beats), ("ppg", "pulse", dsp.ppg_beats)):
         if name in recording:
             signal = recording[name]

@@ -12,7 +12,7 @@ from zoo.core.recording import UNITLESS
 from zoo.core.windows import FEATURES
 from zoo.dsp.statistics import trailing_mean
 from zoo.pipeline import Uses, register_step
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 
 _USES: dict[str, Uses] = {"none": "none", "running": "past", "baseline": "past", "recording": "all-unlabelled"}
 _FLAT = 1e-5  # a spread below this share of the level is rounding
@@ -26,66 +26,66 @@ _FLAT = 1e-5  # a spread below this share of the level is rounding
     takes_baseline=lambda options: options["mode"] == "baseline",
 )
 def normalise(
-    flow: Flow,
+    state: PipelineState,
     mode: Literal["none", "running", "baseline", "recording"],
     scale: bool = True,
     memory_s: Positive = 3600.0,
     baseline_s: Positive | None = None,
-) -> Flow:
+) -> PipelineState:
     """Subtract a mean, and with `scale` divide by an SD: of the past, a baseline or the whole recording.
 
     `running` looks back `memory_s` at most. `baseline` takes the companion recording, or else the first
     `baseline_s`, which are then never scored. Windows that an earlier step found unusable add nothing to the mean.
     """
     if mode == "none":
-        return flow
-    if mode == "baseline" and flow.baseline is None:
+        return state
+    if mode == "baseline" and state.baseline is None:
         if baseline_s is None:
             raise ZooError(
                 "It has no baseline. Name a resting recording with --baseline or a manifest's baseline column, "
                 "or set baseline_s in the normalise step to use the first seconds."
             )
-        flow = replace(flow, skip_s=max(flow.skip_s, baseline_s))
+        state = replace(state, skip_s=max(state.skip_s, baseline_s))
 
     def normalised(name: str) -> np.ndarray:
-        values, times_s = _series(flow, name)
-        reference = _baseline(flow, name) if mode == "baseline" else _reference(flow, name)
+        values, times_s = _series(state, name)
+        reference = _baseline(state, name) if mode == "baseline" else _reference(state, name)
         if mode == "running":
             first = np.searchsorted(times_s, times_s - memory_s + 1e-6)
             return _standardise(values, lambda moment: trailing_mean(moment, first), reference, scale)
         return _standardise(values, _mean, reference, scale)
 
-    if flow.windows is None:
-        signals = flow.recording.signals
-        return flow.with_signals(
+    if not state.has_windows:
+        signals = state.recording.signals
+        return state.with_signals(
             {
                 name: replace(signal, data=normalised(name), unit=UNITLESS if scale else signal.unit)
                 for name, signal in signals.items()
             }
         )
-    if FEATURES not in flow.cut.inputs:
+    if FEATURES not in state.windows.inputs:
         raise ZooError("normalise stands after the window step but before any features. Move it.")
-    return flow.with_features(dict(zip(flow.cut.inputs[FEATURES].spec.names, normalised(FEATURES), strict=True)))
+    return state.with_features(dict(zip(state.windows.inputs[FEATURES].spec.names, normalised(FEATURES), strict=True)))
 
 
-def _series(flow: Flow, name: str) -> tuple[np.ndarray, np.ndarray]:
+def _series(state: PipelineState, name: str) -> tuple[np.ndarray, np.ndarray]:
     """A signal or the features as ``(channels, time)``, with the time at which each value is known."""
-    if flow.windows is None:
-        signal = flow.recording[name]
+    if not state.has_windows:
+        signal = state.recording[name]
         return signal.data.astype(np.float64), signal.times_s + 1 / signal.rate_hz
-    return flow.cut.inputs[name].data.T.astype(np.float64), flow.cut.end_s
+    return state.windows.inputs[name].data.T.astype(np.float64), state.windows.end_s
 
 
-def _reference(flow: Flow, name: str) -> np.ndarray:
-    values = _series(flow, name)[0]
-    return values if flow.windows is None else np.where(flow.sound, values, np.nan)
+def _reference(state: PipelineState, name: str) -> np.ndarray:
+    values = _series(state, name)[0]
+    return np.where(state.usable, values, np.nan) if state.has_windows else values
 
 
-def _baseline(flow: Flow, name: str) -> np.ndarray:
-    if flow.baseline is not None:
-        reference = _reference(flow.baseline, name)
+def _baseline(state: PipelineState, name: str) -> np.ndarray:
+    if state.baseline is not None:
+        reference = _reference(state.baseline, name)
     else:
-        reference = _reference(flow, name)[:, _series(flow, name)[1] <= flow.skip_s + 1e-6]
+        reference = _reference(state, name)[:, _series(state, name)[1] <= state.skip_s + 1e-6]
     if np.isnan(reference).all():
         raise ZooError(f"Its baseline holds no {name}. Use a longer baseline, of at least one window.")
     return reference

@@ -12,7 +12,7 @@ from zoo.core.options import check_options
 from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES, Windows
 from zoo.pipeline import STEPS, Options, StepTraits, Uses
-from zoo.pipeline.flow import SERIES, Flow
+from zoo.pipeline.state import SERIES, PipelineState
 from zoo.pipeline.windowing import TooShortError
 
 USES = get_args(Uses)
@@ -101,44 +101,46 @@ class Pipeline:
             )
         return replace(recording, signals={name: recording[name] for name in found if name})
 
-    def flow(self, recording: Recording, spans: np.ndarray | None = None, baseline: Recording | None = None) -> Flow:
+    def run(
+        self, recording: Recording, spans: np.ndarray | None = None, baseline: Recording | None = None
+    ) -> PipelineState:
         """Run every step. An error names the recording."""
         companion = None
-        with _blaming(recording):
-            flow = Flow(recording, self.select(recording), spans)
+        with _name_in_errors(recording):
+            state = PipelineState(recording, self.select(recording), spans)
         if baseline is not None and self.takes_baseline:
-            with _blaming(baseline):
-                companion = Flow(baseline, self.select(baseline))
-                if (needed := list(flow.recording.signals)) != list(companion.recording.signals):
+            with _name_in_errors(baseline):
+                companion = PipelineState(baseline, self.select(baseline))
+                if (needed := list(state.recording.signals)) != list(companion.recording.signals):
                     raise ZooError(f"A baseline needs the same signals as its recording: {', '.join(needed)}.")
         for name, options in self._named():
-            if (own := STEPS[name].traits.signal) and own not in flow.recording and self.makes_features:
+            if (own := STEPS[name].traits.signal) and own not in state.recording and self.makes_features:
                 continue
-            with _blaming(recording):
-                flow = STEPS.call(name, replace(flow, baseline=companion), **options)
+            with _name_in_errors(recording):
+                state = STEPS.call(name, replace(state, baseline=companion), **options)
             if companion is not None:
-                with _blaming(companion.source):
+                with _name_in_errors(companion.source):
                     companion = STEPS.call(name, replace(companion, baseline=companion), **options)
-        if self.makes_features and flow.windows is not None and not {FEATURES, SERIES} & set(flow.cut.inputs):
+        if self.makes_features and state.has_windows and not {FEATURES, SERIES} & set(state.windows.inputs):
             raise ZooError(
-                f"{recording.name}: none of the steps makes features of its {', '.join(flow.recording.signals)}. "
+                f"{recording.name}: none of the steps makes features of its {', '.join(state.recording.signals)}. "
                 "Add a step that does, or list other signals."
             )
-        if flow.windows is not None and flow.skip_s:
-            flow = replace(flow, windows=flow.cut.take(flow.cut.start_s >= flow.skip_s - 1e-6))
-            if not len(flow.cut):
+        if state.has_windows and state.skip_s:
+            state = state.with_windows(state.windows.take(state.windows.start_s >= state.skip_s - 1e-6))
+            if not len(state.windows):
                 raise TooShortError(
-                    f"{recording.name}: ends before one window after its {flow.skip_s:g} s baseline. "
+                    f"{recording.name}: ends before one window after its {state.skip_s:g} s baseline. "
                     "Give a longer recording."
                 )
-        return flow
+        return state
 
     def __call__(self, recording: Recording, baseline: Recording | None = None) -> Windows:
-        return self.flow(recording, baseline=baseline).cut
+        return self.run(recording, baseline=baseline).windows
 
 
 @contextmanager
-def _blaming(recording: Recording) -> Iterator[None]:
+def _name_in_errors(recording: Recording) -> Iterator[None]:
     try:
         yield
     except ZooError as error:

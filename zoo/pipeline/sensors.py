@@ -9,15 +9,15 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.recording import Signal
 from zoo.dsp.resampling import resample
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 
 
-def sensor(flow: Flow, name: str) -> Signal:
+def find_signal(state: PipelineState, name: str) -> Signal:
     """A signal that a step consults: after the steps so far if the recipe lists it, or else as it was read."""
-    return flow.recording[name] if name in flow.recording else flow.source[name]
+    return state.recording[name] if name in state.recording else state.source[name]
 
 
-def in_unit(signal: Signal, name: str, unit: str) -> Signal:
+def require_unit(signal: Signal, name: str, unit: str) -> Signal:
     if signal.unit != unit:
         raise ZooError(
             f"This step's limits are in {unit}, but the unit of {name} is {signal.unit}. "
@@ -26,13 +26,15 @@ def in_unit(signal: Signal, name: str, unit: str) -> Signal:
     return signal
 
 
-def changed(flow: Flow, name: str, method: Callable[..., np.ndarray], **options: Any) -> Flow:
-    """The flow with one signal after ``method(data, rate_hz, **options)``."""
-    signal = flow.recording[name]
-    return flow.with_signals({name: replace(signal, data=method(signal.data, rate_hz=signal.rate_hz, **options))})
+def apply_to_signal(
+    state: PipelineState, name: str, method: Callable[..., np.ndarray], **options: Any
+) -> PipelineState:
+    """The state with one signal after ``method(data, rate_hz, **options)``."""
+    signal = state.recording[name]
+    return state.with_signals({name: replace(signal, data=method(signal.data, rate_hz=signal.rate_hz, **options))})
 
 
-def aligned(signal: Signal, like: Signal) -> np.ndarray:
+def resample_like(signal: Signal, like: Signal) -> np.ndarray:
     """The values of `signal` at the samples of `like`, with gaps where it had not started or had ended."""
     first = max(0, int(like.index(signal.start_s)))
     offset_s = max(0.0, round(like.start_s + first / like.rate_hz - signal.start_s, 9))

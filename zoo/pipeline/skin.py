@@ -11,8 +11,8 @@ from zoo import dsp
 from zoo.core.bounds import NonNegative, Positive, Share
 from zoo.dsp.statistics import span_mean, span_sd
 from zoo.pipeline import register_step
-from zoo.pipeline.flow import Flow
-from zoo.pipeline.sensors import changed
+from zoo.pipeline.sensors import apply_to_signal
+from zoo.pipeline.state import PipelineState
 
 # One channel for each. The sum of tonic and phasic is the denoised signal, and comes first, where features read.
 Parts = Annotated[Sequence[Literal["sum", "tonic", "phasic", "driver"]], MinLen(1)]
@@ -20,73 +20,73 @@ SparseParts = Annotated[Sequence[Literal["sum", "tonic", "phasic"]], MinLen(1)]
 PARTS: Any = ("sum", "tonic", "phasic")
 
 
-def with_parts(flow: Flow, found: Any, parts: Sequence[str]) -> Flow:
-    """The flow with the EDA replaced by some parts of the decomposition of its one channel."""
+def with_parts(state: PipelineState, found: Any, parts: Sequence[str]) -> PipelineState:
+    """The state with the EDA replaced by some parts of the decomposition of its one channel."""
     names = tuple(dict.fromkeys(parts))
     data = [found.tonic + found.phasic if part == "sum" else getattr(found, part) for part in names]
-    return flow.with_signals({"eda": replace(flow.recording["eda"], data=np.vstack(data), channels=names)})
+    return state.with_signals({"eda": replace(state.recording["eda"], data=np.vstack(data), channels=names)})
 
 
 @register_step("clean_eda", on="signals", uses="all-unlabelled")
 def clean_eda(
-    flow: Flow, low_hz: Positive | None = 0.05, smooth_s: NonNegative = 1.0, artefact_share: Share = 0.01
-) -> Flow:
+    state: PipelineState, low_hz: Positive | None = 0.05, smooth_s: NonNegative = 1.0, artefact_share: Share = 0.01
+) -> PipelineState:
     """Lee's high-pass, moving average and adaptive wavelet threshold. Before wrist_features, set low_hz to null."""
-    return changed(flow, "eda", dsp.clean_eda, low_hz=low_hz, smooth_s=smooth_s, artefact_share=artefact_share)
+    return apply_to_signal(state, "eda", dsp.clean_eda, low_hz=low_hz, smooth_s=smooth_s, artefact_share=artefact_share)
 
 
 @register_step("cvxeda", on="signals", signal="eda", uses="all-unlabelled")
 def cvxeda(
-    flow: Flow,
+    state: PipelineState,
     parts: Parts = PARTS,
     rise_s: Positive = 0.7,
     decay_s: Positive = 2.0,
     knot_s: Positive = 10.0,
     alpha: Positive = 8e-4,
     gamma: Positive = 1e-2,
-) -> Flow:
+) -> PipelineState:
     """Split the EDA into tonic and phasic parts by convex optimisation."""
-    eda = flow.recording["eda"]
+    eda = state.recording["eda"]
     found = dsp.cvxeda(
         eda.data[0], eda.rate_hz, rise_s=rise_s, decay_s=decay_s, knot_s=knot_s, alpha=alpha, gamma=gamma
     )
-    return with_parts(flow, found, parts)
+    return with_parts(state, found, parts)
 
 
 @register_step("deconvolve_eda", on="signals", signal="eda", uses="all-unlabelled")
 def deconvolve_eda(
-    flow: Flow,
+    state: PipelineState,
     parts: Parts = PARTS,
     rise_s: Positive = 0.75,
     decay_s: Positive = 2.0,
     knot_s: Positive = 10.0,
     fit_shape: bool = True,
-) -> Flow:
+) -> PipelineState:
     """Split the EDA into tonic and phasic parts by continuous deconvolution."""
-    eda = flow.recording["eda"]
+    eda = state.recording["eda"]
     found = dsp.deconvolve_eda(
         eda.data[0], eda.rate_hz, rise_s=rise_s, decay_s=decay_s, knot_s=knot_s, fit_shape=fit_shape
     )
-    return with_parts(flow, found, parts)
+    return with_parts(state, found, parts)
 
 
 @register_step("sparse_eda", on="signals", uses="all-unlabelled")
-def sparse_eda(flow: Flow, parts: SparseParts = PARTS, min_size: Positive = 0.01) -> Flow:
+def sparse_eda(state: PipelineState, parts: SparseParts = PARTS, min_size: Positive = 0.01) -> PipelineState:
     """Rebuild the EDA from a level and a few responses out of a dictionary of shapes."""
-    eda = flow.recording["eda"]
-    return with_parts(flow, dsp.sparse_eda(eda.data[0], eda.rate_hz, min_size=min_size), parts)
+    eda = state.recording["eda"]
+    return with_parts(state, dsp.sparse_eda(eda.data[0], eda.rate_hz, min_size=min_size), parts)
 
 
 @register_step("eda_scores", on="windows", makes_features=True, uses="all-unlabelled")
-def eda_scores(flow: Flow) -> Flow:
+def eda_scores(state: PipelineState) -> PipelineState:
     """Lee's two stress scores: the mean and the SD of the responses' amplitude in each window.
 
     The responses are the phasic part that an earlier step left, or else that of sparse_eda.
     """
-    eda = flow.recording["eda"]
+    eda = state.recording["eda"]
     if "phasic" in eda.channels:
         phasic = eda.data[eda.channels.index("phasic")].astype(np.float64)
     else:
         phasic = dsp.sparse_eda(eda.data[0], eda.rate_hz).phasic
-    spans = eda.index(flow.cut.start_s), eda.index(flow.cut.end_s)
-    return flow.with_features({"response_mean": span_mean(phasic, *spans), "response_sd": span_sd(phasic, *spans)})
+    spans = eda.index(state.windows.start_s), eda.index(state.windows.end_s)
+    return state.with_features({"response_mean": span_mean(phasic, *spans), "response_sd": span_sd(phasic, *spans)})

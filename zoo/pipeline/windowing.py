@@ -10,7 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import Signal
 from zoo.core.windows import Frames, Input, Windows
 from zoo.pipeline import register_step
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 
 LABEL_START = "label_start_s"
 _MAX_WINDOWS = 20_000_000
@@ -21,11 +21,13 @@ class TooShortError(ZooError):
 
 
 @register_step("window", on="cut", history_s=lambda options: options["length_s"])
-def window(flow: Flow, length_s: Positive, hop_s: Positive | None = None, label_s: Positive | None = None) -> Flow:
+def window(
+    state: PipelineState, length_s: Positive, hop_s: Positive | None = None, label_s: Positive | None = None
+) -> PipelineState:
     """Windows that end on one grid from the recording's start. The last `label_s` decide the label."""
-    hop_s, signals, duration_s = hop_s or length_s, flow.recording.signals, flow.recording.duration_s
+    hop_s, signals, duration_s = hop_s or length_s, state.recording.signals, state.recording.duration_s
     # Only a crop, such as a live buffer, starts later than 0.
-    start_s = min(signal.start_s for signal in flow.source.signals.values())
+    start_s = min(signal.start_s for signal in state.source.signals.values())
     first, last = math.ceil((start_s + length_s) / hop_s - 1e-9), math.floor(duration_s / hop_s + 1e-9)
     if last < first:
         raise TooShortError(
@@ -40,18 +42,18 @@ def window(flow: Flow, length_s: Positive, hop_s: Positive | None = None, label_
         samples = max(1, round(length_s * signal.rate_hz))
         inputs[name] = _frames(signal, signal.index(end_s) - samples, samples)
     notes = {LABEL_START: end_s - (label_s or length_s)}
-    return replace(flow, windows=Windows(np.round(end_s - length_s, 9), end_s, inputs, notes))
+    return state.with_windows(Windows(np.round(end_s - length_s, 9), end_s, inputs, notes))
 
 
 @register_step("spans", on="cut")
-def spans(flow: Flow, max_s: Positive | None = None) -> Flow:
+def spans(state: PipelineState, max_s: Positive | None = None) -> PipelineState:
     """One instance for each trial or segment, of its own length; without those, the whole recording.
 
     One that is longer than `max_s` is cut into equal parts. One that starts in the baseline loses that part.
     """
-    given = np.array([[0, np.inf]]) if flow.spans is None else flow.spans
-    start_s, end_s = np.clip(given, 0, flow.recording.duration_s).T
-    start_s = np.where(end_s > flow.skip_s, np.maximum(start_s, flow.skip_s), start_s)
+    given = np.array([[0, np.inf]]) if state.spans is None else state.spans
+    start_s, end_s = np.clip(given, 0, state.recording.duration_s).T
+    start_s = np.where(end_s > state.skip_s, np.maximum(start_s, state.skip_s), start_s)
     if max_s:
         parts = np.maximum(np.ceil((end_s - start_s) / max_s - 1e-9), 1)
         if parts.sum() > _MAX_WINDOWS:
@@ -59,10 +61,10 @@ def spans(flow: Flow, max_s: Positive | None = None) -> Flow:
         edges = [np.linspace(a, b, int(n) + 1) for a, b, n in zip(start_s, end_s, parts, strict=True)]
         start_s, end_s = np.concatenate([e[:-1] for e in edges]), np.concatenate([e[1:] for e in edges])
     inputs = {}
-    for name, signal in flow.recording.signals.items():
+    for name, signal in state.recording.signals.items():
         lengths = signal.index(end_s) - signal.index(start_s)
         inputs[name] = replace(_frames(signal, signal.index(start_s), max(1, int(lengths.max()))), lengths=lengths)
-    return replace(flow, windows=Windows(start_s, end_s, inputs, {LABEL_START: start_s}))
+    return state.with_windows(Windows(start_s, end_s, inputs, {LABEL_START: start_s}))
 
 
 def _frames(signal: Signal, starts: np.ndarray, samples: int) -> Frames:

@@ -8,26 +8,28 @@ from zoo.core.bounds import Positive
 from zoo.core.windows import FEATURES
 from zoo.features import motion, wrist
 from zoo.pipeline import register_step
-from zoo.pipeline.flow import Flow
+from zoo.pipeline.state import PipelineState
 
 
 @register_step("wrist_features", on="windows", makes_features=True, history_s=wrist.HISTORY_S)
-def wrist_features(flow: Flow, recent_s: Sequence[Positive] = ()) -> Flow:
+def wrist_features(state: PipelineState, recent_s: Sequence[Positive] = ()) -> PipelineState:
     """EDA level and responses; pulse rate, variability and quality; temperature.
 
     Each of `recent_s` adds the same features over only that many of the window's last seconds.
     """
-    start_s, end_s = flow.cut.start_s, flow.cut.end_s
-    features = wrist.wrist_features(flow.recording, start_s, end_s)
+    start_s, end_s = state.windows.start_s, state.windows.end_s
+    features = wrist.wrist_features(state.recording, start_s, end_s)
     for seconds in recent_s:
-        recent = wrist.wrist_features(flow.recording, np.maximum(start_s, end_s - seconds), end_s)
+        recent = wrist.wrist_features(state.recording, np.maximum(start_s, end_s - seconds), end_s)
         features |= {f"{name}_{seconds:g}s": values for name, values in recent.items()}
-    return flow.with_features(features)
+    return state.with_features(features)
 
 
 @register_step("motion_features", on="windows", makes_features=True, history_s=2.0)
-def motion_features(flow: Flow) -> Flow:
+def motion_features(state: PipelineState) -> PipelineState:
     """How much the accelerometer moves. In a lab this is a shortcut to the task, not a sign of stress."""
-    if "acc" not in flow.recording and FEATURES in flow.cut.inputs:
-        return flow
-    return flow.with_features(motion.motion_features(flow.recording["acc"], flow.cut.start_s, flow.cut.end_s))
+    if "acc" not in state.recording and FEATURES in state.windows.inputs:
+        return state
+    return state.with_features(
+        motion.motion_features(state.recording["acc"], state.windows.start_s, state.windows.end_s)
+    )

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import walks
 from exports import write_edf
 from helpers import ROOT, simulated
 
-from zoo.datasets.simulated_headset import Trial, simulate_headset
+from benchmarks.signals import walks
+from zoo.datasets.simulator.headset import Trial, simulate_headset
 from zoo.io.formats.e4 import write_e4
 
 

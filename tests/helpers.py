@@ -12,7 +12,7 @@ import pandas as pd
 
 from zoo.core.recording import Segment
 from zoo.core.windows import FEATURES, Frames, Windows
-from zoo.datasets.simulator import simulate
+from zoo.datasets.simulator.wrist import simulate
 
 ROOT = Path(__file__).parents[1]
 SMALL = {

@@ -77,9 +77,12 @@ def test_the_model_in_the_docs_works_with_every_adapter(adapter, cli, tmp_path, 
 
 
 def test_the_tables_are_current():
-    """If this fails, run benchmarks/tables.py. It has a process of its own, where no test has registered anything."""
-    program = "import tables; print(*(p.name for p, text in tables.pages().items() if text != p.read_text('utf-8')))"
-    stale = subprocess.run([sys.executable, "-c", program], cwd=ROOT / "benchmarks", capture_output=True, text=True)
+    """If this fails, run ``python -m benchmarks.docs.tables``. In its own process, no test has registered a thing."""
+    program = (
+        "from benchmarks.docs.tables import pages;"
+        "print(*(page.name for page, text in pages().items() if text != page.read_text('utf-8')))"
+    )
+    stale = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
     assert (stale.stdout.strip(), stale.returncode) == ("", 0), stale.stderr
 
 

@@ -4,10 +4,10 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
-import walks
 from matplotlib.path import Path as Outline
 from pyproj import Geod
 
+from benchmarks.signals import walks
 from zoo.analysis.grid import make_grid, outline
 from zoo.analysis.hotspots import METHODS, choose_settings, find_hotspots
 from zoo.analysis.samples import read_samples, read_timelines_on_tracks

@@ -21,7 +21,7 @@ def test_the_warp_is_the_cheapest_path():
 
 @pytest.mark.parametrize("columns", [["eda", "lat", "lon"], ["eda"]])
 def test_route_finds_a_peak_in_walks_of_different_speeds(columns, cli, tmp_path):
-    import walks
+    from benchmarks.signals import walks
 
     table, peak_s = walks.repeated(0)
     table[["recording", "time_s", *columns]].to_csv(tmp_path / "walks.csv", index=False)
@@ -79,7 +79,7 @@ def test_ssvep_from_files(cli, tmp_path):
 
 
 def test_ssvep_on_real_recordings(real):
-    from analyses import ssvep
+    from benchmarks.signals.analyses import ssvep
 
     real("ssvep")
     assert ssvep(lengths_s=[4])["4 s"]["filter bank"] >= 0.9 * 96

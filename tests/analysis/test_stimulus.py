@@ -9,7 +9,7 @@ from zoo.analysis.audio_cues import AUDIO_CUES
 from zoo.analysis.stimulus import canonical_correlation, stimulus_cues
 from zoo.analysis.visual_cues import VISUAL_CUES
 from zoo.core.errors import ZooError
-from zoo.datasets.simulated_headset import Trial, simulate_headset
+from zoo.datasets.simulator.headset import Trial, simulate_headset
 
 
 def cues_of(tmp_path, pictures=None, sound=None, length_s=4):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from zoo import dsp
-from zoo.datasets.simulated_breathing import simulate_breathing
+from zoo.datasets.simulator.breathing import simulate_breathing
 from zoo.dsp.breathing import cluster_responses, find_breaths
 from zoo.dsp.pursuit import bateman
 from zoo.features.breathing import breath_features

@@ -1,8 +1,8 @@
 import numpy as np
-import planted
 import pytest
 from scipy.signal import lfilter
 
+from benchmarks.signals import planted
 from zoo import ZooError, dsp
 from zoo.dsp import cancellation
 

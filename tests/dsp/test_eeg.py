@@ -1,9 +1,9 @@
 import numpy as np
-import planted
 import pytest
 from scipy.linalg import null_space
 from sklearn.decomposition import FastICA
 
+from benchmarks.signals import planted
 from zoo import ZooError, dsp
 from zoo.dsp.eeg import referenced_components
 

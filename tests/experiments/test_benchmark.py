@@ -117,7 +117,7 @@ def test_an_adapter_gets_one_target_at_a_time_in_random_order(tmp_path, monkeypa
 
 
 def test_shuffled_labels_score_chance(tmp_path):
-    load_plugin(ROOT / "benchmarks/controls.py")
+    load_plugin(ROOT / "benchmarks/accuracy/controls.py")
     metrics = zoo.benchmark(SMALL, "dataset={name: shuffled, of: simulated}", out=tmp_path)
     assert metrics["interval"][0] < 0.5 and metrics["balanced_accuracy"] < 0.6
     assert "not shown to beat chance" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import resample_poly
 
 import zoo
-from zoo.datasets.simulated_headset import Trial, simulate_headset
+from zoo.datasets.simulator.headset import Trial, simulate_headset
 from zoo.inference.checkpoint import shipped_checkpoints
 from zoo.inference.config import read_config
 from zoo.recipes.variants import load_recipe

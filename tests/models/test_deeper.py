@@ -1,8 +1,8 @@
 import pytest
 import torch
-from plain_deeper import PlainDeepER, plain_tower
 from torch import nn
 
+from benchmarks.speed.plain_deeper import PlainDeepER, plain_tower
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input
 from zoo.models import create_model

@@ -2,15 +2,15 @@
 
 import numpy as np
 import pandas as pd
-import planted
 import pytest
 from helpers import changed, predictions
 
 import zoo
+from benchmarks.signals import planted
 from zoo import Recording, Signal, ZooError, dsp
 from zoo.core.recording import UNITS
 from zoo.core.windows import FEATURES
-from zoo.datasets.simulated_breathing import simulate_breathing
+from zoo.datasets.simulator.breathing import simulate_breathing
 from zoo.io.formats.e4 import write_e4
 from zoo.pipeline.cache import pipeline_key
 from zoo.pipeline.joining import join

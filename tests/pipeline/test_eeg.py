@@ -6,7 +6,7 @@ from helpers import changed, only
 
 from zoo import Recording, Signal, ZooError
 from zoo.core.electrodes import TEN_TWENTY
-from zoo.datasets.simulated_headset import Trial, simulate_headset
+from zoo.datasets.simulator.headset import Trial, simulate_headset
 from zoo.pipeline.joining import conform, join
 from zoo.pipeline.run import Pipeline
 from zoo.recipes.recipe import check_steps

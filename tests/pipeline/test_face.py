@@ -7,7 +7,7 @@ import pytest
 
 import zoo
 from zoo.core.landmarks import LANDMARK_CHANNELS
-from zoo.datasets.simulated_headset import Trial, simulate_headset
+from zoo.datasets.simulator.headset import Trial, simulate_headset
 from zoo.features.face import face_geometry
 from zoo.io.formats.e4 import write_e4
 from zoo.pipeline.run import Pipeline

@@ -6,7 +6,7 @@ from helpers import changed, only
 
 from zoo import Recording, Signal, ZooError
 from zoo.core.recording import Segment
-from zoo.datasets.simulated_body import Activity, simulate_body
+from zoo.datasets.simulator.body import Activity, simulate_body
 from zoo.pipeline.run import Pipeline
 from zoo.recipes.recipe import check_steps
 from zoo.recipes.variants import load_recipe

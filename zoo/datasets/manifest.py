@@ -19,8 +19,8 @@ from zoo.core.files import digest
 from zoo.core.progress import log
 from zoo.core.recording import Recording, Segment
 from zoo.datasets import register_dataset
-from zoo.datasets.columns import Label, Where, label_columns, labeller, plain_name
 from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.labels import Label, Where, label_columns, labeller, plain_name
 from zoo.io import read_with, source_files
 from zoo.io.hints import DATE_ORDERS, NO_HINTS, Hints
 from zoo.io.tables.dates import parse_saved_time, time_of_day

@@ -1,0 +1,1 @@
+"""How well the models score on the public datasets, beside their controls."""

@@ -1,0 +1,125 @@
+"""Rebuild the docs' tables, and the leaderboard's figure, from the registries and from benchmarks/results.
+
+python -m benchmarks.docs.tables
+
+A page marks a table's place with ``<!-- table: NAME -->`` and ``<!-- end -->``.
+"""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks.docs import analyses_tables, eeg_tables, leaderboard, studies_tables
+from benchmarks.docs.table_parts import result, table
+from zoo.commands.catalogue import catalogue
+from zoo.core.files import digest, write_text
+
+ROOT = Path(__file__).parents[2]
+
+
+def registered(kind: str) -> str:
+    things = catalogue(kind)
+    if kind == "checkpoints":
+        rows = ([f"[`{one['name']}`](../checkpoints/{one['name']}/README.md)", one["summary"]] for one in things)
+        return table(["Name and card", "What it is"], rows)
+    if kind == "recipes":
+        return table(["Name", "What it is"], ([f"`{one['name']}`", one["summary"]] for one in things))
+    rows = ([f"`{one['name']}`", one["summary"], " ".join(f"`{key}`" for key in one["options"])] for one in things)
+    return table(["Name", "What it is", "Options"], rows)
+
+
+def leaderboard_figure() -> str:
+    """The mark changes with what the figure shows, so that a page with an old figure is out of date."""
+    mark = digest(leaderboard.plotted())[:12]
+    return f"<!-- drawn from {mark} -->\n![Each method's score on each dataset](leaderboard.png)"
+
+
+def abstention() -> str:
+    found = result("abstention")
+    names = {
+        "rest_answered": "Rest windows that get an answer",
+        "stress_answered": "Stress windows that get an answer",
+        "cycling_called_stress": "Cycling windows called stress",
+        "cycling_called_stress_without_the_rules": "The same, without these rules",
+    }
+    rows = ([name, *(f"{found[half][key]:.1%}" for half in ("even", "odd"))] for key, name in names.items())
+    return (
+        "`python -m benchmarks.accuracy.abstention` trains the recipe of `wrist-stress` on the other half of the "
+        f"subjects:\n\n{table(['', 'Even-numbered subjects', 'Odd-numbered, on whom the rules were set'], rows)}"
+    )
+
+
+def speed() -> str:
+    found = result("speed")
+    deeper, features, commands = found["deeper"], found["features"], found["commands"]
+    plain = f"the same network in stock layers ({deeper['plain_windows_per_s']:.0f} windows/s)"
+    torch = f"`import torch` ({commands['import_torch_s']:.1f} s)"
+    reduced = (
+        f"{deeper['bfloat16_ratio']:.1f}× as fast"
+        if deeper["bfloat16_ratio"]
+        else "not measured: this processor has no bfloat16"
+    )
+    rows = [
+        ["DeepER training, batch 256, float32", plain, f"{deeper['float32_ratio']:.1f}× as fast"],
+        ["The same in bfloat16", "the same, in float32", reduced],
+        ["A `zoo train` step, DeepER, batch 32", "a bare loop", f"{found['trainer']['overhead']:+.1%} time"],
+        [
+            "Wrist features of 1 h of E4",
+            f"NeuroKit2 ({features['neurokit_s']:.1f} s)",
+            f"{features['ratio']:.0f}× as fast",
+        ],
+        ["`zoo --help`", torch, f"{commands['help_ratio']:.2f}× the time"],
+        ["`zoo inspect`, 1 h of E4", "the same", f"{commands['inspect_ratio']:.2f}× the time"],
+        ["`zoo predict`, 1 h of E4", "the same", f"{commands['predict_ratio']:.2f}× the time"],
+    ]
+    return (
+        f"`python -m benchmarks.speed.ratios` times both sides in turn on one thread ({deeper['hardware']}), and "
+        f"checks that they agree.\n\n{table(['Work', 'Against', 'Result'], rows)}"
+    )
+
+
+def scale() -> str:
+    costs = {name: cost for name, cost in result("scale").items() if isinstance(cost, dict)}
+    rows = (
+        [name, f"{cost['seconds']:.0f}", f"{cost['peak_gb']:.2f}"] for name, cost in sorted(costs.items(), key=_natural)
+    )
+    header = ["Command", "Processor seconds", "Peak GB"]
+    return (
+        "`python -m benchmarks.speed.scale` runs whole commands on simulated data from a cold cache. Subjects have "
+        f"30 min each, in five groups, and DeepER takes 20 steps.\n\n{table(header, rows)}"
+    )
+
+
+def _natural(pair: tuple[str, Any]) -> tuple[str, int]:
+    command, _, size = pair[0].partition(", ")
+    return command, int(size.split()[0])
+
+
+_KINDS = ("models", "adapters", "steps", "recipes", "datasets", "protocols", "checkpoints")
+TABLES: dict[str, Callable[[], str]] = {
+    **{kind: partial(registered, kind) for kind in _KINDS},
+    **{make.__name__: make for make in (leaderboard_figure, abstention, speed, scale)},
+    **analyses_tables.TABLES,
+    **eeg_tables.TABLES,
+    **leaderboard.TABLES,
+    **studies_tables.TABLES,
+}
+
+
+def pages() -> dict[Path, str]:
+    """Each page as it should be."""
+
+    def fill(found: re.Match[str]) -> str:
+        return f"<!-- table: {found[1]} -->\n{TABLES[found[1]]()}\n<!-- end -->"
+
+    paths = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    marked = re.compile(r"<!-- table: (\w+) -->.*?<!-- end -->", re.DOTALL)
+    return {path: marked.sub(fill, path.read_text(encoding="utf-8")) for path in paths}
+
+
+if __name__ == "__main__":
+    for path, page in pages().items():
+        write_text(path, page)
+    (ROOT / "docs/leaderboard.png").write_bytes(leaderboard.figure())

@@ -1,0 +1,1 @@
+"""The denoisers and the analyses against a known truth."""

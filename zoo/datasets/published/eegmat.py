@@ -1,0 +1,49 @@
+"""Zyma et al. 2019: EEG and ECG at rest and during serial subtraction, one EDF file for each."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+from zoo.core.errors import ZooError
+from zoo.core.recording import Recording
+from zoo.datasets import register_dataset
+from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.published.trials import excerpt, whole
+from zoo.datasets.source import Source
+from zoo.io import read
+
+_FLAT_END_S = 2.0
+_KEPT_S = 60.0
+
+
+@register_dataset("eegmat", source=Source("https://physionet.org/files/eegmat/1.0.0/"))
+def eegmat(folder: Path, task: Literal["workload"] = "workload") -> Dataset:
+    """19 EEG channels and ECG; 36 people. A minute of rest and a minute of mental arithmetic.
+
+    A person's baseline is the start of their rest file, up to a minute of it, and is never scored.
+    """
+    items = []
+    for subject in sorted({path.stem.partition("_")[0] for path in folder.glob("Subject*_[12].edf")}):
+        rest, work = (folder / f"{subject}_{number}.edf" for number in (1, 2))
+        baseline = _stored(rest, "baseline")
+        items += [
+            Item(rest.stem, subject, whole("rest", "arithmetic", "rest"), _stored(rest, "rest"), baseline),
+            Item(work.stem, subject, whole("task", "arithmetic", "arithmetic"), _stored(work, "task"), baseline),
+        ]
+    return Dataset("eegmat", items, "Zyma et al. 2019, doi:10.3390/data4010014", "ODC-By 1.0")
+
+
+def _stored(path: Path, part: str) -> Stored:
+    return Stored.of_files(partial(_load, path, part), [path], part)
+
+
+def _load(path: Path, part: str) -> Recording:
+    recording = read(path)
+    recording = replace(recording, signals={name: recording[name] for name in ("eeg", "ecg")})
+    end_s = recording.duration_s - _FLAT_END_S
+    rest_s = end_s - _KEPT_S
+    spans = {"baseline": (0, min(_KEPT_S, rest_s)), "rest": (rest_s, end_s), "task": (0, min(_KEPT_S, end_s))}
+    if not 0 <= spans[part][0] < spans[part][1]:
+        raise ZooError(f"{path}: lasts only {recording.duration_s:g} s. Restore the publisher's file.")
+    return excerpt(recording, *spans[part])

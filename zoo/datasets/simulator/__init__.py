@@ -1,0 +1,1 @@
+"""Simulated recordings, and the dataset ``simulated`` that is made of them."""

@@ -57,7 +57,7 @@ def test_the_commands_and_snippets_run_and_keep_their_columns(page, cli, tmp_pat
 
 
 def test_the_commands_that_cannot_run_here_exist_with_their_flags(monkeypatch):
-    monkeypatch.setattr("zoo.cli.options.load_plugin", lambda path: None)
+    monkeypatch.setattr("zoo.commands.options.load_plugin", lambda path: None)
     lines = [words[1:] for page in PAGES for words in commands(page, "console") if words[:1] == ["zoo"]]
     assert lines
     for words in lines:

@@ -23,10 +23,10 @@ from benchmarks.provenance import RESULTS, provenance, save
 from benchmarks.signals import walks
 from zoo.analysis.hotspots import METHODS, find_hotspots
 from zoo.analysis.route import route_profile
-from zoo.commands import analyse_models, analyse_signals
+from zoo.commands.analyse import saliency as saliency_command
+from zoo.commands.analyse import ssvep as ssvep_command
 from zoo.core.errors import ZooError
 from zoo.core.files import data_home, write_files
-from zoo.io.hints import Hints
 
 # The radius was chosen on seeds from 10000 up, which are not used here.
 SCENARIOS = {
@@ -130,8 +130,8 @@ def ssvep(lengths_s=(4, 2, 1)):
         for path in sorted((data_home() / "ssvep").rglob("*_raw.fif")):
             events = path.with_name(path.name.replace("_raw", "-eve"))
             with tempfile.TemporaryDirectory() as folder:
-                options = {"events": events, "start_s": 1, "length_s": length_s, "channels": (), "hints": Hints()}
-                analyse_signals.ssvep(path, Path(folder), [f"{code}={hz}" for code, hz in shown.items()], **options)
+                options = {"events": events, "start_s": 1, "length_s": length_s}
+                ssvep_command.ssvep(path, Path(folder), [f"{code}={hz}" for code, hz in shown.items()], **options)
                 trials = pd.read_csv(Path(folder, "ssvep.csv")).dropna(subset="stimulus_hz")
             eeg = zoo.read(path)["eeg"]
             for trial in trials.itertuples():
@@ -147,7 +147,7 @@ def saliency():
     """Of baselines/eeg-topomap, on the eegmat people that it was trained on."""
     with tempfile.TemporaryDirectory() as folder:
         zoo.train("baselines/eeg-topomap", out=folder)
-        analyse_models.saliency(folder, Path(folder), dataset=None, windows=400, seed=0)
+        saliency_command.saliency(folder, Path(folder), dataset=None, windows=400, seed=0)
         found = pd.read_csv(Path(folder, "saliency.csv")).sort_values("saliency", ascending=False)
         write_files(RESULTS.parents[1] / "docs", {"saliency.png": Path(folder, "saliency.png").read_bytes()})
     return {label: own.drop(columns="label").to_numpy().tolist() for label, own in found.groupby("label")}

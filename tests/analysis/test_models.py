@@ -6,7 +6,8 @@ from helpers import SMALL
 from sklearn.neighbors import KNeighborsClassifier
 
 import zoo
-from zoo.analysis.representation import layer_similarity, neighbour_agreement
+from zoo.analysis.embedding import neighbour_agreement
+from zoo.analysis.layers import layer_similarity
 from zoo.core.electrodes import TEN_TWENTY
 
 BACKBONE = {"backbone": "test_resnet", "weights": "random", "input_size": 32}

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from zoo import __version__
-from zoo.cli import analyse, browse, fit, use
+from zoo.cli import browse, fit, lazy, use
 from zoo.core.errors import ZooError
 from zoo.core.progress import is_first_local_process
 
@@ -19,8 +19,10 @@ for _command in (
 ):
     app.command()(_command)
 app.command("list", no_args_is_help=True)(browse.list_things)
-app.command()(analyse.hotspots)
-app.add_typer(analyse.app, name="analyse")
+lazy.add_command(app, "hotspots")
+_analyse = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+lazy.add_folder(_analyse, "analyse")
+app.add_typer(_analyse, name="analyse", help="Routes, saliency, features, stimuli, gaze and more.")
 
 
 @app.callback(invoke_without_command=True)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from zoo.cli import options as o
+from zoo.commands import options as o
 from zoo.reports import text
 
 

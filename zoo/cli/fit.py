@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from zoo.cli import options as o
+from zoo.commands import options as o
 from zoo.core.progress import is_first_local_process
 from zoo.reports import text
 

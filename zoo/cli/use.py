@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from zoo.cli import options as o
+from zoo.commands import options as o
 from zoo.reports import text
 
 

@@ -1,17 +1,19 @@
-"""``zoo hotspots``: samples, or timelines and tracks, to a map."""
+"""Map the places with more stress than chance would put there."""
 
 import json
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Annotated
 
 import pandas as pd
+from typer import Argument, Option
 
-from zoo.analysis.hotspots import Hotspots, Settings, find_hotspots
+from zoo.analysis.hotspots import Hotspots, choose_settings, find_hotspots
 from zoo.analysis.samples import read_samples, read_timelines_on_tracks, track_files
 from zoo.analysis.tracks import causes
+from zoo.commands import options as o
 from zoo.commands.outputs import Outputs
 from zoo.core.errors import ZooError, import_extra
 from zoo.core.progress import log
@@ -21,19 +23,31 @@ from zoo.reports.hotspots import hotspot_map, hotspot_page
 _PRINTED = 10
 
 
-def map_hotspots(
-    tables: Sequence[Path],
-    out: Path,
-    settings: Settings,
-    *,
-    tracks: Sequence[Path],
-    label: str,
-    offset_s: float,
-    seed: int,
+def hotspots(
+    tables: Annotated[
+        list[Path],
+        Argument(
+            metavar="SAMPLES.csv",
+            help="With the columns subject, recording, time_s, lat, lon, stress. With --track: timelines.",
+        ),
+    ],
+    out: o.OutFolder,
+    tracks: Annotated[
+        list[Path] | None,
+        Option("--track", metavar="PATH", help="A GPX or CSV track, or a folder of them. May be repeated."),
+    ] = None,
+    method: Annotated[str, Option(metavar="NAME", help="shift, or published for Lee's uncorrected test.")] = "shift",
+    radius: Annotated[float | None, Option(metavar="METRES", help="Of the kernel. Default: 6; published, 3.")] = None,
+    simulations: Annotated[int | None, Option(metavar="N", help="Default: 999; published, 100.")] = None,
+    alpha: Annotated[float | None, Option(metavar="P", help="Default: 0.05; published, 0.01.")] = None,
+    label: Annotated[str, Option(metavar="CLASS", help="The timelines' class to map.")] = "stress",
+    offset_s: Annotated[float, Option("--offset", metavar="SECONDS", help="Add this to the timelines' times.")] = 0.0,
+    seed: o.Seed = 0,
 ) -> str:
     """Write the hotspots as GeoJSON, a table, a picture and a page. Returns what to print."""
+    settings = choose_settings(method, radius, simulations, alpha)
     import_extra("pyproj", "maps")
-    tracks, dropped = track_files(tracks, but=tables), Counter[str]()
+    tracks, dropped = track_files(tracks or (), but=tables), Counter[str]()
     outputs = Outputs.checked(out, "hotspots.geojson hotspots.csv map.png map.html", [*tables, *tracks])
     if not math.isfinite(offset_s):
         raise ZooError(f"--offset is {offset_s}. Give a number of seconds.")

@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
@@ -13,6 +14,7 @@ from matplotlib.figure import Figure
 BLUE, RED, GREY = "#0072B2", "#D55E00", "#8a8f98"
 _OTHERS = ["#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#000000"]
 WIDTH = 9.5
+MAX_LEGEND_ENTRIES = 8
 
 
 @contextmanager
@@ -26,6 +28,14 @@ def drawing(height: float, width: float = WIDTH) -> Iterator[Figure]:
     }
     with rc_context(style):  # type: ignore[arg-type]
         yield Figure((width, height), layout="constrained")
+
+
+def panel_grid(figure: Figure, count: int, columns: int, **shared: Any) -> list[Any]:
+    """`count` axes, in rows of `columns`."""
+    panels = list(figure.subplots(-(-count // columns), columns, squeeze=False, **shared).flat)
+    for spare in panels[count:]:
+        spare.remove()
+    return panels[:count]
 
 
 def png(figure: Figure) -> bytes:

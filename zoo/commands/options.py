@@ -1,4 +1,4 @@
-"""Arguments that several commands share."""
+"""Command-line arguments that several commands share."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -62,3 +62,9 @@ Columns = Annotated[
     Option("--column", metavar="SIGNAL=NAME", help="Such as eda=Skin, Fp1=ch1 or time=t. May be repeated."),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+Seed = Annotated[int, Option(metavar="N", min=0, max=2**31 - 1, help="Of the random draws.")]
+CheckpointArgument = Annotated[str, Argument(help="A name from zoo list checkpoints, or a folder.")]
+CheckpointDataset = Annotated[
+    str | None, Option(metavar="NAME|MANIFEST", help="Default: what the checkpoint was trained on.")
+]
+MaxWindows = Annotated[int, Option(metavar="N", min=20, max=10_000, help="Use at most this many, drawn at random.")]

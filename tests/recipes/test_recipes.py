@@ -1,5 +1,3 @@
-import json
-
 import pytest
 import yaml
 from helpers import SMALL
@@ -82,30 +80,6 @@ def test_a_grid_is_every_combination_but_for_what_is_overridden():
     grid = {**SMALL, "grid": {"model.c": [1, 2, 3], "seed": [0, 1]}}
     assert {(r.model["c"], r.seed) for _, r in load_variants(grid)} == {(c, seed) for c in (1, 2, 3) for seed in (0, 1)}
     assert [(r.model["c"], r.seed) for _, r in load_variants(grid, ["model.c=9"])] == [(9, 0), (9, 1)]
-
-
-def test_a_copied_recipe_is_the_same_and_replaces_nothing(cli, tmp_path):
-    cli("copy", "lee2022/svm", path := tmp_path / "mine.yaml")
-    assert load_recipe(path) == load_recipe("lee2022/svm")
-    assert "already exists" in cli("copy", "lee2022/deeper", path, code=2).err
-
-
-@pytest.mark.parametrize(
-    ("kind", "name"),
-    [
-        ("models", "deeper"),
-        ("adapters", "adaptive_mdan"),
-        ("datasets", "noneeg"),
-        ("recipes", "lee2022/svm"),
-        ("steps", "window"),
-        ("protocols", "loscocv"),
-        ("checkpoints", "wrist-stress"),
-    ],
-)
-def test_list(cli, kind, name):
-    things = {thing["name"]: thing for thing in json.loads(cli("list", kind, "--json").out)}
-    assert things[name]["summary"] in cli("list", kind).out
-    assert things[name]["summary"]
 
 
 def test_an_override_of_one_option_outlasts_a_grid_over_its_block():

@@ -1,6 +1,5 @@
-"""``zoo analyse kruskal``: a recipe's features on labelled data, with no model."""
+"""Test which of a recipe's features differ between classes."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from zoo.analysis.kruskal import kruskal_pairs
 from zoo.benchmarking.corpus import build_corpus
+from zoo.commands import options as o
 from zoo.commands.outputs import Outputs
 from zoo.core.errors import ZooError
 from zoo.core.windows import FEATURES
@@ -19,10 +19,16 @@ _MAX_SHOWN = 30
 _CAVEAT = "The test takes a person's instances for independent, so with many of them its p-values are too small."
 
 
-def kruskal(recipe: str, overrides: Sequence[str], out: Path, *, dataset: str | None) -> str:
-    """The recipe's grid is left out: its features are those that it has as it stands."""
+def kruskal(
+    recipe: o.Recipe,
+    out: o.OutFolder,
+    overrides: o.Overrides = None,
+    dataset: o.Dataset = None,
+    plugins: o.Plugins = None,
+) -> str:
+    """Compares the features of the recipe as it is written; its grid is ignored."""
     outputs = Outputs.checked(out, "kruskal.csv", [Path(dataset or "")])
-    corpus = build_corpus(load_recipe(recipe, [*overrides, "grid=null"], dataset=dataset))
+    corpus = build_corpus(load_recipe(recipe, [*(overrides or ()), "grid=null"], dataset=dataset))
     if FEATURES not in corpus.windows.inputs:
         raise ZooError(f"{recipe}: makes no features to compare. Add a feature step, or choose another recipe.")
     frames = corpus.windows.inputs[FEATURES]

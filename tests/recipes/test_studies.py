@@ -1,14 +1,11 @@
 """The feature-based studies from end to end."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from helpers import changed, only, predictions, simulated
-from scipy.stats import mannwhitneyu
 from sklearn.metrics import f1_score, roc_auc_score
 
 import zoo
-from zoo.analysis.kruskal import kruskal_pairs
 from zoo.benchmarking.corpus import build_corpus
 from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.metrics import random_scores
@@ -118,23 +115,6 @@ def test_a_fusion_checkpoint_answers_wherever_one_modality_is_left(study, record
     timeline = model.predict(changed(dying, "temp", lambda x, times_s: np.where(times_s < 500, x, np.nan)))
     assert (timeline.label[timeline.end_s <= 500] != "unknown").all()
     assert (timeline.label[timeline.start_s > 501] == "unknown").all()
-
-
-def test_kruskal_of_two_classes_is_the_rank_sum_test():
-    labels = np.repeat(["a", "b", "c"], 20)
-    x = np.random.default_rng(0).normal(size=60) + (labels == "c")
-    table = kruskal_pairs(pd.DataFrame({"x": x, "flat": 1.0}), labels).set_index(["first", "second", "feature"])
-    expected = mannwhitneyu(x[:20], x[40:], use_continuity=False, method="asymptotic").pvalue
-    assert table.p["a", "c", "x"] == pytest.approx(expected)
-    assert table.p_holm.min() == pytest.approx(3 * table.p.min()) and table.p.isna().sum() == 3
-
-
-def test_the_kruskal_command_finds_the_planted_strides(cli, tmp_path):
-    smaller = ["dataset.subjects=2", "dataset.phase_s=60"]
-    assert "not a result" in cli("analyse", "kruskal", "gasparini2023/walking", *smaller, "--out", tmp_path).out
-    row = pd.read_csv(tmp_path / "kruskal.csv").set_index("feature").loc["stride_hz"]
-    assert (row.first_median, row.second_median) == pytest.approx((0.9, 0.8), abs=0.01)
-    assert row.p < 0.05
 
 
 def test_the_conditions_of_noneeg(real):

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
@@ -10,6 +11,7 @@ from surface import V1
 
 import zoo
 from zoo.commands.compare import compare
+from zoo.inference.weights import dump_weights, load_weights
 
 
 @pytest.mark.parametrize("kind", ["network", "estimator"])
@@ -19,6 +21,27 @@ def test_a_checkpoint_gives_the_timeline_that_it_gave(kind):
     columns = ["start_s", "end_s", "label", "p_rest", "p_stress", "quality"]
     pd.testing.assert_frame_equal(found[columns], expected[columns], atol=1e-4, rtol=0, check_dtype=False)
     assert expected.p_stress.max() - expected.p_stress.min() > 0.3
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in (V1 / "estimators").glob("*.csv")))
+def test_every_estimator_predicts_as_it_did_and_is_saved_again_without_a_module_path(name, tmp_path):
+    expected, pretrained = pd.read_csv(V1 / f"estimators/{name}.csv"), zoo.load_pretrained(V1 / "estimators" / name)
+    found = pretrained.predict(V1 / "wearer.zip")
+    pd.testing.assert_frame_equal(found[list(expected)], expected, atol=1e-4, rtol=0, check_dtype=False)
+    assert name == "majority" or expected.p_stress.nunique() > 1
+    (path := tmp_path / "model.skops").write_bytes(dump_weights(pretrained.model))
+    with ZipFile(path) as saved:
+        assert b"zoo." not in saved.read("schema.json")
+
+
+@pytest.mark.parametrize("saved_again", [False, True])
+def test_a_class_of_the_zoo_is_trusted_only_in_the_model_that_uses_it(saved_again, tmp_path):
+    path = V1 / "estimators/baseline_logistic/model.skops"
+    if saved_again:
+        content = dump_weights(zoo.load_pretrained(path.parent).model)
+        (path := tmp_path / "model.skops").write_bytes(content)
+    with pytest.raises(zoo.ZooError, match=r"(?s)Untrusted types.*FallbackClassifier"):
+        load_weights(zoo.create_model("fusion", {"features": zoo.Input(1, 1, None, ("eda_trend",))}), path)
 
 
 def test_a_checkpoint_can_be_fine_tuned_from_its_own_recipe(tmp_path):

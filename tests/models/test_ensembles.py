@@ -5,7 +5,7 @@ from scipy.stats import multivariate_normal
 from sklearn.base import BaseEstimator
 
 import zoo
-from zoo.models.estimators.ensemble_parts import Fusion, Undersampled
+from zoo.models.estimators.ensembles import Fusion, Undersampled
 from zoo.models.estimators.interface import fit_weighted, importances
 
 NAN = np.nan

@@ -3,6 +3,7 @@
 import io
 import json
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -13,6 +14,10 @@ from zoo.models import is_network
 
 NETWORK_FILE, ESTIMATOR_FILE = "model.safetensors", "model.skops"
 _SCHEMA = "schema.json"
+# A skops file names the module of each class. Ours are stored under this name instead, so that they may move.
+_ZOO = "affect-zoo"
+_RENAMED = {"Either": "FallbackClassifier"}  # from the name in older files to today's
+_LIBRARIES = ("builtins", "numpy", "scipy", "sklearn")
 # Plain data that fitting adds to an estimator, beyond what skops trusts by itself.
 _FITTED_TYPES = (
     "numpy.dtype",
@@ -32,7 +37,7 @@ def dump_weights(model: Any) -> bytes:
         return save({key: value.detach().cpu().contiguous().clone() for key, value in model.state_dict().items()})
     from skops.io import dumps
 
-    return dumps(model, compression=ZIP_DEFLATED)
+    return _rename_classes(dumps(model), lambda module, name: (_ZOO if module.startswith("zoo.") else module, name))
 
 
 def load_weights(untrained: Any, path: Path) -> Any:
@@ -71,7 +76,7 @@ def _load_estimator(untrained: Any, path: Path) -> Any:
         warnings.simplefilter("always", InconsistentVersionWarning)  # a paragraph for each part of a pipeline
         # The registered model says which classes may appear; the file has no say.
         own_types = get_untrusted_types(data=dumps(untrained))
-        estimator = loads(_relocated(path, own_types), trusted=[*_FITTED_TYPES, *own_types])
+        estimator = loads(_relocated(path.read_bytes(), own_types), trusted=[*_FITTED_TYPES, *own_types])
     if other := next((one.message for one in caught if isinstance(one.message, InconsistentVersionWarning)), None):
         log.warning(
             "%s: was saved with scikit-learn %s, and this is %s. If it fails, install that version.",
@@ -82,20 +87,34 @@ def _load_estimator(untrained: Any, path: Path) -> Any:
     return estimator
 
 
-def _relocated(path: Path, own_types: list[str]) -> bytes:
+def _relocated(stored: bytes, own_types: list[str]) -> bytes:
     """The skops file, with each of the model's own classes found by its name, whatever module held it at the time."""
     modules = {name: module for module, _, name in (dotted.rpartition(".") for dotted in own_types)}
 
-    def relocate(node: dict[str, Any]) -> dict[str, Any]:
-        name = node.get("__class__")
-        return node | {"__module__": modules[name]} if isinstance(name, str) and name in modules else node
+    def locate(module: str, name: str) -> tuple[str, str]:
+        package = module.partition(".")[0]
+        if package in _LIBRARIES or f"{module}.{name}" in own_types:
+            return module, name
+        name = _RENAMED.get(name, name) if package in ("zoo", _ZOO) else name
+        return modules.get(name, module), name
 
-    relocated = io.BytesIO()
-    with ZipFile(path) as stored, ZipFile(relocated, "w") as copy:
-        for name in stored.namelist():
-            content = stored.read(name)
-            copy.writestr(name, json.dumps(json.loads(content, object_hook=relocate)) if name == _SCHEMA else content)
-    return relocated.getvalue()
+    return _rename_classes(stored, locate)
+
+
+def _rename_classes(stored: bytes, rename: Callable[[str, str], tuple[str, str]]) -> bytes:
+    """A copy of a skops file, with `rename` applied to the module and the name of every class in it."""
+
+    def visit(node: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(node.get("__module__"), str) and isinstance(node.get("__class__"), str):
+            node["__module__"], node["__class__"] = rename(node["__module__"], node["__class__"])
+        return node
+
+    renamed = io.BytesIO()
+    with ZipFile(io.BytesIO(stored)) as source, ZipFile(renamed, "w", ZIP_DEFLATED) as copy:
+        for name in source.namelist():
+            content = source.read(name)
+            copy.writestr(name, json.dumps(json.loads(content, object_hook=visit)) if name == _SCHEMA else content)
+    return renamed.getvalue()
 
 
 def _kinds(estimator: Any) -> list[str]:

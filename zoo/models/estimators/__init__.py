@@ -1,1 +1,1 @@
-"""scikit-learn estimators."""
+"""scikit-learn estimators. Checkpoints store their class and attribute names: see ``zoo.inference.weights``."""

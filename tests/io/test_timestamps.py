@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from zoo import ZooError
-from zoo.io.timestamps import evenly
+from zoo.io.timestamps import to_even_grid
 
 CLOCKS = {
     "exact": lambda t, rate, rng: t,
@@ -19,7 +19,7 @@ CLOCKS = {
 
 
 def placed(stamps, truth):
-    even = evenly(1.7e9 + stamps, truth[None], "file")
+    even = to_even_grid(1.7e9 + stamps, truth[None], "file")
     return even, even.data[0] - (even.start_s - 1.7e9) - np.arange(even.data.shape[1]) / even.rate_hz
 
 

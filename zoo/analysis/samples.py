@@ -11,7 +11,7 @@ from zoo.analysis.tracks import clean_fixes, drop, join_tracks
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.progress import log
 from zoo.io.formats.gpx import is_gpx, read_gpx
-from zoo.io.tables.columns import LAT, LON, Columns, folded, read_columns
+from zoo.io.tables.columns import LAT, LON, Columns, casefolded, read_columns
 
 _CLOCK = "time_utc|time|timestamp|datetime|date_time"
 _UNIX_FROM_S = 1e8  # no recording lasts three years
@@ -63,11 +63,11 @@ def read_timelines_on_tracks(
     if 0 < len(relative) < len(tracks):
         raise ZooError(f"{relative[0]}: counts seconds, but other tracks have clock times. Give all the same kind.")
     decisions = pd.concat([_decisions(path, label, clock=not relative) for path in timelines], ignore_index=True)
-    names = {folded(name): name for name in set(decisions.recording)}
-    tracks = {(file, names.get(folded(name), name)): fixes for (file, name), fixes in tracks.items()}
+    names = {casefolded(name): name for name in set(decisions.recording)}
+    tracks = {(file, names.get(casefolded(name), name)): fixes for (file, name), fixes in tracks.items()}
     if label not in (labels := set(decisions.label)):
         raise ZooError(f"{_listed(timelines)}: no decision is {label}, only {', '.join(sorted(labels))}. Set --label.")
-    if relative and len(names) > 1 and (stray := [key for key in tracks if folded(key[1]) not in names]):
+    if relative and len(names) > 1 and (stray := [key for key in tracks if casefolded(key[1]) not in names]):
         cause = unknown_name("recording", stray[0][1], names.values())
         raise ZooError(f"{stray[0][0]}: counts seconds from a start, so it must bear its recording's name. {cause}")
     if (exercise := (decisions.quality == "exercise").mean()) > 0.2:

@@ -27,7 +27,7 @@ def stimulus_cues(video: Path, *, length_s: float = 15.0, hop_s: float = 1.0) ->
         (time_s, frame.to_ndarray(format="rgb24", width=WIDTH, height=max(2, WIDTH * frame.height // frame.width)))
         for time_s, frame in media.frames(video)
     )
-    tracks = {"pictures": watch(small), "sound": listen(media.sound(video, 10))}
+    tracks = {"pictures": watch(small), "sound": listen(media.audio_chunks(video, 10))}
     present = [track for track in tracks.values() if track]
     # Tracks end a frame or two apart.
     duration_s = max((track.duration_s for track in present), default=0) + 0.05

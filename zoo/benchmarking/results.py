@@ -20,7 +20,7 @@ from zoo.evaluation.controls import judge_control
 from zoo.evaluation.metrics import headline, per_dataset, person_scores, score
 from zoo.evaluation.protocols import Fold, cell_columns
 from zoo.io.decoding import read_text
-from zoo.io.tables.rows import csv_text, unguarded
+from zoo.io.tables.writing import csv_text, unescape_formula
 from zoo.pipeline.run import USES
 from zoo.recipes.recipe import Spec
 from zoo.recipes.variants import candidates
@@ -137,7 +137,7 @@ def read_runs(folder: Path) -> list[Run]:
             raise ZooError(f"{folder}: was written by a newer affect-zoo. Upgrade this one.")
         if "variants" in metrics:
             return [run for variant in metrics["variants"] for run in read_runs(folder / Path(variant["folder"]).name)]
-        table = pd.read_csv(folder / PREDICTIONS, dtype=str, keep_default_na=False)[_COLUMNS].map(unguarded)
+        table = pd.read_csv(folder / PREDICTIONS, dtype=str, keep_default_na=False)[_COLUMNS].map(unescape_formula)
         person = table.dataset + "/" + table.subject
         return [Run(str(folder), metrics, table.assign(person=person).astype({"start_s": float, "end_s": float}))]
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from zoo.core.files import check_output, write_files
 from zoo.core.progress import log
-from zoo.io.tables.rows import csv_text
+from zoo.io.tables.writing import csv_text
 
 
 @dataclass(frozen=True)

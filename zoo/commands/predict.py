@@ -16,7 +16,7 @@ from zoo.inference.pretrained import Pretrained, load_pretrained, parts, pipelin
 from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
-from zoo.io.tables.rows import csv_text
+from zoo.io.tables.writing import csv_text
 
 
 def predict_files(

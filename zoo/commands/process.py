@@ -12,7 +12,7 @@ from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
-from zoo.io.tables.rows import csv_text
+from zoo.io.tables.writing import csv_text
 from zoo.pipeline.run import Pipeline
 from zoo.pipeline.state import QUALITY, PipelineState
 from zoo.recipes.draft import parse_yaml

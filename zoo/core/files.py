@@ -94,7 +94,7 @@ def check_output(out: Path, *, folder: bool, inputs: Iterable[Path] = ()) -> Non
 
 
 def check_owned(folder: Path, names: Sequence[str], kind: str) -> None:
-    """An output folder's files may replace those of an earlier run, whose first file is stamped, and no others."""
+    """Refuse to overwrite files in an output folder, unless the first of them shows that the zoo wrote them."""
     check_output(folder, folder=True)
     there = [name for name in names if (folder / name).exists()]
     if there and not (there[0] == names[0] and b'"zoo_version"' in (folder / names[0]).read_bytes()):

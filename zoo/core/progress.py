@@ -20,7 +20,7 @@ def is_first_local_process() -> bool:
 
 @contextmanager
 def noting_warnings() -> Iterator[list[str]]:
-    """Yield a list that gains each warning of the block once. They are shown as ever."""
+    """Yield a list that collects the block's distinct warnings. They are still shown."""
     noted: list[str] = []
 
     def note(record: logging.LogRecord) -> bool:

@@ -1,4 +1,4 @@
-"""Names to functions, for models, adapters, datasets, readers, steps and protocols."""
+"""Names to functions, for models, adapters, datasets, readers, table layouts, steps and protocols."""
 
 import inspect
 import pkgutil
@@ -108,8 +108,8 @@ class Registry(Generic[T]):
         for key, value in keywords.items():
             if key not in signature.parameters:
                 raise unknown_name(f"trait of {self.kind} {name}:", key, signature.parameters)
-            choices = _choices(signature.parameters[key].annotation)
-            if choices and not callable(value) and value not in choices:
+            choices = _choices(signature.parameters[key].annotation, value)
+            if choices and value not in choices:
                 raise unknown_name(f"value for {key} of {self.kind} {name}:", value, choices)
         for key, parameter in list(signature.parameters.items())[1:]:
             if parameter.default is parameter.empty and key not in keywords:
@@ -144,10 +144,10 @@ def _modules(package: str, folder: Path) -> Iterator[str]:
         yield from _modules(name, folder / module.name) if module.ispkg else [name]
 
 
-def _choices(annotation: Any) -> list[str]:
-    """The values of the ``Literal`` in an annotation, alone or in a union."""
-    literals = (part for part in (annotation, *get_args(annotation)) if get_origin(part) is Literal)
-    return [value for literal in literals for value in get_args(literal)]
+def _choices(annotation: Any, value: object) -> list[str]:
+    """The values of an annotation's ``Literal``; none if it is in a union, and `value` is a function or None."""
+    parts = [annotation] if callable(value) or value is None else [annotation, *get_args(annotation)]
+    return [choice for part in parts if get_origin(part) is Literal for choice in get_args(part)]
 
 
 def split_name(spec: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:

@@ -11,18 +11,18 @@ from zoo.io import read, source_files
 
 
 @dataclass(frozen=True)
-class Stored:
+class Loader:
     """How to get a recording, and a fingerprint of its content that is cheaper than getting it."""
 
     load: Callable[[], Recording]
     fingerprint: Callable[[], str]
 
     @classmethod
-    def at(cls, path: Path) -> "Stored":
+    def at(cls, path: Path) -> "Loader":
         return cls.of_files(lambda: read(path), source_files(path))
 
     @classmethod
-    def of_files(cls, load: Callable[[], Recording], files: Sequence[Path], part: str = "") -> "Stored":
+    def of_files(cls, load: Callable[[], Recording], files: Sequence[Path], part: str = "") -> "Loader":
         """`part` tells apart the recordings that one set of files holds."""
         for file in files:
             if not file.is_file():
@@ -42,8 +42,8 @@ class Item:
     name: str
     subject: str
     segments: tuple[Segment, ...]
-    stored: Stored
-    baseline: Stored | None = None
+    stored: Loader
+    baseline: Loader | None = None
 
     def load(self) -> Recording:
         return self.stored.load()

@@ -6,16 +6,16 @@ from typing import Annotated
 from annotated_types import MinLen
 
 from zoo.core.errors import unknown_name
-from zoo.io.tables.numbers import plain
-from zoo.io.tables.rows import column_key
+from zoo.io.tables.numbers import normalise_text
+from zoo.io.tables.parser import column_key
 
 Label = str | Annotated[Sequence[str], MinLen(1)]
 Where = Mapping[str, str | int | Sequence[str | int]] | None
 
 
 def plain_name(name: str) -> str:
-    """Letter case and spacing are slips of the hand, not another class or situation."""
-    return " ".join(plain(name).lower().split())
+    """In lower case with single spaces, so that ``Rest`` and ``rest`` are one class."""
+    return " ".join(normalise_text(name).lower().split())
 
 
 def label_columns(label: Label) -> list[str]:

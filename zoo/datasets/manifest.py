@@ -19,7 +19,7 @@ from zoo.core.files import digest
 from zoo.core.progress import log
 from zoo.core.recording import Recording, Segment
 from zoo.datasets import register_dataset
-from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.labels import Label, Where, label_columns, labeller, plain_name
 from zoo.io import read_with, source_files
 from zoo.io.hints import DATE_ORDERS, NO_HINTS, Hints
@@ -69,7 +69,7 @@ def _locate(manifest: Path, cell: str) -> Path:
     return next(filter(os.path.exists, paths), paths[0])
 
 
-def _stored(manifest: Path, row: Row, column: str, hints: Hints) -> Stored:
+def _stored(manifest: Path, row: Row, column: str, hints: Hints) -> Loader:
     path = _locate(manifest, row[column])
 
     def load() -> Recording:
@@ -80,7 +80,7 @@ def _stored(manifest: Path, row: Row, column: str, hints: Hints) -> Stored:
             raise ZooError(f"{row.where}: {error}{columns * (' --' in str(error))}") from error
 
     try:
-        return Stored.of_files(load, source_files(path), "" if hints == NO_HINTS else digest(asdict(hints)))
+        return Loader.of_files(load, source_files(path), "" if hints == NO_HINTS else digest(asdict(hints)))
     except ZooError as error:
         raise ZooError(f"{row.where}: {error} Paths are relative to the manifest.") from error
 

@@ -15,9 +15,9 @@ from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Signal
 from zoo.inference.pretrained import UNKNOWN, Pretrained
 from zoo.inference.streaming import Stream
-from zoo.io.channels import Channel, sort_channels
+from zoo.io.channels import Channel, group_by_signal
 from zoo.io.hints import NO_HINTS
-from zoo.io.plausible import doubt
+from zoo.io.plausibility import unit_problem
 from zoo.io.timestamps import typical_period
 from zoo.io.units import convert, convertible, spellings
 
@@ -129,7 +129,7 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
 
 def _channels_of(signal: str, channels: Sequence[Channel], where: str) -> list[Channel]:
     """Those that their labels give to `signal`, so that a counter is left out; without such labels, all."""
-    if named := sort_channels(channels, NO_HINTS, where).get(signal):
+    if named := group_by_signal(channels, NO_HINTS, where).get(signal):
         return named
     if len(channels) > {"eda": 1, "ppg": 1, "temp": 1, "hr": 1, "acc": 3}.get(signal, len(channels)):
         raise ZooError(
@@ -147,7 +147,7 @@ def _check_start(inlet: Inlet, stamps: np.ndarray, samples: np.ndarray) -> None:
             "The %s stream states %g Hz but sends %.4g Hz, so its decisions cannot be trusted. Correct its outlet.",
             *(signal, rate_hz, 1 / period),
         )
-    if problem := doubt(signal, samples, rate_hz, stated=bool(inlet.unit)):
+    if problem := unit_problem(signal, samples, rate_hz, stated=bool(inlet.unit)):
         if not inlet.unit:
             raise ZooError(f"The {signal} stream has no unit, and {problem}")
         log.warning("The stream's %s If the unit is right, check the sensor.", problem)

@@ -1,4 +1,4 @@
-"""Readers: one module for each file format, each giving a `Recording` in the zoo's units."""
+"""From a file to a `Recording` in the zoo's units: `read` finds the format and calls its reader in ``formats/``."""
 
 import logging
 import math
@@ -15,10 +15,10 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording
 from zoo.core.registry import Registry, Traits
-from zoo.io.channels import in_unit
+from zoo.io.channels import apply_unit_hints
 from zoo.io.hints import Hints
 from zoo.io.limits import check_size
-from zoo.io.plausible import RATES_HZ, doubt
+from zoo.io.plausibility import RATES_HZ, unit_problem
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw
@@ -28,10 +28,10 @@ if TYPE_CHECKING:
 class ReaderTraits(Traits):
     """Register a reader: a function from a path to a `Recording`.
 
-    One with a parameter ``hints`` is given the user's `Hints`; another's signals are converted to the stated units.
+    A reader with a parameter ``hints`` gets the user's `Hints`. For any other, ``--unit`` is applied to its result.
 
     Args:
-        files: For a path in its format, the files that it would read; for any other path, none.
+        files: A function from a path to the files that the reader would read, or to [] if it is another format.
         fallback: Whether it is asked only after the other readers.
     """
 
@@ -73,7 +73,7 @@ def read_with(source: "str | Path | BaseRaw", hints: Hints) -> Recording:
         raise ZooError(f"A {type(source).__name__} cannot be read. Give a path or an mne.io.Raw.")
     check_size(where, recording.duration_s, 0)
     for name, signal in recording.signals.items():
-        if signal.unit == UNITS.get(name) and (problem := doubt(name, signal.data, signal.rate_hz, stated=True)):
+        if signal.unit == UNITS.get(name) and (problem := unit_problem(name, signal.data, signal.rate_hz, stated=True)):
             log.warning("%s: %s If the unit is right, check the sensor.", where, problem)
         low, high = RATES_HZ.get(name, (0, math.inf))
         if not low <= signal.rate_hz <= high:
@@ -96,7 +96,7 @@ def read_file(path: Path, hints: Hints) -> Recording:
     try:
         if "hints" in READERS.parameters(name):
             return READERS.call(name, path, hints=hints)
-        return in_unit(READERS.call(name, path), hints)
+        return apply_unit_hints(READERS.call(name, path), hints)
     except OSError as error:
         raise _unreadable(path, error) from error
     except MemoryError:
@@ -105,7 +105,7 @@ def read_file(path: Path, hints: Hints) -> Recording:
 
 @contextmanager
 def _each_message_once() -> Iterator[None]:
-    """A fault in a table's times is found again for each of its signals."""
+    """Drop repeated warnings, since a fault in a table's times is found again for each of its signals."""
     said: set[str] = set()
 
     def is_new(record: logging.LogRecord) -> bool:

@@ -11,9 +11,9 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.io.hints import TIME, Hints
-from zoo.io.plausible import doubt
-from zoo.io.tables.numbers import plain
-from zoo.io.tables.rows import column_key
+from zoo.io.plausibility import unit_problem
+from zoo.io.tables.numbers import normalise_text
+from zoo.io.tables.parser import column_key
 from zoo.io.units import convert, convertible, is_resistance
 
 # Whole names, without their separators, so that eda_quality or ppg_peaks are not taken for the signal.
@@ -50,8 +50,8 @@ class Channel:
 
 def split_unit(label: str) -> tuple[str, str]:
     """``"GSR (uS)"`` as ``("GSR", "uS")``."""
-    found = re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]", plain(label))
-    return (found[1].strip(), found[2].strip()) if found else (plain(label), "")
+    found = re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]", normalise_text(label))
+    return (found[1].strip(), found[2].strip()) if found else (normalise_text(label), "")
 
 
 def signal_of(channel: Channel) -> tuple[str, Channel] | None:
@@ -73,9 +73,9 @@ def signal_of(channel: Channel) -> tuple[str, Channel] | None:
     return None
 
 
-def sort_channels(channels: Sequence[Channel], hints: Hints, where: str) -> dict[str, list[Channel]]:
+def group_by_signal(channels: Sequence[Channel], hints: Hints, where: str) -> dict[str, list[Channel]]:
     """The channels of each signal. Counters, clocks, contact quality and whatever else is unknown are left out."""
-    chosen = _chosen(channels, hints, where)
+    chosen = _named_by_user(channels, hints, where)
     taken = {channel.index for group in chosen.values() for channel in group}
     # BioSemi's caps count A1, A2, A3... C1, C2..., which are not the 10-20 sites of those names.
     by_number = {"a3", "a4"} <= {channel.label.lower() for channel in channels}
@@ -96,7 +96,7 @@ def sort_channels(channels: Sequence[Channel], hints: Hints, where: str) -> dict
         chosen["eeg"] = groups.get("eeg", []) + chosen["eeg"]
     groups = ({"eeg": unplaced} if unplaced else {}) | groups | chosen
     for channel in channels if groups and not by_number else ():
-        if channel.index not in taken and (name := _resembled(channel)) and name not in groups:
+        if channel.index not in taken and (name := _suggested_signal(channel)) and name not in groups:
             log.warning(
                 "%s: %s is not read. If it is %s, add --column '%s=%s'.",
                 where,
@@ -105,7 +105,7 @@ def sort_channels(channels: Sequence[Channel], hints: Hints, where: str) -> dict
                 name,
                 channel.label,
             )
-    return {name: _tidy(name, groups[name], where) for name in UNITS if name in groups}
+    return {name: _select_channels(name, groups[name], where) for name in UNITS if name in groups}
 
 
 def _without_common_reference(channels: Sequence[Channel]) -> list[Channel]:
@@ -120,8 +120,8 @@ def _without_common_reference(channels: Sequence[Channel]) -> list[Channel]:
     ]
 
 
-def _resembled(channel: Channel) -> str | None:
-    """The wrist signal that one word of a name stands for."""
+def _suggested_signal(channel: Channel) -> str | None:
+    """The wrist signal that one word of an unknown name suggests, as ``gsr`` does in ``left_gsr``."""
     words = column_key(channel.label).split("_")
     if channel.kind or re.search("quality|range|peak|bmp|board|ambient|device", channel.label.lower()):
         return None
@@ -140,15 +140,15 @@ def find_column(channels: Sequence[Channel], wanted: str, where: str) -> Channel
             return found[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(channels):
         return channels[int(wanted) - 1]
-    raise ZooError(f"{where}: has no column {wanted!r}. Give --column one of these: {listed(channels)}.")
+    raise ZooError(f"{where}: has no column {wanted!r}. Give --column one of these: {list_labels(channels)}.")
 
 
-def listed(channels: Sequence[Channel]) -> str:
+def list_labels(channels: Sequence[Channel]) -> str:
     labels = [channel.label[:40] for channel in channels if channel.label]
     return ", ".join(labels[:40]) + "..." * (len(labels) > 40)
 
 
-def _chosen(channels: Sequence[Channel], hints: Hints, where: str) -> dict[str, list[Channel]]:
+def _named_by_user(channels: Sequence[Channel], hints: Hints, where: str) -> dict[str, list[Channel]]:
     groups: dict[str, list[Channel]] = {}
     for target, columns in hints.columns.items():
         for place, column in enumerate(columns if target != TIME else ()):
@@ -163,9 +163,9 @@ def _chosen(channels: Sequence[Channel], hints: Hints, where: str) -> dict[str, 
     return groups
 
 
-def _tidy(name: str, group: list[Channel], where: str) -> list[Channel]:
+def _select_channels(name: str, group: list[Channel], where: str) -> list[Channel]:
     if name == "eda":
-        group = [channel for channel in group if not _resists(channel)] or group
+        group = [channel for channel in group if not _holds_resistance(channel)] or group
     if name == "acc" and {channel.name for channel in group} >= set("xyz"):
         kept = [next(channel for channel in group if channel.name == axis) for axis in "xyz"]
     elif name == "acc" and len(group) == 3:
@@ -175,41 +175,41 @@ def _tidy(name: str, group: list[Channel], where: str) -> list[Channel]:
     if len(kept) < len(group):
         log.warning(
             "%s: %s could each be %s; it is read from %s. Choose with --column %s=NAME.",
-            *(where, listed(group), name, listed(kept), name),
+            *(where, list_labels(group), name, list_labels(kept), name),
         )
     names = [channel.name for channel in kept]
     if twins := [channel for channel in kept if names.count(channel.name) > 1]:
-        raise ZooError(f"{where}: {listed(twins)} name the same {name} channel. Rename or remove one of them.")
+        raise ZooError(f"{where}: {list_labels(twins)} name the same {name} channel. Rename or remove one of them.")
     return [replace(kept[0], name=name)] if len(kept) == 1 and name not in ("eeg", "acc") else kept
 
 
-def _resists(channel: Channel) -> bool:
+def _holds_resistance(channel: Channel) -> bool:
     return is_resistance(channel.unit) or "resistance" in channel.label.lower()
 
 
 def to_signal(
     name: str, group: Sequence[Channel], data: np.ndarray, rate_hz: float, hints: Hints, where: str, start_s: float = 0
 ) -> Signal:
-    """`data` (channels, samples) in the zoo's unit. One that nobody states is assumed aloud, if the values fit it."""
-    names, told = tuple(channel.name for channel in group), hints.units.get(name)
-    units = [told or channel.unit for channel in group]
+    """`data` (channels, samples) in the zoo's unit. With no unit stated, it is assumed, with a warning, if it fits."""
+    names, user_unit = tuple(channel.name for channel in group), hints.units.get(name)
+    units = [user_unit or channel.unit for channel in group]
     if UNITS[name] != UNITLESS and not any(units):
-        if name == "eda" and _resists(group[0]):
+        if name == "eda" and _holds_resistance(group[0]):
             raise ZooError(f"{where}: {group[0].label} has no unit. State it, as in --unit eda=kohm.")
-        if problem := doubt(name, data, rate_hz, stated=False):
+        if problem := unit_problem(name, data, rate_hz, stated=False):
             raise ZooError(f"{where}: has no unit for {name}, and {problem}")
         log.warning("%s: has no unit for %s, so it is read as %s. State it with --unit.", where, name, UNITS[name])
         return Signal(data, rate_hz, UNITS[name], names, start_s)
     rows = [convert(row, name, unit) for row, unit in zip(data, units, strict=True)]
     if odd := [unit for row, unit in zip(rows, units, strict=True) if row is None]:
-        if not told:
+        if not user_unit:
             log.warning("%s: %r is no known unit of %s. State it with --unit %s=UNIT.", where, odd[0], name, name)
         return Signal(data, rate_hz, UNKNOWN_UNIT, names, start_s)
     return Signal(np.array(rows, np.float32), rate_hz, UNITS[name], names, start_s)
 
 
-def in_unit(recording: Recording, hints: Hints) -> Recording:
-    """For a format with fixed units: the user's word on what unit the values are really in."""
+def apply_unit_hints(recording: Recording, hints: Hints) -> Recording:
+    """Apply ``--unit`` to a recording whose reader takes no hints."""
     signals = dict(recording.signals)
     for name in hints.units.keys() & signals.keys():
         data = convert(signals[name].data, name, hints.units[name])
@@ -218,8 +218,8 @@ def in_unit(recording: Recording, hints: Hints) -> Recording:
     return replace(recording, signals=signals)
 
 
-def nothing_known(channels: Sequence[Channel], where: str) -> ZooError:
+def no_signal_error(channels: Sequence[Channel], where: str) -> ZooError:
     return ZooError(
-        f"{where}: holds no signal that is known by its name ({listed(channels) or 'it has none'}). "
+        f"{where}: holds no signal that is known by its name ({list_labels(channels) or 'it has none'}). "
         "Say which is which, as in --column eda=NAME or --column Fp1=NAME."
     )

@@ -54,7 +54,7 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     return decode(read_bytes(path, limit), str(path))
 
 
-def first_text(path: Path) -> str:
+def peek_text(path: Path) -> str:
     """The start of a file, to tell its format; empty if it is not text."""
     with path.open("rb") as file:
         raw = file.read(4096)

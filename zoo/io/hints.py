@@ -1,4 +1,4 @@
-"""What the user says about a file that does not say it itself."""
+"""The options ``--rate``, ``--unit`` and ``--column``, which say what a file leaves open."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field

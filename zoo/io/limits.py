@@ -41,8 +41,8 @@ def starts_with(path: Path, *marks: bytes) -> bool:
 
 
 @contextmanager
-def damaged(path: Path | str, kind: str) -> Iterator[None]:
-    """Around another library's parser, which may raise anything at a damaged file."""
+def refusing_damage(path: Path | str, kind: str) -> Iterator[None]:
+    """Turn whatever another library's parser raises into a `ZooError` that calls the file damaged."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

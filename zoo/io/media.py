@@ -24,7 +24,7 @@ def _opened(path: Path) -> Iterator[Any]:
         raise ZooError(f"{path}: cannot be read as a video ({error.strerror}). Check that it plays.") from error
 
 
-def sound(path: Path, piece_s: int) -> Iterator[np.ndarray]:
+def audio_chunks(path: Path, piece_s: int) -> Iterator[np.ndarray]:
     """``(channels, samples)`` at 48 kHz from the file's start, mono or stereo. Nothing if it has no sound."""
     av = import_extra("av", "video")
     with _opened(path) as container:

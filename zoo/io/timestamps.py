@@ -24,11 +24,11 @@ _MOST_CHECKED = 4_000_000
 
 
 class UnusableTimesError(ZooError):
-    """Timestamps from which no rate follows, so that a stated rate has to serve."""
+    """The timestamps give no sampling rate. The caller may fall back on a stated one."""
 
 
 @dataclass(frozen=True)
-class Even:
+class EvenSamples:
     data: np.ndarray
     rate_hz: float
     start_s: float
@@ -48,9 +48,9 @@ def typical_period(times: np.ndarray) -> float:
     return over(max(32 * burst, min(_JITTER_S / abs(rough), 4096))) if rough else 0.0
 
 
-def evenly(
+def to_even_grid(
     times: np.ndarray, data: np.ndarray, where: str, nominal_hz: float | None = None, lines: np.ndarray | None = None
-) -> Even:
+) -> EvenSamples:
     """`data` is (channels, rows) and `times` are seconds. `lines` numbers the rows, for messages."""
     lines = np.arange(1, len(times) + 1) if lines is None else lines
     if len(times) < 2 or not np.ptp(times) > 0:
@@ -59,16 +59,16 @@ def evenly(
     check_size(f"{where}, whose largest jump in time is at line {lines[jump]}", float(np.ptp(times)), 0)
     zero = float(times.min())
     times, data = _in_order(times - zero, data, where, lines)
-    if on_grid := _by_own_clock(times, data, where, nominal_hz):
-        times, data, places = on_grid
+    if on_grid := _indices_by_device_clock(times, data, where, nominal_hz):
+        times, data, indices = on_grid
     else:
-        places = _by_arrival(times)
-    period, start = _line(places, times)
+        indices = _indices_by_arrival(times)
+    period, start = _fit_line(indices, times)
     if not period > 1 / _MAX_RATE_HZ:
         raise UnusableTimesError(
             f"{where}: its times give a rate of over {_MAX_RATE_HZ:,} Hz. Check --unit time=UNIT, or state --rate."
         )
-    rate_hz = _rounded(1 / period, times, nominal_hz)
+    rate_hz = _round_rate(1 / period, times, nominal_hz)
     check_size(where, np.ptp(times), (np.ptp(times) * rate_hz + 1) * len(data), data.size)
     if not nominal_hz and np.mean(np.diff(times) == 0) > 0.2:
         log.warning(
@@ -78,15 +78,15 @@ def evenly(
         )
     if nominal_hz and abs(rate_hz / nominal_hz - 1) > 0.02:
         log.warning("%s: its times give %.5g Hz and not the stated %g Hz. The times hold.", where, rate_hz, nominal_hz)
-    if _strays(times - start - places * period, times, period):
+    if _drifts_off_grid(times - start - indices * period, times, period):
         log.warning("%s: its samples are unevenly spaced, and are interpolated to %.4g Hz.", where, rate_hz)
-        return Even(_interpolated(times, data, rate_hz), rate_hz, zero + float(times.min()))
-    even = np.full((len(data), places[-1] + 1), np.nan, np.float32)
+        return EvenSamples(_interpolated(times, data, rate_hz), rate_hz, zero + float(times.min()))
+    even = np.full((len(data), indices[-1] + 1), np.nan, np.float32)
     with np.errstate(over="ignore"):
-        even[:, places] = data
-    if lost := even.shape[1] - len(places):
+        even[:, indices] = data
+    if lost := even.shape[1] - len(indices):
         log.warning("%s: %.4g s are missing between its times, and are kept as gaps.", where, lost / rate_hz)
-    return Even(even, rate_hz, zero + float(times[0]))
+    return EvenSamples(even, rate_hz, zero + float(times[0]))
 
 
 def _in_order(times: np.ndarray, data: np.ndarray, where: str, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -98,7 +98,7 @@ def _in_order(times: np.ndarray, data: np.ndarray, where: str, lines: np.ndarray
     if not back.any():
         return times, data
     order = np.argsort(times, kind="stable")
-    order = order[~_repeats(times[order], data[:, order])]
+    order = order[~_is_repeat(times[order], data[:, order])]
     stretch = np.r_[0, np.cumsum(back)][order]
     if np.count_nonzero(np.diff(stretch)) > 4 * back.sum() + back.sum() ** 2:
         first = int(back.argmax())
@@ -115,19 +115,19 @@ def _resolution(times: np.ndarray) -> float:
     return float(np.median(np.diff(np.unique(times))))
 
 
-def _repeats(times: np.ndarray, data: np.ndarray) -> np.ndarray:
+def _is_repeat(times: np.ndarray, data: np.ndarray) -> np.ndarray:
     """Which rows equal the one before."""
     same = (data[:, 1:] == data[:, :-1]) | (np.isnan(data[:, 1:]) & np.isnan(data[:, :-1]))
     return np.r_[False, (np.diff(times) == 0) & same.all(axis=0)]
 
 
-def _by_own_clock(
+def _indices_by_device_clock(
     times: np.ndarray, data: np.ndarray, where: str, nominal_hz: float | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     order = np.argsort(times, kind="stable")
     times, data = times[order], data[:, order]
     first = np.r_[True, np.diff(times) > 0]
-    if np.count_nonzero(~first & ~_repeats(times, data)) > max(1, _CONFLICTS * len(times)):
+    if np.count_nonzero(~first & ~_is_repeat(times, data)) > max(1, _CONFLICTS * len(times)):
         return None
     steps = np.diff(times[first])
     usual = np.quantile(steps, 0.5, method="lower")
@@ -150,7 +150,7 @@ def _by_own_clock(
 
 
 def _is_rounding(counts: np.ndarray) -> bool:
-    """Whether steps of one and two ticks alternate as evenly as a coarse clock makes them. Lost samples do not."""
+    """Whether the double steps are spread evenly, as when timestamps are rounded. Lost samples come at random."""
     counts = counts[counts <= 2]
     doubles = np.cumsum(counts == 2)
     if doubles[-1] < 4 * _DOUBLES:
@@ -159,7 +159,7 @@ def _is_rounding(counts: np.ndarray) -> bool:
     return np.ptp(np.quantile(doubles[lag:] - doubles[:-lag], [0.1, 0.9])) <= 2
 
 
-def _by_arrival(times: np.ndarray) -> np.ndarray:
+def _indices_by_arrival(times: np.ndarray) -> np.ndarray:
     rows, steps = np.arange(len(times)), np.diff(times)
     period = typical_period(times)
     if not period > 1 / _MAX_RATE_HZ:
@@ -188,13 +188,13 @@ def _by_arrival(times: np.ndarray) -> np.ndarray:
     return rows + np.repeat(lost, [len(part) for part in stretches]).astype(np.int64)
 
 
-def _line(places: np.ndarray, times: np.ndarray) -> tuple[float, float]:
-    centred = places - places.mean()
+def _fit_line(indices: np.ndarray, times: np.ndarray) -> tuple[float, float]:
+    centred = indices - indices.mean()
     slope = float(np.dot(centred, times - times.mean()) / np.dot(centred, centred))
-    return slope, float(times.mean() - slope * places.mean())
+    return slope, float(times.mean() - slope * indices.mean())
 
 
-def _rounded(rate_hz: float, times: np.ndarray, nominal_hz: float | None) -> float:
+def _round_rate(rate_hz: float, times: np.ndarray, nominal_hz: float | None) -> float:
     """The nominal or a round rate, where that moves no sample by much."""
     # Coarse stamps leave the rate of a short recording uncertain.
     coarse = max(0.0, _resolution(times) - 1.5 / rate_hz) / 4
@@ -205,7 +205,7 @@ def _rounded(rate_hz: float, times: np.ndarray, nominal_hz: float | None) -> flo
     return float(f"{rate_hz:.9g}")
 
 
-def _strays(errors: np.ndarray, times: np.ndarray, period: float) -> bool:
+def _drifts_off_grid(errors: np.ndarray, times: np.ndarray, period: float) -> bool:
     """Whether the rows drift off the grid for a whole stretch, which jitter does not do."""
     stretches = np.array_split(errors, min(max(len(errors) // 32, 1), 200))
     allowed = max(_MAX_DRIFT_S, period, _resolution(times))

@@ -1,10 +1,12 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from exports import table_text, write_avro, write_shimmer, write_table, write_xdf, write_zip
 
 import zoo
+from zoo.io.tables.layouts import LAYOUTS, register_layout
 
 UNIX = 1_700_000_000
 RNG = np.random.default_rng(0)
@@ -153,3 +155,17 @@ def test_the_other_sample_exports(real):
     assert zoo.read(folder / "xdf/minimal.xdf")["eeg"].data[:, 0].tolist() == [192, 255, 238]
     edf = zoo.read(folder / "edf/Subject00_2.edf")
     assert (edf["eeg"].data.shape, edf["ecg"].unit, edf["ecg"].rate_hz) == ((19, 31_000), "mV", 500)
+
+
+def test_a_new_device_needs_only_its_layout(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(LAYOUTS, "_entries", {name: LAYOUTS[name] for name in LAYOUTS.names()})
+
+    @register_layout("ring", alias=lambda label: label.replace("RNG_SC", "eda"), in_folder="ring_*.csv")
+    def ring(table):
+        if "RNG_SC" in table.sheet.header:
+            return replace(table, rate_hz=8, channels=[replace(c, alias="eda", unit="nS") for c in table.channels])
+
+    (tmp_path / "ring_1.csv").write_text("RNG_SC\n1000\n2000\n3000\n")
+    found = zoo.read(tmp_path)
+    assert (found.format, found.signals["eda"].rate_hz, caplog.text) == ("ring", 8, "")
+    np.testing.assert_allclose(found.signals["eda"].data, [[1, 2, 3]])

@@ -11,7 +11,7 @@ from zoo.commands import options as o
 from zoo.commands.outputs import Outputs
 from zoo.core.errors import ZooError
 from zoo.core.windows import FEATURES
-from zoo.io.tables.rows import csv_text
+from zoo.io.tables.writing import csv_text
 from zoo.recipes.variants import load_recipe
 from zoo.reports import text
 

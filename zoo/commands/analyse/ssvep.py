@@ -15,7 +15,7 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import Recording
 from zoo.io import read_with
-from zoo.io.limits import damaged
+from zoo.io.limits import refusing_damage
 from zoo.io.tables.columns import read_columns
 from zoo.pipeline import STEPS
 from zoo.pipeline.state import PipelineState
@@ -113,7 +113,7 @@ def _read_events(
         raise ZooError(f"{events}: counts the samples of a FIF recording, which {path} is not. Give a CSV of time_s.")
     import mne
 
-    with damaged(events, "MNE events"):
+    with refusing_damage(events, "MNE events"):
         found, raw = mne.read_events(events, verbose="error"), mne.io.read_raw_fif(path, verbose="error")
     return pd.DataFrame(
         {"time_s": (found[:, 0] - raw.first_samp) / raw.info["sfreq"], "label": found[:, 2].astype(str)}

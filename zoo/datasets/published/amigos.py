@@ -11,7 +11,7 @@ from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
-from zoo.datasets.published.trials import Layout, after_baseline, rated_trial, read_mat, signals_of, whole_file
+from zoo.datasets.published.trials import Layout, cached_digest, rated_trial, read_mat, signals_of, trial_or_baseline
 from zoo.datasets.ratings import Rule, rated_label
 
 _RATE_HZ, _BASELINE_S, _SHORT_VIDEOS = 128, 5.0, 16
@@ -39,11 +39,11 @@ def amigos(
 
     def part(path: Path, trial: int, name: str, baseline: bool) -> Recording:
         signals = signals_of(content(path)[0][trial].T, _RATE_HZ, _LAYOUT, str(path))
-        return after_baseline(Recording(signals, name, format="amigos"), _BASELINE_S, baseline)
+        return trial_or_baseline(Recording(signals, name, format="amigos"), _BASELINE_S, baseline)
 
     items, empty = [], []
     for subject, path in sorted(files.items()):
-        fingerprint, cells = whole_file(path), list(zip(*content(path), strict=False))
+        fingerprint, cells = cached_digest(path), list(zip(*content(path), strict=False))
         for trial, (data, ratings) in enumerate(cells[: _SHORT_VIDEOS if videos == "short" else None]):
             name, ratings = f"{subject}_trial{trial + 1:02d}", np.ravel(ratings)
             if len(ratings) < len(_RATINGS) or np.isnan(np.atleast_2d(data)[round(_BASELINE_S * _RATE_HZ) :]).all():

@@ -9,7 +9,7 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITLESS, UNKNOWN_UNIT, Recording, Segment, Signal
 from zoo.datasets import register_dataset
-from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.source import Source
 from zoo.dsp.breathing import find_breaths, unusual_breaths
 from zoo.dsp.rows import mirrored_band
@@ -54,7 +54,7 @@ def _item(path: Path) -> Item:
     breaths = find_breaths(wave, min_share=0.5)  # the pause between slow breaths swells too
     # A breath lasts from trough to trough, so the last one has no end.
     segments = breath_segments(breaths.troughs / RATE_HZ, unusual_breaths(wave, breaths, _IRREGULAR_RATIO)[:-1])
-    return Item(name, name, segments, Stored.of_files(lambda: _load(path, name), [path]))
+    return Item(name, name, segments, Loader.of_files(lambda: _load(path, name), [path]))
 
 
 def _load(path: Path, name: str) -> Recording:

@@ -9,7 +9,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
-from zoo.datasets.published.trials import Layout, after_baseline, rated_trial, read_mat, signals_of, whole_file
+from zoo.datasets.published.trials import Layout, cached_digest, rated_trial, read_mat, signals_of, trial_or_baseline
 from zoo.datasets.ratings import Rule, rated_label
 from zoo.io.pickles import read_pickle
 
@@ -43,11 +43,11 @@ def deap(folder: Path, task: Rule = "valence", threshold: float | None = None) -
 
     def part(path: Path, trial: int, name: str, baseline: bool) -> Recording:
         signals = signals_of(content(path)[0][trial], _RATE_HZ, _LAYOUT, str(path))
-        return after_baseline(Recording(signals, name, format="deap"), _BASELINE_S, baseline)
+        return trial_or_baseline(Recording(signals, name, format="deap"), _BASELINE_S, baseline)
 
     items = []
     for subject, path in sorted(files.items()):
-        fingerprint = whole_file(path)
+        fingerprint = cached_digest(path)
         for trial, ratings in enumerate(content(path)[1]):
             if label := rated_label(dict(zip(_RATINGS, ratings, strict=True)), task, threshold):
                 name = f"{subject}_trial{trial + 1:02d}"

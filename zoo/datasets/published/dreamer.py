@@ -11,7 +11,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
-from zoo.datasets.published.trials import rated_trial, read_mat, signals_of, whole_file
+from zoo.datasets.published.trials import cached_digest, rated_trial, read_mat, signals_of
 from zoo.datasets.ratings import Rule, rated_label
 
 _RATINGS = {"valence": "ScoreValence", "arousal": "ScoreArousal", "dominance": "ScoreDominance"}
@@ -25,7 +25,7 @@ def dreamer(folder: Path, task: Rule = "valence", threshold: float | None = None
     path = folder / "DREAMER.mat"
     if not path.is_file():
         raise ZooError(f"{path}: is missing. {_BY_HAND}")
-    [study], fingerprint = read_mat(path, "DREAMER", simplify_cells=True), whole_file(path)
+    [study], fingerprint = read_mat(path, "DREAMER", simplify_cells=True), cached_digest(path)
     try:
         channels = [electrode(label) or label for label in study["EEG_Electrodes"]]
         layouts = {"EEG": {"eeg": (UNITS["eeg"], channels)}, "ECG": {"ecg": (UNKNOWN_UNIT, ["1", "2"])}}

@@ -8,8 +8,8 @@ from typing import Literal
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording
 from zoo.datasets import register_dataset
-from zoo.datasets.dataset import Dataset, Item, Stored
-from zoo.datasets.published.trials import excerpt, whole
+from zoo.datasets.dataset import Dataset, Item, Loader
+from zoo.datasets.published.trials import excerpt, one_class
 from zoo.datasets.source import Source
 from zoo.io import read
 
@@ -28,14 +28,14 @@ def eegmat(folder: Path, task: Literal["workload"] = "workload") -> Dataset:
         rest, work = (folder / f"{subject}_{number}.edf" for number in (1, 2))
         baseline = _stored(rest, "baseline")
         items += [
-            Item(rest.stem, subject, whole("rest", "arithmetic", "rest"), _stored(rest, "rest"), baseline),
-            Item(work.stem, subject, whole("task", "arithmetic", "arithmetic"), _stored(work, "task"), baseline),
+            Item(rest.stem, subject, one_class("rest", "arithmetic", "rest"), _stored(rest, "rest"), baseline),
+            Item(work.stem, subject, one_class("task", "arithmetic", "arithmetic"), _stored(work, "task"), baseline),
         ]
     return Dataset("eegmat", items, "Zyma et al. 2019, doi:10.3390/data4010014", "ODC-By 1.0")
 
 
-def _stored(path: Path, part: str) -> Stored:
-    return Stored.of_files(partial(_load, path, part), [path], part)
+def _stored(path: Path, part: str) -> Loader:
+    return Loader.of_files(partial(_load, path, part), [path], part)
 
 
 def _load(path: Path, part: str) -> Recording:

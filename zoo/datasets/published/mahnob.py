@@ -9,7 +9,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import Recording
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
-from zoo.datasets.published.trials import excerpt, rated_trial, whole_file
+from zoo.datasets.published.trials import cached_digest, excerpt, rated_trial
 from zoo.datasets.ratings import Rule, rated_label
 from zoo.io import read
 
@@ -28,7 +28,7 @@ def mahnob(folder: Path, task: Rule = "valence", threshold: float | None = None)
         subject, ratings = _session(path)
         files, name = sorted(path.parent.glob("*.bdf")), f"session{path.parent.name}"
         if ratings and files and (label := rated_label(ratings, task, threshold)):
-            items.append(rated_trial(folder, name, subject, label, partial(_part, files[0]), whole_file(files[0])))
+            items.append(rated_trial(folder, name, subject, label, partial(_part, files[0]), cached_digest(files[0])))
     return Dataset("mahnob", items, "Soleymani et al. 2012, doi:10.1109/T-AFFC.2011.25", "by its end-user agreement")
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording, Segment
 from zoo.datasets import register_dataset
-from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.source import Source
 from zoo.io import read
 from zoo.io.formats.wfdb import read_notes
@@ -51,4 +51,4 @@ def _item(folder: Path, subject: str, task: str) -> Item:
         return Recording(signals, subject, format="wfdb")
 
     files = [record.with_suffix(suffix) for record in records for suffix in (".hea", ".dat")]
-    return Item(subject, subject, segments, Stored.of_files(load, files))
+    return Item(subject, subject, segments, Loader.of_files(load, files))

@@ -9,8 +9,8 @@ from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, Recording, Signal
 from zoo.datasets import register_dataset
-from zoo.datasets.dataset import Dataset, Item, Stored
-from zoo.datasets.published.trials import read_mat, whole
+from zoo.datasets.dataset import Dataset, Item, Loader
+from zoo.datasets.published.trials import one_class, read_mat
 from zoo.io.decoding import read_text
 
 _RATE_HZ = 128
@@ -41,8 +41,8 @@ def sam40(
     channels = _channels(folder / "Coordinates.locs")
     ratings = _ratings(folder / "scales.xls") if task == "rating" else {}
 
-    def stored(path: Path) -> Stored:
-        return Stored.of_files(partial(_load, path, channels), [path], " ".join(channels))
+    def stored(path: Path) -> Loader:
+        return Loader.of_files(partial(_load, path, channels), [path], " ".join(channels))
 
     items = []
     for (number, trial, condition), path in sorted(trials.items()):
@@ -60,7 +60,7 @@ def sam40(
         else:
             label = "high-rated" if rating > _HIGHEST_LOW_RATING else "low-rated"
         companion = stored(first_rest) if baseline else None
-        items.append(Item(path.stem, f"sub{number:02d}", whole(label, context, phase), stored(path), companion))
+        items.append(Item(path.stem, f"sub{number:02d}", one_class(label, context, phase), stored(path), companion))
     return Dataset("sam40", items, "Ghosh et al. 2022, doi:10.1016/j.dib.2021.107772", "CC BY 4.0")
 
 

@@ -7,9 +7,9 @@ from typing import Literal
 from zoo.core.errors import ZooError
 from zoo.core.recording import Segment
 from zoo.datasets import register_dataset
-from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.source import Source
-from zoo.io.formats.e4 import read_outline
+from zoo.io.formats.e4 import read_eda_and_tags
 
 # By session and the first letter of the subject, which tells the study's two protocols apart: how many
 # tags a regular session has, and its (phase, context, label, first tag, last tag).
@@ -57,7 +57,7 @@ def stress_exercise(folder: Path, task: Literal["stress", "state"] = "stress") -
         for path in sorted((folder / "Wearable_Dataset" / session).glob("[Sf][0-9][0-9]")):
             if (session, path.name) == _COVERED_SENSORS or not (segments := _segments(path, session)):
                 continue
-            stored = Stored.at(path)
+            stored = Loader.at(path)
             if (session, path.name) == _STORED_TWICE:
                 stored = _first_copy(stored)
             items.append(Item(path.relative_to(folder).as_posix(), path.name, segments, stored))
@@ -66,22 +66,16 @@ def stress_exercise(folder: Path, task: Literal["stress", "state"] = "stress") -
 
 def _segments(path: Path, session: str) -> tuple[Segment, ...]:
     n_tags, phases = _PROTOCOLS[session, path.name[0]]
-    tags = read_outline(path).tags_s
+    tags = read_eda_and_tags(path).tags_s
     if len(tags) != n_tags or list(tags) != sorted(tags):
         if session == "STRESS":
             raise ZooError(f"{path / 'tags.csv'}: needs {n_tags} times in order. Restore the publisher's file.")
         return ()  # a ride that ended early, or was tagged out of order
     return tuple(
-        Segment(
-            tags[last] - _UNTAGGED_BASELINE_S if first is None else tags[first],
-            tags[last],
-            label,
-            context,
-            phase,
-        )
+        Segment(tags[last] - _UNTAGGED_BASELINE_S if first is None else tags[first], tags[last], label, context, phase)
         for phase, context, label, first, last in phases
     )
 
 
-def _first_copy(stored: Stored) -> Stored:
+def _first_copy(stored: Loader) -> Loader:
     return replace(stored, load=lambda: stored.load().crop(0, _FIRST_COPY_S))

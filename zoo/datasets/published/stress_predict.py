@@ -8,9 +8,9 @@ from typing import Literal
 from zoo.core.errors import ZooError
 from zoo.core.recording import Segment
 from zoo.datasets import register_dataset
-from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.source import Source
-from zoo.io.formats.e4 import read_outline
+from zoo.io.formats.e4 import read_eda_and_tags
 from zoo.io.tables.rows import read_table
 
 _SOURCE = Source(
@@ -38,12 +38,12 @@ def stress_predict(folder: Path, task: Literal["stress"] = "stress") -> Dataset:
         if len(changes) != len(_PHASES) - 1:
             raise ZooError(f"{folder / _LABELS}: {subject} lacks some phases. Restore the publisher's file.")
         path = folder / "Raw_data" / subject
-        outline = read_outline(path)
+        outline = read_eda_and_tags(path)
         assert outline.start_utc
         start = outline.start_utc.timestamp()
         edges = [0.0, *(change - start for change in changes), float(math.floor(outline.duration_s))]
         segments = tuple(Segment(edges[i], edges[i + 1], *phase) for i, phase in enumerate(_PHASES))
-        items.append(Item(f"Raw_data/{subject}", subject, segments, Stored.at(path)))
+        items.append(Item(f"Raw_data/{subject}", subject, segments, Loader.at(path)))
     return Dataset("stress-predict", items, "Iqbal et al. 2022, doi:10.3390/s22218135", "MIT")
 
 

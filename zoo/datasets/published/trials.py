@@ -12,8 +12,8 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.files import digest, file_digest
 from zoo.core.recording import Recording, Segment, Signal
-from zoo.datasets.dataset import Item, Stored
-from zoo.io.formats.composite import with_faces
+from zoo.datasets.dataset import Item, Loader
+from zoo.io.formats.face_folder import with_faces
 
 Layout = Mapping[str, tuple[str, Sequence[str]]]
 
@@ -38,12 +38,12 @@ def excerpt(recording: Recording, start_s: float, end_s: float = math.inf) -> Re
     return Recording(signals, recording.name, format=recording.format)
 
 
-def whole(label: str, context: str = "", phase: str = "") -> tuple[Segment, ...]:
+def one_class(label: str, context: str = "", phase: str = "") -> tuple[Segment, ...]:
     """The segments of a recording that holds one class."""
     return (Segment(0.0, math.inf, label, context, phase),)
 
 
-def whole_file(path: Path) -> Callable[[], str]:
+def cached_digest(path: Path) -> Callable[[], str]:
     """The fingerprint of a file that holds many trials, which is worked out once for them all."""
     return cache(lambda: file_digest(path))
 
@@ -51,10 +51,12 @@ def whole_file(path: Path) -> Callable[[], str]:
 def rated_trial(
     folder: Path, name: str, subject: str, label: str, part: Callable[[bool], Recording], content: Callable[[], str]
 ) -> Item:
-    """`part` gives the trial, or if told so its baseline. Files ``face/NAME.*`` that start with the trial join it."""
+    """``part(False)`` loads the trial and ``part(True)`` its baseline. Any files ``face/NAME.*`` are added."""
     faces = sorted(folder.glob(f"face/{name}.*"))
-    trial = Stored(lambda: with_faces(part(False), faces), lambda: digest([name, content(), *map(file_digest, faces)]))
-    return Item(name, subject, whole(label), trial, Stored(lambda: part(True), lambda: digest([name, content(), 0])))
+    trial = Loader(lambda: with_faces(part(False), faces), lambda: digest([name, content(), *map(file_digest, faces)]))
+    return Item(
+        name, subject, one_class(label), trial, Loader(lambda: part(True), lambda: digest([name, content(), 0]))
+    )
 
 
 def signals_of(data: np.ndarray, rate_hz: float, layout: Layout, where: str) -> dict[str, Signal]:
@@ -69,6 +71,6 @@ def signals_of(data: np.ndarray, rate_hz: float, layout: Layout, where: str) -> 
     }
 
 
-def after_baseline(recording: Recording, baseline_s: float, baseline: bool) -> Recording:
-    """Either part of a trial that starts with its baseline."""
+def trial_or_baseline(recording: Recording, baseline_s: float, baseline: bool) -> Recording:
+    """The first `baseline_s` seconds if `baseline` is set, and otherwise the rest."""
     return excerpt(recording, 0, baseline_s) if baseline else excerpt(recording, baseline_s)

@@ -10,7 +10,7 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Segment, Signal
 from zoo.datasets import register_dataset
-from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.io.pickles import read_pickle
 
 _CHEST_HZ = 700
@@ -54,7 +54,7 @@ def wesad(
             if (code := int(labels[first])) in _TASKS[task]
         )
         items.append(
-            Item(path.stem, path.stem, segments, Stored.of_files(partial(_load, path, device), [path], device))
+            Item(path.stem, path.stem, segments, Loader.of_files(partial(_load, path, device), [path], device))
         )
     return Dataset("wesad", items, "Schmidt et al. 2018, doi:10.1145/3242969.3242985", "non-commercial use only")
 

@@ -11,7 +11,7 @@ from zoo.core.bounds import Count, Natural, Positive
 from zoo.core.files import digest
 from zoo.core.recording import Segment
 from zoo.datasets import register_dataset
-from zoo.datasets.dataset import Dataset, Item, Stored
+from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.labels import Label, Where, labeller
 from zoo.datasets.ratings import Rule, rated_label
 from zoo.datasets.simulator.body import Activity, simulate_body
@@ -84,7 +84,7 @@ def _body_item(task: str, number: int, phase_s: float, seed: int) -> Item:
     edges = np.round(np.cumsum([_FIRST_REST_S, *lengths_s])).tolist()
     segments = tuple(Segment(*times, label, phase=label) for times, label in zip(pairwise(edges), labels, strict=True))
     plan = [(segment, _ACTIVITIES[task][segment.label]) for segment in segments]
-    stored = Stored(
+    stored = Loader(
         lambda: simulate_body(plan, [seed, number, 6], name, older=_is_older(number)),
         lambda: digest([task, number, phase_s, seed]),
     )
@@ -94,7 +94,7 @@ def _body_item(task: str, number: int, phase_s: float, seed: int) -> Item:
 def _breathing_item(task: str, number: int, phase_s: float, seed: int) -> Item:
     name = f"sim{number:02d}"
     person = simulate_breathing(3 * phase_s, [seed, number, 2], name)
-    stored = Stored(lambda: person.recording, lambda: digest([task, number, phase_s, seed]))
+    stored = Loader(lambda: person.recording, lambda: digest([task, number, phase_s, seed]))
     return Item(name, name, person.segments, stored)
 
 
@@ -109,10 +109,10 @@ def _headset_item(task: str, number: int, phase_s: float, seed: int) -> Item:
         ratings = {"valence": valence, "arousal": arousal, "dominance": valence, "liking": valence}
         label = rated_label(ratings, task) if task not in working else working[task] if arousal > 5 else "rest"
         segments.append(Segment(start_s, end_s, label, context))
-    stored = Stored(
+    stored = Loader(
         lambda: simulate_headset(trials, [seed, number, 4], name), lambda: digest(["headset", number, phase_s, seed])
     )
-    rest = Stored(
+    rest = Loader(
         lambda: simulate_headset([Trial(0, edges[1] + 4, 5, 2)], [seed, number, 4], f"{name} baseline"),
         lambda: digest(["baseline", number, phase_s, seed]),
     )
@@ -131,7 +131,7 @@ def _item(task: str, number: int, phase_s: float, seed: int) -> Item:
         for i, (label, context) in enumerate(phases)
     )
     name = f"sim{number:02d}"
-    stored = Stored(
+    stored = Loader(
         lambda: simulate(segments, [seed, number, 1], name).recording,
         lambda: digest([task, number, phase_s, seed]),
     )

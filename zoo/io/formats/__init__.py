@@ -1,1 +1,1 @@
-"""One module for each file format."""
+"""One module for each format: a reader (`register_reader`), or a device's table layout (`register_layout`)."""

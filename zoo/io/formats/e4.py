@@ -15,8 +15,8 @@ from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording, Signal
 from zoo.io import register_reader
 from zoo.io.archives import contents, entries, is_hidden
-from zoo.io.channels import in_unit
-from zoo.io.decoding import decode, first_text
+from zoo.io.channels import apply_unit_hints
+from zoo.io.decoding import decode, peek_text
 from zoo.io.hints import DATE_ORDERS, TIME, Hints
 from zoo.io.tables.dates import AmbiguousDateError, parse_saved_time
 from zoo.io.tables.numbers import is_number, parse_number
@@ -50,7 +50,7 @@ def _starts_right(text: str, role: str | None) -> bool:
 
 def _is_signal(file: Path) -> bool:
     return (
-        file.is_file() and _role(file.name) not in (None, "tags") and _starts_right(first_text(file), _role(file.name))
+        file.is_file() and _role(file.name) not in (None, "tags") and _starts_right(peek_text(file), _role(file.name))
     )
 
 
@@ -72,11 +72,11 @@ def read_e4(path: Path, hints: Hints) -> Recording:
     if len(folders := {name.parent for name in entries(path) if _role(name.name) and not _renamed(name.name)}) > 1:
         raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
     order = told if (told := hints.units.get(TIME, "")) in DATE_ORDERS else ""
-    return in_unit(_assemble(path, contents(path, _files(path), _role), order), hints)
+    return apply_unit_hints(_assemble(path, contents(path, _files(path), _role), order), hints)
 
 
-def read_outline(folder: Path) -> Recording:
-    """A folder's EDA and tags alone: its start, length and marks at a tenth of the cost of all of it."""
+def read_eda_and_tags(folder: Path) -> Recording:
+    """Only the EDA and the tags, which give the start, length and events at a tenth of the cost."""
     files = _files(folder)
     if "eda" not in {_role(file.name) for file in files}:
         raise ZooError(f"{folder / 'EDA.csv'}: is missing. Restore it, or delete the dataset and get it again.")

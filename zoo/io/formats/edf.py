@@ -14,10 +14,10 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import Recording
 from zoo.io import register_reader
-from zoo.io.channels import Channel, nothing_known, sort_channels, to_signal
+from zoo.io.channels import Channel, group_by_signal, no_signal_error, to_signal
 from zoo.io.formats.fif import event_times
 from zoo.io.hints import Hints
-from zoo.io.limits import check_size, damaged, starts_with
+from zoo.io.limits import check_size, refusing_damage, starts_with
 from zoo.io.units import convertible
 
 _EDF, _BDF = b"0       ", b"\xffBIOSEMI"
@@ -44,11 +44,11 @@ def _files(path: Path) -> list[Path]:
 @register_reader("edf", files=_files)
 def read_edf(path: Path, hints: Hints) -> Recording:
     """An EDF or BDF file."""
-    with damaged(path, "EDF or BDF"):
+    with refusing_damage(path, "EDF or BDF"):
         header = _header(path)
-        groups = sort_channels(header.channels, hints, str(path))
+        groups = group_by_signal(header.channels, hints, str(path))
         if not groups:
-            raise nothing_known(header.channels, str(path))
+            raise no_signal_error(header.channels, str(path))
         places = _record_places(path, header)
         signals = {}
         for name, group in groups.items():

@@ -13,7 +13,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, Recording, Signal
 from zoo.io import register_reader
 from zoo.io.archives import contents, entries, is_hidden
-from zoo.io.limits import check_size, damaged, starts_with
+from zoo.io.limits import check_size, refusing_damage, starts_with
 from zoo.io.tables.dates import unix_scale
 
 _STREAMS = {"eda": "eda", "bvp": "ppg", "temperature": "temp", "accelerometer": "acc"}
@@ -47,7 +47,7 @@ def read_embraceplus(path: Path) -> Recording:
     chunks, tags, wearers = defaultdict(list), set(), set()
     files = _files(path)
     for where, raw in contents(path, files, lambda name: _is_chunk(name) or name == path.name):
-        with damaged(where, "EmbracePlus"):
+        with refusing_damage(where, "EmbracePlus"):
             records: list[Any] = list(islice(fastavro.reader(io.BytesIO(raw)), _MOST_CHUNKS))
             for record in records:
                 wearers.add((str(record.get("deviceSn")), str(record.get("enrollment", {}).get("participantID"))))

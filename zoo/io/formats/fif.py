@@ -11,9 +11,9 @@ import numpy as np
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording
 from zoo.io import register_reader
-from zoo.io.channels import Channel, nothing_known, sort_channels, to_signal
+from zoo.io.channels import Channel, group_by_signal, no_signal_error, to_signal
 from zoo.io.hints import Hints
-from zoo.io.limits import check_size, damaged, starts_with
+from zoo.io.limits import check_size, refusing_damage, starts_with
 
 _FILE_ID_TAG = b"\0\0\0\x64\0\0\0\x1f"
 _KINDS = {"gsr": "eda", "temperature": "temp", "misc": "", "bio": ""}
@@ -33,7 +33,7 @@ def read_fif(path: Path, hints: Hints) -> Recording:
     """A FIF file."""
     import mne
 
-    with damaged(path, "continuous FIF"):
+    with refusing_damage(path, "continuous FIF"):
         for file in _files(path):
             _check_tags(file)
         recording = from_raw(mne.io.read_raw_fif(path, verbose="error"), hints, str(path))
@@ -62,9 +62,9 @@ def from_raw(raw: Any, hints: Hints, where: str) -> Recording:
     ]
     if raw.info["bads"]:
         log.warning("%s: %s are marked bad, and are left out.", where, ", ".join(raw.info["bads"]))
-    groups = sort_channels(channels, hints, where)
+    groups = group_by_signal(channels, hints, where)
     if not groups:
-        raise nothing_known(channels, where)
+        raise no_signal_error(channels, where)
     check_size(where, raw.n_times / rate_hz, int(raw.n_times) * sum(map(len, groups.values())))
     onsets = raw.annotations.onset - raw.first_time
     skipped = raw.annotations.description == "BAD_ACQ_SKIP"

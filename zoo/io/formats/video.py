@@ -9,7 +9,7 @@ import numpy as np
 from zoo.core.errors import ZooError, import_extra
 from zoo.core.recording import UNITLESS, Recording, Signal
 from zoo.io import register_reader
-from zoo.io.limits import check_size, damaged
+from zoo.io.limits import check_size, refusing_damage
 from zoo.io.media import frames
 
 SIDE = 128
@@ -30,7 +30,7 @@ def _files(path: Path) -> list[Path]:
 def read_video(path: Path) -> Recording:
     """A video of a face."""
     detector, faces = import_extra("dlib", "face").get_frontal_face_detector(), {}
-    with damaged(path, "video"):
+    with refusing_damage(path, "video"):
         for second, frame in _first_frames(path):
             check_size(str(path), second, (second + 1) * 3 * SIDE**2)
             faces[second] = _largest_face(frame, detector)

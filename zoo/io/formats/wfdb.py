@@ -10,7 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.io import register_reader
 from zoo.io.decoding import read_text
-from zoo.io.tables.rows import column_key
+from zoo.io.tables.parser import column_key
 from zoo.io.units import convert
 
 _CHANNELS = {

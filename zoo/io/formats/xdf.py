@@ -15,11 +15,11 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording, Signal
 from zoo.io import register_reader
-from zoo.io.channels import Channel, nothing_known, signal_of, sort_channels, to_signal
+from zoo.io.channels import Channel, group_by_signal, no_signal_error, signal_of, to_signal
 from zoo.io.hints import TIME, Hints
-from zoo.io.limits import damaged, starts_with
-from zoo.io.tables.rows import column_key
-from zoo.io.timestamps import evenly
+from zoo.io.limits import refusing_damage, starts_with
+from zoo.io.tables.parser import column_key
+from zoo.io.timestamps import to_even_grid
 
 _KINDS = {"eeg": "eeg", "exg": "eeg", "acc": "acc", "accel": "acc", "accelerometer": "acc"}
 _MOST_CHANNELS = 2000
@@ -34,7 +34,7 @@ def read_xdf(path: Path, hints: Hints) -> Recording:
     """An XDF file."""
     import pyxdf
 
-    with damaged(path, "XDF"), path.open("rb") as file, _damage_reported(path):
+    with refusing_damage(path, "XDF"), path.open("rb") as file, _damage_reported(path):
         streams = pyxdf.load_xdf(file, dejitter_timestamps=False)[0]
         streams = [stream for stream in streams if len(stream["time_stamps"])]
         sampled = [stream for stream in streams if not _is_markers(stream)]
@@ -49,17 +49,17 @@ def read_xdf(path: Path, hints: Hints) -> Recording:
     signals: dict[str, Signal] = {}
     for stream, stream_name, own, rate_hz in zip(sampled, names, channels, rates, strict=True):
         where, own_hints = f"{path}, stream {stream_name}", _hints_for(hints, stream_name, own)
-        for name, group in sort_channels(own, own_hints, where).items():
+        for name, group in group_by_signal(own, own_hints, where).items():
             if name in hints.columns and name not in own_hints.columns:
                 continue
             if name in signals:
                 log.warning("%s: is a second %s, and is left out. Choose with --column %s=STREAM.", where, name, name)
                 continue
             data = np.asarray(stream["time_series"], np.float64).T[[channel.index for channel in group]]
-            even = evenly(stream["time_stamps"], data, where, rate_hz or None)
+            even = to_even_grid(stream["time_stamps"], data, where, rate_hz or None)
             signals[name] = to_signal(name, group, even.data, even.rate_hz, hints, where, even.start_s)
     if not signals:
-        raise nothing_known([Channel(0, name) for name in names], str(path))
+        raise no_signal_error([Channel(0, name) for name in names], str(path))
     zero = min(signal.start_s for signal in signals.values())
     signals = {name: replace(signal, start_s=round(signal.start_s - zero, 6)) for name, signal in signals.items()}
     tags = [float(time - zero) for stream in streams if _is_markers(stream) for time in stream["time_stamps"]]
@@ -107,11 +107,11 @@ def _channels(stream: dict[str, Any]) -> list[Channel]:
 
 
 def _hints_for(hints: Hints, stream: str, channels: Sequence[Channel]) -> Hints:
-    """The user's columns that this stream has. Its own name stands for the signal's channels, or else for all."""
+    """The ``--column`` options that apply to this stream. Naming the stream picks that signal's channels, or all."""
     labels, columns = {column_key(channel.label) for channel in channels}, {}
     for target, wanted in hints.columns.items():
         if target in UNITS and column_key(stream) in map(column_key, wanted):
-            group = sort_channels(channels, Hints(), stream).get(target, channels)
+            group = group_by_signal(channels, Hints(), stream).get(target, channels)
             columns[target] = [channel.label for channel in group]
         elif target != TIME and (own := [name for name in wanted if column_key(name) in labels]):
             columns[target] = own

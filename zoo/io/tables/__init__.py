@@ -1,1 +1,1 @@
-"""The one parser of tables, however they were saved."""
+"""The one table parser. Over `parser` stand `rows` (small tables), `columns` (large ones) and `layouts` (signals)."""

@@ -1,4 +1,4 @@
-"""A user's table by column, quick enough for a million rows. A name such as ``lat|latitude`` is the first there."""
+"""A large table as NumPy columns. A name such as ``lat|latitude`` means the first of these that the table has."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -13,9 +13,9 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.io.tables.dates import date_order, parse_time, unix_scale
-from zoo.io.tables.numbers import is_number, plain
-from zoo.io.tables.parser import Sheet, read_sheet
-from zoo.io.tables.rows import column_key, unguarded
+from zoo.io.tables.numbers import is_number, normalise_text
+from zoo.io.tables.parser import Sheet, find_columns
+from zoo.io.tables.writing import unescape_formula
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,8 +26,8 @@ _ZONE = re.compile(r"(z|utc|gmt|:\d\d([.,]\d+)?\s*[+-]\d\d?:?\d{0,2})$", re.IGNO
 _CHUNK_ROWS = 200  # few, so that the rows die before the garbage collector looks at them
 
 
-def folded(name: str) -> str:
-    return plain(name).casefold()
+def casefolded(name: str) -> str:
+    return normalise_text(name).casefold()
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,26 +42,25 @@ class Columns:
     def __contains__(self, name: str) -> bool:
         return self._key(name) is not None
 
-    def _each(self, name: str, convert: Callable[[str, int], object], kind: type) -> np.ndarray:
+    def _convert_cells(self, name: str, convert: Callable[[str, int], object], kind: type) -> np.ndarray:
         """`convert` gets each distinct cell, trimmed, and the first line that holds it."""
         import pandas as pd
 
         codes, distinct = pd.factorize(np.array(self.cells[self._key(name) or name], object))
         first = np.unique(codes, return_index=True)[1]
-        return np.array([convert(c.strip(), self.lines[row]) for c, row in zip(distinct, first, strict=True)], kind)[
-            codes
-        ]
+        values = [convert(cell.strip(), self.lines[row]) for cell, row in zip(distinct, first, strict=True)]
+        return np.array(values, kind)[codes]
 
     def text(self, name: str, *, filled: bool = False) -> np.ndarray:
         """Cells that differ only in letter case take the first spelling, so that one person does not become two."""
         spellings: dict[str, str] = {}
 
         def spelt(cell: str, line: int) -> str:
-            if (first := spellings.setdefault(folded(cell), cell)) != cell:
+            if (first := spellings.setdefault(casefolded(cell), cell)) != cell:
                 log.warning("%s, line %d: %r is read as %r.", self.sheet.where, line, cell, first)
-            return unguarded(first)
+            return unescape_formula(first)
 
-        values = self._each(name, spelt, object)
+        values = self._convert_cells(name, spelt, object)
         self.refuse(filled & (values == ""), name, "Fill it in.")
         return values
 
@@ -73,7 +72,7 @@ class Columns:
                 values = np.array([cell or "nan" for cell in self.cells[key]], float)
         if values is None:
             number = self.sheet.number
-            values = self._each(
+            values = self._convert_cells(
                 key, lambda c, line: words[c.lower()] if c.lower() in words else number(c, line, key), float
             )
         self.refuse(np.isinf(values) | (filled & np.isnan(values)), key, "Write a number.")
@@ -102,23 +101,21 @@ class Columns:
                     f"{self.sheet.where}, line {line}: {key}: {error}. Write it like 2024-03-01T14:05:00Z."
                 ) from None
 
-        return self._each(key, seconds, float)
+        return self._convert_cells(key, seconds, float)
 
     def features(self) -> "pd.DataFrame":
-        """The columns that mostly hold numbers, but for those that say who, when and where."""
+        """The columns that mostly hold numbers, except the subject, label, time and position."""
         import pandas as pd
 
-        names = []
+        names, reserved = [], {*_NOT_FEATURES, *f"{LAT}|{LON}".split("|")}
         for name, cells in self.cells.items():
             filled = list(islice(filter(str.strip, cells), 200))
-            if name not in {*_NOT_FEATURES, *f"{LAT}|{LON}".split("|")} and 4 * sum(map(is_number, filled)) > len(
-                filled
-            ):
+            if name not in reserved and 4 * sum(map(is_number, filled)) > len(filled):
                 names.append(name)
         return pd.DataFrame({name: self.numbers(name) for name in names}, range(len(self.lines)))
 
     def refuse(self, bad: np.ndarray, name: str, fix: str) -> None:
-        """Name the first of the `bad` rows, if there is one."""
+        """Raise an error that names the first of the `bad` rows, if there is one."""
         if bad.any():
             key, row = self._key(name) or name, int(bad.argmax())
             cell = self.cells[key][row].strip()[:40]
@@ -127,30 +124,17 @@ class Columns:
             )
 
 
-def _sheet(path: Path, required: Sequence[str]) -> tuple[Sheet, list[str]]:
-    """The table, and the required columns that it lacks."""
-
-    def missing(cells: Sequence[str]) -> list[str]:
-        keys = set(map(column_key, cells))
-        return [name.partition("|")[0] for name in required if keys.isdisjoint(name.split("|"))]
-
-    sheet = read_sheet(path, lambda cells: len(required) - len(missing(cells)))
-    return sheet, missing(sheet.header)
-
-
 def has_columns(path: Path, required: Sequence[str]) -> bool:
-    return path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and not _sheet(path, required)[1]
+    return path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and not find_columns(path, required)[1]
 
 
 def read_columns(path: Path, required: Sequence[str], *, hint: str = "") -> Columns:
     """`hint` is added to the error for a missing column."""
-    sheet, missing = _sheet(path, required)
+    sheet, missing = find_columns(path, required)
     if missing:
         needed = ", ".join(name.partition("|")[0] for name in required)
         raise ZooError(f"{path}: has no column {', '.join(missing)}. It needs {needed}. {hint}".strip())
-    header = [column_key(cell) for cell in sheet.header]
-    if repeated := [name for name in header if name and header.count(name) > 1]:
-        raise ZooError(f"{path}, line {sheet.skipped}: the column {repeated[0]} stands twice. Keep one.")
+    header = sheet.column_keys()
     cells: list[list[str]] = [[] for _ in header]
     lines: list[int] = []
     # A comment fills one cell; a subject may be called #1.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 
-from zoo.io.tables.numbers import plain
+from zoo.io.tables.numbers import normalise_text
 
 SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _MONTHS = [
@@ -36,7 +36,7 @@ def unix_scale(value: float) -> float | None:
 
 def parse_time(text: str, order: str = "") -> datetime:
     """A Unix time or a date; UTC unless it names a zone. `order` is ``dmy`` or ``mdy``. Raises ValueError."""
-    text = plain(text)
+    text = normalise_text(text)
     try:
         # 1.7E+09 is a time that a spreadsheet has rounded to the year.
         if re.fullmatch(r"\d+([.,]\d*)?|\d[.,]\d{9,}[eE]\+?\d+", text):

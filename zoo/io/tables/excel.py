@@ -8,7 +8,7 @@ from typing import Any
 
 from zoo.core.errors import ZooError
 from zoo.io.archives import entries
-from zoo.io.limits import damaged
+from zoo.io.limits import refusing_damage
 
 _MAX_CELLS, _MAX_ROWS, _MOST_SHEETS = 50_000_000, 1 << 20, 20
 
@@ -21,7 +21,7 @@ def workbook_texts(path: Path) -> dict[str, str]:
     """Each visible sheet that holds anything, with tabs. A formula gives its stored value, and is never run."""
     import openpyxl
 
-    with damaged(path, "xlsx"), path.open("rb") as file:
+    with refusing_damage(path, "xlsx"), path.open("rb") as file:
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"][:_MOST_SHEETS]
         texts = {sheet.title: text for sheet in sheets if (text := _sheet_text(sheet, path)).strip()}

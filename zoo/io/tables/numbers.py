@@ -15,7 +15,7 @@ class AmbiguousNumberError(ValueError):
     """1,234, with nothing to say whether it is over a thousand."""
 
 
-def plain(text: str) -> str:
+def normalise_text(text: str) -> str:
     """Trimmed, with full-width letters, digits and brackets, and no-break spaces, as the usual ones."""
     return unicodedata.normalize("NFKC", text).strip()
 
@@ -37,7 +37,7 @@ def decimal_mark(cells: Iterable[str]) -> str:
 
 def parse_number(text: str, decimal: str) -> float:
     """NaN for the usual spellings of no value. `decimal` is the table's mark, if it is known. Raises ValueError."""
-    text = plain(text).replace("\N{MINUS SIGN}", "-")
+    text = normalise_text(text).replace("\N{MINUS SIGN}", "-")
     if is_missing(text):
         return math.nan
     if found := _EITHER.fullmatch(text):
@@ -49,5 +49,5 @@ def parse_number(text: str, decimal: str) -> float:
 
 
 def is_number(text: str) -> bool:
-    text = plain(text)
+    text = normalise_text(text)
     return bool(re.fullmatch(r"[-+\u2212]?(\d+|\d*[.,]\d+|\d+[.,])([eE][-+]?\d+)?", text) or _GROUPED.fullmatch(text))

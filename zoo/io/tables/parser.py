@@ -1,8 +1,9 @@
-"""The one parser of tables: recordings, manifests and tracks, as CSV, TSV or xlsx, however they were saved."""
+"""Finds a table's header, separator and decimal mark in a CSV, TSV or xlsx file, and gives its cells."""
 
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +16,7 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.io.decoding import decode, read_bytes
 from zoo.io.tables.excel import is_workbook, workbook_texts
-from zoo.io.tables.numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number, plain
+from zoo.io.tables.numbers import AmbiguousNumberError, decimal_mark, is_number, normalise_text, parse_number
 
 SEPARATORS = ",;\t| "
 HEADER_WITHIN_LINES = 60
@@ -42,7 +43,7 @@ class Sheet:
     @cached_property
     def decimal(self) -> str:
         """The decimal mark; empty if the numbers leave it open."""
-        cells = (plain(cell) for _, record in islice(self.records(), 500) for cell in record[:50])
+        cells = (normalise_text(cell) for _, record in islice(self.records(), 500) for cell in record[:50])
         return decimal_mark(cells) or ("" if self.separator == ";" else ".")
 
     def records(self) -> Iterator[tuple[int, list[str]]]:
@@ -61,6 +62,12 @@ class Sheet:
                     yield self.skipped + reader.line_num, record
         except csv.Error as error:
             raise ZooError(f"{self.where}: is not a well-formed table ({error}). Save it again as CSV.") from error
+
+    def column_keys(self) -> list[str]:
+        keys = [column_key(cell) for cell in self.header]
+        if repeated := [key for key, count in Counter(keys).items() if key and count > 1]:
+            raise ZooError(f"{self.where}, line {self.skipped}: the column {repeated[0]} stands twice. Keep one.")
+        return keys
 
     def after(self, line: int) -> "Sheet":
         return replace(self, skipped=line)
@@ -95,7 +102,7 @@ class Sheet:
         return Samples(np.concatenate(lines), np.hstack(blocks), texts)
 
     def _plain_numbers(self, columns: Sequence[int]) -> np.ndarray | None:
-        """The quick way, for rows that are all alike and have a number in each of these columns."""
+        """The fast path, through NumPy. None unless the rows are all alike and these columns hold only numbers."""
         start = sum(len(line) + 1 for line in islice(lines_of(self.text), self.skipped))
         # Bytes, since a text buffer would hold four times as much.
         body, separator = self.text[start:].encode().rstrip(b"\n") + b"\n", self.separator.encode()
@@ -151,12 +158,28 @@ class Samples:
     texts: list[list[str]]
 
     def report_empty_lines(self, where: str) -> None:
-        """For rows that have no time but their order."""
+        """Warn of a skipped line, which shifts the later samples if there is no time column."""
         if (skipped := np.flatnonzero(np.diff(self.lines) > 1)).size:
             log.warning(
                 "%s, line %d: is empty and is skipped. Write nan if a sample was lost there.",
                 *(where, self.lines[skipped[0]] + 1),
             )
+
+
+def column_key(header: str) -> str:
+    """``"Start (s)"`` as ``"start_s"``."""
+    return re.sub(r"\W+", "_", normalise_text(header).lower()).strip("_")
+
+
+def find_columns(path: Path, required: Sequence[str]) -> tuple[Sheet, list[str]]:
+    """The table under the line that names most of the `required` columns, and those that it lacks."""
+
+    def missing(cells: Sequence[str]) -> list[str]:
+        keys = set(map(column_key, cells))
+        return [name.partition("|")[0] for name in required if keys.isdisjoint(name.split("|"))]
+
+    sheet = read_sheet(path, lambda cells: len(required) - len(missing(cells)))
+    return sheet, missing(sheet.header)
 
 
 def read_sheet(path: Path, score: Callable[[list[str]], int]) -> Sheet:
@@ -212,7 +235,7 @@ def top_lines(text: str) -> list[tuple[int, str]]:
 
 
 def lines_of(text: str) -> Iterator[str]:
-    """Like ``split``, but a piece at a time."""
+    """The lines of a long text, without holding them all at once."""
 
     def pieces() -> Iterator[list[str]]:
         start = 0

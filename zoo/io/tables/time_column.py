@@ -19,7 +19,7 @@ from zoo.io.tables.dates import (
     time_of_day,
     unix_scale,
 )
-from zoo.io.tables.rows import column_key
+from zoo.io.tables.parser import column_key
 from zoo.io.timestamps import UnusableTimesError, typical_period
 
 _UNITS = {

@@ -24,7 +24,7 @@ _SURELY_MICROSIEMENS = 30
 _SAMPLES = 20_000
 
 
-def typical(name: str, data: np.ndarray, rate_hz: float) -> float | None:
+def typical_magnitude(name: str, data: np.ndarray, rate_hz: float) -> float | None:
     """The median level; for voltages, which ride on an offset, the median spread within a second."""
     with np.errstate(all="ignore"):
         if UNITS[name].endswith("V"):
@@ -38,9 +38,13 @@ def typical(name: str, data: np.ndarray, rate_hz: float) -> float | None:
     return float(np.median(sizes)) if sizes.size else None
 
 
-def doubt(name: str, data: np.ndarray, rate_hz: float, *, stated: bool) -> str | None:
-    """Why `data` may not be in the zoo's unit, and the option that settles it; None if it looks right."""
-    if name not in _RANGES or (name == "acc" and len(data) != 3) or (size := typical(name, data, rate_hz)) is None:
+def unit_problem(name: str, data: np.ndarray, rate_hz: float, *, stated: bool) -> str | None:
+    """A message if the values are implausible in the zoo's unit, with the ``--unit`` to try; otherwise None."""
+    if (
+        name not in _RANGES
+        or (name == "acc" and len(data) != 3)
+        or (size := typical_magnitude(name, data, rate_hz)) is None
+    ):
         return None
     low, high = _RANGES[name]
     if low <= size <= (_SURELY_MICROSIEMENS if name == "eda" and not stated else high):

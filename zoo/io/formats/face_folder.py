@@ -1,4 +1,4 @@
-"""A folder in which a face, from a camera, stands beside the recording of the body."""
+"""A folder with a recording, and a face video or OpenFace CSV beside it."""
 
 from collections.abc import Sequence
 from dataclasses import replace

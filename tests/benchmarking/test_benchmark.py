@@ -1,6 +1,7 @@
 import json
 import shutil
 import sys
+import tomllib
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +14,11 @@ from sklearn.metrics import balanced_accuracy_score
 import zoo
 from zoo.adapters import ADAPTERS
 from zoo.adapters.centre import centre
+from zoo.benchmarking import cross_validation
 from zoo.benchmarking.corpus import build_corpus
 from zoo.benchmarking.fitting import train_on
-from zoo.benchmarking.folds import PROBABILITIES, Job, run_fold
-from zoo.commands import benchmark as benchmarking
+from zoo.benchmarking.folds import PROBABILITIES, run_fold
+from zoo.benchmarking.job import CODE_FOLDERS, Job
 from zoo.core.plugins import load_plugin
 from zoo.evaluation.protocols import make_folds
 from zoo.models import MODELS
@@ -44,7 +46,7 @@ def finished(tmp_path_factory):
 @pytest.fixture
 def folds_run(monkeypatch):
     names = []
-    monkeypatch.setattr(benchmarking, "run_fold", lambda job, fold: names.append(fold.name) or run_fold(job, fold))
+    monkeypatch.setattr(cross_validation, "run_fold", lambda job, fold: names.append(fold.name) or run_fold(job, fold))
     return names
 
 
@@ -133,6 +135,13 @@ def test_a_rerun_skips_finished_folds_unless_something_changed(tmp_path, folds_r
     next(tmp_path.glob("folds/*.npz")).write_bytes(b"PK")
     assert rerun() == 1
     assert [rerun(change) for change in ("model.c=2", "dataset.seed=1", "pipeline.normalise.scale=true")] == [3] * 3
+
+
+def test_the_key_of_a_stored_fold_covers_every_folder_that_benchmarking_may_import():
+    [contract] = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["importlinter"]["contracts"]
+    floors = [floor.split(" | ") for floor in contract["layers"]]
+    own = next(number for number, floor in enumerate(floors) if "benchmarking" in floor)
+    assert set(CODE_FOLDERS) == {"benchmarking"}.union(*floors[own + 1 :])
 
 
 def test_selection_finds_the_better_model_inside_each_fold(tmp_path):

@@ -1,22 +1,24 @@
 """A recipe's datasets through its pipeline, joined, with a row of labels for each window."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from zoo.benchmarking.leaks import LeakChecks
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import digest
 from zoo.core.progress import log, track
-from zoo.core.recording import UNKNOWN_UNIT, Segment
+from zoo.core.recording import UNKNOWN_UNIT
 from zoo.core.registry import split_name
 from zoo.core.windows import Windows
 from zoo.datasets import DATASETS, is_manifest, load_dataset
 from zoo.datasets.dataset import Dataset, Item
 from zoo.pipeline.cache import Processed, item_key, pipeline_key, process
 from zoo.pipeline.joining import join
+from zoo.pipeline.run import Pipeline
 from zoo.pipeline.windowing import LABEL_START
 from zoo.recipes.recipe import Recipe, Spec
 from zoo.training.examples import Examples
@@ -43,60 +45,66 @@ class Corpus:
         return Examples(self.windows.take(rows), labels, people, domains, len(self.classes))
 
 
+class _LabelledRecording(NamedTuple):
+    name: str
+    windows: Windows
+    table: pd.DataFrame  # a row for each window
+    units: dict[str, str]
+    cache_key: str
+
+
 def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
-    """`with_targets` adds the recipe's `test_dataset`."""
-    specs = [(spec, False) for spec in _listed(recipe.dataset)]
-    specs += [(spec, True) for spec in _listed(recipe.test_dataset) if with_targets]
-    pipeline, steps_key = recipe.steps, pipeline_key(recipe.steps)
-    parts, tables, keys = [], [], []
-    sources: list[dict[str, Any]] = []
-    units: dict[str, str] = {}
-    seen: dict[str, str] = {}
-    twins: dict[str, Item] = {}
-    baselines: dict[str, Item] = {}
-    owners: dict[str, list[tuple[str, Segment]]] = {}
+    """Run the recipe's pipeline on its datasets, and keep the labelled windows. `with_targets` adds `test_dataset`."""
+    specs = [(spec, False) for spec in _as_list(recipe.dataset)]
+    specs += [(spec, True) for spec in _as_list(recipe.test_dataset) if with_targets]
+    leaks, several = LeakChecks(), len(specs) > 1
+    recordings, tables, sources = [], [], list[dict[str, Any]]()
     for spec, target in specs:
-        dataset = _open(spec, recipe.quick, taken=[source["name"] for source in sources])
-        loader_key = DATASETS["manifest" if is_manifest(spec["name"]) else spec["name"]].digest
-        found = []
-        for item in track(dataset.items, f"Preparing {dataset.name}"):
-            content = item_key(item, pipeline)
-            if seen.setdefault(content, dataset.name) != dataset.name:
-                raise ZooError(
-                    f"{item.name} is in both {seen[content]} and {dataset.name}, which would leak. Drop one."
-                )
-            shared = False
-            if len(specs) > 1 and "spans" in pipeline.names:
-                taken = owners.setdefault(item.stored.fingerprint(), [])
-                shared = bool(taken)
-                _refuse_shared_segments(item, dataset.name, taken)
-            keys.append(digest([steps_key, loader_key, content]))
-            processed = process(item, pipeline, keys[-1])
-            rows, table = _labelled(item, processed)
-            if is_manifest(spec["name"]):
-                # With spans, two datasets may share a file, and its segments have been checked above.
-                _refuse_twin(item, replace(processed, contents=[]) if shared else processed, twins, baselines)
-                _report_empty_segments(item, table)
-            parts.append((item.name, processed.windows.take(rows)))
-            person = f"{dataset.name}/{item.subject}" if len(specs) > 1 else item.subject
-            tables.append(table.assign(dataset=dataset.name, person=person, target=target))
-            found.append(processed.units)
-            _merge_units(units, processed.units)
-        _report_absent(dataset, recipe.signals, found)
-        about = {key: getattr(dataset, key) for key in ("name", "credit", "licence", "simulated")}
-        own = [table for table in tables[-len(dataset) :] if len(table)]
-        sources.append(about | {"subjects": len({t.subject.iloc[0] for t in own}), "windows": sum(map(len, own))})
-    table = _joined(tables)
-    key = digest([keys, int(pd.util.hash_pandas_object(table).sum())])
-    return Corpus(join(parts), table, list(table.label.cat.categories), units, sources, key)
+        dataset = _open_dataset(spec, recipe.quick, taken=[source["name"] for source in sources])
+        own = list(_label_recordings(dataset, spec["name"], recipe.steps, leaks, several))
+        _warn_of_absent_signals(dataset, recipe.signals, own)
+        prefix = f"{dataset.name}/" if several else ""
+        for item, one in zip(dataset.items, own, strict=True):
+            tables.append(one.table.assign(dataset=dataset.name, person=prefix + item.subject, target=target))
+        sources.append(_describe_source(dataset, own))
+        recordings += own
+    units, table = _merge_units(recordings), _join_tables(tables)
+    windows = join([(one.name, one.windows) for one in recordings])
+    key = digest([[one.cache_key for one in recordings], int(pd.util.hash_pandas_object(table).sum())])
+    return Corpus(windows, table, list(table.label.cat.categories), units, sources, key)
 
 
-def _listed(specs: Spec | list[Spec] | None) -> list[Spec]:
+def _label_recordings(
+    dataset: Dataset, source: str, pipeline: Pipeline, leaks: LeakChecks, several_datasets: bool
+) -> Iterator[_LabelledRecording]:
+    """Check each recording for leaks, process it or read it from the cache, and label its windows."""
+    manifest = is_manifest(source)
+    code = [pipeline_key(pipeline), DATASETS["manifest" if manifest else source].digest]
+    for item in track(dataset.items, f"Preparing {dataset.name}"):
+        content = item_key(item, pipeline)
+        leaks.check_files(item, dataset.name, content)
+        shared_file = several_datasets and "spans" in pipeline.names and leaks.check_segments(item, dataset.name)
+        key = digest([*code, content])
+        processed = process(item, pipeline, key)
+        rows, table = _label_windows(item, processed)
+        if manifest:
+            leaks.check_samples(item, processed, shared_file=shared_file)
+            _warn_of_empty_segments(item, table)
+        yield _LabelledRecording(item.name, processed.windows.take(rows), table, processed.units, key)
+
+
+def _describe_source(dataset: Dataset, recordings: Sequence[_LabelledRecording]) -> dict[str, Any]:
+    about = {key: getattr(dataset, key) for key in ("name", "credit", "licence", "simulated")}
+    tables = [one.table for one in recordings if len(one.table)]
+    return about | {"subjects": len({table.subject.iloc[0] for table in tables}), "windows": sum(map(len, tables))}
+
+
+def _as_list(specs: Spec | list[Spec] | None) -> list[Spec]:
     return specs if isinstance(specs, list) else [specs] if specs else []
 
 
-def _open(spec: Spec, quick: bool, taken: list[str]) -> Dataset:
-    """The dataset with its classes renamed, under a name of its own."""
+def _open_dataset(spec: Spec, quick: bool, taken: list[str]) -> Dataset:
+    """Load a dataset and rename its classes. If its name is `taken`, it gets a number."""
     name, options = split_name(spec)
     renamed = options.pop("classes", {})
     dataset = load_dataset(name, **options)
@@ -114,32 +122,7 @@ def _open(spec: Spec, quick: bool, taken: list[str]) -> Dataset:
     return replace(dataset, name=name, items=items)
 
 
-def _refuse_shared_segments(item: Item, dataset: str, taken: list[tuple[str, Segment]]) -> None:
-    """Two datasets may take different segments of one recording, as when a model is applied to unseen tasks."""
-    for other, earlier in taken:
-        if other != dataset and any(
-            max(s.start_s, earlier.start_s) < min(s.end_s, earlier.end_s) for s in item.segments
-        ):
-            raise ZooError(f"{item.name} has a segment in both {other} and {dataset}, which would leak. Drop one.")
-    taken += [(dataset, segment) for segment in item.segments]
-
-
-def _refuse_twin(item: Item, processed: Processed, scored: dict[str, Item], resting: dict[str, Item]) -> None:
-    """One signal in two places, such as a folder and its zip, which their files' bytes do not give away."""
-    for content in processed.contents:
-        if (first := scored.setdefault(content, item)) is not item:
-            raise ZooError(f"{item.name} holds the same samples as {first.name}, which would leak. List one of them.")
-    resting |= dict.fromkeys(processed.baseline_contents, item)
-    for content in (*processed.contents, *processed.baseline_contents):
-        if content in scored and content in resting:
-            raise ZooError(
-                f"{scored[content].name} is labelled, and is also the baseline of {resting[content].name}. Compared "
-                "with itself it would give its class away. Use a separate resting recording as the baseline, or "
-                "split this one in two."
-            )
-
-
-def _report_empty_segments(item: Item, table: pd.DataFrame) -> None:
+def _warn_of_empty_segments(item: Item, table: pd.DataFrame) -> None:
     if len(table) and (empty := [one for number, one in enumerate(item.segments) if number not in table.segment.array]):
         log.warning(
             "%s: %d of %d segments hold no window, such as %s from %g to %g s. Check that the times are in seconds.",
@@ -147,8 +130,8 @@ def _report_empty_segments(item: Item, table: pd.DataFrame) -> None:
         )
 
 
-def _labelled(item: Item, processed: Processed) -> tuple[np.ndarray, pd.DataFrame]:
-    """The windows whose last seconds lie inside one segment."""
+def _label_windows(item: Item, processed: Processed) -> tuple[np.ndarray, pd.DataFrame]:
+    """The indices of the windows whose last `label_s` seconds lie inside one segment, and a table row for each."""
     windows, duration_s = processed.windows, processed.duration_s
     index = np.full(len(windows), -1)
     for number, segment in enumerate(item.segments):
@@ -166,7 +149,7 @@ def _labelled(item: Item, processed: Processed) -> tuple[np.ndarray, pd.DataFram
     return rows, pd.DataFrame(columns | times).assign(subject=item.subject, recording=item.name)
 
 
-def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
+def _join_tables(tables: list[pd.DataFrame]) -> pd.DataFrame:
     labels = sorted({label for table in tables for label in table.label})
     if len(labels) < 2:
         raise ZooError(
@@ -182,25 +165,17 @@ def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
     )
 
 
-def _merge_units(units: dict[str, str], more: dict[str, str]) -> None:
-    for name, unit in more.items():
-        if units.setdefault(name, unit) not in (unit, UNKNOWN_UNIT):
-            log.warning(
-                "Some recordings have %s in %s and some in %s; they are pooled as they are.",
-                name,
-                units[name],
-                unit,
-            )
+def _merge_units(recordings: Sequence[_LabelledRecording]) -> dict[str, str]:
+    units: dict[str, str] = {}
+    for name, unit in (pair for one in recordings for pair in one.units.items()):
+        if (first := units.setdefault(name, unit)) not in (unit, UNKNOWN_UNIT):
+            log.warning("Some recordings have %s in %s and some in %s; they are pooled as they are.", name, first, unit)
             units[name] = UNKNOWN_UNIT
+    return units
 
 
-def _report_absent(dataset: Dataset, signals: Sequence[str], found: list[dict[str, str]]) -> None:
+def _warn_of_absent_signals(dataset: Dataset, signals: Sequence[str], recordings: Sequence[_LabelledRecording]) -> None:
     for entry in signals:
-        if absent := sum(not set(entry.split("|")) & set(units) for units in found):
-            log.warning(
-                "%s: %d of %d recordings have no %s; using their other signals.",
-                dataset.name,
-                absent,
-                len(found),
-                entry,
-            )
+        if absent := sum(not set(entry.split("|")) & set(one.units) for one in recordings):
+            message = "%s: %d of %d recordings have no %s; using their other signals."
+            log.warning(message, dataset.name, absent, len(recordings), entry)

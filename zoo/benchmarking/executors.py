@@ -46,7 +46,7 @@ def choose_executor(jobs: int, scheduler: str | None) -> Executor:
     return in_process if jobs == 1 else partial(in_processes, jobs)
 
 
-def _guarded(work: Work, shared: Any, argument: Any) -> Any:
+def _catch_failure(work: Work, shared: Any, argument: Any) -> Any:
     try:
         return work(shared, argument)
     except Exception as error:
@@ -55,7 +55,7 @@ def _guarded(work: Work, shared: Any, argument: Any) -> Any:
 
 def in_process(work: Work, shared: Any, arguments: Sequence[Any]) -> Results:
     for position, argument in enumerate(arguments):
-        yield position, _guarded(work, shared, argument)
+        yield position, _catch_failure(work, shared, argument)
 
 
 def in_processes(jobs: int, work: Work, shared: Any, arguments: Sequence[Any]) -> Results:
@@ -67,14 +67,16 @@ def in_processes(jobs: int, work: Work, shared: Any, arguments: Sequence[Any]) -
     with tempfile.TemporaryDirectory(prefix="zoo-") as folder:
         path = Path(folder) / "shared"
         joblib.dump(shared, path)
-        new_pool = partial(ProcessPoolExecutor, 1, initializer=_attach, initargs=(path, os.getpid()), env=_ONE_THREAD)
+        new_pool = partial(
+            ProcessPoolExecutor, 1, initializer=_init_worker, initargs=(path, os.getpid()), env=_ONE_THREAD
+        )
         waiting, running = list(enumerate(arguments))[::-1], dict[Future, tuple[int, Any]]()
         idle = [new_pool() for _ in range(min(jobs, len(arguments)))]
         try:
             while waiting or running:
                 while waiting and idle:
                     (position, argument), pool = waiting.pop(), idle.pop()
-                    running[pool.submit(_with_attached, work, argument)] = position, pool
+                    running[pool.submit(_run_in_worker, work, argument)] = position, pool
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     position, pool = running.pop(future)
                     if error := future.exception():
@@ -86,25 +88,25 @@ def in_processes(jobs: int, work: Work, shared: Any, arguments: Sequence[Any]) -
                 pool.shutdown(kill_workers=True)
 
 
-def _attach(path: Path, parent: int) -> None:
+def _init_worker(path: Path, parent: int) -> None:
     import shutil
 
     import joblib
 
-    def leave_with_parent() -> None:
+    def exit_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         shutil.rmtree(path.parent, ignore_errors=True)
         os._exit(1)
 
     if os.name == "posix":
-        threading.Thread(target=leave_with_parent, daemon=True).start()
+        threading.Thread(target=exit_with_parent, daemon=True).start()
     global _shared
     _shared = joblib.load(path, mmap_mode="r")
 
 
-def _with_attached(work: Work, argument: Any) -> Any:
-    return _guarded(work, _shared, argument)
+def _run_in_worker(work: Work, argument: Any) -> Any:
+    return _catch_failure(work, _shared, argument)
 
 
 def on_cluster(address: str, work: Work, shared: Any, arguments: Sequence[Any]) -> Results:
@@ -118,8 +120,8 @@ def on_cluster(address: str, work: Work, shared: Any, arguments: Sequence[Any]) 
         with warnings.catch_warnings():
             # Sent as a task and not scattered, so that the scheduler can restore it when workers die.
             warnings.filterwarnings("ignore", "Sending large graph")
-            data = client.submit(_Parcel(shared), pure=False)
-        futures = {client.submit(_guarded, work, data, item, pure=False): i for i, item in enumerate(arguments)}
+            data = client.submit(_SharedData(shared), pure=False)
+        futures = {client.submit(_catch_failure, work, data, item, pure=False): i for i, item in enumerate(arguments)}
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 result = future.result()
@@ -129,7 +131,7 @@ def on_cluster(address: str, work: Work, shared: Any, arguments: Sequence[Any]) 
 
 
 @dataclass(eq=False)
-class _Parcel:
+class _SharedData:
     """Data as a function without arguments, which Dask sends as it is instead of searching it for tasks."""
 
     content: Any

@@ -5,7 +5,8 @@ from dataclasses import replace
 from zoo.benchmarking.corpus import Corpus
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.inference.pretrained import Pretrained, parts
+from zoo.inference.config import Config
+from zoo.inference.pretrained import Pretrained, config_of, unpack
 from zoo.models import is_network
 from zoo.models.fitted import FittedModel
 from zoo.pipeline.joining import conform
@@ -13,9 +14,9 @@ from zoo.recipes.recipe import Recipe
 from zoo.training.fit import build
 
 
-def inherit(recipe: Recipe, base: Pretrained, *, evaluate: bool) -> Recipe:
+def fine_tuning_recipe(recipe: Recipe, base: Pretrained, *, evaluate: bool) -> Recipe:
     """The recipe's data and training, with the checkpoint's preprocessing."""
-    config = parts(base)[0]
+    config = config_of(base)
     if not is_network(base.model):
         raise ZooError(f"{base.name}: is a {config.model['name']}, and only networks can be fine-tuned. Train it anew.")
     if recipe.model["name"] != config.model["name"]:
@@ -30,9 +31,9 @@ def inherit(recipe: Recipe, base: Pretrained, *, evaluate: bool) -> Recipe:
     return replace(recipe, model=config.model, signals=config.signals, pipeline=config.pipeline)
 
 
-def starting_point(base: Pretrained, corpus: Corpus, seed: int) -> tuple[Corpus, FittedModel]:
+def initial_model(base: Pretrained, corpus: Corpus, seed: int) -> tuple[Corpus, FittedModel]:
     """The corpus in the checkpoint's shape, and its network, with a new head if the classes differ."""
-    config, fitted = parts(base)
+    config, fitted = unpack(base)
     corpus = replace(corpus, windows=conform(corpus.windows, config.inputs, "The training data"))
     if corpus.classes == config.classes:
         return corpus, fitted
@@ -44,3 +45,9 @@ def starting_point(base: Pretrained, corpus: Corpus, seed: int) -> tuple[Corpus,
     head = {key: value for key, value in fresh.items() if value.shape != other[key].shape}
     network.load_state_dict(fitted.model.state_dict() | head)
     return corpus, replace(fitted, model=network)
+
+
+def with_origin(config: Config, base: Pretrained) -> Config:
+    """Record in a fine-tuned model's config which checkpoint it started from, and that one's training data."""
+    inherited = [data for data in config_of(base).training_data if data not in config.training_data]
+    return config.model_copy(update={"fine_tuned_from": base.name, "training_data": config.training_data + inherited})

@@ -27,8 +27,8 @@ from zoo.training.settings import LoggingOptions
 _SELECTION_GROUPS = 3
 
 
-def derive_seed(*parts: object) -> int:
-    return int(digest(parts)[:7], 16)
+def derive_seed(*keys: object) -> int:
+    return int(digest(keys)[:7], 16)
 
 
 def check_classes(corpus: Corpus, fold: Fold) -> None:
@@ -43,7 +43,7 @@ def check_classes(corpus: Corpus, fold: Fold) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Trained:
-    """`for_target` gives the model for some unlabelled windows; without an adapter it is always the same."""
+    """The recipe that `select` chose. `for_target` adapts its model to unlabelled windows, if it has an adapter."""
 
     recipe: Recipe
     choice: Choice
@@ -55,32 +55,36 @@ def train_on(
     recipe: Recipe,
     train: np.ndarray,
     seed: int,
-    watch: LoggingOptions,
+    logging: LoggingOptions,
     start: FittedModel | None = None,
 ) -> Trained:
+    """Choose among `select`, fit and calibrate on the rows where the mask `train` is true. `start` is fine-tuned."""
     choice, recipe = _select(corpus, recipe, train, seed)
-    make = _maker(corpus, recipe, train, seed, watch, start)
+    adapt_to = _fit_source(corpus, recipe, train, seed, logging, start)
     temperature = _calibrate(corpus, recipe, train, seed, start)
 
     def for_target(target: Windows | None) -> FittedModel:
         # Bare arrays in random order: in most studies the order would give the labels away.
         order = np.random.default_rng(seed).permutation(len(target or ()))
-        return replace(make(target.batch(order) if target and recipe.sees_target else None), temperature=temperature)
+        return replace(
+            adapt_to(target.batch(order) if target and recipe.sees_target else None), temperature=temperature
+        )
 
     return Trained(recipe, choice, for_target)
 
 
-def targets(corpus: Corpus, trained: Trained, test: np.ndarray) -> Iterator[tuple[np.ndarray, FittedModel]]:
-    """The test rows with their model. An adapter adapts to each target on its own."""
+def models_by_target(corpus: Corpus, trained: Trained, test: np.ndarray) -> Iterator[tuple[np.ndarray, FittedModel]]:
+    """Test rows with the model that predicts them: all at once, or with an adapter one target at a time."""
     rows, cell = np.flatnonzero(test), cell_columns(trained.recipe.protocol)
-    parts = corpus.table[test].groupby(cell, observed=True).indices.values() if trained.recipe.sees_target else [...]
-    for part in parts:
+    groups = corpus.table[test].groupby(cell, observed=True).indices.values() if trained.recipe.sees_target else [...]
+    for part in groups:
         yield rows[part], trained.for_target(corpus.windows.take(rows[part]))
 
 
-def _maker(
-    corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, watch: LoggingOptions, start: FittedModel | None
+def _fit_source(
+    corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, logging: LoggingOptions, start: FittedModel | None
 ) -> Callable[[Any], FittedModel]:
+    """Fit what needs no target. Returns the function that finishes the model, given a target's unlabelled batch."""
     settings = recipe.settings
     if recipe.acts_on == "features":
         # Sources are split as the targets are, so that a domain's mean stands for the same on both sides.
@@ -88,16 +92,16 @@ def _maker(
         return lambda target: adapt_features(recipe.adapter, recipe.model, examples, target, settings, seed)
     examples = corpus.examples(train, BY_PERSON_AND_CONTEXT)
     if recipe.adapter is None:
-        fitted = fit(recipe.model, examples, settings, seed, watch, start)
+        fitted = fit(recipe.model, examples, settings, seed, logging, start)
         return lambda target: fitted
 
     from zoo.training.adapt_network import adapt_network
 
     source = source_network(recipe.model, examples, settings, seed, [corpus.key, np.flatnonzero(train).tolist()])
-    return lambda target: adapt_network(recipe.adapter, source, examples, target, settings, seed, watch)
+    return lambda target: adapt_network(recipe.adapter, source, examples, target, settings, seed, logging)
 
 
-def _held_out(
+def _inner_cross_validation(
     corpus: Corpus,
     recipe: Recipe,
     train: np.ndarray,
@@ -105,16 +109,15 @@ def _held_out(
     seed: int,
     start: FittedModel | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Rows and their logits, cross-validated within the training rows."""
-    alone = {"calibration_groups": None, "devices": 1, "nodes": 1, "strategy": "auto"}
-    plain = replace(recipe, training={**(recipe.training or {}), **alone})
+    """Cross-validate inside the training rows. Returns the rows that were predicted, and their logits."""
+    plain = recipe.on_one_device().with_training(calibration_groups=None)
     rows, logits = [], []
     for inner in make_folds(corpus.table[train], protocol, seed):
         fold = Fold(f"{inner.name} (inside the training data)", np.zeros_like(train), np.zeros_like(train))
         fold.train[train], fold.test[train] = inner.train, inner.test
         check_classes(corpus, fold)
         trained = train_on(corpus, plain, fold.train, derive_seed(seed, inner.name), LoggingOptions(), start)
-        for part, fitted in targets(corpus, trained, fold.test):
+        for part, fitted in models_by_target(corpus, trained, fold.test):
             rows.append(part)
             logits.append(fitted.logits(corpus.windows.take(part)))
     return np.concatenate(rows), np.concatenate(logits)
@@ -132,7 +135,7 @@ def _select(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int) -> tup
     }
 
     def score(pair: tuple[Choice, Recipe]) -> float:
-        rows, logits = _held_out(corpus, pair[1], train, protocol, seed)
+        rows, logits = _inner_cross_validation(corpus, pair[1], train, protocol, seed)
         table = corpus.table.iloc[rows].assign(predicted=np.array(corpus.classes)[logits.argmax(axis=1)])
         scores = person_scores(table, cell)
         # Where each subject has one class, as in a study of two groups, they can only be scored together.
@@ -145,7 +148,7 @@ def _calibrate(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, sta
     settings = recipe.settings
     if settings.calibration_groups is None:
         return 1.0
-    rows, logits = _held_out(
+    rows, logits = _inner_cross_validation(
         corpus, recipe, train, {"name": "losocv", "groups": settings.calibration_groups}, seed, start
     )
     weights = corpus.examples(train, ["person"]).class_weights(settings.class_weights)

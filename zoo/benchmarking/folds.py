@@ -7,102 +7,47 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from importlib import import_module
-from importlib.metadata import version
-from itertools import combinations, product
+from itertools import combinations
 from pathlib import Path
 
-import cloudpickle
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from zoo.adapters import ADAPTERS
 from zoo.benchmarking.corpus import Corpus
-from zoo.benchmarking.fitting import derive_seed, targets, train_on
+from zoo.benchmarking.fitting import derive_seed, models_by_target, train_on
+from zoo.benchmarking.job import Job, code_digest
 from zoo.core.errors import ZooError
-from zoo.core.files import atomic, digest, source_digest
-from zoo.core.plugins import plugin_modules
-from zoo.core.registry import Entry, Registry
+from zoo.core.files import atomic
 from zoo.core.windows import CHANGE, FEATURES, Frames, Windows
-from zoo.evaluation import PROTOCOLS
 from zoo.evaluation.controls import control_predictions
 from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.protocols import Fold
 from zoo.models import MODELS
 from zoo.models.estimators.interface import importances
 from zoo.pipeline.cache import MOTION
-from zoo.recipes.recipe import Recipe
-from zoo.recipes.variants import candidates
 from zoo.training.examples import signal_groups
-from zoo.training.settings import LoggingOptions
 
 # A fold's result holds arrays over its test rows: these two, and predicted classes under these prefixes.
 PROBABILITIES, ABOUT, CONTROL, SUBSET, KNOCKOUT = "probabilities", "about", "control:", "signals:", "knockout:"
 Result = dict[str, np.ndarray]
-_REGISTRIES: dict[str, Registry] = {registry.kind: registry for registry in (MODELS, ADAPTERS, PROTOCOLS)}
-_CODE = ("core", "models", "adapters", "evaluation", "training", "recipes", "benchmarking")
 # Seeds and thread counts are the process's own, so a worker with several threads runs one fold at a time.
 _ONE_FOLD_AT_A_TIME = threading.Lock()
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
-    """All that a fold needs besides its rows."""
-
-    corpus: Corpus
-    recipe: Recipe
-    has_network: bool
-    watch: LoggingOptions
-    code: str
-    plugins: bytes
-
-    @classmethod
-    def of(cls, corpus: Corpus, recipe: Recipe, has_network: bool, watch: LoggingOptions, *, remote: bool) -> "Job":
-        """For `remote` workers, things registered from outside the package travel with the job."""
-        foreign = [pair for pair in _entries(recipe) if remote and not pair[1].build.__module__.startswith("zoo.")]
-        for module in plugin_modules():
-            cloudpickle.register_pickle_by_value(module)
-        return cls(corpus, recipe, has_network, watch, source_digest(*_CODE), cloudpickle.dumps(foreign))
-
-    @property
-    def key(self) -> str:
-        """Changes with anything that could change a prediction."""
-        recipe = asdict(replace(self.recipe, card=None, published=None, dataset=None, test_dataset=None))
-        libraries = [version(name) for name in ("scikit-learn", "torch", "lightning")]
-        return digest(
-            [
-                recipe,
-                self.corpus.key,
-                self.code,
-                [entry.digest for _, entry in _entries(self.recipe)],
-                libraries,
-            ]
-        )
-
-
-def _entries(recipe: Recipe) -> list[tuple[str, Entry]]:
-    found = []
-    for (_, candidate), (kind, registry) in product(candidates(recipe), _REGISTRIES.items()):
-        spec = getattr(candidate, kind)
-        while spec:
-            found.append((kind, entry := registry[spec["name"]]))
-            spec = kind == "model" and entry.traits.wraps_base and spec["base"]
-    return found
-
-
 def run_fold(job: Job, fold: Fold) -> Result:
-    if job.code != source_digest(*_CODE):
+    """Train on the fold's training rows, and predict its test rows with the model and with the controls."""
+    if job.code != code_digest():
         raise ZooError("The worker runs another version of affect-zoo. Install the same one everywhere.")
     with _ONE_FOLD_AT_A_TIME, _one_thread(job.has_network):
-        for kind, entry in cloudpickle.loads(job.plugins):
-            _REGISTRIES[kind].adopt(entry)
-        return _predict(job, fold) | _controls(job.corpus, fold)
+        job.register_plugins()
+        return _predict(job, fold) | _predict_controls(job.corpus, fold)
 
 
 @contextmanager
 def _one_thread(with_torch: bool) -> Iterator[None]:
-    """Sums come out differently on several threads, and jobs would oversubscribe the cores."""
+    """Compute on one thread: with more, sums round differently and parallel jobs compete for the cores."""
     # A limit reaches only the libraries that are already loaded.
     for module in ("scipy.linalg", "sklearn.ensemble"):
         import_module(module)
@@ -119,18 +64,20 @@ def _one_thread(with_torch: bool) -> Iterator[None]:
 
 
 def _predict(job: Job, fold: Fold) -> Result:
-    corpus, watch, name = job.corpus, job.watch, re.sub(r"[^\w-]+", "_", fold.name)
-    if watch.logs:
-        watch = replace(watch, logs=watch.logs / name, wandb=watch.wandb and {**watch.wandb, "name": fold.name})
+    corpus, logging, name = job.corpus, job.logging, re.sub(r"[^\w-]+", "_", fold.name)
+    if logging.logs:
+        logging = replace(
+            logging, logs=logging.logs / name, wandb=logging.wandb and {**logging.wandb, "name": fold.name}
+        )
     seed = derive_seed(job.recipe.seed, fold.name)
-    trained = train_on(corpus, job.recipe, fold.train, seed, watch)
-    rows, parts, accuracies = [], [], []
-    for target, fitted in targets(corpus, trained, fold.test):
+    trained = train_on(corpus, job.recipe, fold.train, seed, logging)
+    rows, per_target, accuracies = [], [], []
+    for target, fitted in models_by_target(corpus, trained, fold.test):
         windows = corpus.windows.take(target)
         optional = job.recipe.settings.signal_dropout or CHANGE in signal_groups(windows.specs)
-        subsets = _subsets(windows) if optional else ()
+        subsets = _signal_subsets(windows) if optional else ()
         knocked = _knocked_out(windows, seed) if MODELS[job.recipe.model["name"]].traits.signals_optional else ()
-        parts.append(
+        per_target.append(
             {PROBABILITIES: fitted.probabilities(windows)}
             | {SUBSET + signals: fitted.logits(fewer).argmax(axis=1) for signals, fewer in subsets}
             | {f"{KNOCKOUT}{share:g}": fitted.logits(fewer).argmax(axis=1) for share, fewer in knocked}
@@ -142,12 +89,12 @@ def _predict(job: Job, fold: Fold) -> Result:
     if trained.recipe.adapter is None and (spec := corpus.windows.specs.get(FEATURES)):
         found = importances(fitted.model)
         about["importances"] = found.tolist() if found is not None and len(found) == spec.channels else []
-    return {key: np.concatenate([part[key] for part in parts])[order] for key in parts[0]} | {
+    return {key: np.concatenate([part[key] for part in per_target])[order] for key in per_target[0]} | {
         ABOUT: np.array(json.dumps(about))
     }
 
 
-def _subsets(windows: Windows) -> Iterator[tuple[str, Windows]]:
+def _signal_subsets(windows: Windows) -> Iterator[tuple[str, Windows]]:
     """The windows with only some of their signals, the others being gaps."""
     groups = signal_groups(windows.specs)
     for kept in (kept for size in range(1, len(groups)) for kept in combinations(groups, size)):
@@ -166,7 +113,7 @@ def _knocked_out(windows: Windows, seed: int) -> Iterator[tuple[float, Windows]]
         yield share, replace(windows, inputs={FEATURES: fewer})
 
 
-def _controls(corpus: Corpus, fold: Fold) -> Result:
+def _predict_controls(corpus: Corpus, fold: Fold) -> Result:
     evidence = {"clock": corpus.windows.end_s[:, None]}
     if MOTION in corpus.windows.notes:
         evidence["motion"] = corpus.windows.notes[MOTION]

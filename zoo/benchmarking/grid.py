@@ -1,45 +1,29 @@
-"""What the variants of a grid say together."""
+"""Naming the variants of a grid, and summarising their results."""
 
 import re
 from collections.abc import Sequence
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from zoo.benchmarking.corpus import build_corpus
-from zoo.benchmarking.results import METRICS, Run, stamp
-from zoo.core.files import to_json, write_files
-from zoo.core.progress import log
+from zoo.benchmarking.results import Run, version_fields
+from zoo.core.files import to_json
+from zoo.core.windows import Windows
 from zoo.evaluation.protocols import make_folds
 from zoo.evaluation.statistics import holm, paired_t_p, repeated_measures_anova
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import Choice
-from zoo.reports.grid import grid_page, split_pictures
 
-_SHOWN = (
-    "balanced_accuracy",
-    "interval",
-    "subjects",
-    "datasets",
-    "controls",
-    "accuracy",
-    "weighted_f1",
-    "weighted_auroc",
-    "random",
-    "knockout",
-    "training_accuracy",
-    "model",
-    "adapter",
-    "protocol",
-    "uses",
-)
-_FLAGS = ("leaks", "simulated", "quick")
+_VARIANT_METRICS = (
+    "balanced_accuracy", "interval", "subjects", "datasets", "controls", "accuracy", "weighted_f1", "weighted_auroc",
+    "random", "knockout", "training_accuracy", "model", "adapter", "protocol", "uses", "leaks", "simulated", "quick",
+)  # fmt: skip
 
 
 def variant_label(choice: Choice) -> str:
-    """Named things by their name, and plain values with their key. Whole blocks only follow from those."""
+    """Such as ``svm c=0.1``: components by name, and plain values with their key. Nested blocks are left out."""
     parts = []
     for key, value in choice.items():
         if key in ("model", "adapter", "protocol", "dataset") and not isinstance(value, list):
@@ -54,20 +38,14 @@ def variant_folder(number: int, choice: Choice) -> str:
     return re.sub(r"[^\w=.-]+", "_", f"{number:03d} {variant_label(choice)}")[:100].strip("_.")
 
 
-def write_grid(out: Path, variants: Sequence[tuple[Choice, Recipe]], runs: Sequence[Run]) -> dict[str, Any]:
+def summarise_grid(choices: Sequence[Choice], runs: Sequence[Run]) -> dict[str, Any]:
+    """The content of a grid's ``metrics.json``."""
     rows = [
         {"folder": run.name, "label": variant_label(choice), "choice": choice}
-        | {key: run.metrics[key] for key in _SHOWN + _FLAGS}
-        for (choice, _), run in zip(variants, runs, strict=True)
+        | {key: run.metrics[key] for key in _VARIANT_METRICS}
+        for choice, run in zip(choices, runs, strict=True)
     ]
-    metrics = {**stamp(), "variants": rows, "validation": protocol_errors(rows)}
-    pictures = _split_pictures([recipe for _, recipe in variants]) if metrics["validation"] else None
-    if older := [
-        path.parent.name for path in out.glob(f"*/{METRICS}") if path.parent.name not in {r.name for r in runs}
-    ]:
-        log.warning("%s: also holds %s, which are not variants of this grid.", out, ", ".join(sorted(older)))
-    write_files(out, {METRICS: to_json(metrics).encode(), "report.html": grid_page(metrics, pictures).encode()})
-    return metrics
+    return {**version_fields(), "variants": rows, "validation": protocol_errors(rows)}
 
 
 def protocol_errors(rows: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
@@ -105,8 +83,8 @@ def protocol_errors(rows: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
     }
 
 
-def _split_pictures(recipes: Sequence[Recipe]) -> str | None:
-    """Each protocol's first fold, in the feature space of the first variant that has one."""
+def first_folds(recipes: Sequence[Recipe]) -> tuple[Windows, dict[str, tuple[np.ndarray, np.ndarray]]] | None:
+    """The windows of the first `transfer` variant with features, and each protocol's first training and test rows."""
     featured = next((r for r in recipes if r.steps.makes_features and r.protocol["name"] == "transfer"), None)
     if featured is None:
         return None
@@ -116,4 +94,4 @@ def _split_pictures(recipes: Sequence[Recipe]) -> str | None:
         rows = np.flatnonzero(~corpus.table.target | (protocol["name"] == "transfer"))
         fold = make_folds(corpus.table.iloc[rows], protocol, featured.seed)[0]
         splits[protocol["name"]] = rows[fold.train], rows[fold.test]
-    return split_pictures(corpus.windows, splits)
+    return corpus.windows, splits

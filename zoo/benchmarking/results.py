@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from zoo import __version__
-from zoo.benchmarking.folds import ABOUT, CONTROL, KNOCKOUT, PROBABILITIES, SUBSET, Job, Result
+from zoo.benchmarking.corpus import Corpus
+from zoo.benchmarking.folds import ABOUT, CONTROL, KNOCKOUT, PROBABILITIES, SUBSET, Result
+from zoo.benchmarking.job import Job
 from zoo.core.errors import ZooError
 from zoo.core.files import check_owned, to_json, write_files
 from zoo.core.progress import log
@@ -45,6 +47,7 @@ def check_destination(out: Path) -> None:
 
 
 def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Result]) -> Run:
+    """Join the folds' predictions, and compute all that goes into ``metrics.json``."""
     corpus, recipe, classes = job.corpus, job.recipe, np.array(job.corpus.classes)
     joined = {key: np.concatenate([result[key] for result in results]) for key in results[0] if key != ABOUT}
     table = pd.concat([corpus.table[fold.test].assign(fold=fold.name) for fold in folds], ignore_index=True)
@@ -57,17 +60,13 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
         return {key: person_scores(table.assign(predicted=classes[values]), cell) for key, values in found.items()}
 
     scores, own = score(table, corpus.classes, cell), person_scores(table, cell)
-    if len(own) and (unscored := sorted(set(table.person) - set(own.index))):
-        log.warning("Left out of the score, for being tested on one class at a time: %s.", ", ".join(unscored))
-    placeless = set(corpus.table.person) - set(corpus.table.person[corpus.table.context != ""])
-    if "context" in cell and placeless:
-        log.warning("Left out of training and testing, for having no context: %s.", ", ".join(sorted(placeless)))
+    _warn_of_unscored(corpus, table, own, cell)
     possible = [candidate for _, candidate in candidates(recipe)]
     metrics = {
-        **stamp(),
+        **version_fields(),
         **{key: scores[key] for key in ("balanced_accuracy", "interval")},
-        "model": _either([one.model for one in possible]),
-        "adapter": _either([one.adapter for one in possible]),
+        "model": _joined_names([one.model for one in possible]),
+        "adapter": _joined_names([one.adapter for one in possible]),
         "datasets": [source["name"] for source in corpus.sources],
         "protocol": recipe.protocol,
         "scored_within": cell,
@@ -92,8 +91,16 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
     return Run(name, metrics, table)
 
 
-def _either(specs: Sequence[Spec | None]) -> str | None:
-    """The names among which `select` chooses."""
+def _warn_of_unscored(corpus: Corpus, table: pd.DataFrame, own: pd.Series, cell: Sequence[str]) -> None:
+    if len(own) and (unscored := sorted(set(table.person) - set(own.index))):
+        log.warning("Left out of the score, for being tested on one class at a time: %s.", ", ".join(unscored))
+    placeless = set(corpus.table.person) - set(corpus.table.person[corpus.table.context != ""])
+    if "context" in cell and placeless:
+        log.warning("Left out of training and testing, for having no context: %s.", ", ".join(sorted(placeless)))
+
+
+def _joined_names(specs: Sequence[Spec | None]) -> str | None:
+    """Such as ``logistic or svm``, where `select` chooses among several."""
     return " or ".join(dict.fromkeys(spec["name"] if spec else "none" for spec in specs)) if any(specs) else None
 
 
@@ -105,7 +112,7 @@ def _importances(job: Job, abouts: Sequence[dict[str, Any]]) -> dict[str, float]
     return {job.corpus.windows.specs[FEATURES].names[i]: float(means[i]) for i in np.argsort(-means, kind="stable")}
 
 
-def stamp() -> dict[str, Any]:
+def version_fields() -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, "zoo_version": __version__}
 
 

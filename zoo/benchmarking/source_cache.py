@@ -6,8 +6,9 @@ from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
+from zoo.benchmarking.job import code_digest
 from zoo.core.errors import ZooError
-from zoo.core.files import atomic, cache_home, digest, source_digest
+from zoo.core.files import atomic, cache_home, digest
 from zoo.inference.weights import dump_weights, load_weights
 from zoo.models import MODELS
 from zoo.models.fitted import FittedModel, InputTransform
@@ -21,8 +22,8 @@ _ADAPTATION_ONLY = ("adapt_steps", "adapt_lr", "windows_per_domain", "domains_pe
 def source_network(
     model: Mapping[str, Any], examples: Examples, settings: TrainingSettings, seed: int, data: Any
 ) -> FittedModel:
-    """`data` identifies the examples."""
-    code = [source_digest("core", "models", "training"), MODELS[model["name"]].digest, version("torch")]
+    """The network trained without adaptation, from the cache if it is there. `data` identifies the examples."""
+    code = [code_digest(), MODELS[model["name"]].digest, version("torch")]
     budget = {key: value for key, value in asdict(settings).items() if key not in _ADAPTATION_ONLY}
     path = cache_home() / "networks" / f"{digest([data, model, budget, seed, code])}.safetensors"
     with suppress(ZooError):  # absent or damaged: train it again

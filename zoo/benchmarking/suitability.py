@@ -2,7 +2,6 @@
 
 import traceback
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,17 +14,16 @@ from zoo.models import MODELS, is_network
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import candidates
 from zoo.training.fit import build
-from zoo.training.settings import best_precision
 
 _TRIAL_WINDOWS = 3
 
 
-def prepare(recipe: Recipe, corpus: Corpus) -> tuple[Recipe, bool]:
-    """The recipe with its precision settled, and whether it trains a network."""
+def check_suitability(recipe: Recipe, corpus: Corpus) -> bool:
+    """Try every model that the recipe may train on the corpus. Returns whether any is a network."""
     networks = []
     for _, candidate in candidates(recipe):
         _check_class_order(candidate.model, corpus.classes)
-        model = _tried(candidate.model, corpus)
+        model = _dry_run(candidate.model, corpus)
         networks.append(is_network(model))
         adapter = candidate.adapter and candidate.adapter["name"]
         if candidate.acts_on == "features" and list(corpus.windows.inputs) != [FEATURES]:
@@ -35,10 +33,7 @@ def prepare(recipe: Recipe, corpus: Corpus) -> tuple[Recipe, bool]:
                 f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. "
                 "Choose a network such as mlp, or an adapter of features such as centre."
             )
-    if recipe.settings.precision == "auto":
-        precision = best_precision(recipe.settings.accelerator) if any(networks) else "float32"
-        recipe = replace(recipe, training={**(recipe.training or {}), "precision": precision})
-    return recipe, any(networks)
+    return any(networks)
 
 
 def _check_class_order(model: Mapping[str, Any], classes: list[str]) -> None:
@@ -53,8 +48,8 @@ def _check_class_order(model: Mapping[str, Any], classes: list[str]) -> None:
         )
 
 
-def _tried(model: Mapping[str, Any], corpus: Corpus) -> Any:
-    """The untrained model, once it has been built, and a network has scored a few windows."""
+def _dry_run(model: Mapping[str, Any], corpus: Corpus) -> Any:
+    """Build the untrained model, and check that a network gives logits for a few windows."""
     name, specs, wanted = model["name"], corpus.windows.specs, (_TRIAL_WINDOWS, len(corpus.classes))
     try:
         built = build(model, specs, len(corpus.classes), 0)

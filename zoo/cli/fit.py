@@ -99,7 +99,7 @@ def adapt(
     plugins: o.Plugins = None,
 ) -> None:
     """Adapt a recipe to a new person's unlabelled recording."""
-    from zoo.commands.train import adapt
+    from zoo.commands.adapt import adapt
 
     adapt(
         recipe, path, *overrides or (), out=out, dataset=dataset, model=model, adapter=adapter, quick=quick,

@@ -12,7 +12,7 @@ from zoo.core.files import check_output, write_together
 from zoo.core.progress import log, noting_warnings, track
 from zoo.core.recording import UNITS, Recording
 from zoo.inference.checkpoint import CARD, CONFIG, find_checkpoint
-from zoo.inference.pretrained import Pretrained, load_pretrained, parts, pipeline_of, printable
+from zoo.inference.pretrained import Pretrained, config_of, load_pretrained, pipeline_of, printable
 from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
@@ -35,7 +35,7 @@ def predict_files(
         pretrained, companion = load_pretrained(checkpoint), read_with(baseline, hints) if baseline else None
     check_ignored(pretrained, ignore)
     notes += [f"Each recording is compared with the baseline {baseline.name}."] if baseline else []
-    if not baseline and "baseline_change" in pipeline_of(parts(pretrained)[0]).names:
+    if not baseline and "baseline_change" in pipeline_of(config_of(pretrained)).names:
         notes.append("No --baseline was given. Without one, this checkpoint is often wrong about a whole file.")
         log.warning("%s", notes[-1])
     stems = [path.resolve().stem for path in paths]
@@ -64,14 +64,14 @@ def predict_files(
         from zoo.reports.timeline import timeline_page
 
         notes += map(str, errors)
-        files[report] = timeline_page(pretrained.name, parts(pretrained)[0], sections, notes).encode()
+        files[report] = timeline_page(pretrained.name, config_of(pretrained), sections, notes).encode()
     write_together(files)
     return table, errors
 
 
 def check_ignored(pretrained: Pretrained, ignore: Sequence[str]) -> None:
     for name in ignore:
-        if name not in UNITS and name not in parts(pretrained)[0].units:
+        if name not in UNITS and name not in config_of(pretrained).units:
             raise unknown_name("signal", name, UNITS)
 
 

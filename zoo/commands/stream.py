@@ -13,7 +13,7 @@ from zoo.commands.predict import check_ignored, without
 from zoo.core.errors import ZooError, import_extra, unknown_name
 from zoo.core.recording import Recording
 from zoo.inference.lsl import listen, open_inlets, open_outlet
-from zoo.inference.pretrained import Pretrained, load_pretrained, parts, pipeline_of, printable
+from zoo.inference.pretrained import Pretrained, config_of, load_pretrained, pipeline_of, printable
 from zoo.inference.streaming import Stream, live_history_s
 from zoo.io import read_with
 from zoo.io.hints import Hints, assignments
@@ -45,7 +45,7 @@ def stream_lines(
     pretrained = load_pretrained(checkpoint)
     live_history_s(pretrained)
     check_ignored(pretrained, ignore)
-    wanted = [name for name in pipeline_of(parts(pretrained)[0]).reads if name not in ignore]
+    wanted = [name for name in pipeline_of(config_of(pretrained)).reads if name not in ignore]
     names = _by_signal(inlets, "--inlet", "eda=NAME", wanted)
     stated = _by_signal(() if replay else units, "--unit", "eda=kohm", wanted)
     decisions: Iterator[tuple[pd.DataFrame, float]]

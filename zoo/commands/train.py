@@ -1,36 +1,22 @@
-"""``zoo train`` and ``zoo adapt``: a recipe to a checkpoint."""
+"""``zoo train``: a recipe to a checkpoint."""
 
 import shutil
-from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from zoo import __version__
-from zoo.benchmarking.corpus import Corpus, build_corpus
+from zoo.benchmarking.card_scores import card_scores
 from zoo.benchmarking.executors import choose_executor
-from zoo.benchmarking.fine_tuning import inherit, starting_point
-from zoo.benchmarking.fitting import train_on
-from zoo.benchmarking.folds import Job
-from zoo.benchmarking.suitability import prepare
-from zoo.benchmarking.tracking import watch_for
-from zoo.commands.card_scores import card_scores
+from zoo.benchmarking.final_model import checkpoint_config, train_on_all, training_corpus, with_resuming
+from zoo.benchmarking.fine_tuning import fine_tuning_recipe, initial_model, with_origin
+from zoo.benchmarking.job import create_job, logging_options
 from zoo.core.errors import ZooError
 from zoo.core.files import cache_home, check_output, digest
-from zoo.core.progress import log
 from zoo.inference.checkpoint import check_destination, find_checkpoint, save_checkpoint
-from zoo.inference.config import Calibration, Config, TrainingData
-from zoo.inference.pretrained import Pretrained, check_signals, load_pretrained, parts
-from zoo.io import read_with
-from zoo.io.hints import NO_HINTS, Hints
-from zoo.models import MODELS
+from zoo.inference.config import Config
+from zoo.inference.pretrained import Pretrained, config_of, load_pretrained
 from zoo.models.fitted import FittedModel
-from zoo.pipeline.joining import conform
-from zoo.recipes.recipe import Card, Recipe
+from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import RecipeSource, candidates, load_recipe
 from zoo.reports.card import model_card
-from zoo.training.settings import LoggingOptions
 
 
 def train(
@@ -53,122 +39,60 @@ def train(
     a checkpoint, whose own recipe serves if `recipe` is None. An interrupted network resumes from its last epoch.
     """
     out, base = Path(out), None if start_from is None else load_pretrained(start_from)
-    # What its card and licence say is about other weights.
-    source = recipe or (base and parts(base)[0].recipe | {"card": None, "published": None})
-    if not source:
-        raise ZooError("Nothing to train. Name a recipe, or a checkpoint with --from.")
-    checked = load_recipe(
-        source, overrides, quick=quick, dataset=dataset, protocol=protocol, model=model, adapter=adapter
-    )
-    possible = [candidate for _, candidate in candidates(checked)]
-    if adapting := [one.adapter["name"] for one in possible if one.sees_target]:
-        without = "take it out of select" if checked.select and not checked.sees_target else "add --adapter none"
-        raise ZooError(f"{adapting[0]} needs a person to adapt to. Use zoo adapt, or {without}.")
+    flags = {"dataset": dataset, "protocol": protocol, "model": model, "adapter": adapter}
+    checked = load_recipe(recipe or _recipe_of(base), overrides, quick=quick, **flags)
+    _refuse_target_adapters(checked)
     if start_from and base:
         check_output(out, folder=True, inputs=[find_checkpoint(start_from)])
-        checked = inherit(checked, base, evaluate=evaluate)
+        checked = fine_tuning_recipe(checked, base, evaluate=evaluate)
     check_destination(out)
-    watch, executor = watch_for(checked, out, logger), choose_executor(jobs, None)
-    corpus = _corpus(checked)
-    corpus, start = starting_point(base, corpus, checked.seed) if base else (corpus, None)
-    checked, has_network = prepare(checked, corpus)
-    key = digest(
-        [
-            Job.of(corpus, checked, has_network, watch, remote=False).key,
-            base and parts(base)[0].weights_sha256,
-        ]
-    )
+    logging, executor = logging_options(checked, out, logger), choose_executor(jobs, None)
+
+    corpus = training_corpus(checked)
+    corpus, start = initial_model(base, corpus, checked.seed) if base else (corpus, None)
+    job = create_job(corpus, checked, logging)
+    key = digest([job.key, base and config_of(base).weights_sha256])
     work = out.absolute().with_name(f".{out.absolute().name}.training")
-    resume = None if any(one.adapter for one in possible) else work / f"{key}.ckpt"
-    watch = replace(watch, logs=work / "logs", resume=resume, bar=True)
-    trained = train_on(corpus, checked, np.ones(len(corpus.table), bool), checked.seed, watch, start)
+    trained = train_on_all(with_resuming(job, work, key), start)
     fitted = trained.for_target(None)
-    config = _config(trained.recipe, corpus, fitted.temperature)
-    if base:
-        inherited = [data for data in parts(base)[0].training_data if data not in config.training_data]
-        config = config.model_copy(
-            update={"fine_tuned_from": base.name, "training_data": config.training_data + inherited}
-        )
-    if has_network and not _is_first_process():
+
+    config = checkpoint_config(trained.recipe, corpus, fitted.temperature)
+    config = with_origin(config, base) if base else config
+    if job.has_network and not _is_first_process():  # of several devices, only the first one saves
         return Pretrained(out.name, config, fitted)
     if evaluate:
-        config = config.model_copy(
-            update={"scores": card_scores(checked, corpus, cache_home() / "evaluations" / key, executor)}
-        )
-    saved = _save(out, config, fitted)
-    if (work / "logs").is_dir():
-        shutil.copytree(work / "logs", out / "logs", dirs_exist_ok=True, ignore_dangling_symlinks=True)
-    shutil.rmtree(work, ignore_errors=True)
+        scores = card_scores(job.recipe, corpus, cache_home() / "evaluations" / key, executor)
+        config = config.model_copy(update={"scores": scores})
+    saved = save_with_card(out, config, fitted)
+    _move_logs(work, out)
     return saved
 
 
-def adapt(
-    recipe: RecipeSource,
-    path: str | Path,
-    *overrides: str,
-    out: str | Path,
-    baseline: str | Path | None = None,
-    hints: Hints = NO_HINTS,
-    **flags: Any,
-) -> Pretrained:
-    """A checkpoint for one person: the recipe's adapter, from its data to their unlabelled recording."""
-    out, checked = Path(out), load_recipe(recipe, overrides, **flags)
-    if not any(candidate.sees_target for _, candidate in candidates(checked)):
-        raise ZooError("The recipe has no adapter. Add one with --adapter; zoo list adapters shows them.")
-    # The target is a whole person, and so each source must be.
-    checked = replace(checked, protocol={"name": "losocv"})
-    if baseline and not checked.steps.takes_baseline:
-        raise ZooError("The recipe does not normalise to a baseline, and would ignore it. Leave out --baseline.")
-    check_destination(out)
-    recording = read_with(path, hints)
-    target = checked.steps(recording, read_with(baseline, hints) if baseline else None)
-    corpus = _corpus(checked)
-    checked, _ = prepare(checked, corpus)
-    trained = train_on(corpus, checked, np.ones(len(corpus.table), bool), checked.seed, LoggingOptions(bar=True))
-    check_signals(_config(trained.recipe, corpus), recording)
-    fitted = trained.for_target(conform(target, corpus.windows.specs, recording.name))
-    config = _config(trained.recipe, corpus, fitted.temperature)
-    if not trained.recipe.sees_target:
-        log.warning("select found that no adapter does best, so the checkpoint is not adapted to %s.", recording.name)
-        return _save(out, config, fitted)
-    return _save(out, config.model_copy(update={"adapted_to": recording.name}), fitted)
+def save_with_card(out: Path, config: Config, fitted: FittedModel) -> Pretrained:
+    save_checkpoint(out, config, fitted, model_card(out.absolute().name, config))
+    return load_pretrained(out.absolute())
 
 
-def _corpus(recipe: Recipe) -> Corpus:
-    corpus = build_corpus(recipe)
-    counts = ", ".join(f"{count} {label}" for label, count in corpus.table.label.value_counts(sort=False).items())
-    log.info("Training on %d windows of %d subjects: %s.", len(corpus.table), corpus.table.person.nunique(), counts)
-    return corpus
+def _recipe_of(base: Pretrained | None) -> RecipeSource:
+    if base is None:
+        raise ZooError("Nothing to train. Name a recipe, or a checkpoint with --from.")
+    return config_of(base).recipe | {"card": None, "published": None}  # these two describe the old weights
+
+
+def _refuse_target_adapters(recipe: Recipe) -> None:
+    if adapting := [one.adapter["name"] for _, one in candidates(recipe) if one.sees_target]:
+        without = "take it out of select" if recipe.select and not recipe.sees_target else "add --adapter none"
+        raise ZooError(f"{adapting[0]} needs a person to adapt to. Use zoo adapt, or {without}.")
+
+
+def _move_logs(work: Path, out: Path) -> None:
+    """Keep the logs beside the checkpoint, and delete the working folder."""
+    if (work / "logs").is_dir():
+        shutil.copytree(work / "logs", out / "logs", dirs_exist_ok=True, ignore_dangling_symlinks=True)
+    shutil.rmtree(work, ignore_errors=True)
 
 
 def _is_first_process() -> bool:
     from lightning.pytorch.utilities import rank_zero_only
 
     return getattr(rank_zero_only, "rank", 0) == 0
-
-
-def _config(recipe: Recipe, corpus: Corpus, temperature: float = 1.0) -> Config:
-    settings, shares = recipe.settings, corpus.table.label.value_counts(normalize=True)
-    prior = {name: 1 / len(shares) if settings.class_weights == "balanced" else shares[name] for name in corpus.classes}
-    # Only the signals that the training data had, and of two alternatives only those that it used.
-    signals = ["|".join(name for name in entry.split("|") if name in corpus.units) for entry in recipe.signals]
-    return Config(
-        zoo_version=__version__,
-        model=recipe.model,
-        signals=[entry for entry in signals if entry],
-        units=corpus.units,
-        signals_optional=settings.signal_dropout > 0 or MODELS[recipe.model["name"]].traits.signals_optional,
-        pipeline=recipe.pipeline,
-        inputs=corpus.windows.specs,
-        classes=corpus.classes,
-        calibration=Calibration(temperature=temperature, fitted=bool(settings.calibration_groups), class_prior=prior),
-        uses=recipe.uses,
-        training_data=[TrainingData(**source) for source in corpus.sources],
-        licence=Card(**recipe.card or {}).licence,
-        recipe=asdict(recipe),
-    )
-
-
-def _save(out: Path, config: Config, fitted: FittedModel) -> Pretrained:
-    save_checkpoint(out, config, fitted, model_card(out.absolute().name, config))
-    return load_pretrained(out.absolute())

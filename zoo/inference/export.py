@@ -14,7 +14,7 @@ from zoo.core.errors import ZooError, import_extra
 from zoo.core.files import atomic, check_output, to_json
 from zoo.core.windows import FEATURES, Frames, Input, Windows
 from zoo.inference.checkpoint import find_checkpoint
-from zoo.inference.pretrained import load_pretrained, parts
+from zoo.inference.pretrained import load_pretrained, unpack
 from zoo.models import is_network
 from zoo.models.fitted import LIMIT_SD, FittedModel
 
@@ -50,7 +50,7 @@ def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
     """Write the graph, once onnxruntime has given the checkpoint's own output. Returns what stays outside it."""
     check_output(out, folder=False, inputs=list(find_checkpoint(checkpoint).iterdir()))
     pretrained = load_pretrained(checkpoint)
-    config, fitted = parts(pretrained)
+    config, fitted = unpack(pretrained)
     if not is_network(fitted.model):
         raise ZooError(
             f"{pretrained.name}: is a {config.model['name']}, and only networks export to ONNX. "

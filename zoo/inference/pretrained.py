@@ -73,9 +73,13 @@ def load_pretrained(name: str | Path = "wrist-stress") -> Pretrained:
     return Pretrained(folder.resolve().name, config, fitted)
 
 
-def parts(pretrained: Pretrained) -> tuple[Config, FittedModel]:
+def unpack(pretrained: Pretrained) -> tuple[Config, FittedModel]:
     """What a checkpoint is made of, for the rest of the zoo. Neither type is public."""
     return pretrained._config, pretrained._fitted
+
+
+def config_of(pretrained: Pretrained) -> Config:
+    return pretrained._config
 
 
 def pipeline_of(config: Config) -> Pipeline:

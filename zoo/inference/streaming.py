@@ -11,7 +11,7 @@ import pandas as pd
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording, Signal
 from zoo.inference.live_buffer import LiveBuffer
-from zoo.inference.pretrained import Pretrained, check_signals, parts, pipeline_of, timeline
+from zoo.inference.pretrained import Pretrained, check_signals, config_of, pipeline_of, timeline, unpack
 from zoo.pipeline.windowing import TooShortError
 
 _MARGIN_S = 10.0
@@ -20,7 +20,7 @@ _MOST_AT_ONCE_S = 3600.0
 
 def live_history_s(pretrained: Pretrained) -> float:
     """How much of the past a checkpoint needs. One that needs the future, or all of the past, is refused."""
-    pipeline = pipeline_of(parts(pretrained)[0])
+    pipeline = pipeline_of(config_of(pretrained))
     for step, seconds in zip(pipeline.steps, pipeline.history_s, strict=True):
         if seconds is None:
             [(name, options)] = step.items()
@@ -40,7 +40,7 @@ class Stream:
     def __init__(
         self, pretrained: Pretrained, signals: Mapping[str, Signal], name: str, start_utc: datetime | None = None
     ) -> None:
-        self._config, self._fitted = parts(pretrained)
+        self._config, self._fitted = unpack(pretrained)
         self._pipeline, self._history_s = pipeline_of(self._config), live_history_s(pretrained)
         self._outline = Recording({}, name, start_utc)
         check_signals(self._config, replace(self._outline, signals=signals))

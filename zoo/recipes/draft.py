@@ -14,7 +14,7 @@ from zoo.io.decoding import read_text
 
 Keys = tuple[str | int, ...]
 _MAX_NODES, _MAX_DEPTH, _MAX_BYTES = 20_000, 20, 1 << 20
-_NAMED = ("dataset", "test_dataset", "model", "adapter", "protocol")
+_COMPONENT_KEYS = ("dataset", "test_dataset", "model", "adapter", "protocol")
 
 
 class _Loader(yaml.SafeLoader):
@@ -89,18 +89,18 @@ class Draft:
         node: Any = self.content
         keys: Keys = ()
         for part in parents:
-            node, key, keys = _enter(node, part, keys, origin)
+            node, key, keys = _find_child(node, part, keys, origin)
             if isinstance(node[key] if isinstance(node, list) else node.get(key), str):
-                node[key] = {"name": node[key]} if keys[0] in _NAMED else {node[key]: {}}
+                node[key] = {"name": node[key]} if keys[0] in _COMPONENT_KEYS else {node[key]: {}}
             if isinstance(node, dict) and node.get(key) is None:
                 node[key] = {}
             node = node[key]
-        node, key, keys = _enter(node, last, keys, origin)
+        node, key, keys = _find_child(node, last, keys, origin)
         node[key] = deepcopy(value)
         self.origins = {at: where for at, where in self.origins.items() if at[: len(keys)] != keys} | {keys: origin}
 
 
-def _enter(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, Any, Keys]:
+def _find_child(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, Any, Keys]:
     """The container that holds `part`, its key there, and the whole path."""
     if isinstance(node, dict):
         return node, part, (*keys, part)
@@ -119,10 +119,10 @@ def _enter(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, Any, Key
 
 
 def parse_yaml(text: str, source: str, origins: dict[Keys, str]) -> Any:
-    """Plain data only. Fills `origins` with the line of every key."""
+    """Parse YAML into plain data, and fill `origins` with the line of every key."""
     try:
         _check_size(text, source)
-        _locate(yaml.compose(text, yaml.SafeLoader), (), source, origins)
+        _record_lines(yaml.compose(text, yaml.SafeLoader), (), source, origins)
         return yaml.load(text, _Loader)
     except (yaml.YAMLError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
@@ -136,7 +136,7 @@ def _too_large(source: str) -> ZooError:
 
 
 def _check_size(text: str, source: str) -> None:
-    """As it is written. `_locate` then counts it with its aliases filled in."""
+    """Refuse text that is too large to parse. `_record_lines` checks again, with the YAML aliases expanded."""
     depth = 0
     for count, event in enumerate(yaml.parse(text, yaml.SafeLoader)):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
@@ -144,7 +144,7 @@ def _check_size(text: str, source: str) -> None:
             raise _too_large(source)
 
 
-def _locate(node: yaml.Node | None, keys: Keys, source: str, origins: dict[Keys, str]) -> None:
+def _record_lines(node: yaml.Node | None, keys: Keys, source: str, origins: dict[Keys, str]) -> None:
     if len(origins) > _MAX_NODES or len(keys) > _MAX_DEPTH:
         raise _too_large(source)
     children: list[tuple[str | int, yaml.Node, yaml.Node]]
@@ -159,4 +159,4 @@ def _locate(node: yaml.Node | None, keys: Keys, source: str, origins: dict[Keys,
         if (*keys, key) in origins:
             raise ZooError(f"{where}: {key} stands twice. Keep one.")
         origins[(*keys, key)] = where
-        _locate(child, (*keys, key), source, origins)
+        _record_lines(child, (*keys, key), source, origins)

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
@@ -74,55 +74,62 @@ class Recipe:
 
     @property
     def uses(self) -> str:
-        """What a run takes from the test person."""
+        """What a run uses of the test subject's unlabelled data: one of `USES`."""
         return USES[-1] if self.sees_target else self.steps.uses
+
+    def with_training(self, **changes: Any) -> "Recipe":
+        return replace(self, training={**(self.training or {}), **changes})
+
+    def on_one_device(self) -> "Recipe":
+        return self.with_training(devices=1, nodes=1, strategy="auto")
 
     def to_yaml(self) -> str:
         return yaml.safe_dump(asdict(self), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
 
 
-def check(draft: Draft) -> Recipe:
-    """A mistake is named with its line, or with the override that made it."""
+def check_recipe(draft: Draft) -> Recipe:
+    """The draft as a `Recipe`. An error names the line, or the override, that holds the mistake."""
     try:
-        return _check(draft.content, draft.folder_of)
+        return _check_content(draft.content, draft.folder_of)
     except KeyedError as error:
         raise ZooError(f"{draft.origin(error.keys)}: {error}") from error
 
 
 @contextmanager
-def _at(*keys: str | int) -> Iterator[None]:
+def _errors_at(*keys: str | int) -> Iterator[None]:
+    """Mark an error with the recipe keys that it is about, so that its line can be found."""
     try:
         yield
     except ZooError as error:
         raise KeyedError(str(error), (*keys, *getattr(error, "keys", ()))) from error
 
 
-def _fields(kind: type, given: Mapping[str, Any] | None, owner: str) -> Spec:
+def _check_fields(kind: type, given: Mapping[str, Any] | None, owner: str) -> Spec:
     return check_options(inspect.signature(kind).parameters, given or {}, owner)
 
 
-def _check(content: Mapping[str, Any], folder_of: Callable[[str], Path]) -> Recipe:
+def _check_content(content: Mapping[str, Any], folder_of: Callable[[str], Path]) -> Recipe:
     if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
         raise KeyedError(
             f"This affect-zoo reads recipes up to format {FORMAT_VERSION}. Upgrade it.", ("format_version",)
         )
-    fields = _fields(Recipe, content, "recipe")
+    fields = _check_fields(Recipe, content, "recipe")
     for key in ("dataset", "test_dataset"):
-        with _at(key):
-            fields[key] = _datasets(fields[key], folder_of(key)) if fields[key] or key == "dataset" else None
+        with _errors_at(key):
+            fields[key] = _check_datasets(fields[key], folder_of(key)) if fields[key] or key == "dataset" else None
     for key, registry in (("model", MODELS), ("adapter", ADAPTERS), ("protocol", PROTOCOLS)):
-        with _at(key):
+        with _errors_at(key):
             absent = key == "adapter" and fields[key] in (None, "none", {"name": "none"})
-            fields[key] = None if absent else _named(registry, fields[key])
-    with _at("signals"):
+            fields[key] = None if absent else _check_component(registry, fields[key])
+    with _errors_at("signals"):
         _check_signals(fields["signals"])
-    with _at("pipeline"):
+    with _errors_at("pipeline"):
         fields["pipeline"] = check_steps(fields["pipeline"])
         Pipeline(fields["signals"], fields["pipeline"]).check()
-    with _at("training"):
-        fields["training"] = _fields(TrainingSettings, fields["training"], "training block")
-    with _at("card"):
-        fields["card"] = _fields(Card, fields["card"], "card")
+    with _errors_at("training"):
+        fields["training"] = _check_fields(TrainingSettings, fields["training"], "training block")
+    with _errors_at("card"):
+        fields["card"] = _check_fields(Card, fields["card"], "card")
     return Recipe(**fields)
 
 
@@ -133,35 +140,35 @@ def as_spec(given: Any, kind: str) -> Spec:
     return spec
 
 
-def _named(registry: Registry, given: Any) -> Spec:
+def _check_component(registry: Registry, given: Any) -> Spec:
     name, options = split_name(as_spec(given, registry.kind))
-    with _at("name"):
+    with _errors_at("name"):
         parameters = registry.parameters(name)
     spec = {"name": name, **check_options(parameters, options, f"{registry.kind} {name}")}
     if registry is MODELS and MODELS[name].traits.wraps_base:
-        with _at("base"):
-            spec["base"] = _named(registry, spec["base"])
+        with _errors_at("base"):
+            spec["base"] = _check_component(registry, spec["base"])
     return spec
 
 
-def _datasets(given: Any, folder: Path) -> Spec | list[Spec]:
+def _check_datasets(given: Any, folder: Path) -> Spec | list[Spec]:
     if isinstance(given, list) and given:
         specs = []
         for position, entry in enumerate(given):
-            with _at(position):
-                specs.append(_dataset(entry, folder))
+            with _errors_at(position):
+                specs.append(_check_dataset(entry, folder))
         return specs
-    return _dataset(given, folder)
+    return _check_dataset(given, folder)
 
 
-def _dataset(given: Any, folder: Path) -> Spec:
+def _check_dataset(given: Any, folder: Path) -> Spec:
     spec = dict(as_spec(given, "dataset"))
     classes = check_value(dict[str, str | None], spec.pop("classes", None) or {}, "classes", "dataset")
     if is_manifest(spec["name"]):
         path = (folder / Path(spec["name"].replace("\\", "/")).expanduser()).absolute()
-        spec = _named(DATASETS, {**spec, "name": "manifest"}) | {"name": str(path)}
+        spec = _check_component(DATASETS, {**spec, "name": "manifest"}) | {"name": str(path)}
     else:
-        spec = _named(DATASETS, spec)
+        spec = _check_component(DATASETS, spec)
     return spec | ({"classes": classes} if classes else {})
 
 
@@ -177,12 +184,12 @@ def _check_signals(signals: list[str]) -> None:
 def check_steps(given: list[Any]) -> list[Spec]:
     steps = []
     for position, step in enumerate(given):
-        with _at(position):
+        with _errors_at(position):
             step = {step: {}} if isinstance(step, str) else step
             if not isinstance(step, dict) or len(step) != 1 or not isinstance(next(iter(step.values())), dict | None):
                 raise ZooError(f"{step!r} is not a step. Write it like window: {{length_s: 30, hop_s: 7.5}}.")
             [(name, options)] = step.items()
-            with _at(name):
+            with _errors_at(name):
                 steps.append({name: check_options(STEPS.parameters(name), options or {}, f"step {name}")})
     if problem := Pipeline((), steps).misplaced():
         raise KeyedError(problem[1], (problem[0],))

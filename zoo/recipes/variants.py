@@ -9,83 +9,75 @@ from pathlib import Path
 from typing import Any
 
 from zoo.core.errors import ZooError
-from zoo.core.progress import log
-from zoo.core.registry import Registry
-from zoo.datasets import DATASETS, is_manifest
-from zoo.evaluation import PROTOCOLS
-from zoo.models import MODELS
-from zoo.pipeline import STEPS
 from zoo.recipes.draft import Draft, find_recipe
-from zoo.recipes.recipe import Recipe, check
+from zoo.recipes.overrides import apply_overrides
+from zoo.recipes.quick import shrink_recipe
+from zoo.recipes.recipe import Recipe, check_recipe
 
 RecipeSource = str | Path | Mapping[str, Any]
-Choice = dict[str, Any]
+Choice = dict[str, Any]  # one point of a grid, such as {"model.c": 0.1}
 _MAX_VARIANTS = 2000
-_QUICK_BUDGET = {"steps": 20, "adapt_steps": 5, "calibration_groups": 2}
 
 
 def load_variants(
     recipe: RecipeSource, overrides: Sequence[str] = (), *, quick: bool = False, **flags: str | Path | None
 ) -> list[tuple[Choice, Recipe]]:
-    """Each point of the grid with its recipe; without a grid, one with an empty choice.
+    """Each point of the recipe's grid, with its checked recipe. Without a grid there is one, with an empty choice.
 
-    `flags` name another dataset, protocol, model or adapter. What a flag or an override sets, the grid leaves be.
+    `flags` name another dataset, protocol, model or adapter. The grid does not vary what a flag or an override sets.
     """
-    draft = Draft(deepcopy(dict(recipe))) if isinstance(recipe, Mapping) else Draft.read(find_recipe(recipe))
-    draft.content.setdefault("protocol", Recipe.protocol)  # so that its options can be overridden
-    given = {key: str(name) for key, name in flags.items() if name is not None}
-    replaced = {*given, *(assignment.partition("=")[0].removesuffix(".name") for assignment in overrides)}
-    for block, about in (("card", {"dataset", "model"}), ("published", {"model"})):
-        if replaced & about:  # it would describe something else
-            draft.content.pop(block, None)
-    for key, name in given.items():
-        _swap(draft, key, name)
-    for assignment in overrides:
-        draft.override(assignment)
+    draft = _read_draft(recipe)
+    fixed = apply_overrides(draft, overrides, {key: str(name) for key, name in flags.items() if name is not None})
     if quick:
         draft.content["quick"] = True
-    fixed = [*given, *(assignment.partition("=")[0] for assignment in overrides)]
-    if given.get("dataset") == "simulated":
-        fixed.append("test_dataset")
-    grid, variants = draft.content.pop("grid", None), []
-    points = choices(grid, draft.origin(("grid",)), fixed, quick := bool(draft.content.get("quick")))
-    if (
-        len(points) * len(choices(draft.content.get("select"), draft.origin(("select",)), (), quick))
-        > 10 * _MAX_VARIANTS
-    ):
+    return [(choice, _resolve_variant(draft, choice, overrides)) for choice in _pop_grid(draft, fixed)]
+
+
+def _read_draft(recipe: RecipeSource) -> Draft:
+    draft = Draft(deepcopy(dict(recipe))) if isinstance(recipe, Mapping) else Draft.read(find_recipe(recipe))
+    draft.content.setdefault("protocol", Recipe.protocol)  # so that its options can be overridden
+    return draft
+
+
+def _pop_grid(draft: Draft, fixed: Sequence[str]) -> list[Choice]:
+    """Take the grid out of the draft, and return its points."""
+    quick = bool(draft.content.get("quick"))
+    points = _expand_grid(draft.content.pop("grid", None), draft.origin(("grid",)), fixed, quick)
+    selected = _expand_grid(draft.content.get("select"), draft.origin(("select",)), quick=quick)
+    if len(points) * len(selected) > 10 * _MAX_VARIANTS:
         raise ZooError(f"{draft.source}: grid and select give over {10 * _MAX_VARIANTS:,} models. List fewer values.")
-    for choice in points:
-        chosen = _chosen(draft, choice, "grid")
-        for assignment in overrides:  # of one option, where the grid has set the whole block anew
-            if assignment.startswith(tuple(f"{key}." for key in choice)):
-                chosen.override(assignment)
-        variants.append((choice, _finish(chosen)))
-    return variants
+    return points
+
+
+def _resolve_variant(draft: Draft, choice: Choice, overrides: Sequence[str]) -> Recipe:
+    draft = _with_choice(draft, choice, "grid")
+    for assignment in overrides:  # again, where the grid has replaced the whole block that holds the option
+        if assignment.startswith(tuple(f"{key}." for key in choice)):
+            draft.override(assignment)
+    recipe = check_recipe(draft)
+    candidates(recipe, draft.origin(("select",)))  # so that a mistake in select is found before any work
+    return shrink_recipe(recipe) if recipe.quick else recipe
 
 
 def load_recipe(recipe: RecipeSource, overrides: Sequence[str] = (), **flags: Any) -> Recipe:
-    """For the commands that make one model."""
+    """Like `load_variants`, for the commands that make one model: a grid is refused."""
     variants = load_variants(recipe, overrides, **flags)
     if len(variants) > 1:
         raise ZooError(f"The recipe has a grid of {len(variants)} variants, but this trains one. Add grid=null.")
     return variants[0][1]
 
 
-def candidates(recipe: Recipe) -> list[tuple[Choice, Recipe]]:
-    """The recipes among which `select` chooses, inside each training fold."""
-    return _candidates(recipe, "select")
-
-
-def _candidates(recipe: Recipe, origin: str) -> list[tuple[Choice, Recipe]]:
+def candidates(recipe: Recipe, origin: str = "select") -> list[tuple[Choice, Recipe]]:
+    """The recipes among which `select` chooses inside each training fold; without `select`, the recipe itself."""
     draft = Draft(asdict(replace(recipe, select=None)), origins={("select",): origin})
-    found = choices(recipe.select, origin, quick=recipe.quick)
+    found = _expand_grid(recipe.select, origin, quick=recipe.quick)
     for key in {key for choice in found for key in choice}:
         if key.partition(".")[0] not in ("model", "adapter", "training"):
             raise ZooError(f"{origin}: select varies the model, adapter or training, not {key}. Put that in grid.")
-    return [(choice, check(_chosen(draft, choice, "select"))) for choice in found]
+    return [(choice, check_recipe(_with_choice(draft, choice, "select"))) for choice in found]
 
 
-def choices(grid: Any, origin: str, fixed: Sequence[str] = (), quick: bool = False) -> list[Choice]:
+def _expand_grid(grid: Any, origin: str, fixed: Sequence[str] = (), quick: bool = False) -> list[Choice]:
     """A block ``{key: [values]}`` stands for every combination; a list of blocks, for one block after another."""
     found: list[Choice] = []
     for block in grid if isinstance(grid, list) and grid else [grid or {}]:
@@ -103,57 +95,8 @@ def choices(grid: Any, origin: str, fixed: Sequence[str] = (), quick: bool = Fal
     return found
 
 
-def _chosen(draft: Draft, choice: Choice, key: str) -> Draft:
+def _with_choice(draft: Draft, choice: Choice, key: str) -> Draft:
     chosen = draft.copy()
     for dotted, value in choice.items():
         chosen.set(dotted, value, f"{draft.origin((key,))} ({dotted})")
     return chosen
-
-
-def _finish(draft: Draft) -> Recipe:
-    recipe = check(draft)
-    _candidates(recipe, draft.origin(("select",)))
-    if not recipe.quick:
-        return recipe
-    training = asdict(recipe.settings)
-    training["steps"] = training["steps"] or _QUICK_BUDGET["steps"]
-    training |= {key: min(training[key], most) for key, most in _QUICK_BUDGET.items() if training[key]}
-    protocol = recipe.protocol | {key: 2 for key in ("groups", "k") if recipe.protocol.get(key)}
-    model = _quickened(MODELS, recipe.model["name"], recipe.model)
-    steps = []
-    for name, options in (pair for step in recipe.pipeline for pair in step.items()):
-        if STEPS[name].traits.skipped_when_quick:
-            log.warning("--quick leaves out %s.", name)
-        else:
-            steps.append({name: _quickened(STEPS, name, options)})
-    return replace(recipe, training=training, protocol=protocol, model=model, pipeline=steps)
-
-
-def _quickened(registry: Registry, name: str, options: Choice) -> Choice:
-    small = registry[name].traits.quick or {}
-    if changed := [f"{key} {value}" for key, value in small.items() if options[key] != value]:
-        log.warning("--quick runs %s with %s.", name, ", ".join(changed))
-    if registry is MODELS and MODELS[name].traits.wraps_base:
-        small = small | {"base": _quickened(registry, options["base"]["name"], options["base"])}
-    return options | small
-
-
-def _swap(draft: Draft, key: str, name: str) -> None:
-    """Name another thing, keeping the options that mean the same for it."""
-    old = draft.content.get(key)
-    old = old[0] if isinstance(old, list) and old else old
-    old = old if isinstance(old, dict) else {}
-    shared: dict[str, tuple[Registry, list[str]]]
-    shared = {"dataset": (DATASETS, ["task"]), "protocol": (PROTOCOLS, ["groups", "subjects"])}
-    kept = {}
-    if key == "dataset" and is_manifest(name):
-        name = str(Path(name).expanduser().absolute())
-        kept = {"label": old["label"]} if "label" in old else {}
-    elif old.get("name") == name:
-        kept = old
-    elif key in shared:
-        registry, options = shared[key]
-        kept = {option: old[option] for option in options if option in old and option in registry.parameters(name)}
-    draft.set(key, {**kept, "name": name}, f"--{key}")
-    if key == "dataset" and name == "simulated" and draft.content.get("test_dataset"):
-        draft.set("test_dataset", {**kept, "name": name, "seed": 1}, "--dataset")

@@ -11,7 +11,7 @@ from zoo.analysis.embedding import embed, encodings, neighbour_agreement
 from zoo.commands import options as o
 from zoo.commands.analyse._checkpoint_data import checkpoint_corpus, checkpoint_recipe, sample_rows
 from zoo.commands.outputs import Outputs
-from zoo.inference.pretrained import load_pretrained, parts
+from zoo.inference.pretrained import load_pretrained, unpack
 from zoo.pipeline.joining import conform
 from zoo.reports import text
 from zoo.reports.figures import MAX_LEGEND_ENTRIES, class_colours, drawing, png, shortened
@@ -28,7 +28,7 @@ def embedding(
     plugins: o.Plugins = None,
 ) -> str:
     outputs = Outputs.checked(out, "embedding.csv embedding.png", [Path(dataset or "")])
-    config, fitted = parts(load_pretrained(checkpoint))
+    config, fitted = unpack(load_pretrained(checkpoint))
     corpus = checkpoint_corpus(checkpoint_recipe(config, dataset), config)
     rows = sample_rows(np.flatnonzero(~corpus.windows.blank()), windows, seed)
     features = encodings(fitted, conform(corpus.windows.take(rows), config.inputs, checkpoint))

@@ -13,7 +13,7 @@ from zoo.commands import options as o
 from zoo.commands.analyse._checkpoint_data import MIN_WINDOWS, checkpoint_corpus, checkpoint_recipe, sample_rows
 from zoo.commands.outputs import Outputs
 from zoo.core.errors import ZooError
-from zoo.inference.pretrained import load_pretrained, parts
+from zoo.inference.pretrained import load_pretrained, unpack
 from zoo.models import is_network
 from zoo.pipeline.joining import conform
 from zoo.reports import text
@@ -32,7 +32,7 @@ def layers(
     plugins: o.Plugins = None,
 ) -> str:
     outputs = Outputs.checked(out, "layers.csv layers.png", [Path(dataset or "")])
-    loaded = [(name, *parts(load_pretrained(name))) for name in (first, second)]
+    loaded = [(name, *unpack(load_pretrained(name))) for name in (first, second)]
     for name, config, fitted in loaded:
         if not is_network(fitted.model):
             raise ZooError(f"{name}: its model, {config.model['name']}, has no layers. Give two networks.")

@@ -17,7 +17,7 @@ from zoo.core.recording import Recording
 from zoo.core.windows import Windows
 from zoo.datasets import load_dataset
 from zoo.features.scalp import pixels, placed, positions, topomaps
-from zoo.inference.pretrained import load_pretrained, parts
+from zoo.inference.pretrained import load_pretrained, unpack
 from zoo.pipeline import STEPS
 from zoo.pipeline.joining import conform
 from zoo.pipeline.state import PipelineState
@@ -34,7 +34,7 @@ def saliency(
     plugins: o.Plugins = None,
 ) -> str:
     outputs = Outputs.checked(out, "saliency.csv saliency.png", [Path(dataset or "")])
-    config, fitted = parts(load_pretrained(checkpoint))
+    config, fitted = unpack(load_pretrained(checkpoint))
     recipe = checkpoint_recipe(config, dataset)
     names = recipe.steps.names
     if TOPOMAP not in names:

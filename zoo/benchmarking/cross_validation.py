@@ -1,0 +1,68 @@
+"""Splitting a recipe's data into folds, and running those that have no stored result."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from zoo.benchmarking.corpus import build_corpus
+from zoo.benchmarking.executors import Executor, Failure, in_process
+from zoo.benchmarking.fitting import check_classes
+from zoo.benchmarking.folds import load_result, run_fold, save_result
+from zoo.benchmarking.job import Job, create_job, logging_options
+from zoo.benchmarking.results import FAILURES, METRICS, Run, summarise
+from zoo.core.errors import ZooError
+from zoo.core.files import digest, write_text
+from zoo.core.progress import log, progress
+from zoo.evaluation.protocols import Fold, make_folds
+from zoo.recipes.recipe import Recipe
+
+
+def plan_folds(recipe: Recipe, out: Path, executor: Executor, logger: str | None = None) -> tuple[Job, list[Fold]]:
+    """Build the corpus and split it. Whatever can be refused before training is refused here."""
+    logging = logging_options(recipe, out, logger)
+    if recipe.settings.devices * recipe.settings.nodes > 1:
+        raise ZooError(
+            "A fold trains on one device. Set training.devices=1, and spread folds with --jobs or --scheduler."
+        )
+    corpus = build_corpus(recipe, with_targets=recipe.protocol["name"] == "transfer")
+    job = create_job(corpus, recipe, logging, remote=executor is not in_process)
+    folds = make_folds(corpus.table, recipe.protocol, recipe.seed)
+    for fold in folds:
+        check_classes(corpus, fold)
+    return job, folds
+
+
+def run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) -> Run:
+    """Score all folds. Each result is saved under ``out/folds`` as it arrives, and is not computed again."""
+    key = job.key
+    paths = [out / "folds" / f"{digest([key, fold.name])}.npz" for fold in folds]
+    results = {i: result for i, path in enumerate(paths) if (result := load_result(path))}
+    missing, failures = [i for i in range(len(folds)) if i not in results], {}
+    if results:
+        log.info("%d of %d folds are already done.", len(results), len(folds))
+    with progress("Folds", len(missing)) as advance:
+        for position, result in executor(run_fold, job, [folds[i] for i in missing]) if missing else ():
+            i = missing[position]
+            if isinstance(result, Failure):
+                failures[folds[i].name] = result
+            else:
+                save_result(paths[i], result)
+                results[i] = result
+            advance()
+    if failures:
+        _report_failures(failures, len(folds), out)
+    (out / FAILURES).unlink(missing_ok=True)
+    return summarise(out.name, job, folds, [results[i] for i in range(len(folds))])
+
+
+def _report_failures(failures: dict[str, Failure], total: int, out: Path) -> None:
+    """Write the tracebacks to a file, and raise an error that lists the folds by cause."""
+    write_text(out / FAILURES, "\n".join(f"Fold {name}\n{failure.trace}" for name, failure in failures.items()))
+    causes: dict[str, list[str]] = {}
+    for name, failure in failures.items():
+        causes.setdefault(failure.message, []).append(name)
+    earlier = f"The report and the scores in {out} are those of an earlier run. " * (out / METRICS).exists()
+    raise ZooError(
+        f"{len(failures)} of {total} folds failed. Any others are saved, and the same command reruns only "
+        f"these. {earlier}Details: {out / FAILURES}\n"
+        + "\n".join(f"  {', '.join(names)}: {message}" for message, names in causes.items())
+    )

@@ -1,0 +1,56 @@
+"""The model for a checkpoint: a recipe trained on all its data, and the config that describes it."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+
+from zoo import __version__
+from zoo.benchmarking.corpus import Corpus, build_corpus
+from zoo.benchmarking.fitting import Trained, train_on
+from zoo.benchmarking.job import Job
+from zoo.core.progress import log
+from zoo.inference.config import Calibration, Config, TrainingData
+from zoo.models import MODELS
+from zoo.models.fitted import FittedModel
+from zoo.recipes.recipe import Card, Recipe
+from zoo.recipes.variants import candidates
+
+
+def training_corpus(recipe: Recipe) -> Corpus:
+    corpus = build_corpus(recipe)
+    counts = ", ".join(f"{count} {label}" for label, count in corpus.table.label.value_counts(sort=False).items())
+    log.info("Training on %d windows of %d subjects: %s.", len(corpus.table), corpus.table.person.nunique(), counts)
+    return corpus
+
+
+def train_on_all(job: Job, start: FittedModel | None = None) -> Trained:
+    return train_on(job.corpus, job.recipe, np.ones(len(job.corpus.table), bool), job.recipe.seed, job.logging, start)
+
+
+def with_resuming(job: Job, folder: Path, key: str) -> Job:
+    """The job with its logs in `folder`. A network without an adapter also saves each epoch there, and resumes."""
+    resume = None if any(one.adapter for _, one in candidates(job.recipe)) else folder / f"{key}.ckpt"
+    return replace(job, logging=replace(job.logging, logs=folder / "logs", resume=resume, bar=True))
+
+
+def checkpoint_config(recipe: Recipe, corpus: Corpus, temperature: float = 1.0) -> Config:
+    settings, shares = recipe.settings, corpus.table.label.value_counts(normalize=True)
+    prior = {name: 1 / len(shares) if settings.class_weights == "balanced" else shares[name] for name in corpus.classes}
+    # Only the signals that the training data had, and of two alternatives only those that it used.
+    signals = ["|".join(name for name in entry.split("|") if name in corpus.units) for entry in recipe.signals]
+    return Config(
+        zoo_version=__version__,
+        model=recipe.model,
+        signals=[entry for entry in signals if entry],
+        units=corpus.units,
+        signals_optional=settings.signal_dropout > 0 or MODELS[recipe.model["name"]].traits.signals_optional,
+        pipeline=recipe.pipeline,
+        inputs=corpus.windows.specs,
+        classes=corpus.classes,
+        calibration=Calibration(temperature=temperature, fitted=bool(settings.calibration_groups), class_prior=prior),
+        uses=recipe.uses,
+        training_data=[TrainingData(**source) for source in corpus.sources],
+        licence=Card(**recipe.card or {}).licence,
+        recipe=asdict(recipe),
+    )

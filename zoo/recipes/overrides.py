@@ -1,0 +1,44 @@
+"""Applying flags such as ``--model`` and ``key=value`` overrides to a recipe."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from zoo.core.registry import Registry
+from zoo.datasets import DATASETS, is_manifest
+from zoo.evaluation import PROTOCOLS
+from zoo.recipes.draft import Draft
+
+
+def apply_overrides(draft: Draft, overrides: Sequence[str], flags: Mapping[str, str]) -> list[str]:
+    """Change the draft, by the flags first. Returns the dotted keys that were set."""
+    keys = [*flags, *(assignment.partition("=")[0] for assignment in overrides)]
+    replaced = {key.removesuffix(".name") for key in keys}
+    for block, describes in (("card", {"dataset", "model"}), ("published", {"model"})):
+        if replaced & describes:  # the block would describe something else
+            draft.content.pop(block, None)
+    for key, name in flags.items():
+        _apply_flag(draft, key, name)
+    for assignment in overrides:
+        draft.override(assignment)
+    return [*keys, "test_dataset"] if flags.get("dataset") == "simulated" else keys
+
+
+def _apply_flag(draft: Draft, key: str, name: str) -> None:
+    """Replace the dataset, protocol, model or adapter, and keep the options that also apply to the new one."""
+    old = draft.content.get(key)
+    old = old[0] if isinstance(old, list) and old else old
+    old = old if isinstance(old, dict) else {}
+    shared: dict[str, tuple[Registry, list[str]]]
+    shared = {"dataset": (DATASETS, ["task"]), "protocol": (PROTOCOLS, ["groups", "subjects"])}
+    kept = {}
+    if key == "dataset" and is_manifest(name):
+        name = str(Path(name).expanduser().absolute())
+        kept = {"label": old["label"]} if "label" in old else {}
+    elif old.get("name") == name:
+        kept = old
+    elif key in shared:
+        registry, options = shared[key]
+        kept = {option: old[option] for option in options if option in old and option in registry.parameters(name)}
+    draft.set(key, {**kept, "name": name}, f"--{key}")
+    if key == "dataset" and name == "simulated" and draft.content.get("test_dataset"):
+        draft.set("test_dataset", {**kept, "name": name, "seed": 1}, "--dataset")

@@ -22,6 +22,7 @@ def test_the_demo_needs_nothing_and_says_that_it_is_simulated(cli, tmp_path):
     ("command", "heavy"),
     [
         ("--help", "numpy torch pandas pydantic"),
+        ("analyse --help", "numpy torch pandas pydantic"),
         ("inspect", "torch pandas scipy"),
         ("predict", "lightning sklearn scipy matplotlib"),
     ],
@@ -29,7 +30,9 @@ def test_the_demo_needs_nothing_and_says_that_it_is_simulated(cli, tmp_path):
 def test_a_command_imports_only_what_it_needs(command, heavy, e4, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")  # in passing: µS must not crash such a console
     program = "import atexit, sys, zoo.cli; atexit.register(lambda: print(*sys.modules)); zoo.cli.main()"
-    ran = subprocess.run([sys.executable, "-c", program, command, e4], capture_output=True, text=True, check=True)
+    ran = subprocess.run(
+        [sys.executable, "-c", program, *command.split(), e4], capture_output=True, text=True, check=True
+    )
     assert not set(heavy.split()) & set(ran.stdout.splitlines()[-1].split())
     assert not ran.stderr
 

@@ -30,7 +30,7 @@ _MELS, _SPEECH_MELS = 40, slice(4, 30)  # about 250 to 4000 Hz
 
 
 @dataclass(frozen=True, eq=False)
-class Sound:
+class AudioFrames:
     """Short frames of a whole soundtrack: mel power at 50 Hz, K-weighted power at 10 Hz, pitch classes at 5 Hz."""
 
     mel: np.ndarray
@@ -56,7 +56,7 @@ class Sound:
         return dict(zip(AUDIO_CUES, map(float, values), strict=True)) | {"key": key}
 
 
-def listen(pieces: Iterable[np.ndarray]) -> Sound | None:
+def analyse_audio(pieces: Iterable[np.ndarray]) -> AudioFrames | None:
     """From ``(channels, samples)`` pieces of whole seconds at 48 kHz; None if there are none."""
     parts, state = [], None
     for piece in pieces:
@@ -65,7 +65,7 @@ def listen(pieces: Iterable[np.ndarray]) -> Sound | None:
         weighted, state = signal.sosfilt(_K_WEIGHTING, piece, zi=state)
         power, mono = _framed((weighted**2).sum(axis=0), _POWER_HZ).mean(axis=1), piece.mean(axis=0)
         parts.append((_spectra(mono, _MEL_HZ) ** 2 @ mels, power, _peaks(_spectra(mono, _CHROMA_HZ)) @ pitches))
-    return Sound(*map(np.concatenate, zip(*parts, strict=True))) if parts else None
+    return AudioFrames(*map(np.concatenate, zip(*parts, strict=True))) if parts else None
 
 
 def _framed(samples: np.ndarray, frame_hz: int) -> np.ndarray:

@@ -113,7 +113,7 @@ def find_hotspots(samples: pd.DataFrame, settings: Settings = METHODS["shift"], 
     observed = kernel @ stressed.astype(np.float32)
 
     def simulated() -> Iterator[Block]:
-        move = _scatter if settings.method == "published" else _rotate
+        move = _random_permutations if settings.method == "published" else _circular_shifts
         return _densities(kernel, grid.cell, move(stress, outing, np.random.default_rng(seed)), settings.simulations)
 
     total, mean = kernel @ counts, kernel @ np.bincount(grid.cell, expected)
@@ -143,7 +143,7 @@ def _cells_to_test(grid: Grid, counts: np.ndarray, settings: Settings) -> tuple[
     return tested, kernel[tested]
 
 
-def _rotate(stress: np.ndarray, outing: np.ndarray, rng: np.random.Generator) -> Draw:
+def _circular_shifts(stress: np.ndarray, outing: np.ndarray, rng: np.random.Generator) -> Draw:
     lengths, at = np.bincount(outing), np.flatnonzero(stress)
     own, each = outing[at], np.bincount(outing[at], minlength=len(lengths))
     length, end = lengths[own], lengths.cumsum()[own]
@@ -155,7 +155,7 @@ def _rotate(stress: np.ndarray, outing: np.ndarray, rng: np.random.Generator) ->
     return lambda count: [draw() for _ in range(count)]
 
 
-def _scatter(stress: np.ndarray, outing: np.ndarray, rng: np.random.Generator) -> Draw:
+def _random_permutations(stress: np.ndarray, outing: np.ndarray, rng: np.random.Generator) -> Draw:
     outings = np.split(stress, np.bincount(outing).cumsum()[:-1])
 
     def draw(count: int) -> list[np.ndarray]:

@@ -30,12 +30,12 @@ def route_profile(
     reference = reference or sorted(walks, key=lambda name: np.ptp(walks[name].time_s))[(len(walks) - 1) // 2]
     if reference not in walks:
         raise unknown_name("walk", reference, walks)
-    guides = {name: _guide(_stretched(name, walk, align), align) for name, walk in walks.items()}
+    guides = {name: _alignment_features(_resample_walk(name, walk, align), align) for name, walk in walks.items()}
     route_s = (np.arange(_STEPS) + 0.5) * REFERENCE_S / _STEPS
     weights, warps = np.zeros((_STEPS, len(features))), []
     for name, walk in walks.items():
         on_route, own = warp(guides[reference], guides[name]).T
-        values = _stretched(name, walk, features)
+        values = _resample_walk(name, walk, features)
         # From 0 to 1 within each walk: a weight cannot be negative, and no one's level should outweigh the rest.
         values = (values - values.min(axis=0)) / np.where(_varies(values), np.ptp(values, axis=0), np.inf)
         # The mean and not the sum, or a place would weigh more for being walked slowly.
@@ -50,7 +50,7 @@ def route_profile(
     profile = pd.DataFrame(density / np.where(area > 0, area, np.nan), columns=list(features))
     profile.insert(0, "route_s", points)
     if set(POSITION) <= set(align):
-        for column, values in zip(POSITION, _stretched(reference, walks[reference], POSITION).T, strict=True):
+        for column, values in zip(POSITION, _resample_walk(reference, walks[reference], POSITION).T, strict=True):
             profile[column] = np.interp(points, route_s, values)
     return profile, pd.concat(warps, ignore_index=True)
 
@@ -71,7 +71,7 @@ def warp(reference: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.array(path[::-1]) - 1
 
 
-def _stretched(name: str, walk: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
+def _resample_walk(name: str, walk: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
     """``(steps, columns)``: the mean over each equal part of the walk, with gaps bridged."""
     fine = max(1, -(-len(walk) // _STEPS))
     time_s = walk.time_s.min() + (np.arange(_STEPS * fine) + 0.5) / (_STEPS * fine) * np.ptp(walk.time_s)
@@ -91,7 +91,7 @@ def _varies(values: np.ndarray) -> np.ndarray:
     return np.ptp(values, axis=0) > 1e-9 * np.abs(values).max(axis=0)
 
 
-def _guide(values: np.ndarray, columns: Sequence[str]) -> np.ndarray:
+def _alignment_features(values: np.ndarray, columns: Sequence[str]) -> np.ndarray:
     """What is compared: positions in metres, or else each column standardised within the walk."""
     if set(POSITION) <= set(columns):
         return on_sphere(*(values[:, list(columns).index(name)] for name in POSITION))

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.analysis.audio_cues import AUDIO_CUES, listen
-from zoo.analysis.visual_cues import VISUAL_CUES, WIDTH, watch
+from zoo.analysis.audio_cues import AUDIO_CUES, analyse_audio
+from zoo.analysis.visual_cues import VISUAL_CUES, WIDTH, analyse_frames
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.io import media
@@ -27,7 +27,7 @@ def stimulus_cues(video: Path, *, length_s: float = 15.0, hop_s: float = 1.0) ->
         (time_s, frame.to_ndarray(format="rgb24", width=WIDTH, height=max(2, WIDTH * frame.height // frame.width)))
         for time_s, frame in media.frames(video)
     )
-    tracks = {"pictures": watch(small), "sound": listen(media.audio_chunks(video, 10))}
+    tracks = {"pictures": analyse_frames(small), "sound": analyse_audio(media.audio_chunks(video, 10))}
     present = [track for track in tracks.values() if track]
     # Tracks end a frame or two apart.
     duration_s = max((track.duration_s for track in present), default=0) + 0.05

@@ -43,7 +43,7 @@ def clean_fixes(fixes: pd.DataFrame, where: object, dropped: Counter[str]) -> pd
     if not len(fixes):
         raise ZooError(f"{where}: has no usable fix ({causes(own) or 'it is empty'}). Check the export.")
     outing = fixes.groupby(keys, observed=True).ngroup().to_numpy() if keys else np.zeros(len(fixes))
-    jumped = _jumped(on_sphere(fixes.lat.to_numpy(), fixes.lon.to_numpy()), fixes.time_s.to_numpy(), outing)
+    jumped = _find_jumps(on_sphere(fixes.lat.to_numpy(), fixes.lon.to_numpy()), fixes.time_s.to_numpy(), outing)
     if jumped.mean() > 0.4:
         raise ZooError(
             f"{where}: {jumped.sum()} of {len(fixes)} fixes come {JUMP}. "
@@ -64,7 +64,7 @@ def causes(dropped: Counter[str]) -> str:
     return ", ".join(f"{count} {cause}" for cause, count in dropped.most_common())
 
 
-def _jumped(points: np.ndarray, time_s: np.ndarray, outing: np.ndarray) -> np.ndarray:
+def _find_jumps(points: np.ndarray, time_s: np.ndarray, outing: np.ndarray) -> np.ndarray:
     """Tracks are cut at their jumps. Outwards from the longest piece, a short one must be within reach of the last."""
 
     def too_far(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -108,12 +108,12 @@ def join_tracks(
         candidates = named or [key for key in tracks if key[1] not in names]
         own = [key for key in candidates if _shared_s(spans[key], span) > 0]
         if not own:
-            missed.append(_no_overlap(name, span, {key: spans[key] for key in candidates}))
+            missed.append(_no_overlap_message(name, span, {key: spans[key] for key in candidates}))
             continue
         for pair in combinations(own, 2):
             if _shared_s(spans[pair[0]], spans[pair[1]], span) > _HANDOVER_S:
                 raise ZooError(
-                    f"{name}: both {' and '.join(map(_called, pair))} cover its time. Say whose each "
+                    f"{name}: both {' and '.join(map(_track_name, pair))} cover its time. Say whose each "
                     f"is: name the file after the recording, as in {name}.gpx, or add a recording column to a CSV."
                 )
         for key in own if not named else ():
@@ -129,7 +129,7 @@ def join_tracks(
     for key, users in borrowed.items():
         for (one, first), (other, second) in combinations(users, 2):
             if _shared_s(first, second, spans[key]) > _HANDOVER_S:
-                log.warning("%s and %s both take %s, as if they went together.", one, other, _called(key))
+                log.warning("%s and %s both take %s, as if they went together.", one, other, _track_name(key))
                 break
     samples = pd.concat(joined, ignore_index=True)
     if (unused := sum(map(len, tracks.values())) - len(samples)) > 0:
@@ -145,11 +145,13 @@ def _shared_s(*spans: tuple[float, float]) -> float:
     return min(end for _, end in spans) - max(start for start, _ in spans)
 
 
-def _called(key: tuple[str, str]) -> str:
+def _track_name(key: tuple[str, str]) -> str:
     return key[0] if key[1] in key[0] else f"{key[0]} ({key[1]})"
 
 
-def _no_overlap(name: str, span: tuple[float, float], spans: Mapping[tuple[str, str], tuple[float, float]]) -> str:
+def _no_overlap_message(
+    name: str, span: tuple[float, float], spans: Mapping[tuple[str, str], tuple[float, float]]
+) -> str:
     if not spans:
         return f"{name}: every track bears the name of another recording. Add its own."
 
@@ -162,6 +164,6 @@ def _no_overlap(name: str, span: tuple[float, float], spans: Mapping[tuple[str, 
 
     nearest = min(spans, key=lambda key: abs(spans[key][0] - span[0]))
     return (
-        f"{name}: runs from {period(span)}, and overlaps no track. The nearest, {_called(nearest)}, runs from "
+        f"{name}: runs from {period(span)}, and overlaps no track. The nearest, {_track_name(nearest)}, runs from "
         f"{period(spans[nearest])}. If a clock or time zone is wrong, --offset adds seconds to the timelines."
     )

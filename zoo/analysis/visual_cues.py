@@ -20,7 +20,7 @@ _MIN_SHOT_S = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Pictures:
+class VideoFrames:
     """A row for each frame, with its ``time_s``; and the times of the cuts."""
 
     table: pd.DataFrame
@@ -38,7 +38,7 @@ class Pictures:
         return {name: found[name] for name in VISUAL_CUES}
 
 
-def watch(frames: Iterable[tuple[float, np.ndarray]]) -> Pictures | None:
+def analyse_frames(frames: Iterable[tuple[float, np.ndarray]]) -> VideoFrames | None:
     """From times and ``(height, width, 3)`` sRGB bytes; None if there are under two, as in a song with a cover."""
     rows, before = [], None
     for time_s, rgb in frames:
@@ -63,7 +63,7 @@ def watch(frames: Iterable[tuple[float, np.ndarray]]) -> Pictures | None:
     sudden = table.change > np.maximum(3 * median_filter(table.change, 7, mode="mirror"), 0.4 * table.spread).clip(_CUT)
     table.loc[sudden | (table.index == 0), "motion"] = np.nan
     times_s = table.time_s[sudden].to_numpy()
-    return Pictures(table, times_s[np.diff(times_s, prepend=-np.inf) >= _MIN_SHOT_S])
+    return VideoFrames(table, times_s[np.diff(times_s, prepend=-np.inf) >= _MIN_SHOT_S])
 
 
 def _luv(planes: np.ndarray) -> np.ndarray:

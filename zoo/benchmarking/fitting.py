@@ -129,10 +129,7 @@ def _select(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int) -> tup
         return {}, recipe
     cell = cell_columns(recipe.protocol)
     contexts = set(corpus.table.context[train].unique()) - {""}
-    protocol = {
-        "name": "loscocv" if "context" in cell and len(contexts) > 1 else "losocv",
-        "groups": _SELECTION_GROUPS,
-    }
+    protocol = {"name": "loscocv" if "context" in cell and len(contexts) > 1 else "losocv", "groups": _SELECTION_GROUPS}
 
     def score(pair: tuple[Choice, Recipe]) -> float:
         rows, logits = _inner_cross_validation(corpus, pair[1], train, protocol, seed)

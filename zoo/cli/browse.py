@@ -55,23 +55,4 @@ def inspect(
     from zoo.io import read_with
 
     found = read_with(path, o.hints(rate, units, columns)).describe()
-    if as_json:
-        print(json.dumps(found, indent=2))
-        return
-    print(
-        f"{found['format']} recording, {found['duration_s'] / 60:.1f} min, start {found['start_utc'] or 'not stated'}"
-    )
-    rows = [
-        [
-            *(
-                name,
-                f"{signal['rate_hz']:g}",
-                signal["unit"],
-                ",".join(signal["channels"]),
-                str(signal["samples"]),
-            ),
-            *("n/a" if signal["mean"] is None else f"{signal['mean']:.4g}", f"{signal['missing']:.1%}"),
-        ]
-        for name, signal in found["signals"].items()
-    ]
-    print(text.table(["signal", "rate_hz", "unit", "channels", "samples", "mean", "missing"], rows))
+    print(json.dumps(found, indent=2) if as_json else text.recording_summary(found))

@@ -22,10 +22,7 @@ def demo(out: Path) -> dict[str, Any]:
     log.info("3/3 Predicting from the wristband export of a new simulated person")
     write_e4(load_dataset("simulated", subjects=1, seed=1).items[0].load(), out / "simulated-e4")
     _, errors = predict_files(
-        [out / "simulated-e4"],
-        str(out / "checkpoint"),
-        out=out / "timeline.csv",
-        report=out / "timeline.html",
+        [out / "simulated-e4"], str(out / "checkpoint"), out=out / "timeline.csv", report=out / "timeline.html"
     )
     if errors:
         raise errors[0]

@@ -24,12 +24,7 @@ def _load(paths: list[Path] | None) -> None:
 
 Plugins = Annotated[
     list[Path] | None,
-    Option(
-        "--plugin",
-        metavar="FILE.py",
-        callback=_load,
-        help="Register what this file defines. May be repeated.",
-    ),
+    Option("--plugin", metavar="FILE.py", callback=_load, help="Register what this file defines. May be repeated."),
 ]
 Recipe = Annotated[str, Argument(help="A name from zoo list recipes, or a YAML file.")]
 Overrides = Annotated[list[str] | None, Argument(metavar="KEY=VALUE", help="Such as training.epochs=5.")]

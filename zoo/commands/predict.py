@@ -34,10 +34,7 @@ def predict_files(
     with noting_warnings() as notes:
         pretrained, companion = load_pretrained(checkpoint), read_with(baseline, hints) if baseline else None
     check_ignored(pretrained, ignore)
-    notes += [f"Each recording is compared with the baseline {baseline.name}."] if baseline else []
-    if not baseline and "baseline_change" in pipeline_of(config_of(pretrained)).names:
-        notes.append("No --baseline was given. Without one, this checkpoint is often wrong about a whole file.")
-        log.warning("%s", notes[-1])
+    notes += _baseline_notes(pretrained, baseline)
     stems = [path.resolve().stem for path in paths]
     timelines, sections, errors = [], [], []
     for path in track(paths, "Predicting"):
@@ -46,7 +43,7 @@ def predict_files(
                 recording = read_with(path, hints)
                 # Two sessions of one person often have the same name.
                 name = path.as_posix() if stems.count(path.resolve().stem) > 1 else recording.name
-                recording = replace(without(recording, ignore), name=name)
+                recording = replace(drop_signals(recording, ignore), name=name)
                 timelines.append(pretrained.predict(recording, companion))
         except ZooError as error:
             errors.append(error)
@@ -69,13 +66,22 @@ def predict_files(
     return table, errors
 
 
+def _baseline_notes(pretrained: Pretrained, baseline: Path | None) -> list[str]:
+    if baseline:
+        return [f"Each recording is compared with the baseline {baseline.name}."]
+    if "baseline_change" not in pipeline_of(config_of(pretrained)).names:
+        return []
+    log.warning(note := "No --baseline was given. Without one, this checkpoint is often wrong about a whole file.")
+    return [note]
+
+
 def check_ignored(pretrained: Pretrained, ignore: Sequence[str]) -> None:
     for name in ignore:
         if name not in UNITS and name not in config_of(pretrained).units:
             raise unknown_name("signal", name, UNITS)
 
 
-def without(recording: Recording, ignore: Sequence[str]) -> Recording:
+def drop_signals(recording: Recording, ignore: Sequence[str]) -> Recording:
     return replace(recording, signals={name: s for name, s in recording.signals.items() if name not in ignore})
 
 

@@ -32,13 +32,11 @@ def process_file(
     """Write a CSV of features by window, or else of the processed signals by time. `plot` shows before and after."""
     checked = check_steps([_parse_step(step) for step in steps])
     inputs = [file for one in (path, baseline) if one for file in source_files(one)]
-    check_output(out, folder=False, inputs=inputs)
-    if out.suffix.lower() != ".csv":
-        raise ZooError(f"{out}: the output is a CSV table. Give a name that ends in .csv.")
-    if plot:
-        check_output(plot, folder=False, inputs=inputs)
-        if plot.suffix.lower() != ".png":
-            raise ZooError(f"{plot}: the plot is a PNG picture. Give a name that ends in .png.")
+    for output, suffix, kind in ((out, ".csv", "output is a CSV table"), (plot, ".png", "plot is a PNG picture")):
+        if output:
+            check_output(output, folder=False, inputs=inputs)
+            if output.suffix.lower() != suffix:
+                raise ZooError(f"{output}: the {kind}. Give a name that ends in {suffix}.")
     recording = read_with(path, hints)
     pipeline = Pipeline(signals or list(recording.signals), checked)
     if pipeline.cuts and not pipeline.makes_features:

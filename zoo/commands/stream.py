@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.commands.predict import check_ignored, without
+from zoo.commands.predict import check_ignored, drop_signals
 from zoo.core.errors import ZooError, import_extra, unknown_name
 from zoo.core.recording import Recording
 from zoo.inference.lsl import listen, open_inlets, open_outlet
@@ -19,7 +19,7 @@ from zoo.io import read_with
 from zoo.io.hints import Hints, assignments
 
 _OUTLET = "affect-zoo"
-_TICK_S, _UNPACED_CHUNK_S = 0.1, 300.0
+_TICK_S, _FULL_SPEED_CHUNK_S = 0.1, 300.0
 
 
 def stream_lines(
@@ -51,7 +51,7 @@ def stream_lines(
     decisions: Iterator[tuple[pd.DataFrame, float]]
     with open_outlet(outlet or _OUTLET, pretrained.classes) if outlet or not replay else nullcontext() as publish:
         if replay:
-            recording = without(read_with(replay, Hints.parse(rate_hz, units, columns)), ignore)
+            recording = drop_signals(read_with(replay, Hints.parse(rate_hz, units, columns)), ignore)
             recording = recording.crop(0, duration_s or math.inf)
             zero = import_extra("pylsl", "live").local_clock() if publish else 0.0
             decisions = ((rows, zero) for rows in play(pretrained, recording, speed))
@@ -66,7 +66,7 @@ def stream_lines(
 def play(pretrained: Pretrained, recording: Recording, speed: float | None) -> Iterator[pd.DataFrame]:
     """Feed a recording to a stream at `speed` times real time, or else without waiting."""
     stream = Stream(pretrained, recording.signals, recording.name, recording.start_utc)
-    chunk_s, started, decided = _TICK_S * speed if speed else _UNPACED_CHUNK_S, time.monotonic(), False
+    chunk_s, started, decided = _TICK_S * speed if speed else _FULL_SPEED_CHUNK_S, time.monotonic(), False
     for number in range(math.ceil(recording.duration_s / chunk_s)):
         start_s, end_s = np.array([number, number + 1]) * chunk_s
         if speed:

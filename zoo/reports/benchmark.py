@@ -51,10 +51,7 @@ def _subjects(metrics: Metrics) -> bytes:
 
 
 def _confusion(metrics: Metrics) -> bytes:
-    counts, classes = (
-        np.array(metrics["confusion_matrix"]),
-        [shortened(name, 20) for name in metrics["classes"]],
-    )
+    counts, classes = (np.array(metrics["confusion_matrix"]), [shortened(name, 20) for name in metrics["classes"]])
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     side = min(9, 1.8 + 0.6 * len(classes))
     with drawing(side, side + 0.3) as figure:

@@ -46,36 +46,36 @@ def flags(*runs: Metrics) -> list[str]:
     return [warning for key, warning in warnings.items() if any(run[key] for run in runs)]
 
 
-def _few(subjects: int) -> list[str]:
+def _few_subjects_warning(subjects: int) -> list[str]:
     warning = f"With {subjects} subjects the intervals are too narrow, and no paired test can reach p = 0.05."
     return [warning] * (1 < subjects < _FEWEST_SUBJECTS)
 
 
-def _unbeaten(control: str, figures: str) -> str:
+def _control_caveat(control: str, figures: str) -> str:
     if control == "majority":
         return f"shown to beat chance ({figures})."
     return f"shown to beat {CONTROLS[control]} ({figures}), so this data cannot rule out that shortcut."
 
 
 def caveats(metrics: Metrics) -> list[str]:
-    found = flags(metrics) + _few(metrics["subjects"])
+    found = flags(metrics) + _few_subjects_warning(metrics["subjects"])
     if metrics["balanced_accuracy"] is None:
         found.append("No subject was tested on two classes, so there is no score per subject. See the pooled scores.")
     for name, control in metrics["controls"].items():
         if control["matches_model"]:
             scores = f"{figure(metrics['balanced_accuracy'])} against {figure(control['balanced_accuracy'])}"
-            found.append(f"The model is not {_unbeaten(name, scores)}")
+            found.append(f"The model is not {_control_caveat(name, scores)}")
     return found
 
 
 def shared_caveats(runs: list[Metrics]) -> list[str]:
     """`caveats` for runs side by side."""
-    found = flags(*runs) + _few(max(run["subjects"] for run in runs))
+    found = flags(*runs) + _few_subjects_warning(max(run["subjects"] for run in runs))
     for name in CONTROLS:
         if matched := [run for run in runs if run["controls"].get(name, {}).get("matches_model")]:
             which = "" if len(matched) == len(runs) else f" of [{', '.join(run['label'] for run in matched)}]"
             best = max(run["controls"][name]["balanced_accuracy"] for run in matched)
-            found.append(f"No run{which} is {_unbeaten(name, f'up to {figure(best)}')}")
+            found.append(f"No run{which} is {_control_caveat(name, f'up to {figure(best)}')}")
     return found
 
 
@@ -107,13 +107,7 @@ def table(header: list[str], rows: list[list[str]]) -> str:
 
 
 def run_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
-    header = [
-        "run",
-        "balanced accuracy (95% interval)",
-        "protocol",
-        "used of test person",
-        "on training windows",
-    ]
+    header = ["run", "balanced accuracy (95% interval)", "protocol", "used of test person", "on training windows"]
     return header, [
         [
             run["label"],
@@ -159,6 +153,16 @@ def board_summary(board: Metrics) -> str:
     tables = [table(*run_rows(board["runs"]))] + [table(*pair_rows(board["tests"]))] * bool(board["tests"])
     shared = f"Scored on the {board['shared_decisions']} decisions that all runs share."
     return "\n".join(["\n\n".join(tables), shared, *shared_caveats(board["runs"])])
+
+
+def recording_summary(found: Metrics) -> str:
+    """`found` comes from `Recording.describe`."""
+    rows = []
+    for name, one in found["signals"].items():
+        values = [str(one["samples"]), "n/a" if one["mean"] is None else f"{one['mean']:.4g}", f"{one['missing']:.1%}"]
+        rows.append([name, f"{one['rate_hz']:g}", one["unit"], ",".join(one["channels"]), *values])
+    top = f"{found['format']} recording, {found['duration_s'] / 60:.1f} min, start {found['start_utc'] or 'not stated'}"
+    return f"{top}\n{table(['signal', 'rate_hz', 'unit', 'channels', 'samples', 'mean', 'missing'], rows)}"
 
 
 def step_name(step: Metrics) -> str:

@@ -74,21 +74,14 @@ def timeline_plot(recording: Recording, timeline: pd.DataFrame, classes: Sequenc
         for name in curves:
             probability = timeline[f"p_{name}"].where(timeline.label != UNKNOWN)
             top.plot(
-                timeline.end_s / 60,
-                probability,
-                color=colours[name],
-                linewidth=1.2,
-                marker="." * (len(timeline) < 30),
+                timeline.end_s / 60, probability, color=colours[name], linewidth=1.2, marker="." * (len(timeline) < 30)
             )
         top.axhline(1 / len(classes), color=GREY, linewidth=0.6)
         top.set(ylim=(0, 1), xlim=(0, recording.duration_s / 60), ylabel="probability")
         for axes, (name, signal) in zip(below, signals, strict=True):
             _draw_signal(axes, name, signal)
         for axes in (top, *below):
-            bands = [
-                (unusable, GREY, 0.3),
-                *((shaded[shaded.label == name], colours[name], 0.16) for name in curves),
-            ]
+            bands = [(unusable, GREY, 0.3), *((shaded[shaded.label == name], colours[name], 0.16) for name in curves)]
             for rows, colour, alpha in bands:
                 bars = (rows[["start_s", "length_s"]] / 60).to_numpy().tolist()
                 axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), color=colour, alpha=alpha, lw=0)

@@ -72,7 +72,7 @@ def saliency(
 
 
 def _electrodes(recipe: Recipe) -> tuple[str, ...]:
-    """Those that the first recording's topomaps are drawn from."""
+    """The electrodes from which the first recording's topomaps are drawn."""
     spec = dict(recipe.dataset[0] if isinstance(recipe.dataset, list) else recipe.dataset)
     spec.pop("classes", None)
     chosen = [step["electrodes"].get("names") for step in recipe.pipeline if "electrodes" in step]
@@ -93,14 +93,8 @@ def _saliency_plot(saliency: pd.DataFrame) -> bytes:
             axes.add_patch(Circle((0, 0), 1, fill=False))
             axes.plot([-0.1, 0, 0.1], [1, 1.1, 1], color="black", linewidth=1)
             for name, at, value in zip(names, positions(names), own.saliency, strict=True):
-                axes.text(
-                    *at,
-                    name,
-                    ha="center",
-                    va="center",
-                    fontsize=7,
-                    color="white" if abs(value) > 0.7 * top else "black",
-                )
+                colour = "white" if abs(value) > 0.7 * top else "black"
+                axes.text(*at, name, ha="center", va="center", fontsize=7, color=colour)
             axes.set(title=shortened(str(label)), xlim=(-1.1, 1.1), ylim=(-1.1, 1.15))
             axes.set_axis_off()
         figure.colorbar(image, ax=figure.axes, label="fall in log odds when occluded", shrink=0.8)

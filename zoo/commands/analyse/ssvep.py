@@ -66,6 +66,10 @@ def ssvep(
     trials["detected_hz"] = np.where(scored, np.array(candidates)[np.nan_to_num(scores).argmax(axis=1)], np.nan)
     table = trials.assign(**{f"score_{hz:g}": column for hz, column in zip(candidates, scores.T, strict=True)})
     outputs.write({"ssvep.csv": table, "ssvep.png": _ssvep_plot(trials, scores, candidates)})
+    return _summary(trials, candidates, events)
+
+
+def _summary(trials: pd.DataFrame, candidates: Sequence[float], events: Path | None) -> str:
     summary = f"{len(trials)} trials: " + ", ".join(
         f"{(trials.detected_hz == hz).sum()} at {hz:g} Hz" for hz in candidates
     )

@@ -64,7 +64,7 @@ def hotspots(
         log.warning("%s", note)
     found = find_hotspots(samples, settings, seed=seed)
     summary, overview = _summary(found, samples), hotspot_map(found)
-    method = asdict(settings) | {
+    about = asdict(settings) | {
         "seed": seed,
         "cells_tested": found.tested,
         "samples": len(samples),
@@ -72,7 +72,7 @@ def hotspots(
     }
     outputs.write(
         {
-            "hotspots.geojson": json.dumps(found.geojson() | {"analysis": method}) + "\n",
+            "hotspots.geojson": json.dumps(found.geojson() | {"analysis": about}) + "\n",
             "hotspots.csv": found.table,
             "map.png": overview,
             "map.html": hotspot_page(found, overview, summary, notes),

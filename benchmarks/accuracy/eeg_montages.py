@@ -28,7 +28,7 @@ def measure() -> dict:
         fitted = fitted or train_on(corpus, recipe, odd, recipe.seed, LoggingOptions()).for_target(None)
         windows, table = corpus.windows.take(~odd), corpus.table[~odd]
         frames = windows.inputs["features"]
-        changes = [feature.startswith("change_") for feature in frames.spec.names]
+        changes = [feature.is_change for feature in frames.spec.features]
         alone = replace(windows, inputs={"features": replace(frames, data=np.where(changes, np.nan, frames.data))})
         scores[name] = {"electrodes": sites}
         for mode, tested in (("alone", alone), ("baseline", windows)):

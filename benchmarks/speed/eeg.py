@@ -9,9 +9,9 @@ from scipy.stats import gaussian_kde
 from threadpoolctl import threadpool_limits
 
 import zoo
-from zoo.features import scalp
-from zoo.features.bands import BANDS, band_power
-from zoo.features.entropy import conditional_entropy
+from zoo.features.eeg import scalp
+from zoo.features.eeg.bands import BANDS, band_power
+from zoo.features.eeg.entropy import conditional_entropy
 
 SIZE, IMAGES, PLAIN_IMAGES, PLAIN_PAIRS, ROUNDS = 224, 60, 10, 4, 3
 

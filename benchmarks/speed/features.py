@@ -8,7 +8,7 @@ import pandas as pd
 
 import zoo
 from zoo.core.recording import Recording
-from zoo.features.wrist import wrist_features
+from zoo.features.sets import wrist_features
 
 ENDS_S = np.arange(30, 3600.1, 7.5)
 # Ours, NeuroKit2's, and the lowest rank correlation over the windows that counts as agreeing. The two find beats
@@ -66,7 +66,9 @@ def measure() -> dict[str, Any]:
     for _ in range(3):
         for _ in range(5):
             started = time.process_time()
-            ours = pd.DataFrame(wrist_features(recording, ENDS_S - 30, ENDS_S))
+            ours = pd.DataFrame(wrist_features(recording, ENDS_S - 30, ENDS_S)).rename(
+                columns=lambda feature: feature.name
+            )
             ours_s.append(time.process_time() - started)
         started = time.process_time()
         theirs = with_neurokit(recording)

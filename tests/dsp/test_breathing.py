@@ -31,6 +31,7 @@ def test_deep_breaths_are_the_outliers():
 def test_the_eleven_features_of_a_sine():
     wave = 2 * np.sin(2 * np.pi * np.arange(4000) / 400)  # a breath every 4 s, at 100 Hz
     found = breath_features(wave, 100, find_breaths(wave), np.array([500]), np.array([2101]))
+    found = {feature.name: values for feature, values in found.items()}
     expected = {"integral_above": 32 / np.pi, "integral_below": 32 / np.pi, "line_length": 32}
     for name, height in (("peak", 2), ("trough", -2)):
         expected |= {f"{name}_height_mean": height, f"{name}_interval_mean": 4}

@@ -7,9 +7,9 @@ from scipy.stats import gaussian_kde
 
 from zoo import ZooError
 from zoo.core.electrodes import EMOTIV_EPOC, TEN_TWENTY
-from zoo.features import scalp
-from zoo.features.bands import BANDS, TAPERED_SHARE, band_covariance, band_power, log_covariance
-from zoo.features.entropy import conditional_entropy
+from zoo.features.eeg import scalp
+from zoo.features.eeg.bands import BANDS, TAPERED_SHARE, band_covariance, band_power, log_covariance
+from zoo.features.eeg.entropy import conditional_entropy
 from zoo.features.spectrogram import spectrogram_image
 
 EDGES = list(BANDS.values())

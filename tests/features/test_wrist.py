@@ -4,13 +4,13 @@ import pytest
 from helpers import changed, only, simulated
 
 from zoo.core.recording import Recording, Signal
-from zoo.features.wrist import wrist_features
+from zoo.features.sets import wrist_features
 
 ENDS = np.arange(45, 700, 7.5)
 
 
 def table(recording, ends=ENDS):
-    return pd.DataFrame(wrist_features(recording, ends - 30, ends))
+    return pd.DataFrame(wrist_features(recording, ends - 30, ends)).rename(columns=lambda feature: feature.name)
 
 
 def test_pulse_and_responses_follow_the_planted_ones():

@@ -26,13 +26,15 @@ def edit_config(folder, **fields):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"format_version": 2}, "format version 2.*Upgrade"),
+        ({"format_version": 3}, "format version 3.*Upgrade"),
         ({"classes": ["a", "b", "c"]}, "misshapen"),
         ({"model": {"name": "mlp", "hidden": [64]}}, "extra"),
         ({"model": {"name": "someone_elses"}}, "--plugin"),
         ({"pipeline": [{"windo": {}}]}, "Did you mean 'window'"),
         ({"scaling": {"mean": {"features": [0]}, "sd": {}, "weight": None, "bias": None}}, "does not fit"),
         ({"inputs": 3}, "damaged"),
+        ({"inputs": 3, "format_version": 1}, "damaged"),
+        ({"inputs": {"x": {"channels": 1, "samples": 1, "rate_hz": None, "names": [], "kind": "signal"}}}, "damaged"),
     ],
 )
 def test_a_config_that_does_not_fit_is_refused_by_name(copy, fields, cause):

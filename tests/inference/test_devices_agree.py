@@ -7,7 +7,7 @@ from exports import write_avro, write_edf, write_shimmer, write_table, write_xdf
 from helpers import SMALL, changed, only, simulated
 
 import zoo
-from zoo.features.wrist import wrist_features
+from zoo.features.sets import wrist_features
 from zoo.pipeline.run import Pipeline
 
 UNIX = 1_700_000_000
@@ -92,7 +92,9 @@ def test_a_smooth_signal_sampled_at_any_rate_gives_the_same_features(rate_hz):
         eda = 3 + t / 300 + (0.4 * (np.exp(-since / 4) - np.exp(-since / 1)) * (1 - np.exp(-since))).sum(axis=0)
         signals = {"eda": zoo.Signal(eda, rate_hz), "temp": zoo.Signal(33 + np.sin(t / 50) / 5, rate_hz)}
         ends = np.arange(90, 300, 7.5)
-        return pd.DataFrame(wrist_features(zoo.Recording(signals), ends - 60, ends))
+        return pd.DataFrame(wrist_features(zoo.Recording(signals), ends - 60, ends)).rename(
+            columns=lambda feature: feature.name
+        )
 
     differences = (features(rate_hz) - features(4)).abs()
     assert (differences < 0.03).all(axis=None)
@@ -102,7 +104,7 @@ def test_a_smooth_signal_sampled_at_any_rate_gives_the_same_features(rate_hz):
 def test_a_minute_of_eda_without_a_response_is_answered(wearer):
     noise = np.random.default_rng(0).normal(0, 0.0005, wearer["eda"].samples)
     quiet = changed(wearer, "eda", lambda x, t: 2 - t / 2000 + noise)
-    features = wrist_features(quiet, np.array([120.0]), np.array([180.0]))
+    features = {one.name: x for one, x in wrist_features(quiet, np.array([120.0]), np.array([180.0])).items()}
     assert features["eda_responses_per_min"] == 0 and np.isfinite(list(features.values())).all()
     found = zoo.load_pretrained("wrist-stress").predict(quiet)
     assert found.p_stress.notna().all() and found.quality.iloc[-1] == "ok"

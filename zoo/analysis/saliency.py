@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 
 from zoo.core.progress import track
 from zoo.core.windows import Frames, Windows, image_size
-from zoo.features.scalp import topomaps
+from zoo.features.eeg.scalp import topomaps
 
 TOPOMAP = "topomap"
 
@@ -26,7 +26,6 @@ def scalp_saliency(
     Its part of the picture is replaced by that of the mean picture, with the classes weighted equally.
     """
     size = image_size(windows.inputs[TOPOMAP].spec)
-    assert size
     pictures = windows.inputs[TOPOMAP][:].reshape(len(windows), -1, size, size)
     mean = np.mean([pictures[labels == label].mean(axis=0) for label in np.unique(labels)], axis=0)
 

@@ -20,7 +20,7 @@ from zoo.benchmarking.fitting import derive_seed, models_by_target, train_on
 from zoo.benchmarking.job import Job, code_digest
 from zoo.core.errors import ZooError
 from zoo.core.files import atomic
-from zoo.core.windows import CHANGE, FEATURES, Frames, Windows
+from zoo.core.windows import FEATURES, Frames, Windows, compares_with_baseline
 from zoo.evaluation.controls import control_predictions
 from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.protocols import Fold
@@ -74,7 +74,7 @@ def _predict(job: Job, fold: Fold) -> Result:
     rows, per_target, accuracies = [], [], []
     for target, fitted in models_by_target(corpus, trained, fold.test):
         windows = corpus.windows.take(target)
-        optional = job.recipe.settings.signal_dropout or CHANGE in signal_groups(windows.specs)
+        optional = job.recipe.settings.signal_dropout or compares_with_baseline(windows.specs)
         subsets = _signal_subsets(windows) if optional else ()
         knocked = _knocked_out(windows, seed) if MODELS[job.recipe.model["name"]].traits.signals_optional else ()
         per_target.append(
@@ -109,7 +109,7 @@ def _knocked_out(windows: Windows, seed: int) -> Iterator[tuple[float, Windows]]
     frames = windows.inputs[FEATURES]
     values, owned = frames[:][..., 0], np.array([own[FEATURES] for own in signal_groups(windows.specs).values()])
     for share, gone in knockouts(~np.isnan(values) @ owned.T, seed):
-        fewer = Frames.of_features(np.where(gone @ owned, np.nan, values), frames.spec.names)
+        fewer = Frames.of_features(np.where(gone @ owned, np.nan, values), frames.spec.features)
         yield share, replace(windows, inputs={FEATURES: fewer})
 
 

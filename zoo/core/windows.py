@@ -3,45 +3,110 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from zoo.core.errors import ZooError, unknown_name
+from zoo.core.features import CHANGE, Feature, pack_features, unpack_features
+
 FEATURES = "features"
-# The input, or the first word of the features, that compares the wearer with their baseline, if there is one.
-CHANGE = "change"
 RGB = ("red", "green", "blue")
+Kind = Literal["signal", "features", "image"]
 Rows = np.ndarray | slice
 
 
 @dataclass(frozen=True)
 class Input:
-    """The shape of one model input. Features are `channels` values with one sample and no rate.
+    """The shape and meaning of one model input, which a model gets as ``(batch, channels, samples)``.
 
-    An image has the channels `RGB`, no rate, and its square of pixels, row by row, as the samples.
+    Attributes:
+        names: The name of each channel.
+        kind: A ``signal`` has a rate. ``features`` are `channels` values with one sample and no rate. An ``image``
+            has three colour channels, no rate, and its square of pixels, row by row, as the samples.
+        features: For named features, a `Feature` that describes each channel.
+
+    If `kind` or `features` is left out, it is inferred from the rate and the names.
     """
 
     channels: int
     samples: int
     rate_hz: float | None
     names: tuple[str, ...] = ()
+    _: KW_ONLY
+    kind: Kind | None = None
+    features: tuple[Feature, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        if self.kind not in (None, *get_args(Kind)):
+            raise unknown_name("kind of input", str(self.kind), get_args(Kind))
+        if self.kind and (self.kind == "signal") == (self.rate_hz is None):
+            raise ZooError(
+                f"An input of kind {self.kind} cannot have rate_hz={self.rate_hz}. Only signals have a rate."
+            )
+        if self.features and not self.names:
+            object.__setattr__(self, "names", tuple(feature.name for feature in self.features))
+        kind, features = _infer_from_names(self)
+        object.__setattr__(self, "kind", kind)
+        object.__setattr__(self, "features", features)
 
 
-def image_size(spec: Input) -> int | None:
-    """The side of an image in pixels; None for any other input."""
-    return math.isqrt(spec.samples) if spec.rate_hz is None and spec.names == RGB else None
+def _infer_from_names(spec: Input) -> tuple[Kind, tuple[Feature, ...]]:
+    """The kind and features of an input, with whatever it does not state read from its names.
+
+    This is the only place that reads meaning from a name. Inputs built by hand and format 1 checkpoints need it.
+    """
+    kind = spec.kind or ("signal" if spec.rate_hz is not None else "image" if spec.names == RGB else "features")
+    stated, features = {feature.name: feature for feature in spec.features}, []
+    for name in spec.names if kind == "features" else ():
+        if name in stated:
+            features.append(stated[name])
+            continue
+        horizon, plain = re.search(r"_(\d+\.?\d*|\.\d+)s$", name), re.sub(f"^({CHANGE}_)+", "", name)
+        feature = Feature(
+            plain.partition("_")[0],
+            name[: horizon.start()] if horizon else name,
+            horizon_s=float(horizon[1]) if horizon else None,
+            is_change=plain != name,
+            electrodes=tuple(plain.split("_", 2)[-1].split("|")) if plain.startswith("eeg_") else (),
+            whole_montage=plain.startswith("eeg_cov-"),
+        )
+        features.append(feature)
+    return kind, tuple(features)
 
 
-def feature_stem(name: str) -> str:
-    """``pulse_bpm`` for itself, and for its forms over the last seconds, such as ``pulse_bpm_15s``."""
-    return re.sub(r"_[\d.]+s$", "", name)
+def feature_input(features: Sequence[Feature]) -> Input:
+    """The input that holds these features."""
+    return Input(len(features), 1, None, kind="features", features=tuple(features))
+
+
+def image_size(spec: Input) -> int:
+    """The side of an image input, in pixels."""
+    return math.isqrt(spec.samples)
+
+
+def compares_with_baseline(inputs: Mapping[str, Input]) -> bool:
+    """Whether any input is a change from the wearer's baseline."""
+    return CHANGE in inputs or any(feature.is_change for spec in inputs.values() for feature in spec.features)
+
+
+def input_to_json(spec: Input) -> dict[str, Any]:
+    """The form in which checkpoints and the cache store an `Input`."""
+    fields = {key: value for key, value in vars(spec).items() if key != "features"} | {"names": list(spec.names)}
+    return fields | {"features": pack_features(spec.features)} if spec.features else fields
 
 
 def parse_input(fields: Mapping[str, Any]) -> Input:
-    """An `Input` from its JSON form."""
-    return Input(fields["channels"], fields["samples"], fields["rate_hz"], tuple(fields["names"]))
+    """An `Input` from the output of `input_to_json`."""
+    names = tuple(fields["names"])
+    features = (
+        tuple(Feature(**one) for one in unpack_features(fields["features"], names)) if "features" in fields else ()
+    )
+    return Input(
+        fields["channels"], fields["samples"], fields["rate_hz"], names, kind=fields["kind"], features=features
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,16 +122,19 @@ class Frames:
     lengths: np.ndarray | None = None
 
     @classmethod
-    def of_features(cls, values: np.ndarray, names: Sequence[str]) -> "Frames":
-        """From a ``(windows, features)`` matrix."""
-        return cls(values.astype(np.float32), np.arange(len(values)), Input(len(names), 1, None, tuple(names)))
+    def of_features(cls, values: np.ndarray, features: Sequence[Feature | str]) -> "Frames":
+        """From a ``(windows, features)`` matrix. Each column has a `Feature`, or only a name."""
+        names = tuple(one if isinstance(one, str) else one.name for one in features)
+        stated = tuple(one for one in features if isinstance(one, Feature))
+        spec = Input(len(names), 1, None, names, kind="features", features=stated)
+        return cls(values.astype(np.float32), np.arange(len(values)), spec)
 
     @classmethod
     def of_images(cls, images: np.ndarray) -> "Frames":
         """From ``(windows, 3, size, size)``."""
         pixels = images.shape[-1] ** 2
         data = np.moveaxis(images, 1, -1).reshape(-1, len(RGB)).astype(np.float32, copy=False)
-        return cls(data, np.arange(len(images)) * pixels, Input(len(RGB), pixels, None, RGB))
+        return cls(data, np.arange(len(images)) * pixels, Input(len(RGB), pixels, None, RGB, kind="image"))
 
     def __getitem__(self, rows: Rows) -> np.ndarray:
         """A copy of some windows, shaped ``(rows, channels, samples)``."""
@@ -102,6 +170,11 @@ class Windows:
 
     def __len__(self) -> int:
         return len(self.end_s)
+
+    @property
+    def times_s(self) -> tuple[np.ndarray, np.ndarray]:
+        """`start_s` and `end_s`."""
+        return self.start_s, self.end_s
 
     @property
     def specs(self) -> dict[str, Input]:

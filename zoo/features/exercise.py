@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from zoo.core.recording import UNITS, Signal
 from zoo.dsp.filters import fir_bandpass, smooth
-from zoo.features.traces import hold_short_gaps, on_grid
+from zoo.features.channels import hold_short_gaps, on_grid
 
 _SPAN_S = 30
 HISTORY_S = _SPAN_S + 6
@@ -30,11 +30,11 @@ def exercising(acc: Signal, end_s: np.ndarray) -> np.ndarray:
     traces[0, np.isnan(envelope) & (np.arange(acc.samples) >= 2 * _DELAY_S * _RATE_HZ)] = np.nan  # a gap is no pause
     spans = sliding_window_view(np.pad(traces, ((0, 0), (size, size))), size, axis=1)
     last = np.clip(acc.index(end_s - (1 - 1e-5) / _RATE_HZ), 0, acc.samples + size)
-    return np.concatenate([_judge(spans[:, last[i : i + _BLOCK]]) for i in range(0, len(last), _BLOCK)])
+    return np.concatenate([_is_exercise(spans[:, last[i : i + _BLOCK]]) for i in range(0, len(last), _BLOCK)])
 
 
 def accelerometer_problem(acc: Signal, duration_s: float) -> str | None:
-    """Why `exercising` cannot see a recording, or a good part of it."""
+    """Why this accelerometer cannot show exercise in much of the recording, or None if it can."""
     if acc.unit != UNITS["acc"]:
         return "has no known unit"
     known = hold_short_gaps("acc", acc).data
@@ -44,7 +44,7 @@ def accelerometer_problem(acc: Signal, duration_s: float) -> str | None:
     return "never changes" if known.size and not np.ptp(known, axis=1).any() else None
 
 
-def _judge(spans: np.ndarray) -> np.ndarray:
+def _is_exercise(spans: np.ndarray) -> np.ndarray:
     enough = np.count_nonzero(~np.isnan(spans[0]), axis=-1) >= _FEWEST_S * _RATE_HZ
     percentile = np.nanpercentile if np.isnan(spans[0]).any() else np.percentile  # which is much quicker
     sustained = percentile(np.where(enough[:, None], spans[0], 0), 10, axis=-1)

@@ -1,8 +1,11 @@
 """Distances and areas in a face, from the usual 68 landmarks (Siddharth 2020, 5.2.4, whose list is not published)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from zoo.core.landmarks import LANDMARKS
+from zoo.core.recording import Signal
 
 # The study's 49 points: neither the jaw line nor the inner corners of the mouth.
 _USED = [point for point in range(17, LANDMARKS) if point not in (60, 64)]
@@ -62,9 +65,16 @@ def face_geometry(points: np.ndarray) -> dict[str, np.ndarray]:
     return lengths | areas
 
 
-def over_frames(values: np.ndarray) -> dict[str, np.ndarray]:
-    """The mean, 95th percentile and SD of ``(frames, measures)``, over the frames in which a face was found."""
-    found = values[~np.isnan(values).any(axis=1)]
-    if not len(found):
-        found = np.full((1, values.shape[1]), np.nan)
-    return {"mean": found.mean(axis=0), "p95": np.percentile(found, 95, axis=0), "sd": found.std(axis=0)}
+def summarise_frames(
+    video: Signal, values: np.ndarray, names: Sequence[str], start_s: np.ndarray, end_s: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The mean, 95th percentile and SD of ``(frames, names)`` in each window, over the frames that show a face."""
+    rows = []
+    for first, last in np.clip(video.index(np.array([start_s, end_s])), 0, None).T:
+        found = values[max(0, min(first, last - 1)) : last]  # a window between two frames takes the one before it
+        found = found[~np.isnan(found).any(axis=1)]
+        found = found if len(found) else np.full((1, len(names)), np.nan)
+        rows.append(np.concatenate([found.mean(axis=0), np.percentile(found, 95, axis=0), found.std(axis=0)]))
+    return dict(
+        zip((f"{name}_{kind}" for kind in ("mean", "p95", "sd") for name in names), np.array(rows).T, strict=True)
+    )

@@ -2,16 +2,17 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
 
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
-from zoo.core.windows import Input
+from zoo.core.features import unpack_features
+from zoo.core.windows import Input, input_to_json
 from zoo.io.decoding import read_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class _Strict(BaseModel):
@@ -44,6 +45,17 @@ class TrainingData(_Strict):
     windows: int
 
 
+def _unpack_input(stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        return stored
+    if stored["kind"] == "features" and stored["names"]:
+        return stored | {"features": list(unpack_features(stored["features"], stored["names"]))}
+    return stored
+
+
+StoredInput = Annotated[Input, BeforeValidator(_unpack_input), PlainSerializer(input_to_json)]
+
+
 class Config(_Strict):
     """Everything but the weights. `units` are those of the signals that the model was trained on."""
 
@@ -54,7 +66,7 @@ class Config(_Strict):
     units: dict[str, str]
     signals_optional: bool
     pipeline: list[dict[str, dict[str, Any]]]
-    inputs: dict[str, Input]
+    inputs: dict[str, StoredInput]
     classes: list[str] = Field(min_length=2)
     calibration: Calibration
     uses: str
@@ -68,17 +80,26 @@ class Config(_Strict):
     scaling: Scaling | None = None
 
 
+def _from_format_1(fields: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 stored only the names of an input's channels, from which `Input` infers its kind and features."""
+    inputs = {name: Input(**spec | {"names": tuple(spec.get("names", ()))}) for name, spec in fields["inputs"].items()}
+    return fields | {"format_version": 2, "inputs": {name: input_to_json(spec) for name, spec in inputs.items()}}
+
+
 def read_config(path: Path) -> Config:
+    """Read a config of any format up to the present one, as the present one."""
+    text = read_text(path)
     try:
-        fields = json.loads(read_text(path))
-        if (version := fields["format_version"]) > FORMAT_VERSION:
-            raise ZooError(
-                f"{path}: has format version {version}, and this affect-zoo reads up to {FORMAT_VERSION}. Upgrade it."
-            )
-        return Config.model_validate(fields)
+        fields = json.loads(text)
+        if (version := fields["format_version"]) <= FORMAT_VERSION:
+            return Config.model_validate(_from_format_1(fields) if version < 2 else fields)
     except ValidationError as error:
         first = error.errors()[0]
         cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
+    except (ZooError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         cause = repr(error)
+    else:
+        raise ZooError(
+            f"{path}: has format version {version}, and this affect-zoo reads up to {FORMAT_VERSION}. Upgrade it."
+        )
     raise ZooError(f"{path}: is damaged, or is not a zoo checkpoint ({cause}). Copy or train it again.")

@@ -14,11 +14,11 @@ from zoo.core.windows import Frames, Input, Windows
 from zoo.dsp.breathing import breathing_wave, find_breaths
 from zoo.dsp.statistics import span_count
 from zoo.features import breathing
-from zoo.features.traces import on_grid
+from zoo.features.channels import on_grid
 from zoo.io.tables.rows import read_table
 from zoo.pipeline import register_step
+from zoo.pipeline.eda import PARTS, SparseParts, with_parts
 from zoo.pipeline.sensors import find_signal, require_unit
-from zoo.pipeline.skin import PARTS, SparseParts, with_parts
 from zoo.pipeline.state import PipelineState
 from zoo.pipeline.windowing import LABEL_START, TooShortError
 
@@ -44,7 +44,7 @@ def breath_windows(state: PipelineState, breaths: Several = 5) -> PipelineState:
     if not len(ends):
         raise TooShortError(f"Its PPG shows no {breaths} breaths in a row. Give a longer recording with a pulse.")
     first, last = found.peaks[ends - breaths + 1], found.peaks[ends] + 1
-    spec = Input(1, round((breaths - 1) * _LONGEST_BREATH_S * _WAVE_HZ) + 1, _WAVE_HZ, wave.channels)
+    spec = Input(1, round((breaths - 1) * _LONGEST_BREATH_S * _WAVE_HZ) + 1, _WAVE_HZ, wave.channels, kind="signal")
     data = np.pad(wave.data.T, ((0, spec.samples), (0, 0)), constant_values=np.nan)
     start_s, end_s = wave.start_s + first / _WAVE_HZ, wave.start_s + last / _WAVE_HZ
     windows = Windows(start_s, end_s, {"resp": Frames(data, first, spec, last - first)}, {LABEL_START: end_s})
@@ -55,10 +55,7 @@ def breath_windows(state: PipelineState, breaths: Several = 5) -> PipelineState:
 def breath_features(state: PipelineState) -> PipelineState:
     """Lee's 11 features of the breathing in the PPG: its areas, length, and peaks' and troughs' heights and timing."""
     wave = _wave(state)
-    values, spans = (
-        wave.data[0].astype(np.float64),
-        (wave.index(state.windows.start_s), wave.index(state.windows.end_s)),
-    )
+    values, spans = wave.data[0].astype(np.float64), map(wave.index, state.windows.times_s)
     return state.with_features(breathing.breath_features(values, _WAVE_HZ, find_breaths(values), *spans))
 
 

@@ -13,7 +13,7 @@ from zoo.core.errors import ZooError
 from zoo.core.files import atomic, cache_home, digest, file_digest, source_digest
 from zoo.core.progress import log, noting_warnings
 from zoo.core.recording import Recording
-from zoo.core.windows import Frames, Windows, parse_input
+from zoo.core.windows import Frames, Windows, input_to_json, parse_input
 from zoo.datasets.dataset import Item
 from zoo.features.motion import motion_features
 from zoo.pipeline import STEPS
@@ -95,7 +95,7 @@ def _save(processed: Processed, warnings: list[str], path: Path) -> None:
     for name, frames in windows.inputs.items():
         parts = {"data": frames.data, "starts": frames.starts, "lengths": frames.lengths}
         arrays |= {f"{part}:{name}": values for part, values in parts.items() if values is not None}
-    specs = {name: asdict(spec) for name, spec in windows.specs.items()}
+    specs = {name: input_to_json(spec) for name, spec in windows.specs.items()}
     about = {key: value for key, value in vars(processed).items() if key != "windows"}
     arrays["about"] = np.array(json.dumps([specs, about, warnings]))
     with atomic(path) as scratch:

@@ -10,7 +10,7 @@ from zoo.core.errors import ZooError, unknown_name
 from zoo.core.recording import UNITLESS, UNITS, Signal
 from zoo.dsp.filters import butterworth
 from zoo.dsp.gaps import bridge_short
-from zoo.features.traces import on_grid
+from zoo.features.channels import on_grid
 from zoo.pipeline import Options, register_step
 from zoo.pipeline.state import PipelineState
 

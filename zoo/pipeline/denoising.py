@@ -1,4 +1,4 @@
-"""Steps that clean EEG, PPG and EMG. Each runs the function of its name in `zoo.dsp`, and looks ahead."""
+"""Steps that clean EEG, PPG and EMG with the functions of `zoo.dsp`. They look ahead, so they cannot stream."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -97,18 +97,3 @@ def wavelet_ica(state: PipelineState, threshold: Positive = 1.0) -> PipelineStat
 def asr(state: PipelineState, cutoff: Positive = 20.0) -> PipelineState:
     """Rebuild bursts in the EEG by artifact subspace reconstruction. Needs the eeg extra."""
     return apply_to_signal(state, "eeg", dsp.asr, cutoff=cutoff)
-
-
-@register_step("emg_envelope", on="signals")
-def emg_envelope(state: PipelineState, length_s: Positive = 0.39) -> PipelineState:
-    """Replace the EMG by its moving root mean square."""
-    return apply_to_signal(state, "emg", dsp.emg_envelope, length_s=length_s)
-
-
-@register_step("stride_frequency", on="windows", makes_features=True, signal="emg")
-def stride_frequency(state: PipelineState) -> PipelineState:
-    """Strides per second in each window, from each channel of the raw EMG."""
-    emg, spans = state.recording["emg"], zip(state.windows.start_s, state.windows.end_s, strict=True)
-    found = np.array([dsp.stride_frequency(emg.crop(*span).data, emg.rate_hz) for span in spans])
-    names = ["stride_hz"] if len(emg.channels) == 1 else [f"stride_hz_{channel}" for channel in emg.channels]
-    return state.with_features(dict(zip(names, found.T, strict=True)))

@@ -1,15 +1,14 @@
 """Steps that find and describe a face. Without its signal, those that describe do nothing."""
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from zoo.core.errors import ZooError, import_extra
+from zoo.core.features import features_of
 from zoo.core.landmarks import LANDMARK_CHANNELS, LANDMARKS
-from zoo.core.recording import Signal
 from zoo.features import embedding, face
 from zoo.models.layers import backbones
 from zoo.pipeline import register_step
@@ -46,21 +45,6 @@ def face_landmarks(state: PipelineState, model: str) -> PipelineState:
     return state.with_signals({"face": replace(pictures, data=data, unit="px", channels=LANDMARK_CHANNELS)})
 
 
-def _summarised(
-    state: PipelineState, like: Signal, values: np.ndarray, group: str, names: Sequence[str]
-) -> PipelineState:
-    """`values` is ``(frames, measures)``. A window between two frames takes the one before it."""
-    first, last = np.clip(like.index(np.array([state.windows.start_s, state.windows.end_s])), 0, None)
-    summaries: list[Mapping[str, np.ndarray]] = [
-        face.over_frames(values[max(0, min(a, b - 1)) : b]) for a, b in zip(first, last, strict=True)
-    ]
-    features: dict[str, np.ndarray] = {}
-    for kind in summaries[0]:
-        columns = np.array([summary[kind] for summary in summaries]).T
-        features |= {f"{group}_{name}_{kind}": column for name, column in zip(names, columns, strict=True)}
-    return state.with_features(features)
-
-
 @register_step("face_geometry", on="windows", makes_features=True, signal="face")
 def face_geometry(state: PipelineState) -> PipelineState:
     """The mean, 95th percentile and SD of 30 distances and areas in the face, relative to its size."""
@@ -69,7 +53,9 @@ def face_geometry(state: PipelineState) -> PipelineState:
         raise ZooError(f"Its face has no {missing[0]}. Give the 68 landmarks as x_0 to x_67 and y_0 to y_67.")
     rows = [signal.channels.index(name) for name in LANDMARK_CHANNELS]
     measures = face.face_geometry(signal.data[rows].reshape(2, LANDMARKS, -1).T)
-    return _summarised(state, signal, np.column_stack(list(measures.values())), "face", list(measures))
+    values = np.column_stack(list(measures.values()))
+    summary = face.summarise_frames(signal, values, list(measures), *state.windows.times_s)
+    return state.with_features(features_of("face", summary))
 
 
 @register_step(
@@ -84,4 +70,5 @@ def face_embedding(
     """The mean, 95th percentile and SD of a frozen timm backbone's embeddings of a video's face_image."""
     signal = state.recording["face_image"]
     values = embedding.embed(signal.data.T.reshape(signal.samples, 3, -1), backbone, weights, input_size)
-    return _summarised(state, signal, values, "face-embedding", [str(i) for i in range(values.shape[1])])
+    summary = face.summarise_frames(signal, values, [str(i) for i in range(values.shape[1])], *state.windows.times_s)
+    return state.with_features(features_of("face-embedding", summary))

@@ -9,14 +9,14 @@ from annotated_types import Interval
 
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
-from zoo.core.windows import image_size
+from zoo.core.features import features_of
 from zoo.features import embedding
-from zoo.features.bands import BANDS
-from zoo.features.scalp import topomaps
+from zoo.features.eeg.bands import BANDS
+from zoo.features.eeg.scalp import topomaps
 from zoo.features.spectrogram import spectrogram_image
 from zoo.models.layers import backbones
 from zoo.pipeline import register_step
-from zoo.pipeline.eeg import on_scalp, powers
+from zoo.pipeline.eeg import band_powers, on_scalp
 from zoo.pipeline.state import PipelineState
 
 Size = Annotated[int, Interval(ge=8, le=1024)]
@@ -41,7 +41,7 @@ def topomap(
     if "eeg" not in state.recording:
         return state
     eeg, (low, high) = on_scalp(state), _LOG_POWER_RANGE
-    values = powers(state, eeg, bands)
+    values = band_powers(state, eeg, bands)
     images = topomaps(values if scale == "maximum" else (np.log10(values) - low) / (high - low), eeg.channels, size)
     if scale == "maximum":
         images /= images.max(axis=(1, 2, 3), keepdims=True)
@@ -78,12 +78,12 @@ def embed(
 
     Pictures are resized to `input_size`, by default the one that the backbone was trained on.
     """
-    images = {name: frames for name, frames in state.windows.inputs.items() if image_size(frames.spec)}
+    images = {name: frames for name, frames in state.windows.inputs.items() if frames.spec.kind == "image"}
     if not images and any(name in state.recording for name in ("eeg", *_HIGH_HZ)):
         raise ZooError("embed finds no picture. Put a topomap or spectrogram step before it.")
     others = {name: frames for name, frames in state.windows.inputs.items() if name not in images}
     state = state.with_windows(replace(state.windows, inputs=others))
     for name, frames in images.items():
         values = embedding.embed(frames[:], backbone, weights, input_size)
-        state = state.with_features({f"{name}_{i}": column for i, column in enumerate(values.T)})
+        state = state.with_features(features_of(name, {str(i): column for i, column in enumerate(values.T)}))
     return state

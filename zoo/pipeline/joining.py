@@ -7,7 +7,8 @@ import numpy as np
 
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
-from zoo.core.windows import FEATURES, Frames, Input, Windows
+from zoo.core.features import Feature
+from zoo.core.windows import Frames, Input, Windows, feature_input
 
 
 def conform(windows: Windows, specs: Mapping[str, Input], name: str) -> Windows:
@@ -16,16 +17,16 @@ def conform(windows: Windows, specs: Mapping[str, Input], name: str) -> Windows:
     for key, spec in specs.items():
         if key not in windows.inputs:
             raise ZooError(f"{name}: has no {key}, which the model needs. Use recordings with the same signals.")
-        inputs[key] = _conform(windows.inputs[key], spec, f"{name}: its {key}", key == FEATURES)
+        inputs[key] = _conform(windows.inputs[key], spec, f"{name}: its {key}")
     return replace(windows, inputs=inputs)
 
 
-def _conform(frames: Frames, spec: Input, what: str, gaps_allowed: bool) -> Frames:
-    have = frames.spec
+def _conform(frames: Frames, spec: Input, what: str) -> Frames:
+    have, gaps_allowed = frames.spec, spec.kind == "features"
     if have.rate_hz != spec.rate_hz:
         raise ZooError(f"{what} is at {have.rate_hz:g} Hz, not {spec.rate_hz:g} Hz. Add a resample step to the recipe.")
     if gaps_allowed:
-        _check_electrodes(have.names, spec.names, what)
+        _check_electrodes(have.features, spec.features, what)
     # A lone channel is the signal itself, whatever the device calls it, unless it is named after a site.
     if gaps_allowed or (have.channels, spec.channels) != (1, 1) or any(map(electrode, spec.names)):
         if not gaps_allowed and (missing := [name for name in spec.names if name not in have.names]):
@@ -42,16 +43,10 @@ def _conform(frames: Frames, spec: Input, what: str, gaps_allowed: bool) -> Fram
     return replace(frames, spec=spec)
 
 
-def _check_electrodes(have: Sequence[str], wanted: Sequence[str], what: str) -> None:
+def _check_electrodes(have: Sequence[Feature], wanted: Sequence[Feature], what: str) -> None:
     """A signal may be absent, but EEG that is there must come from the same sites."""
-    if have == wanted:
-        return
-    found, needed = (
-        {site for name in names if name.startswith("eeg_") for site in name.split("_", 2)[-1].split("|")}
-        for names in (have, wanted)
-    )
-    # Each term of a matrix logarithm depends on every channel.
-    surplus = found - needed if any(name.startswith("eeg_cov-") for name in wanted) else set()
+    found, needed = ({site for feature in side for site in feature.electrodes} for side in (have, wanted))
+    surplus = found - needed if any(feature.whole_montage for feature in wanted) else set()
     for fault, sites in (("lack", needed - found), ("also cover", surplus)):
         if found and sites:
             raise ZooError(
@@ -66,8 +61,9 @@ def join(parts: Sequence[tuple[str, Windows]]) -> Windows:
     for _, windows in parts:
         for key, spec in windows.specs.items():
             first = specs.setdefault(key, spec)
-            names = tuple(dict.fromkeys(first.names + spec.names)) if key == FEATURES else first.names
-            specs[key] = Input(len(names), max(first.samples, spec.samples), first.rate_hz, names)
+            if spec.kind == "features" and spec.names != first.names:
+                first = feature_input(list({one.name: one for one in first.features + spec.features}.values()))
+            specs[key] = replace(first, samples=max(first.samples, spec.samples))
     fitted = [conform(windows, specs, name) for name, windows in parts]
     notes = {key: note for windows in fitted for key, note in windows.notes.items() if note.dtype.kind == "f"}
     return Windows(

@@ -65,7 +65,7 @@ def normalise(
         )
     if FEATURES not in state.windows.inputs:
         raise ZooError("normalise stands after the window step but before any features. Move it.")
-    return state.with_features(dict(zip(state.windows.inputs[FEATURES].spec.names, normalised(FEATURES), strict=True)))
+    return state.with_features(dict(zip(state.features, normalised(FEATURES), strict=True)))
 
 
 def _series(state: PipelineState, name: str) -> tuple[np.ndarray, np.ndarray]:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.features import Feature, Features
 from zoo.core.recording import Recording, Signal
 from zoo.core.windows import FEATURES, Frames, Windows
+from zoo.features.channels import window_samples
 
 # The note in which a step may say why a window cannot be trusted.
 QUALITY, OK = "quality", "ok"
@@ -51,17 +53,19 @@ class PipelineState:
         return self._windows
 
     @property
+    def features(self) -> Features:
+        """The features of the steps so far, each with one value per window."""
+        frames = self.windows.inputs.get(FEATURES)
+        return dict(zip(frames.spec.features, frames[:][..., 0].T, strict=True)) if frames else {}
+
+    @property
     def usable(self) -> np.ndarray:
         """A boolean for each window: true unless an earlier step marked its signals as faulty."""
         return np.isin(self.windows.notes.get(QUALITY, np.full(len(self.windows), OK)), (OK, LITTLE_HISTORY))
 
     def window_samples(self, signal: Signal) -> Iterator[np.ndarray]:
         """The ``(channels, samples)`` of `signal` in each window; all NaN if the signal does not cover the window."""
-        for first, last in zip(signal.index(self.windows.start_s), signal.index(self.windows.end_s), strict=True):
-            samples = signal.data[:, max(first, 0) : max(last, 0)]
-            # A window may reach a sample beyond the data by rounding alone.
-            covered = samples.shape[1] >= max(1, last - first - 1)
-            yield samples if covered else np.full((len(samples), max(1, last - first)), np.nan, np.float32)
+        return window_samples(signal, *self.windows.times_s)
 
     def with_signals(self, signals: Mapping[str, Signal]) -> "PipelineState":
         """Add signals, or replace those of the same names."""
@@ -71,12 +75,14 @@ class PipelineState:
         """Replace the windows. None goes back to uncut signals."""
         return replace(self, _windows=windows)
 
-    def with_features(self, features: dict[str, np.ndarray]) -> "PipelineState":
-        """Add features, each with one value per window. The model then gets features in place of raw windows."""
-        if earlier := self.windows.inputs.get(FEATURES):
-            features = dict(zip(earlier.spec.names, earlier.data.T, strict=True)) | features
-        frames = Frames.of_features(np.column_stack(list(features.values())), list(features))
-        return self._with_input(FEATURES, frames)
+    def with_features(self, features: Mapping[Feature, np.ndarray]) -> "PipelineState":
+        """Add features, such as ``{Feature("eda", "eda_slope"): values}`` with one value per window.
+
+        They replace earlier features of the same names. The model then gets features in place of raw windows.
+        """
+        named = {feature.name: (feature, values) for feature, values in [*self.features.items(), *features.items()]}
+        described, columns = zip(*named.values(), strict=True)
+        return self._with_input(FEATURES, Frames.of_features(np.column_stack(columns), described))
 
     def with_images(self, name: str, images: np.ndarray) -> "PipelineState":
         """Add an input of ``(windows, 3, size, size)`` images. Like features, it takes the place of raw windows."""
@@ -89,5 +95,5 @@ class PipelineState:
         return self.with_windows(replace(self.windows, notes=notes))
 
     def _with_input(self, name: str, frames: Frames) -> "PipelineState":
-        derived = {key: other for key, other in self.windows.inputs.items() if other.spec.rate_hz is None}
+        derived = {key: other for key, other in self.windows.inputs.items() if other.spec.kind != "signal"}
         return self.with_windows(replace(self.windows, inputs={**derived, name: frames}))

@@ -1,6 +1,6 @@
 """A checkpoint's model card."""
 
-from zoo.core.windows import CHANGE
+from zoo.core.features import CHANGE
 from zoo.inference.config import Config
 from zoo.reports.pages import render
 

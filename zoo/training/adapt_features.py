@@ -30,7 +30,7 @@ def adapt_features(
 
     def as_windows(rows: np.ndarray) -> Windows:
         # A projection onto other axes has lost the features' names.
-        names = spec.names if rows.shape[1] == spec.channels else [f"axis{i}" for i in range(rows.shape[1])]
+        names = spec.features if rows.shape[1] == spec.channels else [f"axis{i}" for i in range(rows.shape[1])]
         return Windows(np.zeros(len(rows)), np.zeros(len(rows)), {FEATURES: Frames.of_features(rows, names)})
 
     def fit_rows(rows: np.ndarray, labels: np.ndarray) -> FittedModel:

@@ -49,10 +49,10 @@ def hold_out(examples: Examples, share: float, seed: int) -> tuple[Examples, Exa
 
 
 def signal_groups(inputs: Mapping[str, Input]) -> dict[str, dict[str, np.ndarray]]:
-    """For each signal, its channels in each input. A feature belongs to the first word of its name."""
+    """For each signal, its channels in each input. A feature belongs to its `group`."""
     groups: dict[str, dict[str, np.ndarray]] = {}
     for name, spec in inputs.items():
-        owners = [feature.partition("_")[0] for feature in spec.names] if name == FEATURES else [name] * spec.channels
+        owners = [feature.group for feature in spec.features] if name == FEATURES else [name] * spec.channels
         for owner in dict.fromkeys(owners):
             groups.setdefault(owner, {})[name] = np.array(owners) == owner
     return groups

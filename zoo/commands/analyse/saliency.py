@@ -16,7 +16,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import Recording
 from zoo.core.windows import Windows
 from zoo.datasets import load_dataset
-from zoo.features.scalp import pixels, placed, positions, topomaps
+from zoo.features.eeg.scalp import pixels, placed, positions, topomaps
 from zoo.inference.pretrained import load_pretrained, unpack
 from zoo.pipeline import STEPS
 from zoo.pipeline.joining import conform

@@ -14,7 +14,7 @@ from zoo.commands.outputs import Outputs
 from zoo.core.errors import ZooError
 from zoo.core.progress import log, track
 from zoo.core.recording import Recording, Signal
-from zoo.features.bands import BANDS, POWER_FLOOR, band_power
+from zoo.features.eeg.bands import BANDS, POWER_FLOOR, band_power
 from zoo.features.face import face_geometry
 from zoo.io import read_with
 from zoo.io.hints import Hints

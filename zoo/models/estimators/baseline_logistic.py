@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
-from zoo.core.windows import CHANGE, FEATURES, Input
+from zoo.core.windows import FEATURES, Input
 from zoo.models import register_model
 from zoo.models.estimators.classical import logistic
 from zoo.models.estimators.interface import fit_weighted
@@ -19,8 +19,8 @@ def baseline_logistic(
     inputs: Mapping[str, Input], n_classes: int, c: Positive = 0.01, change_c: Positive = 0.01
 ) -> Any:
     """Logistic regression on the change from a baseline where there is one, and else on the features themselves."""
-    names = inputs[FEATURES].names if list(inputs) == [FEATURES] else ()
-    changes = [name.startswith(f"{CHANGE}_") for name in names]
+    features = inputs[FEATURES].features if list(inputs) == [FEATURES] else ()
+    changes = [feature.is_change for feature in features]
     if not any(changes):
         raise ZooError("baseline_logistic takes features and their changes. End the pipeline with baseline_change.")
     return FallbackClassifier(logistic(inputs, n_classes, change_c), logistic(inputs, n_classes, c), changes)

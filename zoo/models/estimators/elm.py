@@ -30,14 +30,14 @@ def elm(
 ) -> Any:
     """An extreme learning machine: a random hidden layer on features scaled to [-1, 1], then least squares.
 
-    Features fall into groups by the first word of their names, such as ``eeg`` or ``topomap``. `components` reduces
+    Features fall into groups by their modality, such as ``eeg`` or ``topomap``. `components` reduces
     every group, or the named ones, by its own PCA before they are joined; `only` keeps just some groups.
     """
 
     if list(inputs) != [FEATURES]:
         raise ZooError(f"elm takes features, not {', '.join(inputs)}. Add a feature step, or embed after pictures.")
     spec = inputs[FEATURES]
-    owners = [name.partition("_")[0] for name in spec.names] or [FEATURES] * spec.channels
+    owners = [feature.group for feature in spec.features] or [FEATURES] * spec.channels
     for name in only or ():
         if name not in owners:
             raise unknown_name("group of features", name, set(owners))

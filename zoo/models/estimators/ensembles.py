@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from zoo.core.bounds import Count
 from zoo.core.errors import ZooError
 from zoo.core.registry import split_name
-from zoo.core.windows import FEATURES, Input
+from zoo.core.windows import FEATURES, feature_input
 from zoo.models import create_model, is_network, register_model
 from zoo.models.estimators.classical import Inputs
 from zoo.models.estimators.interface import estimator_logits, fit_weighted
@@ -35,16 +35,16 @@ def fusion(
 ) -> Any:
     """One `base` model for each modality, joined by a vote, so that any modality may be missing (Arnrich 2011).
 
-    A feature's modality is the first word of its name. With `impute`, gaps take their class's mean in training and
+    With `impute`, gaps take their class's mean in training and
     the overall mean afterwards; without it, a missing modality has no vote. `vote` none is one model on everything.
     """
-    if list(inputs) != [FEATURES] or not (names := inputs[FEATURES].names):
+    if list(inputs) != [FEATURES] or not (features := inputs[FEATURES].features):
         raise ZooError(f"fusion takes named features, not {', '.join(inputs)}. Add a step such as modality_features.")
     if vote == "none" and not impute:
         raise ZooError("Without a vote, fusion cannot leave a modality out. Set impute to true, or choose a vote.")
-    owners = ["" if vote == "none" else name.partition("_")[0] for name in names]
+    owners = ["" if vote == "none" else feature.group for feature in features]
     columns = [[i for i, owner in enumerate(owners) if owner == group] for group in dict.fromkeys(owners)]
-    specs = (Input(len(own), 1, None, tuple(names[i] for i in own)) for own in columns)
+    specs = (feature_input([features[i] for i in own]) for own in columns)
     return Fusion([_member(base, {FEATURES: spec}, n_classes) for spec in specs], columns, vote, impute)
 
 

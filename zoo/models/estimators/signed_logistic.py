@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
-from zoo.core.windows import FEATURES, Input, feature_stem
+from zoo.core.windows import FEATURES, Input
 from zoo.models import register_model
 from zoo.models.estimators.classical import standardised
 
@@ -47,7 +47,7 @@ def signed_logistic(
             f"signed_logistic takes features and two classes, not {', '.join(inputs)} and {n_classes}. "
             "Add a feature step, or choose logistic."
         )
-    names = [feature_stem(name) for name in inputs[FEATURES].names]
+    names = [feature.quantity for feature in inputs[FEATURES].features]
     signs = [(name in rising) - (name in falling) for name in names]
     if not any(signs):
         raise ZooError(

@@ -7,7 +7,7 @@ from torch import Tensor, nn
 
 from zoo.core.bounds import Count, Share
 from zoo.core.errors import ZooError
-from zoo.core.windows import Input, image_size
+from zoo.core.windows import Input
 from zoo.models import register_model
 from zoo.models.layers import backbones
 
@@ -30,7 +30,7 @@ class ImageEncoder(nn.Module):
         dropout: Share = 0.2,
     ) -> None:
         super().__init__()
-        self.pictures = sorted(name for name, spec in inputs.items() if image_size(spec))
+        self.pictures = sorted(name for name, spec in inputs.items() if spec.kind == "image")
         self.others = sorted(set(inputs) - set(self.pictures))
         if not self.pictures:
             raise ZooError(

@@ -7,7 +7,7 @@ from torch import Tensor, nn
 
 from zoo.core.bounds import Count, Share
 from zoo.core.errors import ZooError
-from zoo.core.windows import FEATURES, Input, feature_stem
+from zoo.core.windows import FEATURES, Input
 from zoo.models import register_model
 
 _THRESHOLDS_SD = (-1.2, -0.4, 0.4, 1.2)
@@ -37,7 +37,7 @@ class WristNet(nn.Module):
         if list(inputs) != [FEATURES]:
             raise ZooError(f"wrist_net takes features, not {', '.join(inputs)}. Add the step wrist_features.")
         spec = inputs[FEATURES]
-        used = [i for i in range(spec.channels) if not spec.names or feature_stem(spec.names[i]) not in ignored]
+        used = [i for i in range(spec.channels) if not spec.features or spec.features[i].quantity not in ignored]
         if not used:
             raise ZooError("wrist_net would ignore every feature. Shorten its option ignored.")
         self.register_buffer("used", torch.tensor(used), persistent=False)

@@ -1,4 +1,4 @@
-"""Steps that clean and decompose EDA. Each runs the function of its name in `zoo.dsp`, and looks ahead."""
+"""Steps that clean and decompose EDA with the functions of `zoo.dsp`, and steps that make its features."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from annotated_types import MinLen
 
 from zoo import dsp
 from zoo.core.bounds import NonNegative, Positive, Share
-from zoo.dsp.statistics import span_mean, span_sd
+from zoo.features import eda as eda_features
 from zoo.pipeline import register_step
 from zoo.pipeline.sensors import apply_to_signal
 from zoo.pipeline.state import PipelineState
@@ -83,10 +83,25 @@ def eda_scores(state: PipelineState) -> PipelineState:
 
     The responses are the phasic part that an earlier step left, or else that of sparse_eda.
     """
-    eda = state.recording["eda"]
-    if "phasic" in eda.channels:
-        phasic = eda.data[eda.channels.index("phasic")].astype(np.float64)
-    else:
-        phasic = dsp.sparse_eda(eda.data[0], eda.rate_hz).phasic
-    spans = eda.index(state.windows.start_s), eda.index(state.windows.end_s)
-    return state.with_features({"response_mean": span_mean(phasic, *spans), "response_sd": span_sd(phasic, *spans)})
+    return state.with_features(eda_features.eda_scores(state.recording["eda"], *state.windows.times_s))
+
+
+@register_step("eda_activity", on="windows", makes_features=True, signal="eda")
+def eda_activity(state: PipelineState, min_size: Positive = 0.01) -> PipelineState:
+    """Kalimeri's six EDA features: tonic mean, count and sum of responses, and phasic mean, maximum and integral."""
+    return state.with_features(eda_features.eda_activity(state.recording["eda"], *state.windows.times_s, min_size))
+
+
+@register_step("eda_peaks", on="windows", makes_features=True, signal="eda")
+def eda_peaks(state: PipelineState, min_size: Positive = 0.01) -> PipelineState:
+    """Gasparini's nine EDA features: three phasic statistics, five of its peaks, and the tonic slope.
+
+    A peak's area is that under the phasic part from its onset to its top. Without peaks, their features are 0.
+    """
+    return state.with_features(eda_features.eda_peaks(state.recording["eda"], *state.windows.times_s, min_size))
+
+
+@register_step("eda_statistics", on="windows", makes_features=True, signal="eda")
+def eda_statistics(state: PipelineState) -> PipelineState:
+    """The rate and mean height of the EDA's peaks, and six statistics of its level and differences."""
+    return state.with_features(eda_features.eda_statistics(state.recording["eda"], *state.windows.times_s))

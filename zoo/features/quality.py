@@ -1,4 +1,4 @@
-"""When a wristband's signals say nothing about its wearer. Each rule uses earlier samples alone."""
+"""Finding the windows in which a sensor says nothing about its wearer. Each rule uses earlier samples alone."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,7 +8,7 @@ from zoo.core.recording import Signal
 from zoo.dsp.gaps import last_place
 from zoo.dsp.ppg import FILTER_DELAY_S
 from zoo.dsp.statistics import span_count, span_mean, span_sd
-from zoo.features.traces import PLAUSIBLE, hold_short_gaps
+from zoo.features.channels import PLAUSIBLE, hold_short_gaps
 
 # A value that stands this long is stuck. Coarse thermometers hold one for minutes.
 STUCK_S = {"eda": 10.0, "ppg": 2.0, "temp": 300.0, "hr": 120.0}
@@ -20,15 +20,17 @@ _DRY_US, _ROOM_C = 0.05, 25.0
 _NOISE_RATIO = 1.25  # of the SD of the steps to that of the samples; white noise has √2
 _RECENT_S = 15.0
 _BAD_SHARE = 0.3
+_FLAT_EEG_S = 0.5
+_FLAT_EEG_UV = 1.0  # a filter leaves some ripple on a flat line; a scalp gives several times this
 
 
 def signal_faults(
     signals: Mapping[str, Signal], start_s: np.ndarray, end_s: np.ndarray
 ) -> Iterator[tuple[str, np.ndarray]]:
-    """Each reason, the most telling first, with the windows that it holds for."""
+    """Each possible fault of a wristband, the most specific first, with a boolean for each window."""
 
     def share(name: str, flags: np.ndarray, outside: bool = False) -> np.ndarray:
-        """Of the window's samples or of its last seconds, whichever is higher."""
+        """The flagged share of each window or of its last seconds, whichever is higher. `outside` flags no data."""
         last = signals[name].index(end_s)
         firsts = signals[name].index(np.array([start_s, np.maximum(start_s, end_s - _RECENT_S)]))
         firsts = np.minimum(firsts, last - 1)  # a slow signal's last sample stands for the time since
@@ -61,6 +63,16 @@ def signal_faults(
             if name == "ppg":
                 yield "ppg_saturated", share(name, held_s >= _CLIPPED_S) > _CLIPPED_SHARE
                 yield "ppg_fault", _is_noise(signals[name], start_s, end_s)
+
+
+def eeg_fault(x: np.ndarray, rate_hz: float, max_uv: float | None) -> str | None:
+    """What is wrong with one ``(channels, samples)`` window of EEG. `max_uv` is None if its unit is not µV."""
+    if np.isnan(x).any():
+        return "gap"
+    parts = np.array_split(x, max(1, x.shape[1] // max(2, round(_FLAT_EEG_S * rate_hz))), axis=1)
+    if any(np.mean(np.ptp(part, axis=1) <= (_FLAT_EEG_UV if max_uv else 0.0)) > 0.25 for part in parts):
+        return "flat"
+    return "artefact" if max_uv and np.ptp(x, axis=1).max() > max_uv else None
 
 
 def _lost(name: str, signal: Signal) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -11,27 +12,26 @@ from zoo.core.errors import ZooError, unknown_name
 from zoo.core.recording import UNITS, Signal
 from zoo.core.windows import Frames, Input
 from zoo.dsp.heart import beat_rate, resting_rate
-from zoo.dsp.quality import matched
-from zoo.dsp.statistics import span_count, span_mean
+from zoo.dsp.statistics import span_count
+from zoo.features import heart
 from zoo.pipeline import register_step
 from zoo.pipeline.sensors import find_signal
 from zoo.pipeline.state import PipelineState
 
-_DETECTORS = {"ppg": dsp.ppg_beats, "ecg": dsp.ecg_beats}
 _FASTEST_REST_BPM = 150
 
 
 def _beats(state: PipelineState, source: str) -> tuple[Signal, np.ndarray]:
     """The one channel that ``ppg``, ``ecg`` or ``ecg.II`` stands for, and its beats on the recording's clock."""
     name, _, channel = source.partition(".")
-    if name not in _DETECTORS:
-        raise unknown_name("signal with beats:", name, _DETECTORS)
+    if name not in heart.DETECTORS:
+        raise unknown_name("signal with beats:", name, heart.DETECTORS)
     signal = find_signal(state, name)
     if channel and channel not in signal.channels:
         raise unknown_name(f"channel of {name}:", channel, signal.channels)
     row = signal.channels.index(channel) if channel else 0
     signal = replace(signal, data=signal.data[row], channels=signal.channels[row : row + 1])
-    return signal, signal.start_s + _DETECTORS[name](signal.data[0], signal.rate_hz)
+    return signal, heart.beat_times(name, signal)
 
 
 @register_step("heart_rate", on="signals")
@@ -55,19 +55,34 @@ def beat_agreement(state: PipelineState, source: str, reference: str, tolerance_
     Reference beats in a gap of the source, as after a gate, do not count.
     """
     (signal, beats_s), (_, reference_s) = _beats(state, source), _beats(state, reference)
-    if source[:3] != reference[:3] and len(beats_s) and len(reference_s):
-        sign, pulses_s, peaks_s = (1, beats_s, reference_s) if source[:3] == "ppg" else (-1, reference_s, beats_s)
-        beats_s = beats_s - sign * np.median(pulses_s - peaks_s[np.maximum(np.searchsorted(peaks_s, pulses_s) - 1, 0)])
-    seen = span_count(~np.isnan(signal.data[0]), signal.index(reference_s), signal.index(reference_s) + 1) > 0
-    found = np.where(seen, matched(beats_s, reference_s, tolerance_s), np.nan)
-    middles_s = (reference_s + np.append(reference_s[:1], reference_s[:-1])) / 2
-    rates = np.where(seen, [beat_rate(times_s, middles_s) for times_s in (beats_s, reference_s)], np.nan)
-    first, last = np.searchsorted(reference_s, [state.windows.start_s, state.windows.end_s])
-    limits = np.array([dsp.bland_altman(*rates[:, a:b]) for a, b in zip(first, last, strict=True)])
-    names = ("bpm_bias", "bpm_lower", "bpm_upper")
-    return state.with_features(
-        {"beat_quality": span_mean(found, first, last), **dict(zip(names, limits.T, strict=True))}
-    )
+    if source[:3] != reference[:3]:
+        beats_s = heart.without_pulse_delay(beats_s, reference_s, are_pulses=source[:3] == "ppg")
+    return state.with_features(heart.beat_agreement(signal, beats_s, reference_s, *state.windows.times_s, tolerance_s))
+
+
+@register_step("heart_statistics", on="windows", makes_features=True)
+def heart_statistics(
+    state: PipelineState, beats: Literal["detector", "published"] = "detector", moments: bool = False
+) -> PipelineState:
+    """Heart rate and pNN50 from the ECG's first lead, or else the PPG; with `moments`, six statistics of the wave.
+
+    `published` takes the peaks of a moving average for beats, which cannot follow a heart above 120 bpm.
+    """
+    name = next((name for name in heart.DETECTORS if name in state.recording), None)
+    if name is None:
+        return state
+    signal = state.recording[name]
+    beats_s = heart.published_beats(signal) if beats == "published" else heart.beat_times(name, signal)
+    return state.with_features(heart.heart_statistics(signal, beats_s, *state.windows.times_s, moments))
+
+
+@register_step("ppg_statistics", on="windows", makes_features=True, signal="ppg")
+def ppg_statistics(state: PipelineState) -> PipelineState:
+    """Gasparini's seven PPG features: minimum, maximum, mean, variance, peak rate, beat interval and RMSSD.
+
+    The last three count samples, and peaks per 128 of them, so that normalise_pulse makes them relative to rest.
+    """
+    return state.with_features(heart.ppg_statistics(state.recording["ppg"], *state.windows.times_s))
 
 
 @register_step("normalise_pulse", on="either", signal="ppg", uses="past", takes_baseline=True)
@@ -93,11 +108,9 @@ def normalise_pulse(
         return state.with_signals({"ppg": ppg})
     if "ppg" not in state.windows.inputs:
         raise ZooError("normalise_pulse works on raw PPG, but stands after the features. Move it up.")
-    first, last = (
-        np.clip(ppg.index(times_s), 0, ppg.samples) for times_s in (state.windows.start_s, state.windows.end_s)
-    )
+    first, last = (np.clip(ppg.index(times_s), 0, ppg.samples) for times_s in state.windows.times_s)
     # Every person's windows get room for the fastest heart, and a clock on which a resting beat lasts a second.
     room = math.ceil(state.windows.inputs["ppg"].spec.samples / state.recording["ppg"].rate_hz * _FASTEST_REST_BPM / 60)
-    spec = Input(len(ppg.channels), (room + 1) * beat_samples, float(beat_samples), ppg.channels)
+    spec = Input(len(ppg.channels), (room + 1) * beat_samples, float(beat_samples), ppg.channels, kind="signal")
     frames = Frames(np.pad(ppg.data.T, ((0, spec.samples), (0, 0)), constant_values=np.nan), first, spec, last - first)
     return state.with_windows(replace(state.windows, inputs={**state.windows.inputs, "ppg": frames}))

@@ -1,0 +1,85 @@
+"""Steps that mark the windows that get no prediction, or blank the features that cannot be trusted."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Interval
+
+from zoo.core.bounds import Positive, Share
+from zoo.core.errors import ZooError
+from zoo.core.recording import UNITS
+from zoo.dsp.statistics import span_count
+from zoo.features import eog, heart
+from zoo.features import exercise as movement
+from zoo.features.quality import STUCK_S, eeg_fault, signal_faults
+from zoo.pipeline import register_step
+from zoo.pipeline.state import LITTLE_HISTORY, OK, PipelineState
+
+_RECOVERY_S = 180.0
+_BOUT_S = 45.0
+_MEMORY_S = 1800.0
+
+
+@register_step(
+    "wrist_quality",
+    on="windows",
+    reads=lambda options: ["acc"] * options["exercise"],
+    history_s=lambda options: max(*STUCK_S.values(), movement.HISTORY_S + _RECOVERY_S) + _MEMORY_S,
+)
+def wrist_quality(
+    state: PipelineState, exercise: bool = True, history_s: Annotated[float, Interval(ge=0, le=900)] = 60.0
+) -> PipelineState:
+    """Mark windows as off the wrist, flat, saturated, a gap, a fault, exercise, or too early to tell.
+
+    It judges the signals as they were read. `exercise` is told from the accelerometer, whether or not the recipe
+    lists it, and lasts for a few minutes after a bout. A window needs `history_s` of usable ones before it.
+    """
+    start_s, end_s = state.windows.start_s, state.windows.end_s
+    hop_s = np.diff(end_s, prepend=end_s[0])
+
+    def seconds(flags: np.ndarray, within_s: float) -> np.ndarray:
+        """For how long `flags` held, up to each window."""
+        first = np.searchsorted(end_s, end_s - within_s + 1e-6)
+        return span_count(flags * hop_s, first, np.arange(len(end_s)) + 1) + 1e-6
+
+    as_read = {name: state.source.signals.get(name, made) for name, made in state.recording.signals.items()}
+    reasons = list(signal_faults(as_read, start_s, end_s))
+    if exercise and "acc" in state.source and state.source["acc"].unit == "g":
+        moving = movement.exercising(state.source["acc"], end_s)
+        reasons.append(("exercise", moving | (seconds(moving, _RECOVERY_S) >= _BOUT_S)))
+    usable = ~np.any([flags for _, flags in reasons], axis=0)
+    reasons.append((LITTLE_HISTORY, seconds(usable, _MEMORY_S) < history_s))
+    return state.with_quality(np.select([flags for _, flags in reasons], [reason for reason, _ in reasons], OK))
+
+
+@register_step("eeg_quality", on="windows", history_s=0.0)
+def eeg_quality(state: PipelineState, max_uv: Positive = 1000.0) -> PipelineState:
+    """Mark windows whose EEG has a gap, 0.5 s flat on over a quarter of its channels, or a swing above `max_uv`.
+
+    It judges the channels that are in use, as they were read. One flat channel is allowed: it may be the reference.
+    """
+    read, used = state.source["eeg"], state.recording["eeg"].channels
+    eeg = replace(read, data=read.data[[read.channels.index(name) for name in used]], channels=used)
+    limit = max_uv if eeg.unit == UNITS["eeg"] else None
+    return state.with_quality([eeg_fault(x, eeg.rate_hz, limit) or OK for x in state.window_samples(eeg)])
+
+
+@register_step("drop_invalid", on="windows", uses="all-unlabelled")
+def drop_invalid(state: PipelineState, min_plausible: Share = 0.7) -> PipelineState:
+    """Make gaps of a modality's features in windows with saturated EDA, implausible beats, or an EOG without blinks.
+
+    EDA is saturated where it stands still. Plausible beats must cover `min_plausible` of the window.
+    """
+    if not (features := state.features):
+        raise ZooError("drop_invalid stands before any features. Move it after them.")
+    recording, times_s, invalid = state.recording, state.windows.times_s, {}
+    if "eda" in recording:
+        # As it was read: a filter would make a stuck value move.
+        invalid["eda"] = dict(signal_faults({"eda": state.source["eda"]}, *times_s))["eda_flat"]
+    for name, group in (("ecg", "ecg"), ("ppg", "pulse")):
+        if name in recording:
+            invalid[group] = heart.plausible_share(heart.beat_times(name, recording[name]), *times_s) < min_plausible
+    if "eog" in recording:
+        invalid["eog"] = np.equal(*np.searchsorted(eog.blinks(recording["eog"])[0], times_s))
+    return state.with_features({one: np.where(invalid.get(one.group, False), np.nan, x) for one, x in features.items()})

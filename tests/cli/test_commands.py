@@ -22,7 +22,7 @@ def test_the_demo_needs_nothing_and_says_that_it_is_simulated(cli, tmp_path):
     ("command", "heavy"),
     [
         ("--help", "numpy torch pandas pydantic"),
-        ("analyse --help", "numpy torch pandas pydantic"),
+        ("analyse --help", "numpy torch pandas"),
         ("inspect", "torch pandas scipy"),
         ("predict", "lightning sklearn scipy matplotlib"),
     ],

@@ -10,7 +10,7 @@ from zoo.core.electrodes import EMOTIV_EPOC, TEN_TWENTY
 from zoo.features.eeg import scalp
 from zoo.features.eeg.bands import BANDS, TAPERED_SHARE, band_covariance, band_power, log_covariance
 from zoo.features.eeg.entropy import conditional_entropy
-from zoo.features.spectrogram import spectrogram_image
+from zoo.features.images import spectrogram_image
 
 EDGES = list(BANDS.values())
 

@@ -8,7 +8,7 @@ from zoo import Input, ZooError
 from zoo.adapters.shift import Shift
 from zoo.adapters.smoothing import smoothing
 from zoo.core.windows import RGB, Frames, Windows
-from zoo.features.embedding import embed
+from zoo.features.images import embed_images
 from zoo.models.fitted import InputTransform
 from zoo.models.layers.backbones import create_backbone
 
@@ -76,7 +76,7 @@ def test_local_weights_load_whole_or_not_at_all(tmp_path):
     mean, sd = (torch.tensor(source.pretrained_cfg[key])[:, None, None] for key in ("mean", "std"))
     pictures = (torch.from_numpy(images).reshape(2, 3, 32, 32) - mean) / sd
     expected = source.forward_head(source.forward_features(pictures), pre_logits=True).detach()
-    np.testing.assert_allclose(embed(images, "test_resnet", str(tmp_path / "mine.pth"), 32), expected, atol=1e-5)
+    np.testing.assert_allclose(embed_images(images, "test_resnet", str(tmp_path / "mine.pth"), 32), expected, atol=1e-5)
     torch.save(dict(list(source.state_dict().items())[1:]), tmp_path / "short.pth")
     (tmp_path / "text.pth").write_text("not weights")
     for name, cause in (("short", "Missing key"), ("text", "no weights that fit"), ("absent", "no such file")):

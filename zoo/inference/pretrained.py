@@ -10,7 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNKNOWN_UNIT, Recording
 from zoo.core.windows import Windows
-from zoo.features.exercise import accelerometer_problem
+from zoo.features.motion import accelerometer_problem
 from zoo.inference.checkpoint import CONFIG, find_checkpoint, load_checkpoint
 from zoo.inference.config import Config
 from zoo.io import read

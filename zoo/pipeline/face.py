@@ -9,7 +9,8 @@ import numpy as np
 from zoo.core.errors import ZooError, import_extra
 from zoo.core.features import features_of
 from zoo.core.landmarks import LANDMARK_CHANNELS, LANDMARKS
-from zoo.features import embedding, face
+from zoo.features import face
+from zoo.features.images import embed_images
 from zoo.models.layers import backbones
 from zoo.pipeline import register_step
 from zoo.pipeline.images import Size, weight_files
@@ -69,6 +70,6 @@ def face_embedding(
 ) -> PipelineState:
     """The mean, 95th percentile and SD of a frozen timm backbone's embeddings of a video's face_image."""
     signal = state.recording["face_image"]
-    values = embedding.embed(signal.data.T.reshape(signal.samples, 3, -1), backbone, weights, input_size)
+    values = embed_images(signal.data.T.reshape(signal.samples, 3, -1), backbone, weights, input_size)
     summary = face.summarise_frames(signal, values, [str(i) for i in range(values.shape[1])], *state.windows.times_s)
     return state.with_features(features_of("face-embedding", summary))

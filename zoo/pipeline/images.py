@@ -10,10 +10,9 @@ from annotated_types import Interval
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
 from zoo.core.features import features_of
-from zoo.features import embedding
 from zoo.features.eeg.bands import BANDS
 from zoo.features.eeg.scalp import topomaps
-from zoo.features.spectrogram import spectrogram_image
+from zoo.features.images import embed_images, spectrogram_image
 from zoo.models.layers import backbones
 from zoo.pipeline import register_step
 from zoo.pipeline.eeg import band_powers, on_scalp
@@ -84,6 +83,6 @@ def embed(
     others = {name: frames for name, frames in state.windows.inputs.items() if name not in images}
     state = state.with_windows(replace(state.windows, inputs=others))
     for name, frames in images.items():
-        values = embedding.embed(frames[:], backbone, weights, input_size)
+        values = embed_images(frames[:], backbone, weights, input_size)
         state = state.with_features(features_of(name, {str(i): column for i, column in enumerate(values.T)}))
     return state

@@ -10,8 +10,7 @@ from zoo.core.bounds import Positive, Share
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS
 from zoo.dsp.statistics import span_count
-from zoo.features import eog, heart
-from zoo.features import exercise as movement
+from zoo.features import eog, heart, motion
 from zoo.features.quality import STUCK_S, eeg_fault, signal_faults
 from zoo.pipeline import register_step
 from zoo.pipeline.state import LITTLE_HISTORY, OK, PipelineState
@@ -25,7 +24,7 @@ _MEMORY_S = 1800.0
     "wrist_quality",
     on="windows",
     reads=lambda options: ["acc"] * options["exercise"],
-    history_s=lambda options: max(*STUCK_S.values(), movement.HISTORY_S + _RECOVERY_S) + _MEMORY_S,
+    history_s=lambda options: max(*STUCK_S.values(), motion.HISTORY_S + _RECOVERY_S) + _MEMORY_S,
 )
 def wrist_quality(
     state: PipelineState, exercise: bool = True, history_s: Annotated[float, Interval(ge=0, le=900)] = 60.0
@@ -46,7 +45,7 @@ def wrist_quality(
     as_read = {name: state.source.signals.get(name, made) for name, made in state.recording.signals.items()}
     reasons = list(signal_faults(as_read, start_s, end_s))
     if exercise and "acc" in state.source and state.source["acc"].unit == "g":
-        moving = movement.exercising(state.source["acc"], end_s)
+        moving = motion.exercising(state.source["acc"], end_s)
         reasons.append(("exercise", moving | (seconds(moving, _RECOVERY_S) >= _BOUT_S)))
     usable = ~np.any([flags for _, flags in reasons], axis=0)
     reasons.append((LITTLE_HISTORY, seconds(usable, _MEMORY_S) < history_s))

@@ -1,4 +1,4 @@
-"""What the denoising steps share: finding a step's signals, and bringing a second sensor onto their samples."""
+"""What steps share: finding a step's signals, and bringing a second sensor onto their samples."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,17 +1,20 @@
-"""A slow signal's spectrogram as a colour picture."""
+"""Images of signals: spectrograms, and their embeddings in a frozen image network."""
 
 import math
 from functools import cache
 
 import numpy as np
 
+from zoo.core.errors import ZooError
 from zoo.dsp.gaps import bridge
 from zoo.dsp.resampling import resample
+from zoo.models.layers.backbones import as_pictures, frozen_backbone
 
 _RANGE_DB = 60.0
 _RATE_PER_HZ = 4  # samples per period of the highest frequency shown
 _FFT_PER_PIXEL = 4
 _MOST_GAP = 0.1
+_PIXELS_PER_BATCH = 8 * 224**2
 
 
 @cache
@@ -46,3 +49,21 @@ def spectrogram_image(x: np.ndarray, rate_hz: float, *, high_hz: float, frame_s:
     levels = 1 + (decibels - decibels.max()).flip(0) / _RANGE_DB
     square = torch.nn.functional.interpolate(levels[None, None], (size, size), mode="bilinear", antialias=True)
     return np.moveaxis(_viridis()[(255 * square[0, 0].clamp(0, 1)).round().long().numpy()], -1, 0)
+
+
+def embed_images(images: np.ndarray, backbone: str, weights: str, input_size: int | None) -> np.ndarray:
+    """``(n, 3, pixels)`` between 0 and 1, to ``(n, width)``. A picture with a gap gives NaN."""
+    import torch
+    from torchvision.transforms.v2.functional import normalize
+
+    network, size = frozen_backbone(backbone, weights, input_size)
+    mean, sd = (list(network.pretrained_cfg[key]) for key in ("mean", "std"))
+    device, count, parts = next(network.parameters()).device, max(1, _PIXELS_PER_BATCH // size**2), []
+    for first in range(0, len(images), count):
+        batch = as_pictures(torch.from_numpy(np.nan_to_num(images[first : first + count])).to(device), size)
+        try:
+            with torch.inference_mode():
+                parts.append(network(normalize(batch, mean, sd).contiguous(memory_format=torch.channels_last)).cpu())
+        except RuntimeError as error:
+            raise ZooError(f"{backbone} cannot take pictures of {size} pixels ({error}). Change input_size.") from error
+    return np.where(np.isnan(images).any(axis=(1, 2))[:, None], np.float32("nan"), torch.cat(parts).numpy())

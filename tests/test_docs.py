@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from doc_files import FILES
 from helpers import ROOT
@@ -14,7 +16,9 @@ from typer.main import get_command
 
 from zoo.adapters import ADAPTERS
 from zoo.cli import app
+from zoo.io import READERS
 from zoo.models import MODELS
+from zoo.pipeline import STEPS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 COLUMNS = json.loads((ROOT / "tests/compatibility/columns.json").read_text(encoding="utf-8"))
@@ -74,6 +78,18 @@ def test_the_model_in_the_docs_works_with_every_adapter(adapter, cli, tmp_path, 
     flags = ["--plugin", plugin, "--model", "tiny", "--adapter", adapter, "--dataset", "simulated", "--quick"]
     printed = cli("benchmark", "baselines/wrist-features", "dataset.subjects=2", *flags, "--out", tmp_path).out
     assert printed.startswith(f"tiny with {adapter} on simulated")
+
+
+def test_the_extensions_on_the_architecture_page_work_as_plugins(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for registry in (MODELS, STEPS, READERS):
+        monkeypatch.setattr(registry, "_entries", {name: registry[name] for name in registry.names()})
+    page = ROOT / "docs/architecture.md"
+    Path("mine.py").write_text("".join(blocks(page, "py")), encoding="utf-8")
+    Path("session.ring").write_bytes(b"RING" + np.array([4, *range(1000, 5000, 100)], "<f4").tobytes())
+    printed = [cli(*words[1:], "--plugin", "mine.py").out for words in commands(page, "console") if words[0] == "zoo"]
+    assert printed[0].startswith("naive_bayes") and "ring" in printed[2]
+    assert pd.read_csv("ranges.csv").eda_range.tolist() == pytest.approx([0.7] * 5, abs=1e-4)
 
 
 def test_the_tables_are_current():

@@ -7,7 +7,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from doc_files import FILES
@@ -86,9 +85,9 @@ def test_the_extensions_on_the_architecture_page_work_as_plugins(cli, tmp_path, 
         monkeypatch.setattr(registry, "_entries", {name: registry[name] for name in registry.names()})
     page = ROOT / "docs/architecture.md"
     Path("mine.py").write_text("".join(blocks(page, "py")), encoding="utf-8")
-    Path("session.ring").write_bytes(b"RING" + np.array([4, *range(1000, 5000, 100)], "<f4").tobytes())
+    exec(blocks(page, "python")[0], {})
     printed = [cli(*words[1:], "--plugin", "mine.py").out for words in commands(page, "console") if words[0] == "zoo"]
-    assert printed[0].startswith("naive_bayes") and "ring" in printed[2]
+    assert printed[0].startswith("ring recording") and printed[2].startswith("naive_bayes")
     assert pd.read_csv("ranges.csv").eda_range.tolist() == pytest.approx([0.7] * 5, abs=1e-4)
 
 

@@ -137,12 +137,9 @@ def _detect(path: Path) -> tuple[str, list[Path]]:
         raise ZooError(f"{path}: is empty. Export or download it again.")
     if path.is_dir() and (count := _recordings_in(path)) > 1:
         raise ZooError(f"{path}: is not one recording, but holds {count}. Name each, as in {path / '*'}.")
-    formats = "".join(f"\n  {READERS[name].summary}" for name in sorted(READERS.names(), key=_is_wrapper))
+    names = sorted(READERS.names(), key=lambda name: name in ("composite", "zip"))  # which wrap the others
+    formats = "".join(f"\n  {READERS[name].summary}" for name in names)
     raise ZooError(f"{path}: is not a recording in a known format. Give one of these:{formats}")
-
-
-def _is_wrapper(reader: str) -> bool:
-    return reader in ("composite", "zip")
 
 
 def _recordings_in(folder: Path) -> int:

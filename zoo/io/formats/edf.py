@@ -37,17 +37,12 @@ class _Header:
     interrupted: bool
 
 
-def _files(path: Path) -> list[Path]:
-    return [path] if starts_with(path, _EDF, _BDF) else []
-
-
-@register_reader("edf", files=_files)
+@register_reader("edf", files=lambda path: [path] if starts_with(path, _EDF, _BDF) else [])
 def read_edf(path: Path, hints: Hints) -> Recording:
     """An EDF or BDF file."""
     with refusing_damage(path, "EDF or BDF"):
         header = _header(path)
-        groups = group_by_signal(header.channels, hints, str(path))
-        if not groups:
+        if not (groups := group_by_signal(header.channels, hints, str(path))):
             raise no_signal_error(header.channels, str(path))
         places = _record_places(path, header)
         signals = {}

@@ -62,8 +62,7 @@ def from_raw(raw: Any, hints: Hints, where: str) -> Recording:
     ]
     if raw.info["bads"]:
         log.warning("%s: %s are marked bad, and are left out.", where, ", ".join(raw.info["bads"]))
-    groups = group_by_signal(channels, hints, where)
-    if not groups:
+    if not (groups := group_by_signal(channels, hints, where)):
         raise no_signal_error(channels, where)
     check_size(where, raw.n_times / rate_hz, int(raw.n_times) * sum(map(len, groups.values())))
     onsets = raw.annotations.onset - raw.first_time

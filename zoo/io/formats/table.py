@@ -59,8 +59,7 @@ def read_table_recording(path: Path, hints: Hints) -> Recording:
         return 0 if numeric else sum(known(cell) for cell in cells if len(cell) < 100)
 
     layout = layout_of(read_sheet(path, score), path)
-    groups = group_by_signal(layout.channels[:_MOST_COLUMNS], hints, where)
-    if not groups:
+    if not (groups := group_by_signal(layout.channels[:_MOST_COLUMNS], hints, where)):
         raise no_signal_error(layout.channels, where)
     table = _Table(layout, hints, [channel.index for group in groups.values() for channel in group])
     found = {name: even for name, group in groups.items() if (even := table.evenly_sampled(name, group))}

@@ -25,11 +25,7 @@ _KINDS = {"eeg": "eeg", "exg": "eeg", "acc": "acc", "accel": "acc", "acceleromet
 _MOST_CHANNELS = 2000
 
 
-def _files(path: Path) -> list[Path]:
-    return [path] if starts_with(path, b"XDF:") else []
-
-
-@register_reader("xdf", files=_files)
+@register_reader("xdf", files=lambda path: [path] if starts_with(path, b"XDF:") else [])
 def read_xdf(path: Path, hints: Hints) -> Recording:
     """An XDF file."""
     import pyxdf

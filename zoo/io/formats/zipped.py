@@ -14,11 +14,7 @@ _RECORDINGS = (".edf", ".bdf", ".fif", ".xdf", ".hea", ".xlsx", ".csv", ".tsv", 
 _BESIDE = ("_marker", "_meta", "_orn", "readme", "license", "licence", "info")
 
 
-def _files(path: Path) -> list[Path]:
-    return [path] if is_zip(path) else []
-
-
-@register_reader("zip", files=_files, fallback=True)
+@register_reader("zip", files=lambda path: [path] if is_zip(path) else [], fallback=True)
 def read_zip(path: Path, hints: Hints) -> Recording:
     """A zip of one of these."""
     names = entries(path)

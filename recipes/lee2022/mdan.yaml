@@ -29,4 +29,4 @@ published:
     - running normalisation, class weights and five subject groups are ours
     - one source-only network for each fold is adapted to each target, on a sample of the sources in each step; the study trains from scratch on all
     - the budget is ours, since the study's 70 epochs at a rate of 1e-6, with L2 1e-2, learn nothing in a short run
-    - the guide curves, which are not published, and the limits of the paces are ours
+    - the guide curves, which are not published, and the limits of the learning-rate multipliers are ours

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from helpers import feature_windows
 
-from zoo.adapters.linear import coral, subspace, tca
-from zoo.adapters.shift import Shift
+from zoo.adapters.feature_adapter import DomainFeatures
+from zoo.adapters.linear import CORAL, TCA, SubspaceAlignment
 from zoo.training.adapt_features import adapt_features
 from zoo.training.examples import Examples
 from zoo.training.fit import fit
@@ -65,7 +65,7 @@ def test_self_training_beats_centring_where_one_class_is_rare():
 def shift():
     rng = np.random.default_rng(0)
     source, target = (rng.normal(size=(60, 5)) @ rng.normal(size=(5, 5)) + mean for mean in (0, 1))
-    return Shift(source, LABELS[:60], LABELS[:60] * 0, target, None, 0)
+    return DomainFeatures(source, LABELS[:60], LABELS[:60] * 0, target, None, 0)
 
 
 def by_skada(adapter, shift):
@@ -79,13 +79,16 @@ def ours(aligned, shift):
 def test_coral_equals_skada(shift):
     from skada import CORALAdapter
 
-    np.testing.assert_allclose(ours(coral(shift, 0.2), shift), by_skada(CORALAdapter(reg=0.2), shift), atol=1e-8)
+    np.testing.assert_allclose(ours(CORAL(0.2).align(shift), shift), by_skada(CORALAdapter(reg=0.2), shift), atol=1e-8)
 
 
 def test_subspace_equals_skada_but_for_the_signs_of_its_axes(shift):
     from skada import SubspaceAlignmentAdapter
 
-    found, expected = ours(subspace(shift, 3), shift), by_skada(SubspaceAlignmentAdapter(n_components=3), shift)
+    found, expected = (
+        ours(SubspaceAlignment(3).align(shift), shift),
+        by_skada(SubspaceAlignmentAdapter(n_components=3), shift),
+    )
     np.testing.assert_allclose(found @ found.T, expected @ expected.T, atol=1e-6)
 
 
@@ -99,5 +102,5 @@ def test_tca_finds_the_components_of_its_kernel_form(shift):
         )
     )
     expected = kernel @ vectors.real[:, np.argsort(-values.real)[:3]]
-    for found, column in zip(ours(tca(shift, 3, 0.1), shift).T, expected.T, strict=True):
+    for found, column in zip(ours(TCA(3, 0.1).align(shift), shift).T, expected.T, strict=True):
         assert abs(np.corrcoef(found, column)[0, 1]) > 0.9999

@@ -1,4 +1,6 @@
 import math
+from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,9 +8,12 @@ import torch
 from helpers import feature_windows
 from torch import nn
 
-from zoo.adapters.adaptive_mdan import confusion_loss, next_pace
+from zoo import ZooError
+from zoo.adapters import ADAPTERS, is_feature_adapter, register_adapter
+from zoo.adapters.adaptive_mdan import confusion_loss, next_multiplier
 from zoo.adapters.adversarial import MDAN, Discriminators, domain_losses, reverse_gradient
-from zoo.adapters.objective import Pass, Setup
+from zoo.adapters.network_adapter import StepOutputs
+from zoo.models.network import logits_and_embedding
 from zoo.training.adapt_network import DomainsData, adapt_network
 from zoo.training.examples import Examples
 from zoo.training.fit import fit
@@ -83,11 +88,12 @@ def test_gradient_reversal():
 @pytest.mark.parametrize("form", ["hard", "soft"])
 def test_mdan_joins_its_losses_as_zhao_does(form):
     torch.manual_seed(0)
-    mdan = MDAN(Setup(5, 3, 10, 1e-3, 0), form)
-    seen = Pass(torch.rand(3), torch.arange(3), torch.randn(3, 8, 5), torch.randn(8, 5))
+    mdan = MDAN(form)
+    mdan.setup(5, 3)
+    seen = StepOutputs(torch.rand(3), torch.arange(3), torch.randn(3, 8, 5), torch.randn(8, 5), 0, 0.0)
     task, domain = (
-        seen.task.tolist(),
-        domain_losses(mdan.discriminators(seen.source, seen.target, seen.sources), 8).tolist(),
+        seen.class_losses.tolist(),
+        domain_losses(mdan.discriminators(seen.source, seen.target, seen.domains), 8).tolist(),
     )
     soft = math.log(sum(math.exp(10 * (t + 0.01 * d)) for t, d in zip(task, domain, strict=True))) / 10
     assert mdan.loss(seen).item() == pytest.approx(soft if form == "soft" else max(task) + 0.01 * min(domain))
@@ -99,11 +105,11 @@ def test_the_confusion_loss_sums_over_windows():
 
 
 @pytest.mark.parametrize(
-    ("pace", "loss", "expected"),
+    ("multiplier", "loss", "expected"),
     [(1, 1.2, 2), (0.25, 1.2, 2), (10, 1.2, 10), (3, 1.05, 3), (3, 0.8, 0.5), (0.5, 0.8, 1 / 3), (0.1, 0.8, 0.1)],
 )
-def test_the_pace_follows_lees_rule(pace, loss, expected):
-    assert next_pace(pace, loss, guide=1, tolerance=0.1) == pytest.approx(expected)
+def test_the_multiplier_follows_lees_rule(multiplier, loss, expected):
+    assert next_multiplier(multiplier, loss, guide=1, tolerance=0.1) == pytest.approx(expected)
 
 
 def test_adabn_leaves_the_network_alone_for_one_window(shifted, caplog):
@@ -113,3 +119,71 @@ def test_adabn_leaves_the_network_alone_for_one_window(shifted, caplog):
     )
     np.testing.assert_array_equal(adapted.logits(target), start.logits(target))
     assert "single window" in caplog.text
+
+
+class NoHead(nn.Module):
+    """A user's network need have only forward and encode."""
+
+    def __init__(self):
+        super().__init__()
+        self.body = nn.Sequential(nn.Flatten(), nn.Linear(3, 8, bias=False), nn.BatchNorm1d(8), nn.Dropout(0.1))
+        self.out = nn.Sequential(nn.Dropout(0.1), nn.Linear(8, 2))
+
+    def encode(self, batch):
+        return self.body(batch["features"])
+
+    def forward(self, batch):
+        return self.out(self.encode(batch))
+
+
+class PartialHead(NoHead):
+    def __init__(self):
+        super().__init__()
+        self.head = nn.Linear(8, 8)
+
+    def forward(self, batch):
+        return self.out(self.head(self.encode(batch)))
+
+
+class WholeHead(NoHead):
+    def head(self, embedding):
+        return self.out(embedding)
+
+    def forward(self, x):
+        return self.head(self.encode(x))
+
+
+@pytest.mark.parametrize(("kind", "passes"), [(NoHead, 2), (PartialHead, 2), (WholeHead, 1)])
+def test_logits_and_embedding_are_those_of_one_forward_pass(kind, passes):
+    network, batch, expected, calls = kind(), {"features": torch.randn(16, 3, 1)}, [], []
+    twin = deepcopy(network)
+    twin.body.register_forward_hook(lambda layer, given, output: expected.append(output))
+    network.body.register_forward_hook(lambda *_: calls.append(1))
+    torch.manual_seed(0)
+    expected.insert(0, twin(batch))
+    torch.manual_seed(0)
+    found = logits_and_embedding(network, batch)
+    for logits, embedding in (expected, found):
+        (logits.square().mean() + embedding.square().mean()).backward()
+    torch.testing.assert_close(found, expected)
+    torch.testing.assert_close(network.state_dict(), twin.state_dict())
+    torch.testing.assert_close(*([weight.grad for weight in one.parameters()] for one in (network, twin)))
+    assert len(calls) == passes
+
+
+@pytest.mark.parametrize("kind", [NoHead, PartialHead])
+@pytest.mark.parametrize("name", [name for name in ADAPTERS.names() if not is_feature_adapter(name)])
+def test_a_network_without_a_whole_head_works_with_every_adapter(name, kind, shifted):
+    examples, target, start = shifted
+    torch.manual_seed(0)
+    start, settings = replace(start, model=kind()), replace(SETTINGS, adapt_steps=30)
+    adapted = adapt_network({"name": name}, start, examples, target.batch(), settings, 0, LoggingOptions())
+    assert not np.allclose(adapted.logits(target), start.logits(target))
+    assert name == "adabn" or adapted.training_accuracy > 0.9
+
+
+def test_an_adapter_of_neither_type_is_refused(monkeypatch):
+    monkeypatch.setattr(ADAPTERS, "_entries", {name: ADAPTERS[name] for name in ADAPTERS.names()})
+    register_adapter("mine")(lambda: None)
+    with pytest.raises(ZooError, match="subclass of FeatureAdapter or NetworkAdapter"):
+        is_feature_adapter("mine")

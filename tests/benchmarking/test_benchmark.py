@@ -12,8 +12,7 @@ from helpers import ROOT, SMALL, predictions
 from sklearn.metrics import balanced_accuracy_score
 
 import zoo
-from zoo.adapters import ADAPTERS
-from zoo.adapters.centre import centre
+from zoo.adapters.centre import Centre
 from zoo.benchmarking import cross_validation
 from zoo.benchmarking.corpus import build_corpus
 from zoo.benchmarking.fitting import train_on
@@ -109,8 +108,8 @@ def test_no_test_label_changes_a_prediction(overrides):
 
 def test_an_adapter_gets_one_target_at_a_time_in_random_order(tmp_path, monkeypatch):
     seen = []
-    spy = replace(ADAPTERS["centre"], build=lambda shift: seen.append(shift.target) or centre(shift))
-    monkeypatch.setitem(ADAPTERS._entries, "centre", spy)
+    align = Centre.align
+    monkeypatch.setattr(Centre, "align", lambda self, data: seen.append(data.target) or align(self, data))
     metrics = zoo.benchmark(SMALL, "protocol={name: loscocv, groups: 2}", adapter="centre", out=tmp_path)
     assert metrics["uses"] == "all-unlabelled"
     assert sorted(map(len, seen)) == sorted(predictions(tmp_path).groupby(["subject", "context"]).size())

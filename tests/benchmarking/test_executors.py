@@ -18,19 +18,20 @@ import os, time, uuid
 from pathlib import Path
 
 from zoo.adapters import ADAPTERS, register_adapter
-from zoo.adapters.centre import centre
+from zoo.adapters.centre import Centre
 
-@register_adapter("gated", acts_on="features")
-def gated(shift):
-    gate = Path(os.environ["GATE"])
-    (gate / f"began-{os.getpid()}-{uuid.uuid4().hex}").touch()
-    began = len(list(gate.glob("began-*")))
-    while began > 2 and (gate / "hold").exists():
-        (gate / f"holding-{os.getpid()}").touch()
-        time.sleep(0.05)
-    if began == 2 and (gate / "fail").exists():
-        raise MemoryError("planted")
-    return centre(shift)
+@register_adapter("gated")
+class Gated(Centre):
+    def align(self, data):
+        gate = Path(os.environ["GATE"])
+        (gate / f"began-{os.getpid()}-{uuid.uuid4().hex}").touch()
+        began = len(list(gate.glob("began-*")))
+        while began > 2 and (gate / "hold").exists():
+            (gate / f"holding-{os.getpid()}").touch()
+            time.sleep(0.05)
+        if began == 2 and (gate / "fail").exists():
+            raise MemoryError("planted")
+        return super().align(data)
 """
 RECIPE = {**SMALL, "model": "mlp", "adapter": "gated", "training": {"steps": 20, "precision": "auto"}}
 

@@ -117,6 +117,18 @@ def test_a_network_gives_logits_an_embedding_and_a_gradient_for_every_weight(nam
 
 
 @pytest.mark.parametrize("name", NETWORKS)
+@pytest.mark.parametrize("training", [False, True])
+def test_forward_is_the_head_of_the_embedding(name, training):
+    specs = planted(name, 0).specs
+    network = build(model(name), specs, 3, 0).train(training)
+    batch = {key: torch.randn(5, spec.channels, spec.samples) for key, spec in specs.items()}
+    torch.manual_seed(0)
+    logits = network(batch)
+    torch.manual_seed(0)
+    torch.testing.assert_close(network.head(network.encode(batch)), logits)
+
+
+@pytest.mark.parametrize("name", NETWORKS)
 def test_a_network_exports_to_onnx(name):
     if name in SLOW_TO_EXPORT and not os.environ.get("ZOO_SLOW_TESTS"):
         pytest.skip("ZOO_SLOW_TESTS is not set")

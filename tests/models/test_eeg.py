@@ -5,8 +5,8 @@ from helpers import feature_windows
 
 import zoo
 from zoo import Input, ZooError
-from zoo.adapters.shift import Shift
-from zoo.adapters.smoothing import smoothing
+from zoo.adapters.feature_adapter import DomainFeatures
+from zoo.adapters.smoothing import Smoothing
 from zoo.core.windows import RGB, Frames, Windows
 from zoo.features.images import embed_images
 from zoo.models.fitted import InputTransform
@@ -110,8 +110,8 @@ def test_smoothing_takes_out_offsets_and_noise_and_keeps_the_state():
     source, target = np.vstack([person() for _ in range(30)]), person()
 
     def separation(spread):
-        shift = Shift(source, np.tile(labels, 30), np.arange(1200) // 40, target, None, 0)
-        aligned = smoothing(shift, spread=spread)
+        shift = DomainFeatures(source, np.tile(labels, 30), np.arange(1200) // 40, target, None, 0)
+        aligned = Smoothing(spread=spread).align(shift)
         mapped = target @ aligned.weight + aligned.bias
         assert abs(mapped.mean(axis=0)).max() < 0.05
         scores = mapped @ (aligned.rows.T @ (2 * aligned.labels - 1))

@@ -1,23 +1,44 @@
 """Domain adaptation. An adapter gets the target's windows shuffled, and never their labels or times."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any
 
-from zoo.core.registry import Registry, Traits
+from zoo.adapters.feature_adapter import FeatureAdapter
+from zoo.core.errors import ZooError
+from zoo.core.registry import Registry, Traits, split_name
 
 
 @dataclass(frozen=True, kw_only=True)
 class AdapterTraits(Traits):
-    """Register an adapter.
+    """Register a subclass of `FeatureAdapter` or of `NetworkAdapter`. Its constructor takes the recipe's options.
 
     Args:
-        acts_on: What it changes.
         sees_target: False for a control that takes nothing from the target.
     """
 
-    acts_on: Literal["features", "network", "training"]
     sees_target: bool = True
 
 
-ADAPTERS = Registry[AdapterTraits]("adapter", __name__, fixed=1)
+ADAPTERS = Registry[AdapterTraits]("adapter", __name__, fixed=0)
 register_adapter = ADAPTERS.decorator(AdapterTraits)
+
+
+def create_adapter(spec: Mapping[str, Any]) -> Any:
+    """A new adapter from a recipe's ``{"name": ..., **options}``."""
+    name, options = split_name(spec)
+    return ADAPTERS.call(name, **options)
+
+
+def is_feature_adapter(name: str) -> bool:
+    """True for a `FeatureAdapter`, and False for a `NetworkAdapter`."""
+    bases = getattr(ADAPTERS[name].build, "__mro__", ())
+    if FeatureAdapter in bases:
+        return True
+    from zoo.adapters.network_adapter import NetworkAdapter  # imports torch, which feature adapters can do without
+
+    if NetworkAdapter not in bases:
+        raise ZooError(
+            f"The adapter {name} is of no known type. Make it a subclass of FeatureAdapter or NetworkAdapter."
+        )
+    return False

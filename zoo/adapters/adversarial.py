@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn.functional import leaky_relu
 
 from zoo.adapters import register_adapter
-from zoo.adapters.objective import Objective, Pass, Setup
+from zoo.adapters.network_adapter import NetworkAdapter, StepOutputs
 from zoo.core.bounds import Count, NonNegative, Positive
 
 
@@ -42,42 +42,45 @@ def reverse_gradient(values: Tensor, scale: float = 1.0) -> Tensor:
     return values.detach() + scale * (values.detach() - values)
 
 
-@register_adapter("dann", acts_on="training")
-class DANN(Objective):
+@register_adapter("dann")
+class DANN(NetworkAdapter):
     """Domain-adversarial training (Ganin et al. 2016): one discriminator, all sources against the target."""
 
-    def __init__(self, setup: Setup, weight: NonNegative = 1.0, hidden: Count = 32) -> None:
-        super().__init__(setup)
-        self.weight = weight
-        self.discriminators = Discriminators(1, setup.width, hidden)
+    def __init__(self, weight: NonNegative = 1.0, hidden: Count = 32) -> None:
+        super().__init__()
+        self.weight, self.hidden = weight, hidden
 
-    def loss(self, seen: Pass) -> Tensor:
+    def setup(self, embedding_size: int, n_domains: int) -> None:
+        self.discriminators = Discriminators(1, embedding_size, self.hidden)
+
+    def loss(self, outputs: StepOutputs) -> Tensor:
         # Ganin's ramp, 2 / (1 + exp(-10 p)) - 1, keeps an untrained discriminator from steering the encoder.
-        scale = self.weight * math.tanh(5 * self.step / self.setup.steps)
-        source, target = (reverse_gradient(side, scale) for side in (seen.source.flatten(0, 1), seen.target))
-        verdicts = self.discriminators(source[None], target, seen.sources.new_zeros(1))
-        return seen.task.mean() + domain_losses(verdicts, len(source))[0]
+        scale = self.weight * math.tanh(5 * outputs.progress)
+        source, target = (reverse_gradient(side, scale) for side in (outputs.source.flatten(0, 1), outputs.target))
+        log_probabilities = self.discriminators(source[None], target, outputs.domains.new_zeros(1))
+        return outputs.class_losses.mean() + domain_losses(log_probabilities, len(source))[0]
 
 
-@register_adapter("mdan", acts_on="training")
-class MDAN(Objective):
+@register_adapter("mdan")
+class MDAN(NetworkAdapter):
     """Multisource domain adversarial networks (Zhao et al. 2018): a discriminator for each source."""
 
     def __init__(
         self,
-        setup: Setup,
         form: Literal["soft", "hard"] = "soft",
         mu: NonNegative = 0.01,
         gamma: Positive = 10.0,
         hidden: Count = 32,
     ) -> None:
-        super().__init__(setup)
-        self.form, self.mu, self.gamma = form, mu, gamma
-        self.discriminators = Discriminators(setup.n_sources, setup.width, hidden)
+        super().__init__()
+        self.form, self.mu, self.gamma, self.hidden = form, mu, gamma, hidden
 
-    def loss(self, seen: Pass) -> Tensor:
-        verdicts = self.discriminators(reverse_gradient(seen.source), reverse_gradient(seen.target), seen.sources)
-        domain = domain_losses(verdicts, seen.source.shape[1])
+    def setup(self, embedding_size: int, n_domains: int) -> None:
+        self.discriminators = Discriminators(n_domains, embedding_size, self.hidden)
+
+    def loss(self, outputs: StepOutputs) -> Tensor:
+        source, target = reverse_gradient(outputs.source), reverse_gradient(outputs.target)
+        domain = domain_losses(self.discriminators(source, target, outputs.domains), source.shape[1])
         if self.form == "hard":
-            return seen.task.max() + self.mu * domain.min()
-        return torch.logsumexp(self.gamma * (seen.task + self.mu * domain), dim=0) / self.gamma
+            return outputs.class_losses.max() + self.mu * domain.min()
+        return torch.logsumexp(self.gamma * (outputs.class_losses + self.mu * domain), dim=0) / self.gamma

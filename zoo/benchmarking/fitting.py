@@ -86,7 +86,7 @@ def _fit_source(
 ) -> Callable[[Any], FittedModel]:
     """Fit what needs no target. Returns the function that finishes the model, given a target's unlabelled batch."""
     settings = recipe.settings
-    if recipe.acts_on == "features":
+    if recipe.adapts_features:
         # Sources are split as the targets are, so that a domain's mean stands for the same on both sides.
         examples = corpus.examples(train, cell_columns(recipe.protocol))
         return lambda target: adapt_features(recipe.adapter, recipe.model, examples, target, settings, seed)

@@ -26,9 +26,9 @@ def check_suitability(recipe: Recipe, corpus: Corpus) -> bool:
         model = _dry_run(candidate.model, corpus)
         networks.append(is_network(model))
         adapter = candidate.adapter and candidate.adapter["name"]
-        if candidate.acts_on == "features" and list(corpus.windows.inputs) != [FEATURES]:
+        if candidate.adapts_features and list(corpus.windows.inputs) != [FEATURES]:
             raise ZooError(f"{adapter} adapts features, but the pipeline gives raw windows. Add a feature step.")
-        if candidate.acts_on in ("network", "training") and not (networks[-1] and hasattr(model, "encode")):
+        if adapter and not candidate.adapts_features and not (networks[-1] and hasattr(model, "encode")):
             raise ZooError(
                 f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. "
                 "Choose a network such as mlp, or an adapter of features such as centre."

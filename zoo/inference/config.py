@@ -28,7 +28,7 @@ class Calibration(_Strict):
 
 
 class Scaling(_Strict):
-    """The numbers of a `InputTransform`."""
+    """The numbers of an `InputTransform`."""
 
     mean: dict[str, list[float]]
     sd: dict[str, list[Positive]]

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import yaml
 from annotated_types import Interval
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import ADAPTERS, is_feature_adapter
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.options import KeyedError, check_options, check_value
 from zoo.core.recording import UNITS
@@ -65,8 +65,8 @@ class Recipe:
         return TrainingSettings(**self.training or {})
 
     @property
-    def acts_on(self) -> str | None:
-        return ADAPTERS[self.adapter["name"]].traits.acts_on if self.adapter else None
+    def adapts_features(self) -> bool:
+        return bool(self.adapter) and is_feature_adapter(self.adapter["name"])
 
     @property
     def sees_target(self) -> bool:

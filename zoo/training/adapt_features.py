@@ -1,4 +1,4 @@
-"""Running an adapter that acts on features."""
+"""Running a `FeatureAdapter`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from zoo.adapters import ADAPTERS
-from zoo.adapters.shift import Alignment, Shift
-from zoo.core.registry import split_name
+from zoo.adapters import create_adapter
+from zoo.adapters.feature_adapter import Alignment, DomainFeatures
 from zoo.core.windows import FEATURES, Frames, Windows, flatten
 from zoo.models import is_network
 from zoo.models.fitted import FittedModel, InputTransform
@@ -25,7 +24,7 @@ def adapt_features(
     settings: TrainingSettings,
     seed: int,
 ) -> FittedModel:
-    """The model, fitted on the aligned source, behind the map that aligns this target."""
+    """The model trained on the aligned source. Its transform includes the map that aligns this target."""
     scaling, spec = InputTransform.standardising(examples.windows), examples.windows.specs[FEATURES]
 
     def as_windows(rows: np.ndarray) -> Windows:
@@ -49,9 +48,8 @@ def adapt_features(
         return lambda others: fitted.probabilities(as_windows(others))
 
     source = flatten(scaling(examples.windows.batch()))
-    shift = Shift(source, examples.labels, examples.domains, flatten(scaling(target)), fit_predictor, seed)
-    name, options = split_name(adapter)
-    aligned: Alignment = ADAPTERS.call(name, shift, **options)
+    data = DomainFeatures(source, examples.labels, examples.domains, flatten(scaling(target)), fit_predictor, seed)
+    aligned: Alignment = create_adapter(adapter).align(data)
     fitted, weight, bias = fit_rows(aligned.rows, aligned.labels), aligned.weight, aligned.bias
     if is_network(fitted.model):  # its own standardising joins the map
         mean, sd = fitted.transform.mean[FEATURES][:, 0], fitted.transform.sd[FEATURES][:, 0]

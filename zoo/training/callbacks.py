@@ -52,7 +52,7 @@ class SaveProgress(Checkpoint):
             trainer.save_checkpoint(scratch)
 
 
-class Advance(Callback):
+class AdvanceProgressBar(Callback):
     def __init__(self, advance: Callable[[], None]) -> None:
         self.advance = advance
 

@@ -1,4 +1,4 @@
-"""The one Lightning module: any network, under its class loss or under an adapter's objective."""
+"""The one Lightning module: any network, trained on its class loss or by a network adapter."""
 
 import math
 from functools import partial
@@ -9,7 +9,8 @@ from lightning.pytorch import LightningModule
 from torch import Tensor, nn
 from torch.nn.functional import cross_entropy
 
-from zoo.adapters.objective import Objective
+from zoo.adapters.network_adapter import NetworkAdapter, StepOutputs
+from zoo.models.network import logits_and_embedding
 from zoo.training.data import Batch
 from zoo.training.settings import TrainingSettings
 
@@ -31,12 +32,12 @@ class TrainingModule(LightningModule):
         settings: TrainingSettings,
         class_weights: Tensor,
         seed: int,
-        objective: Objective | None = None,
+        adapter: NetworkAdapter | None = None,
     ) -> None:
         super().__init__()
-        self.network, self.settings, self.seed, self.objective = network, settings, seed, objective
+        self.network, self.settings, self.seed, self.adapter = network, settings, seed, adapter
         self.register_buffer("class_weights", class_weights)
-        self.automatic_optimization = objective is None
+        self.automatic_optimization = adapter is None
         self.losses: list[Tensor] = []
 
     def on_train_epoch_start(self) -> None:
@@ -47,13 +48,25 @@ class TrainingModule(LightningModule):
         return cross_entropy(logits.float(), labels, self.class_weights, reduction="none")
 
     def training_step(self, batch: Batch) -> Tensor:
-        if self.objective is None:
+        if self.adapter is None:
             loss = self.window_losses(self.network(batch["inputs"]), batch["labels"]).mean()
         else:
-            loss = self.objective.update(self.network, batch, self.window_losses, self.trainer.optimizers)
+            loss = self._adapter_step(self.adapter, batch)
         # Logged once an epoch: logging every step would cost a small network a tenth of its time.
         self.losses.append(loss.detach())
         return loss
+
+    def _adapter_step(self, adapter: NetworkAdapter, batch: Batch) -> Tensor:
+        """The batch holds the sources' windows, domain after domain, and then the target's."""
+        logits, embeddings = logits_and_embedding(self.network, batch["inputs"])
+        labels, domains = batch["labels"], batch["sources"]
+        with torch.autocast(logits.device.type, enabled=False):
+            losses = self.window_losses(logits[: len(labels)], labels).view(len(domains), -1).mean(dim=1)
+            source, target = embeddings.float().tensor_split([len(labels)])
+            source = source.unflatten(0, (len(domains), -1))
+            outputs = StepOutputs(losses, domains, source, target, batch["step"], batch["progress"])
+            adapter.optimise(outputs, self.trainer.optimizers)
+        return losses.mean()
 
     def on_train_epoch_end(self) -> None:
         if self.losses:
@@ -65,8 +78,8 @@ class TrainingModule(LightningModule):
         self.log("validation_loss", loss, batch_size=len(batch["labels"]), sync_dist=True)
 
     def configure_optimizers(self) -> Any:
-        if self.objective is not None:
-            return self.objective.optimisers(self.network)
+        if self.adapter is not None:
+            return self.adapter.configure_optimisers(self.network, self.settings.lr, self.settings.weight_decay)
         settings = self.settings
         trained = [parameter for parameter in self.network.parameters() if parameter.requires_grad]
         optimiser = _OPTIMISERS[settings.optimiser](trained, lr=settings.lr, weight_decay=settings.weight_decay)

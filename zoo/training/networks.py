@@ -14,7 +14,7 @@ from torch import nn
 from zoo.core.errors import ZooError
 from zoo.core.progress import log, progress
 from zoo.models.fitted import FittedModel, InputTransform
-from zoo.training.callbacks import Advance, KeepBest, SaveProgress
+from zoo.training.callbacks import AdvanceProgressBar, KeepBest, SaveProgress
 from zoo.training.data import WindowsData
 from zoo.training.examples import Examples, hold_out
 from zoo.training.module import TrainingModule
@@ -58,7 +58,7 @@ def run_trainer(module: TrainingModule, data: WindowsData, logging_options: Logg
             callbacks.append(SaveProgress(logging_options.resume))
         if logging_options.bar and data.processes == 1:
             steps = settings.steps or settings.epochs * data.steps_per_epoch
-            callbacks.append(Advance(stack.enter_context(progress("Training", steps))))
+            callbacks.append(AdvanceProgressBar(stack.enter_context(progress("Training", steps))))
         trainer = _trainer(settings, callbacks, _loggers(logging_options, stack), data)
         if resume and trainer.is_global_zero:
             log.info("Resuming from the last finished epoch.")

@@ -10,9 +10,10 @@ from torch import Tensor, nn
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input
 from zoo.models.layers.blocks import SLOPE, Tower
+from zoo.models.network import Network
 
 
-class CnnLstm(nn.Module):
+class CnnLstm(Network):
     """A tower with its own `kernels` for each input. `title` is the model's name, for messages."""
 
     def __init__(
@@ -63,9 +64,6 @@ class CnnLstm(nn.Module):
             joined.append(maps.reshape(-1, self.n_localities, maps.shape[1]))
         states, _ = self.lstm(torch.cat(joined, dim=-1))
         return states[:, -1]
-
-    def forward(self, batch: Mapping[str, Tensor]) -> Tensor:
-        return self.head(self.encode(batch))
 
 
 def _key(name: str) -> str:

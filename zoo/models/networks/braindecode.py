@@ -37,23 +37,35 @@ class Braindecode(nn.Module):
 
     def _try_out(self, spec: Input, n_classes: int) -> None:
         with torch.no_grad():
-            shape = self.eval()({self.signal: torch.zeros(2, spec.channels, spec.samples)}).shape
-        if shape != (2, n_classes):
-            raise ValueError(f"it gives {tuple(shape)}, not a score for each class")
+            logits, seen = self.eval()._run({self.signal: torch.zeros(2, spec.channels, spec.samples)})
+        if logits.shape != (2, n_classes):
+            raise ValueError(f"it gives {tuple(logits.shape)}, not a score for each class")
+        self.final_shape = getattr(seen, "shape", ())[1:]
         self.train()
 
+    def _run(self, batch: Mapping[str, Tensor]) -> tuple[Tensor, Tensor | None]:
+        """The logits, and the input of the final layer: braindecode has no common way to stop before it."""
+        seen: list[Tensor | None] = [None]
+        final_layer = getattr(self.network, "final_layer", nn.Identity())
+        with final_layer.register_forward_pre_hook(lambda layer, given: seen.extend(given[:1])):
+            return self.forward(batch), seen[-1]
+
     def forward(self, batch: Mapping[str, Tensor]) -> Tensor:
-        logits = self.network(batch[self.signal])
-        # Some answer at every time step.
-        return logits.flatten(2).mean(dim=2) if logits.ndim > 2 else logits
+        # Its own forward, since an architecture may do more after its final layer.
+        return _mean_over_time(self.network(batch[self.signal]))
 
     def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
-        seen: list[Tensor] = []
-        with self.network.final_layer.register_forward_pre_hook(lambda layer, given: seen.append(given[0])):
-            self.forward(batch)
-        if not seen:
+        if (seen := self._run(batch)[1]) is None:
             raise ZooError(f"{type(self.network).__name__} has no single embedding. Use it without an adapter.")
-        return seen[-1].flatten(1)
+        return seen.flatten(1)
+
+    def head(self, embedding: Tensor) -> Tensor:
+        return _mean_over_time(self.network.final_layer(embedding.unflatten(1, self.final_shape)))
+
+
+def _mean_over_time(logits: Tensor) -> Tensor:
+    """Some architectures answer at every time step."""
+    return logits.flatten(2).mean(dim=2) if logits.ndim > 2 else logits
 
 
 def _sites(spec: Input) -> list[dict[str, Any]] | None:

@@ -10,10 +10,11 @@ from zoo.core.errors import ZooError
 from zoo.core.windows import Input
 from zoo.models import register_model
 from zoo.models.layers import backbones
+from zoo.models.network import Network
 
 
 @register_model("image_encoder", quick=backbones.QUICK, restore_options={"weights": backbones.RANDOM})
-class ImageEncoder(nn.Module):
+class ImageEncoder(Network):
     """A timm backbone for each topomap or spectrogram, fine-tuned, and joined with any features.
 
     `weights` is ``pretrained``, ``random`` or a file. Pictures are resized to `input_size`; with None, to the size
@@ -51,6 +52,3 @@ class ImageEncoder(nn.Module):
             for name, network in zip(self.pictures, self.backbones, strict=True)
         ]
         return torch.cat(embedded + [batch[name].flatten(1) for name in self.others], dim=1)
-
-    def forward(self, batch: Mapping[str, Tensor]) -> Tensor:
-        return self.head(self.encode(batch))

@@ -9,10 +9,11 @@ from torch import Tensor, nn
 from zoo.core.bounds import Count, Share
 from zoo.core.windows import Input
 from zoo.models import register_model
+from zoo.models.network import Network
 
 
 @register_model("mlp")
-class MLP(nn.Module):
+class MLP(Network):
     """A multilayer perceptron on all the inputs, flattened; meant for features."""
 
     def __init__(
@@ -35,6 +36,3 @@ class MLP(nn.Module):
 
     def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
         return self.body(torch.cat([batch[name].flatten(1) for name in self.names], dim=1))
-
-    def forward(self, batch: Mapping[str, Tensor]) -> Tensor:
-        return self.head(self.encode(batch))

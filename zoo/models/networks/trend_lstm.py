@@ -14,12 +14,13 @@ from zoo.core.errors import ZooError
 from zoo.core.windows import Input, Windows
 from zoo.models import register_model
 from zoo.models.fitted import InputTransform
+from zoo.models.network import Network
 
 _PCA_VALUES = 20_000_000
 
 
 @register_model("trend_lstm", quick={"hidden": [16, 8]})
-class TrendLSTM(nn.Module):
+class TrendLSTM(Network):
     """Principal components of a series of features, through stacked LSTMs. Trials may differ in length.
 
     A trial's embedding is the state at its last known step, so the padding after it changes nothing. The
@@ -68,6 +69,3 @@ class TrendLSTM(nn.Module):
         for layer in self.layers:
             states, _ = layer(states)
         return states.gather(1, last[:, None, None].expand(-1, 1, states.shape[2]))[:, 0]
-
-    def forward(self, batch: Mapping[str, Tensor]) -> Tensor:
-        return self.head(self.encode(batch))

@@ -9,12 +9,24 @@ from zoo.core.bounds import Count, Share
 from zoo.core.errors import ZooError
 from zoo.core.windows import FEATURES, Input
 from zoo.models import register_model
+from zoo.models.network import Network
 
 _THRESHOLDS_SD = (-1.2, -0.4, 0.4, 1.2)
 
 
+class _DropoutLinear(nn.Linear):
+    """Dropout, then a linear layer. An ``nn.Sequential`` would rename the weights that checkpoints hold."""
+
+    def __init__(self, in_features: int, out_features: int, dropout: float) -> None:
+        super().__init__(in_features, out_features)
+        self.dropout = nn.Dropout(dropout)
+
+    def forward(self, input: Tensor) -> Tensor:
+        return super().forward(self.dropout(input))
+
+
 @register_model("wrist_net")
-class WristNet(nn.Module):
+class WristNet(Network):
     """A linear model of wrist features, beside a hidden layer that reads them through soft thresholds.
 
     The thresholds let it bend as boosted trees do, and bound what one wild feature can add; the linear path
@@ -44,12 +56,9 @@ class WristNet(nn.Module):
         self.register_buffer("thresholds", torch.tensor(_THRESHOLDS_SD), persistent=False)
         self.dropout = nn.Dropout(dropout)
         self.bend = nn.Sequential(nn.Linear(len(used) * len(_THRESHOLDS_SD), hidden), nn.GELU())
-        self.head = nn.Linear(len(used) + hidden, n_classes)
+        self.head = _DropoutLinear(len(used) + hidden, n_classes, dropout)
 
     def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
         features = batch[FEATURES].index_select(1, self.used)
         passed = torch.tanh(2 * (features - self.thresholds)).flatten(1)
         return torch.cat([features.flatten(1), self.bend(self.dropout(passed))], dim=1)
-
-    def forward(self, batch: Mapping[str, Tensor]) -> Tensor:
-        return self.head(self.dropout(self.encode(batch)))

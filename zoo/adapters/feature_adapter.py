@@ -1,0 +1,44 @@
+"""The interface of adapters that move features, and so work with any model that takes features."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class DomainFeatures:
+    """Labelled source windows and unlabelled target windows, standardised by the source and without gaps."""
+
+    source: np.ndarray  # (windows, features)
+    labels: np.ndarray  # (windows,) the class of each source window
+    domains: np.ndarray  # (windows,) the domain of each source window
+    target: np.ndarray  # (target windows, features)
+    # Trains the recipe's model on rows and labels, and returns its function from rows to probabilities.
+    fit: Callable[[np.ndarray, np.ndarray], Callable[[np.ndarray], np.ndarray]]
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """The rows to train on, and the map ``x @ weight + bias`` that takes a target row to their space."""
+
+    rows: np.ndarray
+    labels: np.ndarray
+    weight: np.ndarray
+    bias: np.ndarray
+
+
+class FeatureAdapter(ABC):
+    """Brings the source's and the target's features into one space, in which the model is then trained."""
+
+    @abstractmethod
+    def align(self, data: DomainFeatures) -> Alignment:
+        """Called once for each target."""
+
+
+def principal_axes(rows: np.ndarray, count: int) -> np.ndarray:
+    """The `count` directions of most variance, as columns."""
+    centred = rows - rows.mean(axis=0)
+    return np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :count]

@@ -66,11 +66,7 @@ class MDAN(NetworkAdapter):
     """Multisource domain adversarial networks (Zhao et al. 2018): a discriminator for each source."""
 
     def __init__(
-        self,
-        form: Literal["soft", "hard"] = "soft",
-        mu: NonNegative = 0.01,
-        gamma: Positive = 10.0,
-        hidden: Count = 32,
+        self, form: Literal["soft", "hard"] = "soft", mu: NonNegative = 0.01, gamma: Positive = 10.0, hidden: Count = 32
     ) -> None:
         super().__init__()
         self.form, self.mu, self.gamma, self.hidden = form, mu, gamma, hidden

@@ -59,10 +59,7 @@ def signal_groups(inputs: Mapping[str, Input]) -> dict[str, dict[str, np.ndarray
 
 
 def drop_signals(
-    batch: dict[str, np.ndarray],
-    groups: Mapping[str, Mapping[str, np.ndarray]],
-    share: float,
-    rng: np.random.Generator,
+    batch: dict[str, np.ndarray], groups: Mapping[str, Mapping[str, np.ndarray]], share: float, rng: np.random.Generator
 ) -> dict[str, np.ndarray]:
     """Turn each signal of each window into a gap with probability `share`, but never all of them."""
     if not share:

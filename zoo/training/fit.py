@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from zoo.core.registry import split_name
-from zoo.core.windows import Input
+from zoo.core.windows import Input, flatten
 from zoo.models import MODELS, create_model, is_network
-from zoo.models.fitted import FittedModel
-from zoo.training.estimators import fit_estimator
-from zoo.training.examples import Examples
+from zoo.models.estimators.interface import fit_weighted
+from zoo.models.fitted import FittedModel, InputTransform
+from zoo.training.examples import Examples, drop_signals, signal_groups
 from zoo.training.settings import LoggingOptions, TrainingSettings
 
 _ACCURACY_WINDOWS_PER_CLASS = 256
@@ -48,7 +48,15 @@ def fit(
         return with_accuracy(fit_network(built, examples, settings, seed, logging_options, transform), examples)
     if not MODELS[model["name"]].traits.takes_class_weights:
         settings = replace(settings, class_weights="none")
-    return with_accuracy(fit_estimator(built, examples, settings, seed), examples)
+    return with_accuracy(_fit_estimator(built, examples, settings, seed), examples)
+
+
+def _fit_estimator(estimator: Any, examples: Examples, settings: TrainingSettings, seed: int) -> FittedModel:
+    groups, rng = signal_groups(examples.windows.specs), np.random.default_rng(seed)
+    features = flatten(drop_signals(examples.windows.batch(), groups, settings.signal_dropout, rng))
+    kind = settings.class_weights
+    weights = None if kind == "none" else examples.class_weights(kind)[examples.labels]
+    return FittedModel(fit_weighted(estimator, features, examples.labels, weights, seed), InputTransform())
 
 
 def with_accuracy(fitted: FittedModel, examples: Examples) -> FittedModel:

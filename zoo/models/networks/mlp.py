@@ -17,11 +17,7 @@ class MLP(Network):
     """A multilayer perceptron on all the inputs, flattened; meant for features."""
 
     def __init__(
-        self,
-        inputs: Mapping[str, Input],
-        n_classes: int,
-        hidden: Sequence[Count] = (64, 32),
-        dropout: Share = 0.2,
+        self, inputs: Mapping[str, Input], n_classes: int, hidden: Sequence[Count] = (64, 32), dropout: Share = 0.2
     ) -> None:
         super().__init__()
         self.names = list(inputs)

@@ -55,8 +55,8 @@ def trainer() -> dict[str, Any]:
         networks["ours"] = build(recipe.model, examples.windows.specs, 2, 0)
         try:
             with tempfile.TemporaryDirectory() as folder:
-                watch = LoggingOptions(logs=Path(folder), resume=Path(folder, "last.ckpt"), bar=True)
-                fit_network(networks["ours"], examples, settings, 0, watch)
+                options = LoggingOptions(logs=Path(folder), resume=Path(folder, "last.ckpt"), bar=True)
+                fit_network(networks["ours"], examples, settings, 0, options)
         finally:
             TrainingModule.on_train_epoch_start = begin
         return (marks[1] - marks[0]) / per_epoch

@@ -6,24 +6,15 @@ import numpy as np
 import pandas as pd
 
 from zoo.core.errors import ZooError
-from zoo.core.windows import Windows, flatten
-from zoo.models import is_network
+from zoo.core.windows import Windows
 from zoo.models.fitted import FittedModel
 
-_BATCH = 64
 _NEIGHBOURS = 10
 
 
 def encodings(fitted: FittedModel, windows: Windows) -> np.ndarray:
     """``(windows, width)``: a network's embedding, or the features that an estimator is given."""
-    batches = (fitted.transform(windows.batch(slice(i, i + _BATCH))) for i in range(0, len(windows), _BATCH))
-    if not is_network(fitted.model):
-        return np.nan_to_num(np.concatenate([flatten(batch) for batch in batches]))
-    import torch
-
-    with torch.no_grad():
-        encode = fitted.model.eval().encode
-        return np.concatenate([encode({k: torch.from_numpy(v) for k, v in b.items()}).numpy() for b in batches])
+    return np.nan_to_num(fitted.embeddings(windows))
 
 
 def embed(features: np.ndarray, *, seed: int = 0) -> np.ndarray:

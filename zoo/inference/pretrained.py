@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,12 @@ import pandas as pd
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNKNOWN_UNIT, Recording
-from zoo.core.windows import Windows
+from zoo.core.windows import Input, Windows, flatten
 from zoo.features.motion import accelerometer_problem
 from zoo.inference.checkpoint import CONFIG, find_checkpoint, load_checkpoint
 from zoo.inference.config import Config
 from zoo.io import read
+from zoo.models import is_network
 from zoo.models.fitted import FittedModel
 from zoo.pipeline.joining import conform
 from zoo.pipeline.run import Pipeline
@@ -39,6 +41,11 @@ class Pretrained:
         """The trained ``nn.Module`` or scikit-learn estimator."""
         return self._fitted.model
 
+    @property
+    def inputs(self) -> dict[str, Input]:
+        """The shape of each input of `model`, as `create_model` takes them."""
+        return self._fitted.transform.output(self._config.inputs)
+
     def __repr__(self) -> str:
         return f"Pretrained({self.name!r}, classes={self.classes})"
 
@@ -50,6 +57,32 @@ class Pretrained:
         Where `quality` is not ``ok``, `label` is ``unknown``, and the probabilities are not to be trusted.
         `baseline` is a resting recording of the same person, for a checkpoint that normalises to one.
         """
+        return timeline(self._config, self._fitted, *self._windows(recording, baseline))
+
+    def transform(self, recording: Recording | str | Path, baseline: Recording | str | Path | None = None) -> Any:
+        """What `model` takes, with a row for each row of `predict`.
+
+        For a network, that is a dict of scaled ``(windows, channels, samples)`` tensors without gaps. For a
+        scikit-learn estimator, it is one ``(windows, features)`` array.
+        """
+        batch = self._fitted.transform(self._windows(recording, baseline)[1].batch())
+        if not is_network(self.model):
+            return flatten(batch)
+        import torch
+
+        return {name: torch.from_numpy(values) for name, values in batch.items()}
+
+    def embed(self, recording: Recording | str | Path, baseline: Recording | str | Path | None = None) -> np.ndarray:
+        """``(windows, width)``, with a row for each row of `predict`: what the network's head gets.
+
+        A scikit-learn estimator has no embedding of its own, and gives its features, with NaN for gaps.
+        """
+        return self._fitted.embeddings(self._windows(recording, baseline)[1])
+
+    def _windows(
+        self, recording: Recording | str | Path, baseline: Recording | str | Path | None
+    ) -> tuple[Recording, Windows]:
+        """The recording, and all its windows in order, in the model's shape."""
         recording = recording if isinstance(recording, Recording) else read(recording)
         pipeline = pipeline_of(self._config)
         if baseline is not None and not pipeline.takes_baseline:
@@ -59,7 +92,7 @@ class Pretrained:
         watches = "acc" in recording and any(step.get("wrist_quality", {}).get("exercise") for step in pipeline.steps)
         if watches and (fault := accelerometer_problem(recording["acc"], recording.duration_s)):
             log.warning("%s: its accelerometer %s, so exercise may be called stress.", recording.name, fault)
-        return timeline(self._config, self._fitted, recording, pipeline(recording, baseline))
+        return recording, conform(pipeline(recording, baseline), self._config.inputs, recording.name)
 
 
 def load_pretrained(name: str | Path = "wrist-stress") -> Pretrained:

@@ -1,11 +1,12 @@
 """A model with all else that was fitted beside it: what training gives, and a checkpoint stores."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from zoo.core.errors import ZooError
 from zoo.core.windows import FEATURES, Input, Windows, flatten
 from zoo.models import is_network
 from zoo.models.estimators.interface import estimator_logits
@@ -66,12 +67,23 @@ class FittedModel:
     training_accuracy: float = float("nan")
 
     def logits(self, windows: Windows) -> np.ndarray:
-        batches = (self.transform(windows.batch(slice(i, i + _BATCH))) for i in range(0, len(windows), _BATCH))
+        batches = self._batches(windows)
         score = _network_logits if is_network(self.model) else _estimator_logits
         return np.concatenate([score(self.model, batch) for batch in batches]).astype(np.float64) / self.temperature
 
     def probabilities(self, windows: Windows) -> np.ndarray:
         return softmax(self.logits(windows))
+
+    def embeddings(self, windows: Windows) -> np.ndarray:
+        """``(windows, width)``: what a network's head gets, or the features that an estimator gets."""
+        if not is_network(self.model):
+            return np.concatenate([flatten(batch) for batch in self._batches(windows)])
+        if not hasattr(self.model, "encode"):
+            raise ZooError(f"{type(self.model).__name__} has no encode method, so it gives no embeddings. Add one.")
+        return np.concatenate([_network_embeddings(self.model, batch) for batch in self._batches(windows)])
+
+    def _batches(self, windows: Windows) -> Iterator[dict[str, np.ndarray]]:
+        return (self.transform(windows.batch(slice(i, i + _BATCH))) for i in range(0, len(windows), _BATCH))
 
 
 def softmax(logits: np.ndarray) -> np.ndarray:
@@ -84,6 +96,14 @@ def _network_logits(network: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray
 
     with torch.no_grad():
         return network.eval()({name: torch.from_numpy(values) for name, values in batch.items()}).numpy()
+
+
+def _network_embeddings(network: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray:
+    import torch
+
+    with torch.no_grad():
+        tensors = {name: torch.from_numpy(values) for name, values in batch.items()}
+        return network.eval().encode(tensors).flatten(1).numpy()
 
 
 def _estimator_logits(estimator: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -11,6 +11,8 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:  # for type checkers and editors
     from zoo import dsp as dsp
     from zoo.commands.benchmark import benchmark as benchmark
+    from zoo.commands.own_loop import load_windows as load_windows
+    from zoo.commands.own_loop import score as score
     from zoo.commands.train import train as train
     from zoo.core.errors import ZooError as ZooError
     from zoo.core.recording import Recording as Recording
@@ -22,8 +24,10 @@ if TYPE_CHECKING:  # for type checkers and editors
     from zoo.models import create_model as create_model
     from zoo.models import list_models as list_models
     from zoo.models import register_model as register_model
+    from zoo.training.data import DataModule as DataModule
 
 _HOMES = {
+    "DataModule": "training.data",
     "Input": "core.windows",
     "Recording": "core.recording",
     "Signal": "core.recording",
@@ -33,8 +37,10 @@ _HOMES = {
     "list_models": "models",
     "load_dataset": "datasets",
     "load_pretrained": "inference.pretrained",
+    "load_windows": "commands.own_loop",
     "read": "io",
     "register_model": "models",
+    "score": "commands.own_loop",
     "train": "commands.train",
 }
 __all__ = [*_HOMES, "dsp"]

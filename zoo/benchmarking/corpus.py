@@ -44,6 +44,17 @@ class Corpus:
         domains = table.groupby(list(domain), observed=True).ngroup().to_numpy()
         return Examples(self.windows.take(rows), labels, people, domains, len(self.classes))
 
+    def take(self, rows: np.ndarray) -> "Corpus":
+        """Some of the windows, with the counts of their sources. The table keeps its index; no sample is copied."""
+        table = self.table.iloc[rows]
+        sources = [
+            source | {"subjects": own.subject.nunique(), "windows": len(own)}
+            for source in self.sources
+            if len(own := table[table.dataset == source["name"]])
+        ]
+        key = digest([self.key, table.index.tolist()])
+        return replace(self, windows=self.windows.take(rows), table=table, sources=sources, key=key)
+
 
 class _LabelledRecording(NamedTuple):
     name: str

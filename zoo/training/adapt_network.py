@@ -11,7 +11,7 @@ import torch
 from zoo.adapters import create_adapter
 from zoo.adapters.network_adapter import NetworkAdapter
 from zoo.models.fitted import FittedModel, InputTransform
-from zoo.training.data import Batch, WindowsData
+from zoo.training.data import WindowsData, scaled_tensors
 from zoo.training.examples import Examples
 from zoo.training.fit import with_accuracy
 from zoo.training.module import TrainingModule
@@ -22,7 +22,10 @@ _TARGET_BATCH = 256
 
 
 class DomainsData(WindowsData):
-    """One epoch of `adapt_steps` batches: some windows from each of some source domains, then from the target."""
+    """One epoch of `adapt_steps` batches: some windows from each of some source domains, then from the target.
+
+    A batch is ``(inputs, labels, sources, step, progress)``.
+    """
 
     def __init__(
         self,
@@ -33,28 +36,35 @@ class DomainsData(WindowsData):
         seed: int,
     ) -> None:
         super().__init__(train, None, transform, settings, seed)
-        self.target, self.steps_per_epoch = target, settings.adapt_steps
+        self.target, self.transform, self.steps_per_epoch = target, transform, settings.adapt_steps
         self.members = [np.flatnonzero(train.domains == domain) for domain in np.unique(train.domains)]
 
-    def training_batches(self) -> Iterator[Batch]:
+    def train_dataloader(self) -> "DomainsData":
+        return self
+
+    def __len__(self) -> int:
+        return self.steps_per_epoch
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
         # Two streams, so that every adapter, and the control without a target, gets the same source windows.
         rng, target_rng = (np.random.default_rng([self.seed, stream]) for stream in range(2))
         size = self.settings.windows_per_domain
         for step in range(self.steps_per_epoch):
             sources = rng.permutation(len(self.members))[: self.settings.domains_per_step]
-            batch = self.batch(self.train, np.concatenate([rng.choice(self.members[i], size) for i in sources]), rng)
+            rows = np.concatenate([rng.choice(self.members[i], size) for i in sources])
+            inputs, labels = self.train[self._batch_key(rows, rng)]
             if self.target is not None:
                 rows = target_rng.choice(len(next(iter(self.target.values()))), size)
-                extra = self.tensors({name: values[rows] for name, values in self.target.items()})
-                batch["inputs"] = {name: torch.cat([values, extra[name]]) for name, values in batch["inputs"].items()}
-            yield {**batch, "sources": torch.from_numpy(sources), "step": step, "progress": step / self.steps_per_epoch}
+                extra = scaled_tensors({name: values[rows] for name, values in self.target.items()}, self.transform)
+                inputs = {name: torch.cat([values, extra[name]]) for name, values in inputs.items()}
+            yield inputs, labels, torch.from_numpy(sources), step, step / self.steps_per_epoch
 
     def target_batches(self) -> Iterator[dict[str, torch.Tensor]]:
         """Every window of the target once."""
         if self.target is not None:
             count = len(next(iter(self.target.values())))
             for rows in np.array_split(np.arange(count), -(-count // _TARGET_BATCH)):
-                yield self.tensors({name: values[rows] for name, values in self.target.items()})
+                yield scaled_tensors({name: values[rows] for name, values in self.target.items()}, self.transform)
 
 
 def adapt_network(
@@ -75,7 +85,7 @@ def adapt_network(
     adapter: NetworkAdapter = create_adapter(spec)
     if adapter.trains:
         with torch.no_grad():
-            embedding_size = network.encode(data.batch(examples, np.arange(2))["inputs"])[0].numel()
+            embedding_size = network.encode(data.train[:2][0])[0].numel()
         adapter.setup(embedding_size, len(data.members))
         weights = torch.tensor(examples.class_weights(settings.class_weights), dtype=torch.float32)
         run_trainer(TrainingModule(network, settings, weights, seed, adapter), data, logging_options)

@@ -1,36 +1,163 @@
-"""The one Lightning datamodule. Whole batches are gathered from the shared arrays in one step."""
+"""The torch dataset and the Lightning datamodule that our trainer and a user's own loop share."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 from lightning.pytorch import LightningDataModule
+from torch import Tensor, distributed
+from torch.utils.data import DataLoader, Dataset, DistributedSampler, Subset
 
 from zoo.core.errors import ZooError
+from zoo.core.windows import Input
 from zoo.models.fitted import InputTransform
-from zoo.training.examples import Examples, drop_signals, signal_groups
+from zoo.training.examples import Examples, blank_signals, choose_dropped, signal_groups
 from zoo.training.settings import TrainingSettings
 
-Batch = dict[str, Any]
+Batch = tuple[dict[str, Tensor], Tensor]  # inputs and labels
 _VALIDATION_BATCH = 256
 
 
-class Batches:
-    """A loader that knows its length, and makes its batches anew for each pass."""
+class BatchKey(NamedTuple):
+    """The rows of a training batch, and a ``(rows, signals)`` mask of the signals that become gaps, if any do."""
 
-    def __init__(self, length: int, make: Callable[[], Iterator[Batch]]) -> None:
-        self._length, self._make = length, make
+    rows: np.ndarray
+    dropped: np.ndarray | None
+
+
+class WindowsDataset(Dataset):
+    """Items of ``(inputs, label)``, where `inputs` holds a ``(channels, samples)`` tensor for each input.
+
+    A window is cut from the recordings and scaled when it is asked for. A slice or an array of rows gives a batch.
+    """
+
+    def __init__(self, examples: Examples, transform: InputTransform) -> None:
+        self._examples, self._transform = examples, transform
+        self._groups = signal_groups(examples.windows.specs)
+
+    @property
+    def inputs(self) -> dict[str, Input]:
+        """The shape and meaning of each input, as `create_model` takes them."""
+        return self._transform.output(self._examples.windows.specs)
 
     def __len__(self) -> int:
-        return self._length
+        return len(self._examples)
 
-    def __iter__(self) -> Iterator[Batch]:
-        return self._make()
+    def __getitem__(self, key: Any) -> Batch:
+        rows, dropped = key if isinstance(key, BatchKey) else (key, None)
+        rows = np.arange(len(self))[rows] if isinstance(rows, slice) else np.asarray(rows)
+        if not rows.ndim:
+            return self.__getitems__([int(rows)])[0]
+        inputs = blank_signals(self._examples.windows.batch(rows), self._groups, dropped)
+        return scaled_tensors(inputs, self._transform), torch.from_numpy(self._examples.labels[rows])
+
+    def __getitems__(self, rows: Sequence[int]) -> list[Batch]:
+        """The items of a DataLoader's batch, cut and scaled in one step."""
+        inputs, labels = self[rows]
+        items = zip(*inputs.values(), labels, strict=True)
+        return [(dict(zip(inputs, values, strict=True)), label) for *values, label in items]
 
 
-class WindowsData(LightningDataModule):
-    """Batches of ``{"inputs", "labels"}``. Each epoch's order depends on the seed and its number alone."""
+def scaled_tensors(inputs: dict[str, np.ndarray], transform: InputTransform) -> dict[str, Tensor]:
+    return {name: torch.from_numpy(values) for name, values in transform(inputs).items()}
+
+
+def unwrap_subset(dataset: Any) -> tuple[Any, np.ndarray]:
+    """The dataset inside any `Subset`s, and its rows that they select."""
+    if not isinstance(dataset, Subset):
+        return dataset, np.arange(len(dataset) if isinstance(dataset, WindowsDataset) else 0)
+    inner, rows = unwrap_subset(dataset.dataset)
+    return inner, rows[np.asarray(dataset.indices, int)] if isinstance(inner, WindowsDataset) else rows
+
+
+class ShuffledBatches(DistributedSampler):
+    """One process's full batches of an epoch. Their order depends on the seed and the epoch's number alone.
+
+    As a `DistributedSampler`, it is told each epoch's number by Lightning, and is not divided a second time.
+    """
+
+    def __init__(self, data: "DataModule", processes: int, rank: int) -> None:
+        super().__init__(data.train, processes, rank, seed=data.seed)
+        self.data = data
+
+    def __len__(self) -> int:
+        return _steps_per_epoch(len(self.data.train), self.data.batch_size, self.num_replicas)
+
+    def __iter__(self) -> Iterator[BatchKey]:  # type: ignore[override]
+        rng, size = np.random.default_rng([self.seed, self.epoch]), self.data.batch_size
+        self.epoch += 1  # for a loop that never calls set_epoch
+        share = rng.permutation(len(self.data.train))[self.rank :: self.num_replicas]
+        for step in range(len(self)):
+            yield self.data._batch_key(share[step * size : (step + 1) * size], rng)
+
+
+class DataModule(LightningDataModule):
+    """Loaders of ``(inputs, labels)`` batches for a ``lightning.Trainer``, from windows or `Subset`s of them.
+
+    Args:
+        train: Shuffled anew for each epoch, and divided among the processes under DDP. Only full batches are used.
+        test: For ``trainer.test`` and ``trainer.predict``, in order. ``trainer.fit`` never sees it.
+        validation: For early stopping and model choice. Take it from ``train.folds(...)``.
+        num_workers: The processes that cut batches. The batches are the same with any number.
+        seed: Sets the order of the training windows.
+    """
+
+    def __init__(
+        self,
+        train: Dataset,
+        test: Dataset | None = None,
+        *,
+        validation: Dataset | None = None,
+        batch_size: int = 64,
+        num_workers: int = 0,
+        seed: int = 0,
+    ) -> None:
+        super().__init__()
+        if batch_size < 1 or num_workers < 0 or seed < 0:
+            raise ZooError("DataModule needs a batch_size of 1 or more, and no negative num_workers or seed.")
+        self.train, self.test = _own_dataset(train), test
+        self.validation = None if validation is None else _own_dataset(validation)
+        self.batch_size, self.num_workers, self.seed = batch_size, num_workers, seed
+        self._validation_batch_size, self._signal_dropout = batch_size, 0.0
+
+    def train_dataloader(self) -> Iterable[Any]:
+        if self.trainer:
+            sampler = ShuffledBatches(self, self.trainer.world_size, self.trainer.global_rank)
+            sampler.set_epoch(self.trainer.current_epoch)
+        elif distributed.is_available() and distributed.is_initialized():
+            sampler = ShuffledBatches(self, distributed.get_world_size(), distributed.get_rank())
+        else:
+            sampler = ShuffledBatches(self, 1, 0)
+        return self._loader(self.train, sampler=sampler, batch_size=None, collate_fn=tuple)
+
+    def val_dataloader(self) -> Iterable[Batch]:
+        if self.validation is None:
+            return []
+        count = len(self.validation)
+        parts = np.array_split(np.arange(count), -(-count // self._validation_batch_size))
+        return self._loader(self.validation, sampler=parts, batch_size=None, collate_fn=tuple)
+
+    def test_dataloader(self) -> Iterable[Batch]:
+        if self.test is None:
+            raise ZooError("This DataModule has no test windows. Make it as zoo.DataModule(train, test).")
+        return self._loader(self.test, batch_size=self.batch_size)
+
+    def predict_dataloader(self) -> Iterable[Batch]:
+        return self.test_dataloader()
+
+    def _loader(self, dataset: Dataset, **options: Any) -> DataLoader:
+        # Without a generator of its own, a loader draws from the one that sets the network's dropout masks.
+        generator, workers = torch.Generator().manual_seed(self.seed), self.num_workers
+        return DataLoader(dataset, num_workers=workers, persistent_workers=workers > 0, generator=generator, **options)
+
+    def _batch_key(self, rows: np.ndarray, rng: np.random.Generator) -> BatchKey:
+        # Drawn here and not in a worker, so that the number of workers changes nothing.
+        return BatchKey(rows, choose_dropped(len(rows), len(self.train._groups), self._signal_dropout, rng))
+
+
+class WindowsData(DataModule):
+    """The `DataModule` that a recipe's ``training`` block describes."""
 
     def __init__(
         self,
@@ -40,39 +167,23 @@ class WindowsData(LightningDataModule):
         settings: TrainingSettings,
         seed: int,
     ) -> None:
-        super().__init__()
-        self.train, self.validation, self.transform = train, validation, transform
-        self.settings, self.seed = settings, seed
-        self.groups = signal_groups(train.windows.specs)
-        self.processes = settings.devices * settings.nodes
+        self.settings, self.processes = settings, settings.devices * settings.nodes
         if len(train) < 2 * self.processes:
             raise ZooError(f"{len(train)} training windows are too few for {self.processes} devices. Use fewer.")
-        self.steps_per_epoch = max(1, len(train) // (settings.batch_size * self.processes))
+        held = None if validation is None else WindowsDataset(validation, transform)
+        super().__init__(WindowsDataset(train, transform), validation=held, batch_size=settings.batch_size, seed=seed)
+        self._validation_batch_size, self._signal_dropout = _VALIDATION_BATCH, settings.signal_dropout
+        self.steps_per_epoch = _steps_per_epoch(len(train), settings.batch_size, self.processes)
 
-    def train_dataloader(self) -> Batches:
-        return Batches(self.steps_per_epoch, self.training_batches)
 
-    def training_batches(self) -> Iterator[Batch]:
-        assert self.trainer
-        rng = np.random.default_rng([self.seed, self.trainer.current_epoch])
-        share = rng.permutation(len(self.train))[self.trainer.global_rank :: self.processes]
-        size = self.settings.batch_size
-        for step in range(self.steps_per_epoch):
-            yield self.batch(self.train, share[step * size : (step + 1) * size], rng)
+def _steps_per_epoch(windows: int, batch_size: int, processes: int) -> int:
+    return max(1, windows // (batch_size * processes))
 
-    def val_dataloader(self) -> Batches | list[Batches]:
-        if (examples := self.validation) is None:
-            return []
-        # Every process sees all of them, so that all agree on when to stop.
-        parts = np.array_split(np.arange(len(examples)), -(-len(examples) // _VALIDATION_BATCH))
-        return Batches(len(parts), lambda: (self.batch(examples, rows) for rows in parts))
 
-    def batch(self, examples: Examples, rows: np.ndarray, rng: np.random.Generator | None = None) -> Batch:
-        """With `rng`, signals are dropped at random."""
-        inputs = examples.windows.batch(rows)
-        if rng is not None:
-            inputs = drop_signals(inputs, self.groups, self.settings.signal_dropout, rng)
-        return {"inputs": self.tensors(inputs), "labels": torch.from_numpy(examples.labels[rows])}
-
-    def tensors(self, inputs: dict[str, np.ndarray]) -> dict[str, torch.Tensor]:
-        return {name: torch.from_numpy(values) for name, values in self.transform(inputs).items()}
+def _own_dataset(dataset: Any) -> WindowsDataset:
+    """The same windows without any `Subset` around them, so that whole batches can be cut."""
+    inner, rows = unwrap_subset(dataset)
+    if not isinstance(inner, WindowsDataset) or not len(rows):
+        given = "no windows" if isinstance(inner, WindowsDataset) else f"a {type(inner).__name__}"
+        raise ZooError(f"DataModule got {given}. Give it windows from zoo.load_windows, their folds, or a Subset.")
+    return inner if inner is dataset else WindowsDataset(inner._examples.take(rows), inner._transform)

@@ -62,10 +62,23 @@ def drop_signals(
     batch: dict[str, np.ndarray], groups: Mapping[str, Mapping[str, np.ndarray]], share: float, rng: np.random.Generator
 ) -> dict[str, np.ndarray]:
     """Turn each signal of each window into a gap with probability `share`, but never all of them."""
+    return blank_signals(batch, groups, choose_dropped(len(next(iter(batch.values()))), len(groups), share, rng))
+
+
+def choose_dropped(windows: int, signals: int, share: float, rng: np.random.Generator) -> np.ndarray | None:
+    """A ``(windows, signals)`` mask for `blank_signals`, or None if `share` is 0."""
     if not share:
-        return batch
-    dropped = rng.random((len(next(iter(batch.values()))), len(groups))) < share
+        return None
+    dropped = rng.random((windows, signals)) < share
     dropped[dropped.all(axis=1)] = False
+    return dropped
+
+
+def blank_signals(
+    batch: dict[str, np.ndarray], groups: Mapping[str, Mapping[str, np.ndarray]], dropped: np.ndarray | None
+) -> dict[str, np.ndarray]:
+    if dropped is None:
+        return batch
     batch = dict(batch)
     for rows, channels_by_input in zip(dropped.T, groups.values(), strict=True):
         for name, channels in channels_by_input.items():

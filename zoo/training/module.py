@@ -49,22 +49,23 @@ class TrainingModule(LightningModule):
 
     def training_step(self, batch: Batch) -> Tensor:
         if self.adapter is None:
-            loss = self.window_losses(self.network(batch["inputs"]), batch["labels"]).mean()
+            inputs, labels = batch
+            loss = self.window_losses(self.network(inputs), labels).mean()
         else:
             loss = self._adapter_step(self.adapter, batch)
         # Logged once an epoch: logging every step would cost a small network a tenth of its time.
         self.losses.append(loss.detach())
         return loss
 
-    def _adapter_step(self, adapter: NetworkAdapter, batch: Batch) -> Tensor:
+    def _adapter_step(self, adapter: NetworkAdapter, batch: tuple[Any, ...]) -> Tensor:
         """The batch holds the sources' windows, domain after domain, and then the target's."""
-        logits, embeddings = logits_and_embedding(self.network, batch["inputs"])
-        labels, domains = batch["labels"], batch["sources"]
+        inputs, labels, domains, step, progress = batch
+        logits, embeddings = logits_and_embedding(self.network, inputs)
         with torch.autocast(logits.device.type, enabled=False):
             losses = self.window_losses(logits[: len(labels)], labels).view(len(domains), -1).mean(dim=1)
             source, target = embeddings.float().tensor_split([len(labels)])
             source = source.unflatten(0, (len(domains), -1))
-            outputs = StepOutputs(losses, domains, source, target, batch["step"], batch["progress"])
+            outputs = StepOutputs(losses, domains, source, target, step, progress)
             adapter.optimise(outputs, self.trainer.optimizers)
         return losses.mean()
 
@@ -74,8 +75,9 @@ class TrainingModule(LightningModule):
             self.losses.clear()
 
     def validation_step(self, batch: Batch) -> None:
-        loss = self.window_losses(self.network(batch["inputs"]), batch["labels"]).mean()
-        self.log("validation_loss", loss, batch_size=len(batch["labels"]), sync_dist=True)
+        inputs, labels = batch
+        loss = self.window_losses(self.network(inputs), labels).mean()
+        self.log("validation_loss", loss, batch_size=len(labels), sync_dist=True)
 
     def configure_optimizers(self) -> Any:
         if self.adapter is not None:

@@ -1,0 +1,85 @@
+"""The windows and the scores for a training loop of the user's own."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import torch
+from torch.utils.data import Dataset
+
+from zoo.benchmarking.corpus import build_corpus
+from zoo.benchmarking.recipe_windows import RecipeWindows, find_windows
+from zoo.core.errors import ZooError
+from zoo.core.progress import log
+from zoo.evaluation import PROTOCOLS, metrics
+from zoo.evaluation.protocols import cell_columns
+from zoo.recipes.variants import RecipeSource, load_recipe
+
+_SUM_TOLERANCE = 0.02  # a softmax in bfloat16 keeps two or three digits
+
+
+def load_windows(
+    recipe: RecipeSource, *overrides: str, dataset: str | Path | None = None, quick: bool = False
+) -> RecipeWindows:
+    """The labelled windows of a recipe (a name, a file or a mapping), as a torch ``Dataset`` of ``(inputs, label)``.
+
+    They are scaled by all of themselves, which suits a final model. To measure a score, split them with ``.folds``.
+    """
+    checked = load_recipe(recipe, overrides, quick=quick, dataset=dataset)
+    return RecipeWindows(build_corpus(checked, with_targets=True), checked)
+
+
+def score(windows: Dataset | Sequence[Dataset], probabilities: Any) -> dict[str, Any]:
+    """The metrics of ``zoo benchmark``, such as ``balanced_accuracy``, which is averaged over subjects.
+
+    `probabilities` is a ``(windows, classes)`` array or tensor in the order of `windows`, or a list of its batches.
+    To score a whole cross-validation, give a list of the test sides and a list of their probabilities.
+    ``leaks`` is true in the result if any of the windows were on the training side, or share samples with it.
+    """
+    several = isinstance(windows, list | tuple) and windows
+    sides = [find_windows(one, "score") for one in several or [windows]]
+    recipe, classes = sides[0][0]._recipe, sides[0][0].classes
+    if any((side.classes, side._recipe.protocol) != (classes, recipe.protocol) for side, _ in sides):
+        raise ZooError("score got windows with different classes or protocols. Score them separately.")
+    table = pd.concat([side._corpus.table.iloc[rows] for side, rows in sides], ignore_index=True)
+    values = _as_probabilities(probabilities, len(table), classes)
+    table["predicted"] = np.array(classes)[values.argmax(axis=1)]
+    table[[f"p_{name}" for name in classes]] = values
+    seen = any(side._corpus.table.index[rows].isin(side._training_side.table.index).any() for side, rows in sides)
+    if leaks := seen or PROTOCOLS[recipe.protocol["name"]].traits.leaks:
+        log.warning("This score leaks: its windows overlap the training side. Score a test side of .folds('losocv').")
+    return metrics.score(table, classes, cell_columns(recipe.protocol)) | {"leaks": leaks}
+
+
+def _as_probabilities(given: Any, windows: int, classes: list[str]) -> np.ndarray:
+    wanted = f"Give a row for each window and a column for each class ({', '.join(classes)})"
+    try:
+        values = _as_array(given)
+    except (TypeError, ValueError) as error:
+        raise ZooError(f"score cannot read the probabilities as numbers ({error}). {wanted}.") from error
+    if values.ndim != 2 or values.shape[1] != len(classes):
+        raise ZooError(
+            f"score needs probabilities shaped {(windows, len(classes))}, but got {values.shape}. "
+            f"{wanted}, such as logits.softmax(dim=1)."
+        )
+    if len(values) != windows:
+        raise ZooError(
+            f"score got {len(values)} rows of probabilities for {windows} windows. Predict every window once and in "
+            "order: in one process, with a DataLoader that has neither shuffle nor drop_last."
+        )
+    if not np.isfinite(values).all():
+        raise ZooError("score got probabilities that are not numbers. If training diverged, lower the learning rate.")
+    if values.min() < 0 or np.abs(values.sum(axis=1) - 1).max() > _SUM_TOLERANCE:
+        raise ZooError("score got rows that are negative or do not sum to 1. For logits, give logits.softmax(dim=1).")
+    return values
+
+
+def _as_array(given: Any) -> np.ndarray:
+    if isinstance(given, torch.Tensor):
+        return given.detach().cpu().double().numpy()
+    if isinstance(given, list | tuple) and given:  # of rows, of batches, or of folds
+        parts = [_as_array(part) for part in given]
+        return np.concatenate(parts) if parts[0].ndim == 2 else np.stack(parts)
+    return np.asarray(given, np.float64)

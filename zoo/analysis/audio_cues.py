@@ -92,9 +92,8 @@ def _mel_bank() -> np.ndarray:
 def _pitch_bank() -> np.ndarray:
     hz = np.fft.rfftfreq(AUDIO_HZ // _CHROMA_HZ, 1 / AUDIO_HZ)
     note = np.round(69 + 12 * np.log2(np.maximum(hz, 1) / 440))
-    return ((note[:, None] % 12 == np.arange(12)) & ((note >= 48) & (note < 96))[:, None]).astype(
-        np.float32
-    )  # C3 to B6
+    in_range = (note >= 48) & (note < 96)  # C3 to B6
+    return ((note[:, None] % 12 == np.arange(12)) & in_range[:, None]).astype(np.float32)
 
 
 def _lufs(power: np.ndarray) -> np.ndarray:

@@ -37,3 +37,10 @@ def scalp_saliency(
     whole, reaches = log_odds(pictures), list(topomaps(np.eye(len(electrodes)), electrodes, size).clip(0, 1))
     falls = [whole - log_odds(pictures + reach * (mean - pictures)) for reach in track(reaches, "Occluding")]
     return pd.DataFrame(np.transpose(falls), columns=list(electrodes))
+
+
+def class_saliency(falls: pd.DataFrame, labels: np.ndarray, people: np.ndarray) -> pd.DataFrame:
+    """``label, electrode, saliency, standard_error``: the mean over people of each person's mean fall."""
+    by_person = falls.groupby([labels, people]).mean().groupby(level=0)
+    found = pd.DataFrame({"saliency": by_person.mean().stack(), "standard_error": by_person.sem().stack()})
+    return found.rename_axis(["label", "electrode"]).reset_index()

@@ -38,12 +38,8 @@ def stimulus_cues(video: Path, *, length_s: float = 15.0, hop_s: float = 1.0) ->
     starts_s = np.arange(0, duration_s - length_s + 1e-9, hop_s)
     for name, track in tracks.items():
         if not track or track.duration_s + 0.5 < starts_s[-1] + length_s:
-            log.warning(
-                "%s: has no %s%s; those cues are empty.",
-                video,
-                name,
-                f" after {track.duration_s:.0f} s" if track else "",
-            )
+            since = f" after {track.duration_s:.0f} s" if track else ""
+            log.warning("%s: has no %s%s; those cues are empty.", video, name, since)
     rows = []
     for start_s in starts_s:
         rows.append({"start_s": start_s, "end_s": start_s + length_s})
@@ -78,12 +74,8 @@ def canonical_correlation(
             f"{len(x)} windows are too few to hold any out; with this overlap {least} are the least. "
             "Add clips, or lower --length."
         )
-    count, rows, a, b = (
-        min(_COMPONENTS, x.shape[1], y.shape[1]),
-        np.arange(len(x)),
-        x.to_numpy(float),
-        y.to_numpy(float),
-    )
+    count, rows = min(_COMPONENTS, x.shape[1], y.shape[1]), np.arange(len(x))
+    a, b = x.to_numpy(float), y.to_numpy(float)
     folds = []
     for test in np.array_split(rows, _FOLDS):
         train = (rows < test[0] - overlap) | (rows > test[-1] + overlap)

@@ -9,7 +9,6 @@ import pandas as pd
 from typer import Argument, Option
 
 from zoo.analysis import gaze as eyes
-from zoo.analysis.detector import detect_boxes
 from zoo.commands import options as o
 from zoo.commands.outputs import Outputs
 from zoo.core.errors import ZooError
@@ -53,34 +52,49 @@ def gaze(
     objects = _read_spans(boxes, eyes.BOX[2:]) if boxes else None
     signal = read_with(eeg, hints)["eeg"] if eeg else None
     gaze, total = _read_gaze(table)
+
+    fixations = _find_fixations(table, gaze, step_px, min_s)
+    if size and fov_deg:
+        fixations = eyes.gaze_quality(gaze, fixations, shown, size, fov_deg)
+    if targets and not fixations.accuracy_deg.count():
+        raise ZooError(f"{targets}: no target is shown during a fixation. Use the gaze's clock.")
+    tables, plots = {"fixations.csv": fixations}, {}
+    if video:
+        objects = tables["detections.csv"] = eyes.detect_boxes(video, fixations, detector)
+    if objects is not None:
+        fixations["label"] = eyes.fixated(fixations, objects)
+        tables["events.csv"] = eyes.object_events(gaze, objects)
+    if signal:
+        tables["potentials.csv"] = _potentials(str(eeg), signal, fixations, offset_s)
+        plots["potentials.png"] = _potentials_plot(tables["potentials.csv"], signal.unit)
+
+    outputs.write({**tables, **plots, "gaze.png": _gaze_plot(gaze, fixations, shown)})
+    return _summary(tables, len(gaze), total)
+
+
+def _find_fixations(path: Path, gaze: pd.DataFrame, step_px: float, min_s: float) -> pd.DataFrame:
     fixations = eyes.find_fixations(gaze, step_px=step_px, min_s=min_s)
     if not len(fixations):
         raise ZooError(
-            f"{table}: has no {min_s:g} s without a step over {step_px:g} pixels. "
+            f"{path}: has no {min_s:g} s without a step over {step_px:g} pixels. "
             "Check that time_s is in seconds, lower --duration, or raise --step."
         )
+    return fixations
+
+
+def _summary(tables: dict[str, pd.DataFrame], trusted: int, total: int) -> str:
+    fixations = tables["fixations.csv"]
     median_s = (fixations.end_s - fixations.start_s).median()
-    lines = [f"{len(fixations)} fixations, of {median_s:.2f} s at the median; {len(gaze)} of {total} samples trusted."]
-    files: dict[str, pd.DataFrame | bytes] = {}
-    if size and fov_deg:
-        fixations = eyes.gaze_quality(gaze, fixations, shown, size, fov_deg)
+    lines = [f"{len(fixations)} fixations, of {median_s:.2f} s at the median; {trusted} of {total} samples trusted."]
+    if "precision_deg" in fixations:
         lines.append(f"Precision: {fixations.precision_deg.mean():.2f} degrees.")
-    if targets:
-        if not (count := fixations.accuracy_deg.count()):
-            raise ZooError(f"{targets}: no target is shown during a fixation. Use the gaze's clock.")
-        lines.append(f"Accuracy: {fixations.accuracy_deg.mean():.2f} degrees, over {count} fixations.")
-    if video:
-        objects = files["detections.csv"] = detect_boxes(video, fixations, detector)
-    if objects is not None:
-        fixations["label"] = eyes.fixated(fixations, objects)
-        events = files["events.csv"] = eyes.object_events(gaze, objects)
+    if (accuracy := fixations.get("accuracy_deg")) is not None:
+        lines.append(f"Accuracy: {accuracy.mean():.2f} degrees, over {accuracy.count()} fixations.")
+    if (events := tables.get("events.csv")) is not None:
         counts = ", ".join(f"{count} {label}" for label, count in events.label.value_counts().items())
         lines.append(f"Events: {counts or 'none'}.")
-    if signal:
-        potentials = files["potentials.csv"] = _potentials(str(eeg), signal, fixations, offset_s)
-        files["potentials.png"] = _potentials_plot(potentials, signal.unit)
+    if (potentials := tables.get("potentials.csv")) is not None:
         lines.append(f"Potentials: over {potentials.groupby('label').fixations.first().sum()} fixations.")
-    outputs.write({"fixations.csv": fixations, "gaze.png": _gaze_plot(gaze, fixations, shown), **files})
     return "\n".join(lines)
 
 

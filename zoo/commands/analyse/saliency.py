@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.patches import Circle
 
-from zoo.analysis.saliency import TOPOMAP, scalp_saliency
+from zoo.analysis.saliency import TOPOMAP, class_saliency, scalp_saliency
 from zoo.commands import options as o
 from zoo.commands.analyse._checkpoint_data import checkpoint_corpus, checkpoint_recipe, sample_rows
 from zoo.commands.outputs import Outputs
@@ -18,7 +19,7 @@ from zoo.core.windows import Windows
 from zoo.datasets import load_dataset
 from zoo.features.eeg.scalp import pixels, placed, positions, topomaps
 from zoo.inference.pretrained import load_pretrained, unpack
-from zoo.pipeline import STEPS
+from zoo.pipeline import STEPS, Options
 from zoo.pipeline.joining import conform
 from zoo.pipeline.state import PipelineState
 from zoo.recipes.recipe import Recipe
@@ -36,38 +37,47 @@ def saliency(
     outputs = Outputs.checked(out, "saliency.csv saliency.png", [Path(dataset or "")])
     config, fitted = unpack(load_pretrained(checkpoint))
     recipe = checkpoint_recipe(config, dataset)
-    names = recipe.steps.names
-    if TOPOMAP not in names:
-        raise ZooError(f"{checkpoint}: has no topomap step. Train one that has, such as baselines/eeg-topomap.")
-    if "embed" in names and "normalise" in names[names.index("embed") :]:
-        raise ZooError(f"{checkpoint}: normalises its embeddings, so a picture cannot be scored alone. Use another.")
-    # A frozen backbone is taken out of the pipeline, to be run on the occluded pictures.
-    frozen = [step["embed"] for step in recipe.pipeline if "embed" in step]
-    corpus = checkpoint_corpus(
-        replace(recipe, pipeline=[step for step in recipe.pipeline if "embed" not in step]), config
-    )
+    drawing_steps, embeddings = _split_pipeline(checkpoint, recipe)
+    corpus = checkpoint_corpus(replace(recipe, pipeline=drawing_steps), config)
     if foreign := sorted(set(corpus.classes) - set(config.classes)):
         raise ZooError(f"{checkpoint}: knows {', '.join(config.classes)}, but the data has {foreign[0]}. Rename it.")
 
     def logits(shown: Windows) -> np.ndarray:
-        for options in frozen:
-            shown = STEPS.call(
-                "embed", PipelineState(Recording({}), Recording({})).with_windows(shown), **options
-            ).windows
-        return fitted.logits(conform(shown, config.inputs, checkpoint))
+        return fitted.logits(conform(_embed(shown, embeddings), config.inputs, checkpoint))
 
     rows = sample_rows(np.flatnonzero(~np.isnan(corpus.windows.inputs[TOPOMAP][:]).any(axis=(1, 2))), windows, seed)
     table = corpus.table.iloc[rows]
     labels = np.array([config.classes.index(label) for label in table.label])
     falls = scalp_saliency(logits, corpus.windows.take(rows), labels, _electrodes(recipe))
-    by_person = falls.groupby([table.label.to_numpy(), table.person.to_numpy()]).mean().groupby(level=0)
-    found = pd.DataFrame({"saliency": by_person.mean().stack(), "standard_error": by_person.sem().stack()})
-    found = found.rename_axis(["label", "electrode"]).reset_index()
+    found = class_saliency(falls, table.label.to_numpy(), table.person.to_numpy())
     outputs.write({"saliency.csv": found, "saliency.png": _saliency_plot(found)})
+    return _summary(found)
+
+
+def _split_pipeline(checkpoint: str, recipe: Recipe) -> tuple[list[Any], list[Options]]:
+    """The steps that draw the pictures, and the options of each frozen backbone, which must see them occluded."""
+    names = recipe.steps.names
+    if TOPOMAP not in names:
+        raise ZooError(f"{checkpoint}: has no topomap step. Train one that has, such as baselines/eeg-topomap.")
+    if "embed" in names and "normalise" in names[names.index("embed") :]:
+        raise ZooError(f"{checkpoint}: normalises its embeddings, so a picture cannot be scored alone. Use another.")
+    embeddings = [step["embed"] for step in recipe.pipeline if "embed" in step]
+    return [step for step in recipe.pipeline if "embed" not in step], embeddings
+
+
+def _embed(windows: Windows, embeddings: list[Options]) -> Windows:
+    state = PipelineState(Recording({}), Recording({})).with_windows(windows)
+    for options in embeddings:
+        state = STEPS.call("embed", state, **options)
+    return state.windows
+
+
+def _summary(saliency: pd.DataFrame) -> str:
+    """Each class's three most salient electrodes."""
     return "\n".join(
         f"{label}: "
         + ", ".join(f"{row.electrode} {row.saliency:.2f}" for row in own.nlargest(3, "saliency").itertuples())
-        for label, own in found.groupby("label")
+        for label, own in saliency.groupby("label")
     )
 
 

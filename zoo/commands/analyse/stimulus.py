@@ -46,11 +46,8 @@ def stimulus(
 ) -> str:
     responses, offsets_s, hints = responses or [], offsets or [0.0], o.hints(rate, units, columns)
     outputs = Outputs.checked(out, "cues.csv cues.png cca.csv loadings.csv cca.png", [*videos, *responses])
-    if (
-        len(responses) not in (0, len(videos))
-        or len(offsets_s) not in (1, len(videos))
-        or not np.isfinite(offsets_s).all()
-    ):
+    paired = len(responses) in (0, len(videos)) and len(offsets_s) in (1, len(videos))
+    if not paired or not np.isfinite(offsets_s).all():
         raise ZooError(f"Give {len(videos)} of --response, in the videos' order, and one --offset or as many.")
     sources = {path: _read_response(path, hints) for path in responses}  # before the slow part
     clips = [stimulus_cues(video, length_s=length_s, hop_s=hop_s) for video in track(videos, "Watching")]

@@ -13,7 +13,7 @@ from zoo.adapters import ADAPTERS, is_feature_adapter, register_adapter
 from zoo.adapters.adaptive_mdan import confusion_loss, next_multiplier
 from zoo.adapters.adversarial import MDAN, Discriminators, domain_losses, reverse_gradient
 from zoo.adapters.network_adapter import StepOutputs
-from zoo.models.network import logits_and_embedding
+from zoo.models.network import output_and_embedding
 from zoo.training.adapt_network import DomainsData, adapt_network
 from zoo.training.examples import Examples
 from zoo.training.fit import fit
@@ -153,8 +153,8 @@ class WholeHead(NoHead):
         return self.head(self.encode(x))
 
 
-@pytest.mark.parametrize(("kind", "passes"), [(NoHead, 2), (PartialHead, 2), (WholeHead, 1)])
-def test_logits_and_embedding_are_those_of_one_forward_pass(kind, passes):
+@pytest.mark.parametrize("kind", [NoHead, PartialHead, WholeHead])
+def test_logits_and_embedding_are_those_of_one_forward_pass(kind):
     network, batch, expected, calls = kind(), {"features": torch.randn(16, 3, 1)}, [], []
     twin = deepcopy(network)
     twin.body.register_forward_hook(lambda layer, given, output: expected.append(output))
@@ -162,13 +162,13 @@ def test_logits_and_embedding_are_those_of_one_forward_pass(kind, passes):
     torch.manual_seed(0)
     expected.insert(0, twin(batch))
     torch.manual_seed(0)
-    found = logits_and_embedding(network, batch)
+    found = output_and_embedding(network, batch)
     for logits, embedding in (expected, found):
         (logits.square().mean() + embedding.square().mean()).backward()
     torch.testing.assert_close(found, expected)
     torch.testing.assert_close(network.state_dict(), twin.state_dict())
     torch.testing.assert_close(*([weight.grad for weight in one.parameters()] for one in (network, twin)))
-    assert len(calls) == passes
+    assert len(calls) == 1 and "encode" not in vars(network)
 
 
 @pytest.mark.parametrize("kind", [NoHead, PartialHead])

@@ -21,6 +21,8 @@ from zoo.inference.pretrained import Pretrained
 from zoo.models import MODELS
 from zoo.pipeline import STEPS
 from zoo.recipes.recipe import Card, Recipe
+from zoo.training.augmentations import AUGMENTATIONS
+from zoo.training.losses import LOSSES
 from zoo.training.settings import TrainingSettings
 
 PINNED = Path(__file__).with_name("public.json")
@@ -70,7 +72,7 @@ def commands(command=None, name="zoo"):
 def recipes():
     for block, kind in (("recipe", Recipe), ("training", TrainingSettings), ("card", Card)):
         yield f"keys of {block}", arguments(inspect.signature(kind).parameters, positional=False)
-    for registry in (MODELS, ADAPTERS, DATASETS, STEPS, PROTOCOLS):
+    for registry in (MODELS, ADAPTERS, DATASETS, STEPS, PROTOCOLS, AUGMENTATIONS, LOSSES):
         for name in registry.names():
             if registry[name].build.__module__.startswith("zoo."):  # and not from a test's plugin
                 yield f"{registry.kind} {name}", arguments(registry.parameters(name), positional=False)

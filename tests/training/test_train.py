@@ -35,7 +35,7 @@ def test_the_seed_alone_decides_the_weights(tmp_path):
         zoo.train(NETWORK, f"seed={seed}", out=tmp_path / name)
     assert weights(tmp_path / "a") == weights(tmp_path / "b") != weights(tmp_path / "c")
     [log] = (tmp_path / "a").rglob("metrics.csv")
-    assert pd.read_csv(log).epoch.tolist() == [0, 1, 2, 3]
+    assert pd.read_csv(log).dropna(subset="train_loss").epoch.tolist() == [0, 1, 2, 3]
 
 
 def test_a_step_budget_is_kept(monkeypatch):

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
-from itertools import product
 from pathlib import Path
 
 import cloudpickle
@@ -18,9 +17,11 @@ from zoo.evaluation import PROTOCOLS
 from zoo.models import MODELS
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import candidates
-from zoo.training.settings import LoggingOptions, best_precision
+from zoo.training.augmentations import AUGMENTATIONS
+from zoo.training.losses import LOSSES
+from zoo.training.settings import LoggingOptions, TrainingSettings, best_precision
 
-_REGISTRIES: dict[str, Registry] = {registry.kind: registry for registry in (MODELS, ADAPTERS, PROTOCOLS)}
+_REGISTRIES: dict[str, Registry] = {one.kind: one for one in (MODELS, ADAPTERS, PROTOCOLS, AUGMENTATIONS, LOSSES)}
 # Every folder whose code can change a prediction: this one, and all that it may import.
 CODE_FOLDERS = (
     "core", "dsp", "io", "models", "datasets", "features", "adapters",
@@ -74,14 +75,22 @@ def code_digest() -> str:
 
 
 def _components(recipe: Recipe) -> list[tuple[str, Entry]]:
-    """The registry entry of each model, adapter and protocol that the recipe may use, with its kind."""
+    """The registry entry of each component that the recipe may use, with its kind."""
     found = []
-    for (_, candidate), (kind, registry) in product(candidates(recipe), _REGISTRIES.items()):
-        spec = getattr(candidate, kind)
-        while spec:
-            found.append((kind, entry := registry[spec["name"]]))
-            spec = kind == "model" and entry.traits.wraps_base and spec["base"]
+    for _, candidate in candidates(recipe):
+        for kind in ("model", "adapter", "protocol"):
+            spec = getattr(candidate, kind)
+            while spec:
+                found.append((kind, entry := _REGISTRIES[kind][spec["name"]]))
+                spec = kind == "model" and entry.traits.wraps_base and spec["base"]
+        found += training_components(candidate.settings)
     return found
+
+
+def training_components(settings: TrainingSettings) -> list[tuple[str, Entry]]:
+    """The registry entries of the augmentations and the loss, with their kinds."""
+    found: list[tuple[str, Entry]] = [("loss", LOSSES[settings.loss["name"]])] if settings.loss else []
+    return found + [("augmentation", AUGMENTATIONS[name]) for entry in settings.augment or () for name in entry]
 
 
 def logging_options(recipe: Recipe, out: Path, logger: str | None) -> LoggingOptions:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
-from zoo.benchmarking.job import code_digest
+from zoo.benchmarking.job import code_digest, training_components
 from zoo.core.errors import ZooError
 from zoo.core.files import atomic, cache_home, digest
 from zoo.inference.weights import dump_weights, load_weights
@@ -24,6 +24,7 @@ def source_network(
 ) -> FittedModel:
     """The network trained without adaptation, from the cache if it is there. `data` identifies the examples."""
     code = [code_digest(), MODELS[model["name"]].digest, version("torch")]
+    code += [entry.digest for _, entry in training_components(settings)]
     budget = {key: value for key, value in asdict(settings).items() if key not in _ADAPTATION_ONLY}
     path = cache_home() / "networks" / f"{digest([data, model, budget, seed, code])}.safetensors"
     with suppress(ZooError):  # absent or damaged: train it again

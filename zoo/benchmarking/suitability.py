@@ -14,6 +14,7 @@ from zoo.models import MODELS, is_network
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import candidates
 from zoo.training.fit import build
+from zoo.training.suitability import check_training
 
 _TRIAL_WINDOWS = 3
 
@@ -33,6 +34,7 @@ def check_suitability(recipe: Recipe, corpus: Corpus) -> bool:
                 f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. "
                 "Choose a network such as mlp, or an adapter of features such as centre."
             )
+        check_training(candidate.settings, candidate.model["name"], model, adapter, corpus.windows.specs)
     return any(networks)
 
 
@@ -57,9 +59,12 @@ def _dry_run(model: Mapping[str, Any], corpus: Corpus) -> Any:
             return built
         import torch
 
+        from zoo.models.network import split_output
+
         batch = corpus.windows.batch(np.zeros(_TRIAL_WINDOWS, int))
         with torch.no_grad():
-            shape = tuple(built.eval()({key: torch.from_numpy(np.nan_to_num(x)) for key, x in batch.items()}).shape)
+            output = built.eval()({key: torch.from_numpy(np.nan_to_num(x)) for key, x in batch.items()})
+        shape = tuple(split_output(output)[0].shape)
     except ZooError:
         raise
     except Exception as error:

@@ -9,9 +9,11 @@ from typer import Argument
 from zoo.commands import options as o
 from zoo.reports import text
 
+_KINDS = "models, adapters, datasets, readers, recipes, steps, augmentations, losses, protocols or checkpoints."
+
 
 def list_things(
-    kind: Annotated[str, Argument(help="models, adapters, datasets, recipes, steps, protocols or checkpoints.")],
+    kind: Annotated[str, Argument(help=_KINDS)],
     as_json: o.AsJson = False,
     plugins: o.Plugins = None,
 ) -> None:

@@ -13,7 +13,10 @@ _REGISTRIES = {
     "models": ("zoo.models", "MODELS"),
     "adapters": ("zoo.adapters", "ADAPTERS"),
     "datasets": ("zoo.datasets", "DATASETS"),
+    "readers": ("zoo.io", "READERS"),
     "steps": ("zoo.pipeline", "STEPS"),
+    "augmentations": ("zoo.training.augmentations", "AUGMENTATIONS"),
+    "losses": ("zoo.training.losses", "LOSSES"),
     "protocols": ("zoo.evaluation", "PROTOCOLS"),
 }
 

@@ -1,4 +1,4 @@
-"""Names to functions, for models, adapters, datasets, readers, table layouts, steps and protocols."""
+"""Names to functions, for models, steps, datasets and every other kind of extension."""
 
 import inspect
 import pkgutil
@@ -146,6 +146,8 @@ def _modules(package: str, folder: Path) -> Iterator[str]:
 
 def _choices(annotation: Any, value: object) -> list[str]:
     """The values of an annotation's ``Literal``; none if it is in a union, and `value` is a function or None."""
+    if get_origin(annotation) is tuple:
+        return []
     parts = [annotation] if callable(value) or value is None else [annotation, *get_args(annotation)]
     return [choice for part in parts if get_origin(part) is Literal for choice in get_args(part)]
 

@@ -17,6 +17,7 @@ from zoo.inference.checkpoint import find_checkpoint
 from zoo.inference.pretrained import load_pretrained, unpack
 from zoo.models import is_network
 from zoo.models.fitted import LIMIT_SD, FittedModel
+from zoo.models.network import split_output
 
 OUTPUT = "probabilities"
 _OUTSIDE = {"signals", "units", "pipeline", "inputs", "classes"}
@@ -43,7 +44,7 @@ class _Graph(nn.Module):
             batch[name] = torch.where(values.isnan(), 0, ((values - mean) / sd).clamp(-LIMIT_SD, LIMIT_SD))
         if self.affine:
             batch[FEATURES] = (batch[FEATURES][..., 0] @ self.affine[0] + self.affine[1])[..., None]
-        return (self.network(batch) / self.temperature).softmax(dim=1)
+        return (split_output(self.network(batch))[0] / self.temperature).softmax(dim=1)
 
 
 def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:

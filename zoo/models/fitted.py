@@ -94,8 +94,11 @@ def softmax(logits: np.ndarray) -> np.ndarray:
 def _network_logits(network: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray:
     import torch
 
+    from zoo.models.network import split_output
+
     with torch.no_grad():
-        return network.eval()({name: torch.from_numpy(values) for name, values in batch.items()}).numpy()
+        output = network.eval()({name: torch.from_numpy(values) for name, values in batch.items()})
+    return split_output(output)[0].numpy()
 
 
 def _network_embeddings(network: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray:

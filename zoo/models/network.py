@@ -1,9 +1,9 @@
 """What the zoo asks of any network, its own or a user's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
-import torch
 from torch import Tensor, nn
 
 
@@ -17,24 +17,40 @@ class Network(nn.Module):
         return self.head(self.encode(batch))
 
 
-def logits_and_embedding(network: Any, batch: Mapping[str, Tensor]) -> tuple[Tensor, Tensor]:
-    """``(batch, classes)`` and ``(batch, width)``, with gradients, from any network that has ``encode``.
+def split_output(output: Any) -> tuple[Tensor, Tensor | None]:
+    """The logits and the auxiliary loss. A network's ``forward`` returns the logits, or both as a pair."""
+    return (output[0], output[1]) if isinstance(output, tuple) else (output, None)
 
-    It takes one pass where ``forward`` is written as in `Network`, and two otherwise.
+
+def output_and_embedding(network: Any, batch: Mapping[str, Tensor]) -> tuple[Any, Tensor]:
+    """What ``forward`` returns, and the ``(batch, width)`` embedding, with gradients, of a network with ``encode``.
+
+    The embedding is recorded as ``forward`` computes it. A second pass is made only if ``forward`` does not call
+    ``encode`` exactly once.
     """
-    # The code is compared, since trial outputs can agree by chance although something stands between the two parts.
-    code, plain = getattr(network.forward, "__code__", None), Network.forward.__code__
-    if code and (code.co_code, code.co_names) == (plain.co_code, plain.co_names):
-        embedding = network.encode(batch)
-        return network.head(embedding), embedding.flatten(1)
-    if code and "encode" not in code.co_names:
-        return network(batch), network.encode(batch).flatten(1)
-    # forward will encode again. It must draw the same dropout masks, and batch norms must count the batch once.
-    buffers = [(layer, *named) for layer in network.modules() for named in layer.named_buffers(recurse=False)]
-    for layer, name, buffer in buffers:
-        setattr(layer, name, buffer.clone())
-    with torch.random.fork_rng({values.device for values in batch.values() if values.is_cuda}):
-        embedding = network.encode(batch)
-    for layer, name, buffer in buffers:
-        setattr(layer, name, buffer)
-    return network(batch), embedding.flatten(1)
+    encode, embeddings = network.encode, []
+
+    def record(embedding: Tensor) -> Tensor:
+        embeddings.append(embedding)
+        return embedding
+
+    watching: AbstractContextManager
+    if isinstance(encode, nn.Module):
+        watching = encode.register_forward_hook(lambda layer, given, embedding: record(embedding))
+    else:
+        watching = _replaced(network, "encode", lambda *given, **options: record(encode(*given, **options)))
+    with watching:
+        output = network(batch)
+    return output, (embeddings[0] if len(embeddings) == 1 else encode(batch)).flatten(1)
+
+
+@contextmanager
+def _replaced(owner: object, name: str, value: Any) -> Iterator[None]:
+    attributes = vars(owner)
+    before = {name: attributes[name]} if name in attributes else {}
+    attributes[name] = value
+    try:
+        yield
+    finally:
+        del attributes[name]
+        attributes.update(before)

@@ -91,7 +91,7 @@ class Draft:
         for part in parents:
             node, key, keys = _find_child(node, part, keys, origin)
             if isinstance(node[key] if isinstance(node, list) else node.get(key), str):
-                node[key] = {"name": node[key]} if keys[0] in _COMPONENT_KEYS else {node[key]: {}}
+                node[key] = {"name": node[key]} if keys[0] in _COMPONENT_KEYS or key == "loss" else {node[key]: {}}
             if isinstance(node, dict) and node.get(key) is None:
                 node[key] = {}
             node = node[key]
@@ -109,7 +109,7 @@ def _find_child(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, Any
     if part.isdigit() and int(part) < len(node):
         return node, int(part), (*keys, int(part))
     found = [i for i, item in enumerate(node) if item == part or (isinstance(item, dict) and list(item) == [part])]
-    if keys != ("pipeline",) or len(found) != 1:
+    if keys not in (("pipeline",), ("training", "augment")) or len(found) != 1:
         raise ZooError(
             f"{origin}: {part!r} does not pick one entry of {keys[-1]}. Give its position, from 0 to {len(node) - 1}."
         )

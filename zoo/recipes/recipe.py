@@ -22,6 +22,8 @@ from zoo.models import MODELS
 from zoo.pipeline import STEPS
 from zoo.pipeline.run import USES, Pipeline
 from zoo.recipes.draft import Draft
+from zoo.training.augmentations import AUGMENTATIONS, Scope
+from zoo.training.losses import LOSSES
 from zoo.training.settings import TrainingSettings
 
 FORMAT_VERSION = 1
@@ -127,10 +129,34 @@ def _check_content(content: Mapping[str, Any], folder_of: Callable[[str], Path])
         fields["pipeline"] = check_steps(fields["pipeline"])
         Pipeline(fields["signals"], fields["pipeline"]).check()
     with _errors_at("training"):
-        fields["training"] = _check_fields(TrainingSettings, fields["training"], "training block")
+        fields["training"] = _check_training(fields["training"] or {})
     with _errors_at("card"):
         fields["card"] = _check_fields(Card, fields["card"], "card")
     return Recipe(**fields)
+
+
+def _check_training(given: Spec) -> Spec:
+    if isinstance(parts := given.get("freeze", False), str | None):
+        given = {**given, "freeze": [parts] if parts else False}
+    training = _check_fields(TrainingSettings, given, "training block")
+    with _errors_at("loss"):
+        loss = _check_component(LOSSES, training["loss"]) if training["loss"] else None
+    listed, augment = training["augment"] or [], []
+    for position, entry in enumerate(listed if isinstance(listed, list) else [listed]):
+        with _errors_at("augment", position):
+            augment.append(_check_augmentation(entry))
+    return training | {"augment": augment or None, "loss": loss, "freeze": training["freeze"] or False}
+
+
+def _check_augmentation(given: Any) -> Spec:
+    """It may be written as a step is, or as a model is."""
+    if isinstance(given, dict) and len(given) == 1 and isinstance(next(iter(given.values())), dict | None):
+        [(name, options)] = given.items()
+    else:
+        name, options = split_name(as_spec(given, "augmentation"))
+    with _errors_at(name):
+        parameters = {**AUGMENTATIONS.parameters(name), **inspect.signature(Scope).parameters}
+        return {name: check_options(parameters, options or {}, f"augmentation {name}")}
 
 
 def as_spec(given: Any, kind: str) -> Spec:

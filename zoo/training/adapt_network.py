@@ -88,7 +88,7 @@ def adapt_network(
             embedding_size = network.encode(data.train[:2][0])[0].numel()
         adapter.setup(embedding_size, len(data.members))
         weights = torch.tensor(examples.class_weights(settings.class_weights), dtype=torch.float32)
-        run_trainer(TrainingModule(network, settings, weights, seed, adapter), data, logging_options)
+        run_trainer(TrainingModule(network, data.train.inputs, settings, weights, seed, adapter), data, logging_options)
         adapted = with_accuracy(adapted, examples)
     adapter.finish(network, data.target_batches())
     network.eval()

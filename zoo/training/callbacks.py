@@ -54,11 +54,9 @@ class SaveProgress(Checkpoint):
 
 class AdvanceProgressBar(Callback):
     def __init__(self, advance: Callable[[], None]) -> None:
-        self.advance = advance
+        self.advance, self.shown = advance, 0
 
-    def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        for _ in range(trainer.global_step):
+    def on_train_batch_end(self, trainer: Trainer, pl_module: Any, *arguments: Any, **keywords: Any) -> None:
+        for _ in range(self.shown, pl_module.steps_done):
             self.advance()
-
-    def on_train_batch_end(self, *arguments: Any, **keywords: Any) -> None:
-        self.advance()
+        self.shown = pl_module.steps_done

@@ -1,94 +1,154 @@
-"""The one Lightning module: any network, trained on its class loss or by a network adapter."""
+"""The one Lightning module: any network, trained on its own loss or by a network adapter."""
 
-import math
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import torch
 from lightning.pytorch import LightningModule
 from torch import Tensor, nn
-from torch.nn.functional import cross_entropy
+from torch.optim import Optimizer
 
-from zoo.adapters.network_adapter import NetworkAdapter, StepOutputs
-from zoo.models.network import logits_and_embedding
+from zoo.adapters.network_adapter import NetworkAdapter, StepOutputs, trainable
+from zoo.core.errors import ZooError
+from zoo.core.registry import split_name
+from zoo.core.windows import Input
+from zoo.models.network import output_and_embedding, split_output
+from zoo.training.augment import Augmentation, Blend, augment
 from zoo.training.data import Batch
+from zoo.training.losses import LOSSES
+from zoo.training.optimisation import clip_gradients, create_optimiser, create_scheduler
 from zoo.training.settings import TrainingSettings
-
-_OPTIMISERS: dict[str, Any] = {
-    "adam": partial(torch.optim.Adam, fused=True),
-    "adamw": partial(torch.optim.AdamW, fused=True),
-    "rmsprop": torch.optim.RMSprop,
-    "sgd": partial(torch.optim.SGD, momentum=0.9),
-}
-_WARM_UP = 0.05
 
 
 class TrainingModule(LightningModule):
+    """Logs ``train_loss``, ``validation_loss`` and ``validation_balanced_accuracy`` after each epoch, and
+    ``train_loss_step`` and ``lr`` every `log_every_steps`. `inputs` describe the batches as the network gets them."""
+
     class_weights: Tensor
 
     def __init__(
         self,
         network: nn.Module,
+        inputs: Mapping[str, Input],
         settings: TrainingSettings,
         class_weights: Tensor,
         seed: int,
         adapter: NetworkAdapter | None = None,
     ) -> None:
         super().__init__()
-        self.network, self.settings, self.seed, self.adapter = network, settings, seed, adapter
+        self.network, self.inputs, self.settings, self.seed, self.adapter = network, inputs, settings, seed, adapter
         self.register_buffer("class_weights", class_weights)
         self.automatic_optimization = adapter is None
-        self.losses: list[Tensor] = []
+        self.augmentations = [Augmentation(entry, inputs) for entry in settings.augment or ()]
+        self.loss_name, options = split_name(settings.loss or {"name": "cross_entropy"})
+        self.loss = partial(LOSSES[self.loss_name].build, **options)
+        self.frozen_norms: Sequence[nn.Module] = ()
+        self.epoch_losses: list[Tensor] = []
+        self.unlogged_losses: list[Tensor] = []
+        self.validated: list[tuple[Tensor, Tensor]] = []
+        self.steps_done, self.total_steps, self.lr = 0, 0, settings.lr
+
+    def on_train_start(self) -> None:
+        self.steps_done, self.total_steps = self.global_step, int(self.trainer.estimated_stepping_batches)
 
     def on_train_epoch_start(self) -> None:
-        # So that a resumed run draws the dropout masks that an unbroken one would.
+        # So that a resumed run draws the dropout masks and augmentations that an unbroken one would.
         torch.manual_seed(self.seed + 1000 * self.current_epoch + self.global_rank)
+        for norm in self.frozen_norms:
+            norm.eval()
 
-    def window_losses(self, logits: Tensor, labels: Tensor) -> Tensor:
-        return cross_entropy(logits.float(), labels, self.class_weights, reduction="none")
+    def window_losses(self, logits: Tensor, labels: Tensor, blend: Blend | None = None) -> Tensor:
+        """The weighted loss of each window, shaped as `labels`: ``(batch, ...)``."""
+        if blend:
+            parts = ((self.window_losses(logits, labels[items]), shares) for items, shares in blend)
+            return torch.stack([(losses.movedim(0, -1) * shares).movedim(-1, 0) for losses, shares in parts]).sum(dim=0)
+        losses = self.loss(logits.float().flatten(0, -2), labels.flatten())
+        if getattr(losses, "shape", None) != (labels.numel(),):
+            raise ZooError(f'The loss {self.loss_name} must return one value for each window. Use reduction="none".')
+        return losses.view_as(labels) * self.class_weights[labels]
+
+    def _training_losses(self, output: Any, labels: Tensor, blend: Blend) -> Tensor:
+        """`window_losses` of the labelled windows, which come first, plus the network's auxiliary loss."""
+        logits, auxiliary = split_output(output)
+        losses = self.window_losses(logits[: len(labels)], labels, blend)
+        return losses if auxiliary is None else losses + self.settings.auxiliary_weight * auxiliary.float().mean()
 
     def training_step(self, batch: Batch) -> Tensor:
         if self.adapter is None:
             inputs, labels = batch
-            loss = self.window_losses(self.network(inputs), labels).mean()
+            inputs, blend = augment(inputs, self.augmentations)
+            loss = self._training_losses(self.network(inputs), labels, blend).mean()
         else:
             loss = self._adapter_step(self.adapter, batch)
-        # Logged once an epoch: logging every step would cost a small network a tenth of its time.
-        self.losses.append(loss.detach())
+        self.epoch_losses.append(loss.detach())
+        self.unlogged_losses.append(loss.detach())
         return loss
 
     def _adapter_step(self, adapter: NetworkAdapter, batch: tuple[Any, ...]) -> Tensor:
         """The batch holds the sources' windows, domain after domain, and then the target's."""
         inputs, labels, domains, step, progress = batch
-        logits, embeddings = logits_and_embedding(self.network, inputs)
-        with torch.autocast(logits.device.type, enabled=False):
-            losses = self.window_losses(logits[: len(labels)], labels).view(len(domains), -1).mean(dim=1)
+        if self.augmentations:  # the target's windows are test windows, and stay as they are
+            sources, _ = augment({name: values[: len(labels)] for name, values in inputs.items()}, self.augmentations)
+            inputs = {name: torch.cat([sources[name], values[len(labels) :]]) for name, values in inputs.items()}
+        output, embeddings = output_and_embedding(self.network, inputs)
+        with torch.autocast(embeddings.device.type, enabled=False):
+            losses = self._training_losses(output, labels, []).view(len(domains), -1).mean(dim=1)
             source, target = embeddings.float().tensor_split([len(labels)])
             source = source.unflatten(0, (len(domains), -1))
             outputs = StepOutputs(losses, domains, source, target, step, progress)
             adapter.optimise(outputs, self.trainer.optimizers)
+        self._count_step(self.trainer.optimizers[0])
         return losses.mean()
 
+    def on_before_optimizer_step(self, optimizer: Optimizer) -> None:
+        if self.settings.clip_grad_norm:
+            clip_gradients(optimizer, self.settings.clip_grad_norm)
+        self._count_step(optimizer)
+
+    def _count_step(self, optimiser: Optimizer) -> None:
+        self.steps_done, self.lr = self.steps_done + 1, optimiser.param_groups[0]["lr"]
+        if self.steps_done % self.settings.log_every_steps == 0:
+            self._log_steps()
+
+    def _log_steps(self) -> None:
+        # Straight to the loggers: self.log at every step would cost a small network a tenth of its time.
+        if self.unlogged_losses:
+            row = {"train_loss_step": torch.stack(self.unlogged_losses).mean().item(), "lr": self.lr}
+            for logger in self.loggers:
+                logger.log_metrics({**row, "epoch": self.current_epoch}, self.steps_done - 1)
+            self.unlogged_losses.clear()
+
     def on_train_epoch_end(self) -> None:
-        if self.losses:
-            self.log("train_loss", torch.stack(self.losses).mean(), sync_dist=True)
-            self.losses.clear()
+        if self.epoch_losses:
+            self.log("train_loss", torch.stack(self.epoch_losses).mean(), sync_dist=True)
+            self.epoch_losses.clear()
+
+    def on_train_end(self) -> None:
+        self._log_steps()
 
     def validation_step(self, batch: Batch) -> None:
         inputs, labels = batch
-        loss = self.window_losses(self.network(inputs), labels).mean()
-        self.log("validation_loss", loss, batch_size=len(labels), sync_dist=True)
+        logits, _ = split_output(self.network(inputs))
+        self.log("validation_loss", self.window_losses(logits, labels).mean(), batch_size=len(labels), sync_dist=True)
+        self.validated.append((logits.flatten(0, -2), labels.flatten()))
+
+    def on_validation_epoch_end(self) -> None:
+        logits, labels = map(torch.cat, zip(*self.validated, strict=True))
+        recalls = [(logits[labels == label].argmax(dim=1) == label).float().mean() for label in labels.unique()]
+        self.log("validation_balanced_accuracy", torch.stack(recalls).mean(), sync_dist=True)
+        self.validated.clear()
 
     def configure_optimizers(self) -> Any:
-        if self.adapter is not None:
-            return self.adapter.configure_optimisers(self.network, self.settings.lr, self.settings.weight_decay)
         settings = self.settings
-        trained = [parameter for parameter in self.network.parameters() if parameter.requires_grad]
-        optimiser = _OPTIMISERS[settings.optimiser](trained, lr=settings.lr, weight_decay=settings.weight_decay)
-        if settings.schedule == "constant":
+        if self.adapter is not None:
+            optimisers = self.adapter.configure_optimisers(self.network, settings.lr, settings.weight_decay)
+            if max_norm := settings.clip_grad_norm:  # an adapter steps its optimisers itself, unseen by Lightning
+                for one in optimisers:
+                    one.register_step_pre_hook(lambda optimiser, *_: clip_gradients(optimiser, max_norm))
+            return optimisers
+        optimiser = create_optimiser(trainable(self.network), settings)
+        scheduler = create_scheduler(optimiser, settings, int(self.trainer.estimated_stepping_batches))
+        if scheduler is None:
             return optimiser
-        steps = self.trainer.estimated_stepping_batches
-        scheduler = torch.optim.lr_scheduler.LambdaLR(
-            optimiser, lambda step: min((step + 1) / (_WARM_UP * steps), (1 + math.cos(math.pi * step / steps)) / 2)
-        )
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": scheduler, "interval": "step"}}

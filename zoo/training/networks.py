@@ -14,9 +14,11 @@ from torch import nn
 from zoo.core.errors import ZooError
 from zoo.core.progress import log, progress
 from zoo.models.fitted import FittedModel, InputTransform
+from zoo.training.averaging import AverageWeights
 from zoo.training.callbacks import AdvanceProgressBar, KeepBest, SaveProgress
 from zoo.training.data import WindowsData
 from zoo.training.examples import Examples, hold_out
+from zoo.training.freezing import frozen
 from zoo.training.module import TrainingModule
 from zoo.training.settings import LoggingOptions, TrainingSettings
 
@@ -41,7 +43,7 @@ def fit_network(
             fit_inputs(train.windows, transform)
     data = WindowsData(train, validation, transform, settings, seed)
     weights = torch.tensor(train.class_weights(settings.class_weights), dtype=torch.float32)
-    run_trainer(TrainingModule(network, settings, weights, seed), data, logging_options)
+    run_trainer(TrainingModule(network, data.train.inputs, settings, weights, seed), data, logging_options)
     return FittedModel(network, transform)
 
 
@@ -49,15 +51,18 @@ def run_trainer(module: TrainingModule, data: WindowsData, logging_options: Logg
     """Run Lightning, and leave the network on the processor, ready to predict."""
     settings = data.settings
     callbacks: list[Callback] = [KeepBest(settings.patience)] if data.validation is not None else []
+    if settings.weight_averaging != "none":
+        callbacks.append(AverageWeights(settings))  # after KeepBest, which must see the averaged weights
     resume = logging_options.resume if logging_options.resume and logging_options.resume.is_file() else None
     with ExitStack() as stack:
+        module.frozen_norms = stack.enter_context(frozen(module.network, settings.freeze, module.inputs))
         stack.enter_context(warnings.catch_warnings())
         # Lightning's hints are about loaders and hardware that the recipe has already chosen.
         warnings.filterwarnings("ignore", module="lightning")
         if logging_options.resume:
             callbacks.append(SaveProgress(logging_options.resume))
         if logging_options.bar and data.processes == 1:
-            steps = settings.steps or settings.epochs * data.steps_per_epoch
+            steps = settings.steps or settings.epochs * -(-data.steps_per_epoch // settings.accumulate_batches)
             callbacks.append(AdvanceProgressBar(stack.enter_context(progress("Training", steps))))
         trainer = _trainer(settings, callbacks, _loggers(logging_options, stack), data)
         if resume and trainer.is_global_zero:
@@ -83,12 +88,13 @@ def _trainer(
             precision="bf16-mixed" if settings.precision == "bfloat16" else "32-true",
             max_epochs=-1 if settings.steps else settings.epochs,
             max_steps=settings.steps or -1,
+            accumulate_grad_batches=settings.accumulate_batches,
             limit_val_batches=0 if data.validation is None else None,
             num_sanity_val_steps=0,
             use_distributed_sampler=False,
             callbacks=callbacks,
             logger=loggers or False,
-            log_every_n_steps=10**9,
+            log_every_n_steps=settings.log_every_steps,
             enable_checkpointing=any(isinstance(callback, SaveProgress) for callback in callbacks),
             enable_progress_bar=False,
             enable_model_summary=False,
@@ -100,7 +106,7 @@ def _trainer(
 def _loggers(logging_options: LoggingOptions, stack: ExitStack) -> list[Logger]:
     if logging_options.logs is None:
         return []
-    loggers: list[Logger] = [CSVLogger(logging_options.logs, name="", flush_logs_every_n_steps=1)]
+    loggers: list[Logger] = [CSVLogger(logging_options.logs, name="")]
     if logging_options.wandb is not None:
         logging_options.logs.mkdir(parents=True, exist_ok=True)
         tracker = WandbLogger(project="affect-zoo", save_dir=logging_options.logs, **logging_options.wandb)

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from annotated_types import Interval
 
 from zoo.core.bounds import Count, NonNegative, Positive, Several, Share
 
@@ -18,9 +20,20 @@ class TrainingSettings:
     steps: Count | None = None
     batch_size: Several = 64
     lr: Positive = 1e-3
-    schedule: Literal["constant", "cosine"] = "constant"
+    schedule: Literal["constant", "cosine", "one_cycle"] = "constant"
+    warmup: Share | None = None
     optimiser: Literal["adam", "adamw", "rmsprop", "sgd"] = "adam"
     weight_decay: NonNegative = 0.0
+    augment: Any = None  # checked by the recipe into [{name: options}, ...]
+    loss: Any = None  # likewise, into {"name": name, **options}
+    auxiliary_weight: NonNegative = 1.0
+    freeze: bool | list[str] = False
+    clip_grad_norm: Positive | None = None
+    accumulate_batches: Count = 1
+    weight_averaging: Literal["none", "ema", "swa"] = "none"
+    ema_decay: Share = 0.99
+    swa_share: Annotated[float, Interval(gt=0, le=1)] = 0.25
+    log_every_steps: Count = 10
     validation_share: Share = 0.0
     patience: Count = 10
     adapt_steps: Count = 200

@@ -1,0 +1,80 @@
+"""Refusing the training options that a model or an adapter would ignore."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from zoo.adapters import ADAPTERS, is_feature_adapter
+from zoo.core.errors import ZooError
+from zoo.core.windows import Input
+from zoo.models import is_network
+from zoo.training.augmentations import AUGMENTATIONS
+from zoo.training.settings import TrainingSettings
+
+# Estimators have always accepted epochs, lr and the like, so that --model can swap one into a network's recipe.
+_NETWORKS_ONLY = (
+    "augment", "loss", "auxiliary_weight", "freeze", "clip_grad_norm", "accumulate_batches", "warmup",
+    "weight_averaging", "log_every_steps",
+)  # fmt: skip
+
+
+def check_training(
+    settings: TrainingSettings, name: str, model: Any, adapter: str | None, inputs: Mapping[str, Input]
+) -> None:
+    """Raise an error unless every option in `settings` has an effect on the untrained `model`."""
+    changed = {key for key, value in vars(settings).items() if value != getattr(TrainingSettings, key)}
+    if not is_network(model):
+        if ignored := [key for key in _NETWORKS_ONLY if key in changed] + ["schedule"] * _one_cycle(settings):
+            raise ZooError(
+                f"{name} is not a network, and would ignore training.{', training.'.join(ignored)}. "
+                "Leave that out, or choose a network such as mlp."
+            )
+        return
+    for key, kind in (("ema_decay", "ema"), ("swa_share", "swa")):
+        if key in changed and settings.weight_averaging != kind:
+            raise ZooError(f"training.{key} would be ignored. Add training.weight_averaging={kind}, or leave it out.")
+    if settings.weight_averaging == "swa" and settings.validation_share:
+        raise ZooError(
+            "Early stopping could end training before swa begins to average. "
+            "Use training.weight_averaging=ema, or set training.validation_share=0."
+        )
+    if adapter and not is_feature_adapter(adapter):
+        _check_adapter(settings, adapter)
+    _try_out(settings, name, model, inputs)
+
+
+def _one_cycle(settings: TrainingSettings) -> bool:
+    return settings.schedule == "one_cycle"
+
+
+def _check_adapter(settings: TrainingSettings, adapter: str) -> None:
+    if not getattr(ADAPTERS[adapter].build, "trains", True):
+        if settings.freeze:
+            raise ZooError(f"{adapter} changes a trained network, frozen or not. Leave out training.freeze.")
+        return
+    if settings.freeze is True and ADAPTERS[adapter].traits.sees_target:
+        raise ZooError(f"{adapter} adapts the embedding, which training.freeze=true fixes. Freeze fewer parts.")
+    ignored = [name for entry in settings.augment or () for name in entry if AUGMENTATIONS[name].traits.mixes]
+    ignored += ["training.accumulate_batches"] * (settings.accumulate_batches > 1)
+    ignored += ["training.warmup"] * bool(settings.warmup) + ["training.schedule=one_cycle"] * _one_cycle(settings)
+    if ignored:
+        raise ZooError(
+            f"{adapter} keeps its domains apart and steps its own optimisers, so it would ignore "
+            f"{' and '.join(ignored)}. Leave that out, or add --adapter none."
+        )
+
+
+def _try_out(settings: TrainingSettings, name: str, network: Any, inputs: Mapping[str, Input]) -> None:
+    import torch
+
+    from zoo.models.network import split_output
+    from zoo.training.augment import Augmentation, check_effect
+    from zoo.training.freezing import frozen
+
+    for entry in settings.augment or ():
+        check_effect(Augmentation(entry, inputs))
+    with frozen(network, settings.freeze, inputs):
+        if settings.auxiliary_weight == TrainingSettings.auxiliary_weight:
+            return
+        batch = {key: torch.randn(2, spec.channels, spec.samples) for key, spec in inputs.items()}
+        if split_output(network.train()(batch))[1] is None:
+            raise ZooError(f"{name} returns no auxiliary loss. Leave out training.auxiliary_weight.")

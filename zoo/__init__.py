@@ -13,6 +13,7 @@ if TYPE_CHECKING:  # for type checkers and editors
     from zoo.commands.benchmark import benchmark as benchmark
     from zoo.commands.own_loop import load_windows as load_windows
     from zoo.commands.own_loop import score as score
+    from zoo.commands.save_pretrained import save_pretrained as save_pretrained
     from zoo.commands.train import train as train
     from zoo.core.errors import ZooError as ZooError
     from zoo.core.recording import Recording as Recording
@@ -40,6 +41,7 @@ _HOMES = {
     "load_windows": "commands.own_loop",
     "read": "io",
     "register_model": "models",
+    "save_pretrained": "commands.save_pretrained",
     "score": "commands.own_loop",
     "train": "commands.train",
 }

@@ -10,6 +10,7 @@ from typer.main import get_command
 
 import zoo
 from zoo.adapters import ADAPTERS
+from zoo.benchmarking.recipe_windows import RecipeWindows
 from zoo.cli import app
 from zoo.commands.catalogue import catalogue
 from zoo.commands.compare import compare
@@ -55,6 +56,8 @@ def python():
         for name, member in members.items():
             if inspect.isfunction(member):
                 yield f"{kind.__name__}.{name}", arguments(inspect.signature(member).parameters)
+    yield "load_windows attributes", [name for name in dir(RecipeWindows) if not name.startswith("_")]
+    yield "load_windows.folds", arguments(inspect.signature(RecipeWindows.folds).parameters)
 
 
 def commands(command=None, name="zoo"):

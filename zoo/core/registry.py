@@ -18,6 +18,9 @@ class Traits:
 
     name: str
 
+    def prepare(self, build: Callable[..., Any]) -> None:
+        """Called once with the function or class, as it is registered."""
+
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound=Traits)
@@ -124,6 +127,7 @@ class Registry(Generic[T]):
             raise ZooError(
                 f"The {self.kind} name {traits.name!r} is taken by {taken.build.__module__}. Choose another name."
             )
+        traits.prepare(build)
         self._entries[traits.name] = Entry(build, traits, code_digest(build))
         return build
 

@@ -1,12 +1,13 @@
 """The model registry. Every module under this folder is imported when needed, so a new model is one file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from zoo.core.errors import ZooError
 from zoo.core.registry import Registry, Traits
 from zoo.core.windows import Input
+from zoo.models.construction import remember_calls, remember_spec
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,10 @@ class ModelTraits(Traits):
     quick: Mapping[str, Any] | None = None
     restore_options: Mapping[str, Any] | None = None
 
+    def prepare(self, build: Callable[..., Any]) -> None:
+        if isinstance(build, type) and is_network(build):
+            remember_calls(build, self.name)
+
 
 MODELS = Registry[ModelTraits]("model", __name__, fixed=2)
 register_model = MODELS.decorator(ModelTraits)
@@ -42,7 +47,10 @@ def create_model(name: str, inputs: Mapping[str, Input], n_classes: int = 2, **o
     """Build an untrained model for inputs of the given shapes."""
     if not inputs or n_classes < 2:
         raise ZooError(f"{name} needs at least one input and two classes; got {len(inputs)} and {n_classes}.")
-    return MODELS.call(name, dict(inputs), n_classes, **options)
+    model = MODELS.call(name, dict(inputs), n_classes, **options)
+    if is_network(model):
+        remember_spec(model, name, options)
+    return model
 
 
 def list_models() -> list[str]:

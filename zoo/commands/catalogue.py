@@ -50,7 +50,9 @@ def catalogue(kind: str) -> list[dict[str, Any]]:
 
 
 def copy_recipe(name: str, file: Path) -> None:
+    from zoo.recipes.inheritance import portable_text
+
     source = find_recipe(name)
     if file.exists():
         raise ZooError(f"{file}: already exists. Choose another name, or delete it first.")
-    write_text(file, source.read_text("utf-8"))
+    write_text(file, portable_text(source))

@@ -14,7 +14,7 @@ from zoo.io.decoding import read_text
 
 Keys = tuple[str | int, ...]
 _MAX_NODES, _MAX_DEPTH, _MAX_BYTES = 20_000, 20, 1 << 20
-_COMPONENT_KEYS = ("dataset", "test_dataset", "model", "adapter", "protocol")
+COMPONENT_KEYS = ("dataset", "test_dataset", "model", "adapter", "protocol")
 
 
 class _Loader(yaml.SafeLoader):
@@ -55,7 +55,7 @@ class Draft:
 
     content: dict[str, Any]
     source: str = "recipe"
-    folder: Path = Path()
+    folders: dict[str, Path] = field(default_factory=dict)  # of each file that gave a part of it
     origins: dict[Keys, str] = field(default_factory=dict)
 
     @classmethod
@@ -64,7 +64,7 @@ class Draft:
         content = parse_yaml(read_text(path, _MAX_BYTES).replace("\xa0", " "), str(path), origins)
         if not isinstance(content, dict):
             raise ZooError(f"{path}: is not a mapping of recipe keys. Start from one with zoo copy.")
-        return cls(content, str(path), path.parent, origins)
+        return cls(content, str(path), {str(path): path.parent}, origins)
 
     def copy(self) -> "Draft":
         return deepcopy(self)
@@ -74,8 +74,9 @@ class Draft:
         return next((self.origins[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self.origins), self.source)
 
     def folder_of(self, key: str) -> Path:
-        """What a dataset's path is relative to: the recipe's folder, or for an override the working one."""
-        return self.folder if self.origin((key, "name")).startswith(self.source) else Path()
+        """What a path under `key` is relative to: the folder of the file that gave it, or else the working one."""
+        origin = self.origin((key, "name"))
+        return next((folder for file, folder in self.folders.items() if origin.startswith(f"{file}, line")), Path())
 
     def override(self, assignment: str) -> None:
         key, equals, text = assignment.partition("=")
@@ -91,7 +92,7 @@ class Draft:
         for part in parents:
             node, key, keys = _find_child(node, part, keys, origin)
             if isinstance(node[key] if isinstance(node, list) else node.get(key), str):
-                node[key] = {"name": node[key]} if keys[0] in _COMPONENT_KEYS or key == "loss" else {node[key]: {}}
+                node[key] = {"name": node[key]} if keys[0] in COMPONENT_KEYS or key == "loss" else {node[key]: {}}
             if isinstance(node, dict) and node.get(key) is None:
                 node[key] = {}
             node = node[key]

@@ -1,6 +1,6 @@
 """Applying flags such as ``--model`` and ``key=value`` overrides to a recipe."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 
 from zoo.core.registry import Registry
@@ -12,15 +12,19 @@ from zoo.recipes.draft import Draft
 def apply_overrides(draft: Draft, overrides: Sequence[str], flags: Mapping[str, str]) -> list[str]:
     """Change the draft, by the flags first. Returns the dotted keys that were set."""
     keys = [*flags, *(assignment.partition("=")[0] for assignment in overrides)]
-    replaced = {key.removesuffix(".name") for key in keys}
-    for block, describes in (("card", {"dataset", "model"}), ("published", {"model"})):
-        if replaced & describes:  # the block would describe something else
-            draft.content.pop(block, None)
+    drop_outdated_blocks(draft, {key.removesuffix(".name") for key in keys})
     for key, name in flags.items():
         _apply_flag(draft, key, name)
     for assignment in overrides:
         draft.override(assignment)
     return [*keys, "test_dataset"] if flags.get("dataset") == "simulated" else keys
+
+
+def drop_outdated_blocks(draft: Draft, replaced: set[str], kept: Container[str] = ()) -> None:
+    """Drop the blocks that would describe something else once the keys in `replaced` have changed."""
+    for block, describes in (("card", {"dataset", "model"}), ("published", {"model"})):
+        if replaced & describes and block not in kept:
+            draft.content.pop(block, None)
 
 
 def _apply_flag(draft: Draft, key: str, name: str) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from zoo.core.errors import ZooError
 from zoo.recipes.draft import Draft, find_recipe
+from zoo.recipes.inheritance import with_bases
 from zoo.recipes.overrides import apply_overrides
 from zoo.recipes.quick import shrink_recipe
 from zoo.recipes.recipe import Recipe, check_recipe
@@ -35,8 +36,7 @@ def load_variants(
 
 def _read_draft(recipe: RecipeSource) -> Draft:
     draft = Draft(deepcopy(dict(recipe))) if isinstance(recipe, Mapping) else Draft.read(find_recipe(recipe))
-    draft.content.setdefault("protocol", Recipe.protocol)  # so that its options can be overridden
-    return draft
+    return with_bases(draft)
 
 
 def _pop_grid(draft: Draft, fixed: Sequence[str]) -> list[Choice]:

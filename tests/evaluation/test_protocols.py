@@ -88,3 +88,31 @@ def test_design_runs_test_on_one_half_alone():
 def test_there_must_be_two_to_leave_one_out(name, column):
     with pytest.raises(ZooError, match="two"):
         make_folds(study().assign(**{column: "same"}), {"name": name}, 0)
+
+
+def laboratories():
+    table = study(people=2)
+    other = table[table.dataset == "lab"].assign(dataset="clinic", target=True)
+    return pd.concat([table, other.assign(person=other.person.str.replace("lab", "clinic"))], ignore_index=True)
+
+
+def sides(table, protocol):
+    folds = make_folds(table, protocol, 0)
+    return {fold.name: (set(table.person[fold.train]), set(table.person[fold.test])) for fold in folds}
+
+
+def test_lodocv_trains_on_everyone_of_the_other_datasets_and_never_on_the_test_dataset():
+    lab, field = {"lab/s0", "lab/s1"}, {"field/s0", "field/s1"}
+    assert sides(laboratories(), {"name": "lodocv", "subjects": "odd"}) == {
+        "lab": (field, {"lab/s1"}),
+        "field": (lab, {"field/s1"}),
+        "clinic": (lab | field, {"clinic/s1"}),
+    }
+    assert sides(laboratories(), {"name": "transfer"}) == {"clinic": (lab | field, {"clinic/s0", "clinic/s1"})}
+
+
+def test_lodocv_with_one_dataset_needs_a_test_dataset():
+    table = laboratories()
+    assert list(sides(table[table.dataset != "field"], {"name": "lodocv"})) == ["clinic"]
+    with pytest.raises(ZooError, match="lodocv needs two datasets"):
+        sides(table[table.dataset == "lab"], {"name": "lodocv"})

@@ -7,6 +7,7 @@ from typing import Any
 from zoo.benchmarking.corpus import Corpus
 from zoo.benchmarking.cross_validation import plan_folds, run_folds
 from zoo.benchmarking.executors import Executor
+from zoo.evaluation.protocols import is_across_datasets
 from zoo.recipes.recipe import Recipe
 
 _LEFT_OUT = ("format_version", "zoo_version", "per_subject", "selected")
@@ -17,7 +18,7 @@ def card_scores(recipe: Recipe, corpus: Corpus, folder: Path, executor: Executor
     recipe = recipe.on_one_device()
     recipes = [recipe]
     shared = corpus.table.groupby("label", observed=True).dataset.nunique().min() > 1
-    if shared and recipe.protocol["name"] != "transfer":
+    if shared and not is_across_datasets(recipe.protocol):
         recipes.append(replace(recipe, protocol={"name": "transfer"}))
     folders = ((one, folder / one.protocol["name"]) for one in recipes)
     runs = (run_folds(*plan_folds(one, out, executor), out, executor) for one, out in folders)

@@ -1,6 +1,7 @@
 """Splitting a recipe's data into folds, and running those that have no stored result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from zoo.benchmarking.corpus import build_corpus
@@ -12,7 +13,7 @@ from zoo.benchmarking.results import FAILURES, METRICS, Run, summarise
 from zoo.core.errors import ZooError
 from zoo.core.files import digest, write_text
 from zoo.core.progress import log, progress
-from zoo.evaluation.protocols import Fold, make_folds
+from zoo.evaluation.protocols import Fold, is_across_datasets, make_folds
 from zoo.recipes.recipe import Recipe
 
 
@@ -23,12 +24,21 @@ def plan_folds(recipe: Recipe, out: Path, executor: Executor, logger: str | None
         raise ZooError(
             "A fold trains on one device. Set training.devices=1, and spread folds with --jobs or --scheduler."
         )
-    corpus = build_corpus(recipe, with_targets=recipe.protocol["name"] == "transfer")
+    recipe = _with_second_simulation(recipe)
+    corpus = build_corpus(recipe, with_targets=is_across_datasets(recipe.protocol))
     job = create_job(corpus, recipe, logging, remote=executor is not in_process)
     folds = make_folds(corpus.table, recipe.protocol, recipe.seed)
     for fold in folds:
         check_classes(corpus, fold)
     return job, folds
+
+
+def _with_second_simulation(recipe: Recipe) -> Recipe:
+    """Under `lodocv` the simulator stands in for a list of datasets, so it simulates two studies."""
+    first = recipe.dataset
+    if recipe.protocol["name"] != "lodocv" or isinstance(first, list) or first["name"] != "simulated":
+        return recipe
+    return replace(recipe, dataset=[first, first | {"seed": first["seed"] + 2}])  # seed 1 is the test dataset's
 
 
 def run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) -> Run:

@@ -11,7 +11,7 @@ from zoo.benchmarking.corpus import build_corpus
 from zoo.benchmarking.results import Run, version_fields
 from zoo.core.files import to_json
 from zoo.core.windows import Windows
-from zoo.evaluation.protocols import make_folds
+from zoo.evaluation.protocols import is_across_datasets, make_folds
 from zoo.evaluation.statistics import holm, paired_t_p, repeated_measures_anova
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import Choice
@@ -91,7 +91,7 @@ def first_folds(recipes: Sequence[Recipe]) -> tuple[Windows, dict[str, tuple[np.
     corpus = build_corpus(featured, with_targets=True)
     splits = {}
     for protocol in {recipe.protocol["name"]: recipe.protocol for recipe in recipes}.values():
-        rows = np.flatnonzero(~corpus.table.target | (protocol["name"] == "transfer"))
+        rows = np.flatnonzero(~corpus.table.target | is_across_datasets(protocol))
         fold = make_folds(corpus.table.iloc[rows], protocol, featured.seed)[0]
         splits[protocol["name"]] = rows[fold.train], rows[fold.test]
     return corpus.windows, splits

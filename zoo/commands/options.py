@@ -35,8 +35,8 @@ Protocol = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="What to hold out: losocv, a subject; lococv, a context; loscocv, both; transfer, a dataset; "
-        "lopocv, a period; kfold, random windows, which leaks.",
+        help="What to hold out: losocv, a subject; lococv, a context; loscocv, both; lodocv, each dataset; "
+        "transfer, the test dataset; lopocv, a period; kfold, random windows, which leaks.",
     ),
 ]
 Model = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's model.")]

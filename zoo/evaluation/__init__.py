@@ -12,10 +12,13 @@ class ProtocolTraits(Traits):
     Args:
         cell: The columns within which the score is computed and an adapter adapts.
         leaks: Whether training and test windows may share samples.
+        across_datasets: Whether it leaves out whole datasets. The table then also holds the recipe's `test_dataset`,
+            whose rows are marked in the column `target`.
     """
 
     cell: tuple[str, ...] = ("person",)
     leaks: bool = False
+    across_datasets: bool = False
 
 
 PROTOCOLS = Registry[ProtocolTraits]("protocol", __name__, fixed=2)

@@ -36,9 +36,15 @@ def headline(scores: pd.Series) -> dict[str, Any]:
     }
 
 
+def halves(scores: pd.Series) -> dict[str, dict[str, Any]]:
+    """The headline of the odd-numbered and of the even-numbered subjects."""
+    return {half: headline(scores[[half_of(person) == half for person in scores.index]]) for half in ("odd", "even")}
+
+
 def per_dataset(scores: pd.Series, table: pd.DataFrame) -> dict[str, dict[str, Any]]:
     by_dataset = table.groupby("dataset", observed=True)
-    return {str(dataset): headline(scores[scores.index.isin(rows.person)]) for dataset, rows in by_dataset}
+    own = {str(dataset): scores[scores.index.isin(rows.person)] for dataset, rows in by_dataset}
+    return {dataset: headline(one) | {"halves": halves(one)} for dataset, one in own.items()}
 
 
 def calibration_error(labels: np.ndarray, probabilities: np.ndarray) -> float:
@@ -71,7 +77,7 @@ def score(table: pd.DataFrame, classes: Sequence[str], cell: Sequence[str]) -> d
     hits = table.assign(hit=labels == predicted)
     return {
         **headline(scores),
-        "halves": {half: headline(scores[[half_of(p) == half for p in scores.index]]) for half in ("odd", "even")},
+        "halves": halves(scores),
         "one_class_cells": int((table.groupby(list(cell), observed=True).label.nunique() < 2).sum()),
         "windows": len(table),
         "accuracy": float(hits.hit.mean()),

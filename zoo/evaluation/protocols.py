@@ -43,6 +43,10 @@ def cell_columns(protocol: Mapping[str, Any]) -> list[str]:
     return list(PROTOCOLS[protocol["name"]].traits.cell)
 
 
+def is_across_datasets(protocol: Mapping[str, Any]) -> bool:
+    return PROTOCOLS[protocol["name"]].traits.across_datasets
+
+
 def half_of(person: str) -> str:
     """``odd`` or ``even`` by the last number in a subject's id; empty if it holds none."""
     numbers = re.findall(r"\d+", person.rpartition("/")[2])
@@ -124,12 +128,27 @@ def loscocv(table: pd.DataFrame, seed: int, groups: Several | None = None, subje
             yield Fold(f"{name} {fold.name}", fold.train & ~held, fold.test & held)
 
 
-@register_protocol("transfer")
+def _dataset_folds(table: pd.DataFrame, protocol: str, held_out: pd.Series, half: Half = "all") -> Iterator[Fold]:
+    """A fold for each dataset in `held_out`. No fold trains on `test_dataset`."""
+    if table.dataset.nunique() < 2:
+        raise ZooError(
+            f"{protocol} needs two datasets. Add test_dataset=NAME, list several under dataset, "
+            "or leave out subjects with --protocol losocv."
+        )
+    tested = table.person.isin([person for person in table.person.unique() if half in ("all", half_of(person))])
+    for dataset in held_out.unique():
+        held = (table.dataset == dataset).to_numpy()
+        if (train := ~held & ~table.target.to_numpy()).any():
+            yield Fold(dataset, train, held & tested.to_numpy())
+
+
+@register_protocol("transfer", across_datasets=True)
 def transfer(table: pd.DataFrame, seed: int) -> Iterator[Fold]:
     """Test on `test_dataset`; without one, on each of the datasets in turn."""
-    if table.dataset.nunique() < 2:
-        raise ZooError("transfer needs two datasets. Add test_dataset=NAME, or list several under dataset.")
-    targets = table.target.to_numpy()
-    for dataset in (table.dataset[targets] if targets.any() else table.dataset).unique():
-        held = (table.dataset == dataset).to_numpy()
-        yield Fold(dataset, ~held & ~targets, held)
+    return _dataset_folds(table, "transfer", table.dataset[table.target] if table.target.any() else table.dataset)
+
+
+@register_protocol("lodocv", across_datasets=True)
+def lodocv(table: pd.DataFrame, seed: int, subjects: Half = "all") -> Iterator[Fold]:
+    """Leave out each dataset in turn. `test_dataset` is one more fold, and is never trained on."""
+    return _dataset_folds(table, "lodocv", table.dataset, subjects)

@@ -43,7 +43,9 @@ def flags(*runs: Metrics) -> list[str]:
         "quick": "This is a --quick run on a few subjects and steps, and is not a result.",
         "leaks": "kfold leaks: test windows overlap training windows of the same person, so its score is too high.",
     }
-    return [warning for key, warning in warnings.items() if any(run[key] for run in runs)]
+    altered = {name: how for run in runs for name, how in run.get("altered", {}).items()}
+    copies = [f"This copy of {name} is altered: {how}." for name, how in altered.items()]
+    return [warning for key, warning in warnings.items() if any(run[key] for run in runs)] + copies
 
 
 def _few_subjects_warning(subjects: int) -> list[str]:
@@ -83,6 +85,19 @@ def datasets_of(runs: list[Metrics]) -> str:
     return " and ".join(dict.fromkeys(name for run in runs for name in run["datasets"]))
 
 
+def _dataset_lines(per_dataset: Metrics) -> list[str]:
+    if len(per_dataset) < 2:
+        return []
+    lines = ["By dataset, in balanced accuracy"]
+    for name, scores in per_dataset.items():
+        halves = [
+            f"{half} {figure(one['balanced_accuracy'])}" for half, one in scores["halves"].items() if one["subjects"]
+        ]
+        whole = f"  {name:20} {with_interval(scores)} over {scores['subjects']} subjects"
+        lines.append(f"{whole}; {', '.join(halves)}" if len(halves) == 2 else whole)
+    return lines
+
+
 def summary(metrics: Metrics) -> str:
     """A benchmark in a few lines."""
     halves = metrics["halves"]
@@ -97,6 +112,7 @@ def summary(metrics: Metrics) -> str:
     ]
     controls = [(CONTROLS[name], figure(one["balanced_accuracy"])) for name, one in metrics["controls"].items()]
     own, shortcuts = ([f"  {name:21}{value}" for name, value in part] for part in (rows, controls))
+    own += _dataset_lines(metrics["per_dataset"])
     return "\n".join([title(metrics), *own, "Shortcut controls, in balanced accuracy", *shortcuts, *caveats(metrics)])
 
 

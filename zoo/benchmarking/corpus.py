@@ -105,7 +105,7 @@ def _label_recordings(
 
 
 def _describe_source(dataset: Dataset, recordings: Sequence[_LabelledRecording]) -> dict[str, Any]:
-    about = {key: getattr(dataset, key) for key in ("name", "credit", "licence", "simulated")}
+    about = {key: getattr(dataset, key) for key in ("name", "credit", "licence", "simulated", "altered")}
     tables = [one.table for one in recordings if len(one.table)]
     return about | {"subjects": len({table.subject.iloc[0] for table in tables}), "windows": sum(map(len, tables))}
 

@@ -73,6 +73,7 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
         "uses": max((one.uses for one in possible), key=USES.index),
         "leaks": PROTOCOLS[recipe.protocol["name"]].traits.leaks,
         "simulated": any(source["simulated"] for source in corpus.sources),
+        "altered": {source["name"]: source["altered"] for source in corpus.sources if source.get("altered")},
         "quick": recipe.quick,
         "folds": len(folds),
         "training_accuracy": float(np.mean([about["training_accuracy"] for about in abouts])),

@@ -37,7 +37,7 @@ class Loader:
 
 @dataclass(frozen=True)
 class Item:
-    """One recording of a dataset. `baseline` is a companion recording of the same person, never scored."""
+    """One recording, with no `segments` if it is unlabelled. `baseline` is a companion recording, never scored."""
 
     name: str
     subject: str
@@ -51,13 +51,17 @@ class Item:
 
 @dataclass(frozen=True)
 class Dataset:
-    """Labelled recordings, with the credit and the licence that anything trained on them inherits."""
+    """Labelled recordings, with the credit and the licence that anything trained on them inherits.
+
+    `altered` says how the files at hand differ from the publisher's, for cards and reports.
+    """
 
     name: str
     items: Sequence[Item]
     credit: str
     licence: str
     simulated: bool = False
+    altered: str = ""
 
     def __post_init__(self) -> None:
         if not self.items:

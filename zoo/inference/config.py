@@ -43,6 +43,7 @@ class TrainingData(_Strict):
     simulated: bool
     subjects: int
     windows: int
+    altered: str = ""
 
 
 def _unpack_input(stored: Any) -> Any:

@@ -12,7 +12,14 @@ import zoo
 
 @pytest.mark.parametrize(
     ("name", "options", "subjects"),
-    [("stress-exercise", {"task": "state"}, 35), ("stress-predict", {}, 34), ("noneeg", {}, 20)],
+    [
+        ("stress-exercise", {"task": "state"}, 35),
+        ("stress-predict", {}, 34),
+        ("noneeg", {}, 20),
+        ("empatica-e4-stress", {}, 29),
+        ("cogwear", {}, 23),
+        ("nurses", {}, 12),
+    ],
 )
 def test_segments_equal_the_reference_tables(real, name, options, subjects):
     """ZOO_LABELS may name a folder of tables, one per dataset, with a row for each segment."""
@@ -21,12 +28,17 @@ def test_segments_equal_the_reference_tables(real, name, options, subjects):
     assert len(dataset.subjects) == subjects
     if "ZOO_LABELS" not in os.environ:
         pytest.skip("ZOO_LABELS is not set")
-    expected = pd.read_csv(Path(os.environ["ZOO_LABELS"], f"{name}.csv"), keep_default_na=False)
+    expected = pd.read_csv(Path(os.environ["ZOO_LABELS"], f"{name}.csv"), keep_default_na=False, dtype={"subject": str})
+    expected = expected[expected.label != "unrated"].drop(columns="stress_level", errors="ignore")
     found = [
         (item.subject, item.name, s.phase, s.context, s.label, s.start_s, s.end_s)
         for item in dataset
         for s in item.segments
     ]
+    if name == "cogwear":  # the table has each phase as a recording of its own
+        found = [
+            (who, f"{visit}/{phase}", phase, *kind, 0, end - start) for who, visit, phase, *kind, start, end in found
+        ]
     assert Counter(found) == Counter(expected.itertuples(index=False, name=None))
 
 

@@ -76,9 +76,9 @@ def read_e4(path: Path, hints: Hints) -> Recording:
 
 
 def read_eda_and_tags(folder: Path) -> Recording:
-    """Only the EDA and the tags, which give the start, length and events at a tenth of the cost."""
+    """Only the EDA and the tags of a folder or zip, which give the start, length and events at a tenth of the cost."""
     files = _files(folder)
-    if "eda" not in {_role(file.name) for file in files}:
+    if "eda" not in {_role(file.name) for file in (*files, *entries(folder))}:
         raise ZooError(f"{folder / 'EDA.csv'}: is missing. Restore it, or delete the dataset and get it again.")
     return _assemble(folder, contents(folder, files, lambda name: _role(name) in ("eda", "tags")), "")
 

@@ -13,7 +13,7 @@ from zoo.benchmarking.fitting import check_classes
 from zoo.core.errors import ZooError
 from zoo.core.options import check_options
 from zoo.evaluation import PROTOCOLS
-from zoo.evaluation.protocols import BY_PERSON_AND_CONTEXT, make_folds
+from zoo.evaluation.protocols import BY_PERSON_AND_CONTEXT, is_across_datasets, make_folds
 from zoo.models.fitted import InputTransform
 from zoo.recipes.recipe import Recipe
 from zoo.training.data import WindowsDataset, unwrap_subset
@@ -56,7 +56,7 @@ class RecipeWindows(WindowsDataset):
         name = spec.pop("name")
         spec = {"name": name, **check_options(PROTOCOLS.parameters(name), spec, f"protocol {name}")}
         corpus, recipe = self._corpus, replace(self._recipe, protocol=spec)
-        if name != "transfer":  # the only protocol that uses a recipe's test_dataset
+        if not is_across_datasets({"name": name}):  # only those protocols use test_dataset
             corpus = corpus.take(np.flatnonzero(~corpus.table.target))
         folds = make_folds(corpus.table, spec, recipe.seed)
         for fold in folds:

@@ -16,7 +16,7 @@ from zoo.inference.pretrained import Pretrained, config_of, load_pretrained, pip
 from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
-from zoo.io.tables.writing import csv_text
+from zoo.io.tables.writing import check_table_name, csv_text, is_parquet, table_bytes
 
 
 def predict_files(
@@ -31,6 +31,8 @@ def predict_files(
 ) -> tuple[pd.DataFrame, list[ZooError]]:
     """The timelines of the recordings that could be read, and an error for each of the others."""
     _check_outputs([path for path in (out, report) if path], [*paths, *filter(None, [baseline])], checkpoint)
+    if out:
+        check_table_name(out)
     with noting_warnings() as notes:
         pretrained, companion = load_pretrained(checkpoint), read_with(baseline, hints) if baseline else None
     check_ignored(pretrained, ignore)
@@ -56,7 +58,7 @@ def predict_files(
     if not timelines:
         return pd.DataFrame(), errors
     table = pd.concat(timelines, ignore_index=True)
-    files = {out: timeline_csv(table).encode()} if out else {}
+    files = {out: table_bytes(table if is_parquet(out) else printable(table), out)} if out else {}
     if report:
         from zoo.reports.timeline import timeline_page
 

@@ -12,7 +12,7 @@ from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
-from zoo.io.tables.writing import csv_text
+from zoo.io.tables.writing import check_table_name, is_parquet, table_bytes
 from zoo.pipeline.run import Pipeline
 from zoo.pipeline.state import QUALITY, PipelineState
 from zoo.recipes.draft import parse_yaml
@@ -29,14 +29,16 @@ def process_file(
     plot: Path | None = None,
     hints: Hints = NO_HINTS,
 ) -> pd.DataFrame:
-    """Write a CSV of features by window, or else of the processed signals by time. `plot` shows before and after."""
+    """Write a table of features by window, or else of the processed signals by time. `plot` shows before and after."""
     checked = check_steps([_parse_step(step) for step in steps])
     inputs = [file for one in (path, baseline) if one for file in source_files(one)]
-    for output, suffix, kind in ((out, ".csv", "output is a CSV table"), (plot, ".png", "plot is a PNG picture")):
-        if output:
-            check_output(output, folder=False, inputs=inputs)
-            if output.suffix.lower() != suffix:
-                raise ZooError(f"{output}: the {kind}. Give a name that ends in {suffix}.")
+    for output in filter(None, (out, plot)):
+        check_output(output, folder=False, inputs=inputs)
+    if out.suffix.lower() != ".csv" and not is_parquet(out):
+        raise ZooError(f"{out}: the output is a CSV table or Parquet. Give a name that ends in .csv or .parquet.")
+    if plot and plot.suffix.lower() != ".png":
+        raise ZooError(f"{plot}: the plot is a PNG picture. Give a name that ends in .png.")
+    check_table_name(out)
     recording = read_with(path, hints)
     pipeline = Pipeline(signals or list(recording.signals), checked)
     if pipeline.cuts and not pipeline.makes_features:
@@ -45,7 +47,7 @@ def process_file(
         raise ZooError("No step would use the baseline. Add --step normalise:mode=baseline.")
     state = pipeline.run(recording, baseline=read_with(baseline, hints) if baseline else None)
     table = _feature_table(state) if pipeline.cuts else _signal_table(state.recording)
-    files = {out: csv_text(table).encode()}
+    files = {out: table_bytes(table, out)}
     if plot:
         from zoo.reports.denoising import before_and_after
 

@@ -86,6 +86,8 @@ def check_output(out: Path, *, folder: bool, inputs: Iterable[Path] = ()) -> Non
     if out.exists() and out.is_dir() != folder:
         found, wanted = ("file", "folder") if folder else ("folder", "file")
         raise ZooError(f"{out}: is a {found}, but the output is a {wanted}. Choose another path.")
+    if folder and out.suffix.lower() == ".parquet" and not out.exists():
+        raise ZooError(f"{out}: the output is a folder, whose tables are CSV and not Parquet. Give a folder's name.")
     parent = next(parent for parent in out.absolute().parents if parent.exists())
     if not parent.is_dir():
         raise ZooError(f"{out}: {parent} is a file, so nothing can be put in it. Choose another path.")

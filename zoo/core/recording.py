@@ -9,22 +9,11 @@ from typing import Any
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.signal_names import parse_label
+from zoo.core.units import UNITLESS, UNITS, UNKNOWN_UNIT, convert
 
-UNKNOWN_UNIT = "unknown"
-UNITLESS = "unitless"
-UNITS = {
-    "eda": "µS",
-    "temp": "°C",
-    "acc": "g",
-    "eeg": "µV",
-    "emg": "µV",
-    "eog": "µV",
-    "ecg": "mV",
-    "hr": "bpm",
-    "spo2": "%",
-    "ppg": UNITLESS,
-    "resp": UNITLESS,
-}
+ARRAYS = "arrays"  # the format of a recording that no reader made
+_MOST_CHANNELS = {"eeg": 256, "emg": 256, "ecg": 16}
 _MOST_LISTED = 2048  # more channels than this are the pixels of a picture
 
 
@@ -52,7 +41,10 @@ class Signal:
             data = np.where(np.isinf(data), np.float32("nan"), data)
         channels = tuple(self.channels) or tuple(str(i + 1) for i in range(len(data)))
         if data.ndim != 2 or len(channels) != len(data):
-            raise ZooError(f"Data shaped {data.shape} does not fit the channels {channels}. Pass (channels, samples).")
+            fix = ": transpose it, as in data.T" * (data.ndim == 2 and data.shape[1] == len(channels))
+            raise ZooError(
+                f"Data shaped {data.shape} does not fit the channels {channels}. Pass (channels, samples){fix}."
+            )
         check_rate(self.rate_hz)
         object.__setattr__(self, "data", data)
         object.__setattr__(self, "channels", channels)
@@ -84,6 +76,8 @@ class Signal:
 class Recording:
     """One person's signals by name (``eda``, ``ppg``...), each at its own rate, on one clock.
 
+    Names and units may be those that tables take: ``BVP`` becomes ``ppg``, ``acc_x`` a channel of ``acc``, and EDA in
+    ``kohm`` is converted to µS. A name that means no known signal is kept as it is.
     `tags_s` are the moments that the wearer marked, in seconds from `start_utc`.
     """
 
@@ -91,7 +85,12 @@ class Recording:
     name: str = "recording"
     start_utc: datetime | None = None
     tags_s: tuple[float, ...] = ()
-    format: str = field(default="arrays", kw_only=True)
+    format: str = field(default=ARRAYS, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.format == ARRAYS and not isinstance(self.signals, _Renamed):
+            _check_arrays(self.signals, self.name)
+            object.__setattr__(self, "signals", _standardised(self.signals))
 
     def __getitem__(self, name: str) -> Signal:
         if name not in self.signals:
@@ -123,11 +122,94 @@ class Recording:
 
     def crop(self, start_s: float, end_s: float) -> "Recording":
         """The stretch from `start_s` up to `end_s`, on the same clock."""
-        return replace(
-            self,
-            signals={name: signal.crop(start_s, end_s) for name, signal in self.signals.items()},
-            tags_s=tuple(tag for tag in self.tags_s if start_s <= tag < end_s),
-        )
+
+        def cropped(signals: Mapping[str, Signal]) -> dict[str, Signal]:
+            return {name: signal.crop(start_s, end_s) for name, signal in signals.items()}
+
+        signals = cropped(self.signals)
+        if isinstance(self.signals, _Renamed):
+            signals = _Renamed(signals, cropped(self.signals.given))
+        return replace(self, signals=signals, tags_s=tuple(tag for tag in self.tags_s if start_s <= tag < end_s))
+
+
+class _Renamed(dict[str, Signal]):
+    """Signals under the zoo's names, in which the names that they were `given` can still be looked up."""
+
+    def __init__(self, signals: Mapping[str, Signal], given: Mapping[str, Signal]) -> None:
+        super().__init__(signals)
+        self.given = given
+
+    def __missing__(self, name: str) -> Signal:
+        return self.given[name]
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or name in self.given
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return super().get(name, self.given.get(name, default))
+
+
+def bare_array_error(what: str, name: str = "eda") -> ZooError:
+    return ZooError(
+        f"{what}, which states no signal, rate or unit. Wrap an array as in "
+        f"zoo.Recording({{{name!r}: zoo.Signal(data, rate_hz, unit)}}), or give a DataFrame to zoo.read."
+    )
+
+
+def _check_arrays(signals: Mapping[str, Signal], where: str) -> None:
+    if not isinstance(signals, Mapping):
+        raise bare_array_error(f"{where}: is given a bare {type(signals).__name__}")
+    for name, signal in signals.items():
+        if not isinstance(signal, Signal):
+            raise bare_array_error(f"{where}: its {name} is a bare {type(signal).__name__}", name)
+        rows, samples = signal.data.shape
+        if 0 < samples < rows and signal.channels[-1] == str(rows):
+            known = name.lower() if name.lower() in UNITS else (found := parse_label(name)) and found.signal
+            if known and rows > _MOST_CHANNELS.get(known, 8):
+                raise ZooError(
+                    f"{where}: its {name} is shaped {signal.data.shape}, which would be {rows} channels. "
+                    "A Signal takes (channels, samples): transpose it, as in data.T."
+                )
+
+
+def _standardised(given: Mapping[str, Signal]) -> Mapping[str, Signal]:
+    """Under the zoo's names and in its units. Signals that cannot share a name keep their own."""
+    groups: dict[str, dict[str, Signal]] = {}
+    for label, signal in given.items():
+        name, unit = label, "" if signal.unit == UNKNOWN_UNIT else signal.unit
+        if label.lower() in UNITS:
+            name = label.lower()
+        elif found := parse_label(label, unit):
+            name, channel, unit = found
+            if name in ("acc", "eeg") and len(signal.channels) == 1:
+                signal = replace(signal, channels=(channel,))
+        groups.setdefault(name, {})[label] = _converted(name, signal, unit)
+    signals: dict[str, Signal] = {}
+    for name, group in groups.items():
+        joined = next(iter(group.values())) if len(group) == 1 else _stacked(name, list(group.values()))
+        if joined is None:
+            signals |= {label: signal if label == name else given[label] for label, signal in group.items()}
+        else:
+            signals[name] = joined
+    renamed = {label: signal for label, signal in given.items() if label not in signals}
+    return _Renamed(signals, renamed) if renamed else signals
+
+
+def _converted(name: str, signal: Signal, unit: str) -> Signal:
+    if not unit or UNITS.get(name, UNITLESS) in (UNITLESS, signal.unit):
+        return signal
+    data = convert(signal.data, name, unit)
+    return replace(signal, unit=unit) if data is None else replace(signal, data=data, unit=UNITS[name])
+
+
+def _stacked(name: str, parts: list[Signal]) -> Signal | None:
+    """Axes or electrodes as the channels of one signal; None unless they differ in nothing but their names."""
+    parts = sorted(parts, key=lambda part: part.channels) if name == "acc" else parts
+    channels = tuple(channel for part in parts for channel in part.channels)
+    alike = len({(part.rate_hz, part.unit, part.start_s, part.samples) for part in parts}) == 1
+    if name not in ("acc", "eeg") or not alike or not len(parts) == len(channels) == len(set(channels)):
+        return None
+    return replace(parts[0], data=np.vstack([part.data for part in parts]), channels=channels)
 
 
 @dataclass(frozen=True)

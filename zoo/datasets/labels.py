@@ -6,8 +6,7 @@ from typing import Annotated
 from annotated_types import MinLen
 
 from zoo.core.errors import unknown_name
-from zoo.io.tables.numbers import normalise_text
-from zoo.io.tables.parser import column_key
+from zoo.core.signal_names import column_key, normalise_text
 
 Label = str | Annotated[Sequence[str], MinLen(1)]
 Where = Mapping[str, str | int | Sequence[str | int]] | None

@@ -13,13 +13,13 @@ import pandas as pd
 from zoo.core.errors import ZooError, import_extra
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Signal
+from zoo.core.units import convert, convertible, spellings
 from zoo.inference.pretrained import UNKNOWN, Pretrained
 from zoo.inference.streaming import Stream
 from zoo.io.channels import Channel, group_by_signal
 from zoo.io.hints import NO_HINTS
 from zoo.io.plausibility import unit_problem
 from zoo.io.timestamps import typical_period
-from zoo.io.units import convert, convertible, spellings
 
 # Other spellings of a stream's type than the signal's own name.
 _TYPES = {

@@ -9,7 +9,7 @@ import pandas as pd
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import UNITLESS, UNKNOWN_UNIT, Recording
+from zoo.core.recording import ARRAYS, UNITLESS, UNITS, UNKNOWN_UNIT, Recording
 from zoo.core.windows import Input, Windows, flatten
 from zoo.features.motion import accelerometer_problem
 from zoo.inference.checkpoint import CONFIG, find_checkpoint, load_checkpoint
@@ -22,6 +22,7 @@ from zoo.pipeline.run import Pipeline
 from zoo.pipeline.state import OK, QUALITY
 
 UNKNOWN = "unknown"
+Readable = Recording | pd.DataFrame | str | Path
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +51,17 @@ class Pretrained:
         return f"Pretrained({self.name!r}, classes={self.classes})"
 
     def predict(
-        self, recording: Recording | str | Path, baseline: Recording | str | Path | None = None
+        self, recording: Readable, baseline: Readable | None = None, *, rate_hz: float | None = None
     ) -> pd.DataFrame:
         """One row per window: ``recording, start_s, end_s, time_utc, label, p_<class>..., quality``.
 
         Where `quality` is not ``ok``, `label` is ``unknown``, and the probabilities are not to be trusted.
         `baseline` is a resting recording of the same person, for a checkpoint that normalises to one.
+        Either may be anything that `zoo.read` takes; `rate_hz` is for a table without times.
         """
-        return timeline(self._config, self._fitted, *self._windows(recording, baseline))
+        return timeline(self._config, self._fitted, *self._windows(recording, baseline, rate_hz))
 
-    def transform(self, recording: Recording | str | Path, baseline: Recording | str | Path | None = None) -> Any:
+    def transform(self, recording: Readable, baseline: Readable | None = None) -> Any:
         """What `model` takes, with a row for each row of `predict`.
 
         For a network, that is a dict of scaled ``(windows, channels, samples)`` tensors without gaps. For a
@@ -72,7 +74,7 @@ class Pretrained:
 
         return {name: torch.from_numpy(values) for name, values in batch.items()}
 
-    def embed(self, recording: Recording | str | Path, baseline: Recording | str | Path | None = None) -> np.ndarray:
+    def embed(self, recording: Readable, baseline: Readable | None = None) -> np.ndarray:
         """``(windows, width)``, with a row for each row of `predict`: what the network's head gets.
 
         A scikit-learn estimator has no embedding of its own, and gives its features, with NaN for gaps.
@@ -80,14 +82,14 @@ class Pretrained:
         return self._fitted.embeddings(self._windows(recording, baseline)[1])
 
     def _windows(
-        self, recording: Recording | str | Path, baseline: Recording | str | Path | None
+        self, recording: Readable, baseline: Readable | None, rate_hz: float | None = None
     ) -> tuple[Recording, Windows]:
         """The recording, and all its windows in order, in the model's shape."""
-        recording = recording if isinstance(recording, Recording) else read(recording)
+        recording = recording if isinstance(recording, Recording) else read(recording, rate_hz=rate_hz)
         pipeline = pipeline_of(self._config)
         if baseline is not None and not pipeline.takes_baseline:
             raise ZooError(f"{self.name} does not normalise to a baseline, and would ignore it. Leave it out.")
-        baseline = baseline if isinstance(baseline, Recording | None) else read(baseline)
+        baseline = baseline if isinstance(baseline, Recording | None) else read(baseline, rate_hz=rate_hz)
         check_signals(self._config, recording)
         watches = "acc" in recording and any(step.get("wrist_quality", {}).get("exercise") for step in pipeline.steps)
         if watches and (fault := accelerometer_problem(recording["acc"], recording.duration_s)):
@@ -121,6 +123,10 @@ def pipeline_of(config: Config) -> Pipeline:
 
 def check_signals(config: Config, recording: Recording) -> None:
     """Refuse a recording that lacks a signal or has it in another unit; say what is merely unusual."""
+    reads = pipeline_of(config).reads
+    if recording.format == ARRAYS and (unused := [name for name in recording.signals if name not in (*UNITS, *reads)]):
+        message = "%s: %s is not used. If it is one of %s, call it that."
+        log.warning(message, recording.name, ", ".join(unused), ", ".join(reads))
     missing = [entry for entry in config.signals if not any(name in recording for name in entry.split("|"))]
     if missing and (not config.signals_optional or missing == config.signals):
         for_eeg = " For its EEG, there is --checkpoint eeg-workload." * (

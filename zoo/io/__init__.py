@@ -13,7 +13,7 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import UNITS, Recording
+from zoo.core.recording import UNITS, Recording, bare_array_error
 from zoo.core.registry import Registry, Traits
 from zoo.io.channels import apply_unit_hints
 from zoo.io.hints import Hints
@@ -22,6 +22,7 @@ from zoo.io.plausibility import RATES_HZ, unit_problem
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,21 +45,22 @@ register_reader = READERS.decorator(ReaderTraits)
 
 
 def read(
-    path: "str | Path | BaseRaw",
+    path: "str | Path | DataFrame | BaseRaw",
     *,
     rate_hz: float | None = None,
     units: Mapping[str, str] | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
 ) -> Recording:
-    """Read a device export, a table or an ``mne.io.Raw``. The format is told from the content.
+    """Read a device export, a table, a DataFrame or an ``mne.io.Raw``. The format is told from the content.
 
+    A DataFrame is read as a table is, and needs a time column, an index of times or `rate_hz`.
     The options settle what a file leaves open: ``rate_hz=4``, ``units={"eda": "kohm"}``,
     ``columns={"eda": "Skin", "Fp1": "ch1", "time": "t"}``.
     """
     return read_with(path, Hints.checked(rate_hz, units, columns))
 
 
-def read_with(source: "str | Path | BaseRaw", hints: Hints) -> Recording:
+def read_with(source: "str | Path | DataFrame | BaseRaw", hints: Hints) -> Recording:
     if isinstance(source, str | PathLike):
         path = Path(source).expanduser()
         # Damage can make any number overflow, and what is not finite becomes a gap.
@@ -69,8 +71,13 @@ def read_with(source: "str | Path | BaseRaw", hints: Hints) -> Recording:
 
         where = "The Raw"
         recording = from_raw(source, hints, where)
+    elif hasattr(source, "iloc"):
+        where = "DataFrame"
+        recording = _read_frame(source, hints, where)
+    elif hasattr(source, "__array__") or isinstance(source, Mapping):
+        raise bare_array_error(f"This is a bare {type(source).__name__}")
     else:
-        raise ZooError(f"A {type(source).__name__} cannot be read. Give a path or an mne.io.Raw.")
+        raise ZooError(f"A {type(source).__name__} cannot be read. Give a path, a DataFrame or an mne.io.Raw.")
     check_size(where, recording.duration_s, 0)
     for name, signal in recording.signals.items():
         if signal.unit == UNITS.get(name) and (problem := unit_problem(name, signal.data, signal.rate_hz, stated=True)):
@@ -84,6 +91,18 @@ def read_with(source: "str | Path | BaseRaw", hints: Hints) -> Recording:
     if hints.rate_hz and not any(abs(rate / hints.rate_hz - 1) < 0.05 for rate in rates):
         log.warning("%s: states its own rates, so --rate %g is not used.", where, hints.rate_hz)
     return recording
+
+
+def _read_frame(frame: "DataFrame", hints: Hints, where: str) -> Recording:
+    from zoo.io.formats.table import from_layout
+    from zoo.io.tables.frames import frame_layout
+
+    try:
+        with _each_message_once(), np.errstate(all="ignore"):
+            return from_layout(frame_layout(frame, where), hints)
+    except ZooError as error:
+        arguments = " In Python, --rate, --unit and --column are zoo.read's rate_hz, units and columns."
+        raise ZooError(f"{error}{arguments * (' --' in str(error))}") from error
 
 
 def source_files(path: Path) -> list[Path]:

@@ -10,28 +10,11 @@ from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording, Signal
+from zoo.core.signal_names import PATTERNS, column_key, parse_label, split_unit
+from zoo.core.units import convert, is_resistance
 from zoo.io.hints import TIME, Hints
 from zoo.io.plausibility import unit_problem
-from zoo.io.tables.numbers import normalise_text
-from zoo.io.tables.parser import column_key
-from zoo.io.units import convert, convertible, is_resistance
 
-# Whole names, without their separators, so that eda_quality or ppg_peaks are not taken for the signal.
-_NAMES = {
-    "eda": r"(eda|gsr)+|(eda|gsr)?(skin)?(conductance|resistance)|electrodermalactivity|galvanicskinresponse",
-    "ppg": r"(ppg|bvp|pleth)+(a\d+|green|red|ir)?|bloodvolumepulse|photoplethysmogra(m|phy)",
-    "temp": r"(skin|wrist)?temp(erature)?(skin)?|skt",
-    "acc": r"(mot)?(a|acc|accel|acceleration|accelerometer)(ln|wr)?(?P<axis>[xyz])",
-    "hr": r"hr|heartrate",
-    "spo2": r"s[pa]o2",
-    "resp": r"(resp|rsp|respiration|breathing)+",
-    "ecg": r"(ecg|ekg)+(lead)?(i{1,3}|av[rlf]|v|mlii|[lr][al][lr][al](24bit|16bit)?)?",
-    "emg": r"(emg)+(ch)?",
-    "eog": r"[hv]?(eog)+[hvlr]?",
-}
-_PATTERNS = {
-    name: re.compile(rf"(raw|e4|empatica)?({pattern})(raw|signal|value|cal)?\d?") for name, pattern in _NAMES.items()
-}
 _NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
 _ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp")
 
@@ -48,29 +31,10 @@ class Channel:
     name: str = ""  # within its signal: an electrode, an axis or a lead
 
 
-def split_unit(label: str) -> tuple[str, str]:
-    """``"GSR (uS)"`` as ``("GSR", "uS")``."""
-    found = re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]", normalise_text(label))
-    return (found[1].strip(), found[2].strip()) if found else (normalise_text(label), "")
-
-
 def signal_of(channel: Channel) -> tuple[str, Channel] | None:
     """The signal that a channel's name stands for; its unit may be in brackets or its last word."""
-    label, unit = split_unit(channel.alias or channel.label)
-    readings = [(label, channel.unit or unit, False)]
-    if not unit and (last := re.fullmatch(r"(.+?)(?:[_ ](?i:in))?[_ ]([^_ ]+)", label)) and not electrode(last[2]):
-        readings.append((last[1], channel.unit or last[2], True))
-    if not unit and (last := re.fullmatch(r"(.+?) ?[/-] ?(.+)", label)):
-        readings.append((last[1], last[2], True))
-    for label, unit, guessed in readings:
-        if (site := electrode(label)) and (convertible("eeg", unit) or not (guessed or convertible("spo2", unit))):
-            return "eeg", replace(channel, name=site, unit=unit)
-        for name, pattern in _PATTERNS.items():
-            if found := pattern.fullmatch(column_key(label).replace("_", "")):
-                if guessed and not convertible("ecg" if UNITS[name] == UNITLESS else name, unit):
-                    continue
-                return name, replace(channel, name=found.groupdict().get("axis") or label, unit=unit)
-    return None
+    found = parse_label(channel.alias or channel.label, channel.unit)
+    return (found.signal, replace(channel, name=found.channel, unit=found.unit)) if found else None
 
 
 def group_by_signal(channels: Sequence[Channel], hints: Hints, where: str) -> dict[str, list[Channel]]:
@@ -125,7 +89,7 @@ def _suggested_signal(channel: Channel) -> str | None:
     words = column_key(channel.label).split("_")
     if channel.kind or re.search("quality|range|peak|bmp|board|ambient|device", channel.label.lower()):
         return None
-    return next((name for name in ("eda", "ppg", "temp") if any(map(_PATTERNS[name].fullmatch, words))), None)
+    return next((name for name in ("eda", "ppg", "temp") if any(map(PATTERNS[name].fullmatch, words))), None)
 
 
 def _is_unplaced_eeg(label: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, check_rate
-from zoo.io.units import convertible, spellings
+from zoo.core.units import convertible, spellings
 
 TIME = "time"
 SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zoo.core.recording import UNITS
-from zoo.io.units import convert
+from zoo.core.units import convert
 
 # The typical size of each signal on a living person, or on a sensor that lies beside one.
 _RANGES = {

@@ -13,8 +13,8 @@ from zoo.commands import options as o
 from zoo.commands.outputs import Outputs
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.progress import log
+from zoo.core.signal_names import column_key
 from zoo.io.tables.columns import LAT, LON, read_columns
-from zoo.io.tables.parser import column_key
 from zoo.reports import text
 from zoo.reports.figures import GREY, MAX_LEGEND_ENTRIES, class_colours, drawing, png, shortened
 

@@ -13,12 +13,12 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import Recording
+from zoo.core.units import convertible
 from zoo.io import register_reader
 from zoo.io.channels import Channel, group_by_signal, no_signal_error, to_signal
 from zoo.io.formats.fif import event_times
 from zoo.io.hints import Hints
 from zoo.io.limits import check_size, refusing_damage, starts_with
-from zoo.io.units import convertible
 
 _EDF, _BDF = b"0       ", b"\xffBIOSEMI"
 _ANONYMOUS = date(1985, 1, 1)  # what EDF+ writes for a date that is withheld

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from zoo.core.signal_names import column_key
 from zoo.io.tables.layouts import Layout, register_layout, stated_number, with_units
-from zoo.io.tables.parser import column_key
 
 
 @register_layout("emotiv", rank=3)

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from zoo.core.signal_names import column_key
 from zoo.io.tables.layouts import Layout, register_layout, with_units
-from zoo.io.tables.parser import column_key
 from zoo.io.tables.rows import read_table
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from zoo.core.signal_names import column_key
 from zoo.io.channels import signal_of
 from zoo.io.tables.layouts import Layout, register_layout, with_units
-from zoo.io.tables.parser import column_key
 
 
 @register_layout("muse", rank=4)

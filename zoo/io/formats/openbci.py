@@ -5,9 +5,10 @@ from dataclasses import replace
 from itertools import islice
 
 from zoo.core.errors import ZooError
+from zoo.core.signal_names import column_key
 from zoo.io.channels import Channel
 from zoo.io.tables.layouts import Layout, register_layout
-from zoo.io.tables.parser import Sheet, column_key, top_lines
+from zoo.io.tables.parser import Sheet, top_lines
 
 
 @register_layout("openbci", rank=1)

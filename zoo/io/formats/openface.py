@@ -7,9 +7,10 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.landmarks import LANDMARK_CHANNELS
 from zoo.core.recording import Recording, Signal
+from zoo.core.signal_names import column_key
 from zoo.io import register_reader
 from zoo.io.limits import check_size
-from zoo.io.tables.parser import column_key, read_sheet
+from zoo.io.tables.parser import read_sheet
 
 _HEADER_BYTES = 1 << 16
 

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
+from zoo.core.signal_names import column_key
 from zoo.io.tables.layouts import Layout, register_layout
-from zoo.io.tables.parser import column_key
 
 _COLUMN = re.compile(
     r"(?:^|_)(timestamp\w*|gsr(?:_skin)?(?:_conductance|_resistance)?|ppg(?:_a\d+)?|skin_temperature\w*"

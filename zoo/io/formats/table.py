@@ -12,8 +12,9 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import Recording
+from zoo.core.signal_names import column_key, split_unit
 from zoo.io import register_reader
-from zoo.io.channels import Channel, group_by_signal, list_labels, no_signal_error, signal_of, split_unit, to_signal
+from zoo.io.channels import Channel, group_by_signal, list_labels, no_signal_error, signal_of, to_signal
 from zoo.io.decoding import peek_text
 from zoo.io.hints import TIME, Hints
 from zoo.io.limits import starts_with
@@ -21,7 +22,7 @@ from zoo.io.tables.dates import time_of_day, unix_scale
 from zoo.io.tables.excel import is_workbook
 from zoo.io.tables.layouts import Layout, devices, layout_of
 from zoo.io.tables.numbers import is_missing, is_number
-from zoo.io.tables.parser import Samples, column_key, read_sheet
+from zoo.io.tables.parser import Samples, read_sheet
 from zoo.io.tables.time_column import as_time, from_numbers, from_text, time_column
 from zoo.io.timestamps import EvenSamples, UnusableTimesError, to_even_grid, typical_period
 
@@ -44,7 +45,7 @@ def _files(path: Path) -> list[Path]:
 def read_table_recording(path: Path, hints: Hints) -> Recording:
     """A table (CSV, TSV or xlsx), such as a Shimmer, EmotivPRO, Mentalab, OpenBCI or Muse export."""
     path = _files(path)[0]
-    where, named = str(path), {column_key(name) for names in hints.columns.values() for name in names}
+    named = {column_key(name) for names in hints.columns.values() for name in names}
     aliases = [device.alias for device in devices() if device.alias]
 
     def known(label: str) -> bool:
@@ -58,7 +59,12 @@ def read_table_recording(path: Path, hints: Hints) -> Recording:
         numeric = any(map(is_number, cells)) or re.match(r"[-+]?\d+[-/.,:]", "".join(cells[:1]))
         return 0 if numeric else sum(known(cell) for cell in cells if len(cell) < 100)
 
-    layout = layout_of(read_sheet(path, score), path)
+    return from_layout(layout_of(read_sheet(path, score), path), hints)
+
+
+def from_layout(layout: Layout, hints: Hints) -> Recording:
+    """The signals of a table, whether it is a file or a DataFrame."""
+    where = layout.sheet.where
     if not (groups := group_by_signal(layout.channels[:_MOST_COLUMNS], hints, where)):
         raise no_signal_error(layout.channels, where)
     table = _Table(layout, hints, [channel.index for group in groups.values() for channel in group])
@@ -76,7 +82,7 @@ def read_table_recording(path: Path, hints: Hints) -> Recording:
     }
     start = datetime.fromtimestamp(zero, UTC) if unix_scale(zero) == 1 else None
     tags = tuple(sorted({round(float(time - zero), 6) for time in table.marker_times()}))
-    return Recording(signals, path.stem, start, tags, format=layout.format)
+    return Recording(signals, layout.path.stem, start, tags, format=layout.format)
 
 
 class _Table:

@@ -8,10 +8,10 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
+from zoo.core.signal_names import column_key
+from zoo.core.units import convert
 from zoo.io import register_reader
 from zoo.io.decoding import read_text
-from zoo.io.tables.parser import column_key
-from zoo.io.units import convert
 
 _CHANNELS = {
     "eda": "eda gsr",

@@ -14,11 +14,11 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording, Signal
+from zoo.core.signal_names import column_key
 from zoo.io import register_reader
 from zoo.io.channels import Channel, group_by_signal, no_signal_error, signal_of, to_signal
 from zoo.io.hints import TIME, Hints
 from zoo.io.limits import refusing_damage, starts_with
-from zoo.io.tables.parser import column_key
 from zoo.io.timestamps import to_even_grid
 
 _KINDS = {"eeg": "eeg", "exg": "eeg", "acc": "acc", "accel": "acc", "accelerometer": "acc"}

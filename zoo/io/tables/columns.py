@@ -12,8 +12,9 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
+from zoo.core.signal_names import normalise_text
 from zoo.io.tables.dates import date_order, parse_time, unix_scale
-from zoo.io.tables.numbers import is_number, normalise_text
+from zoo.io.tables.numbers import is_number
 from zoo.io.tables.parser import Sheet, find_columns
 from zoo.io.tables.writing import unescape_formula
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 
-from zoo.io.tables.numbers import normalise_text
+from zoo.core.signal_names import normalise_text
 
 SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _MONTHS = [

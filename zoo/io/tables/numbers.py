@@ -2,8 +2,9 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
+
+from zoo.core.signal_names import normalise_text
 
 _MISSING = {"", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,'\u2019 ])\d{3}(?:(?P=mark)\d{3})*(?P<tail>[.,]\d+)?")
@@ -13,11 +14,6 @@ _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?")
 
 class AmbiguousNumberError(ValueError):
     """1,234, with nothing to say whether it is over a thousand."""
-
-
-def normalise_text(text: str) -> str:
-    """Trimmed, with full-width letters, digits and brackets, and no-break spaces, as the usual ones."""
-    return unicodedata.normalize("NFKC", text).strip()
 
 
 def is_missing(text: str) -> bool:

@@ -14,9 +14,10 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
+from zoo.core.signal_names import column_key, normalise_text
 from zoo.io.decoding import decode, read_bytes
 from zoo.io.tables.excel import is_workbook, workbook_texts
-from zoo.io.tables.numbers import AmbiguousNumberError, decimal_mark, is_number, normalise_text, parse_number
+from zoo.io.tables.numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number
 
 SEPARATORS = ",;\t| "
 HEADER_WITHIN_LINES = 60
@@ -164,11 +165,6 @@ class Samples:
                 "%s, line %d: is empty and is skipped. Write nan if a sample was lost there.",
                 *(where, self.lines[skipped[0]] + 1),
             )
-
-
-def column_key(header: str) -> str:
-    """``"Start (s)"`` as ``"start_s"``."""
-    return re.sub(r"\W+", "_", normalise_text(header).lower()).strip("_")
 
 
 def find_columns(path: Path, required: Sequence[str]) -> tuple[Sheet, list[str]]:

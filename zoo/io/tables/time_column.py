@@ -8,7 +8,8 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.io.channels import Channel, find_column, split_unit
+from zoo.core.signal_names import column_key, split_unit
+from zoo.io.channels import Channel, find_column
 from zoo.io.hints import DATE_ORDERS, SECONDS_IN, TIME, Hints
 from zoo.io.tables.dates import (
     SPREADSHEET_EPOCH,
@@ -19,7 +20,6 @@ from zoo.io.tables.dates import (
     time_of_day,
     unix_scale,
 )
-from zoo.io.tables.parser import column_key
 from zoo.io.timestamps import UnusableTimesError, typical_period
 
 _UNITS = {

@@ -1,8 +1,22 @@
-"""From the units that files and devices state to the zoo's own."""
+"""The zoo's unit for each signal, and conversion from those that files and devices state."""
 
 import numpy as np
 
-from zoo.core.recording import UNITLESS, UNITS
+UNKNOWN_UNIT = "unknown"
+UNITLESS = "unitless"
+UNITS = {
+    "eda": "µS",
+    "temp": "°C",
+    "acc": "g",
+    "eeg": "µV",
+    "emg": "µV",
+    "eog": "µV",
+    "ecg": "mV",
+    "hr": "bpm",
+    "spo2": "%",
+    "ppg": UNITLESS,
+    "resp": UNITLESS,
+}
 
 # For each of the zoo's units: the spellings that convert to it, as (factor, offset).
 _VOLTS = {"uv": 1e-6, "microvolt": 1e-6, "mv": 1e-3, "millivolt": 1e-3, "v": 1, "volt": 1, "nv": 1e-9}

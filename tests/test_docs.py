@@ -52,6 +52,7 @@ def test_the_commands_and_snippets_run_and_keep_their_columns(page, cli, tmp_pat
         assert program == "zoo"
         provide(arguments)
         if verb in ("benchmark", "train", "adapt"):
+            arguments = ["simulated" if word == "stress-predict" else word for word in arguments]
             arguments += ["--quick"] + ["--dataset", "simulated"] * ("--dataset" not in arguments)
         assert cli(verb, *arguments).out
     for file, columns in COLUMNS.get(page.name, {}).items():
@@ -89,6 +90,16 @@ def test_the_extensions_on_the_architecture_page_work_as_plugins(cli, tmp_path, 
     printed = [cli(*words[1:], "--plugin", "mine.py").out for words in commands(page, "console") if words[0] == "zoo"]
     assert printed[0].startswith("ring recording") and printed[2].startswith("naive_bayes")
     assert pd.read_csv("ranges.csv").eda_range.tolist() == pytest.approx([0.7] * 5, abs=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:::lightning")
+def test_the_own_loop_ends_in_checkpoints_that_predict(cli, e4, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    program = "".join(blocks(ROOT / "docs/own-loop.md", "py"))
+    exec(program.replace("dataset=stress-predict", "dataset={name: simulated, subjects: 4, phase_s: 100}"), {})
+    for checkpoint in ("mine", "mine-lightning"):
+        cli("predict", e4, "--checkpoint", checkpoint, "--out", f"{checkpoint}.csv")
+        assert pd.read_csv(f"{checkpoint}.csv").p_stress.std() > 0
 
 
 def test_the_tables_are_current():

@@ -180,6 +180,8 @@ def test_a_plain_trainer_learns_and_never_validates_on_the_test_side(fold):
         trainer = lightning.Trainer(max_epochs=5, accelerator="cpu", num_sanity_val_steps=0, **QUIET)
         trainer.fit(module, data)
         assert module.validated == validated
+    as_train = train._transform(test._examples.windows.batch())["features"]
+    assert np.array_equal(features(data.test_dataloader()), as_train)
     assert zoo.score(test, trainer.predict(module, data))["balanced_accuracy"] > 0.7
 
 

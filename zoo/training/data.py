@@ -95,6 +95,8 @@ class ShuffledBatches(DistributedSampler):
 class DataModule(LightningDataModule):
     """Loaders of ``(inputs, labels)`` batches for a ``lightning.Trainer``, from windows or `Subset`s of them.
 
+    All three parts are scaled as `train` is.
+
     Args:
         train: Shuffled anew for each epoch, and divided among the processes under DDP. Only full batches are used.
         test: For ``trainer.test`` and ``trainer.predict``, in order. ``trainer.fit`` never sees it.
@@ -116,8 +118,11 @@ class DataModule(LightningDataModule):
         super().__init__()
         if batch_size < 1 or num_workers < 0 or seed < 0:
             raise ZooError("DataModule needs a batch_size of 1 or more, and no negative num_workers or seed.")
-        self.train, self.test = _own_dataset(train), test
-        self.validation = None if validation is None else _own_dataset(validation)
+        self.train = _own_dataset(train)
+        # A test side that was made before validation windows were split off has another scaling.
+        self.test, self.validation = (
+            None if part is None else _own_dataset(part, self.train._transform) for part in (test, validation)
+        )
         self.batch_size, self.num_workers, self.seed = batch_size, num_workers, seed
         self._validation_batch_size, self._signal_dropout = batch_size, 0.0
 
@@ -180,10 +185,10 @@ def _steps_per_epoch(windows: int, batch_size: int, processes: int) -> int:
     return max(1, windows // (batch_size * processes))
 
 
-def _own_dataset(dataset: Any) -> WindowsDataset:
-    """The same windows without any `Subset` around them, so that whole batches can be cut."""
+def _own_dataset(dataset: Any, transform: InputTransform | None = None) -> WindowsDataset:
+    """The same windows without any `Subset` around them, so that whole batches can be cut, scaled by `transform`."""
     inner, rows = unwrap_subset(dataset)
     if not isinstance(inner, WindowsDataset) or not len(rows):
         given = "no windows" if isinstance(inner, WindowsDataset) else f"a {type(inner).__name__}"
         raise ZooError(f"DataModule got {given}. Give it windows from zoo.load_windows, their folds, or a Subset.")
-    return inner if inner is dataset else WindowsDataset(inner._examples.take(rows), inner._transform)
+    return WindowsDataset(inner._examples.take(rows), transform or inner._transform)

@@ -7,7 +7,7 @@ import torch
 from helpers import SMALL, feature_windows, start_zoo
 
 import zoo
-from zoo.models.fitted import softmax
+from zoo.core.outcomes import softmax
 from zoo.training.calibration import fit_temperature
 from zoo.training.callbacks import SaveProgress
 from zoo.training.examples import Examples, drop_signals, hold_out, signal_groups

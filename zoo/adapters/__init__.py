@@ -15,9 +15,11 @@ class AdapterTraits(Traits):
 
     Args:
         sees_target: False for a control that takes nothing from the target.
+        needs_classes: Whether it reads the labels as classes, and so cannot serve a rating.
     """
 
     sees_target: bool = True
+    needs_classes: bool = False
 
 
 ADAPTERS = Registry[AdapterTraits]("adapter", __name__, fixed=0)

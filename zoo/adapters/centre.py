@@ -28,7 +28,7 @@ class Centre(FeatureAdapter):
         return Alignment(rows, data.labels, np.eye(rows.shape[1]), -self.strength * data.target.mean(axis=0))
 
 
-@register_adapter("self_training")
+@register_adapter("self_training", needs_classes=True)
 @dataclass
 class SelfTraining(FeatureAdapter):
     """Centre each domain midway between its classes, guessing the target's, and train on the guesses too.

@@ -9,7 +9,7 @@ from zoo.adapters.feature_adapter import Alignment, DomainFeatures, FeatureAdapt
 from zoo.core.bounds import Count, NonNegative, Several
 
 
-@register_adapter("itl")
+@register_adapter("itl", needs_classes=True)
 @dataclass
 class ITL(FeatureAdapter):
     """Learn a projection where a target window's neighbours agree on its class, but not on its domain.

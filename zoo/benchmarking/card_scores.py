@@ -10,7 +10,7 @@ from zoo.benchmarking.executors import Executor
 from zoo.evaluation.protocols import is_across_datasets
 from zoo.recipes.recipe import Recipe
 
-_LEFT_OUT = ("format_version", "zoo_version", "per_subject", "selected")
+_LEFT_OUT = ("format_version", "zoo_version", "per_subject", "per_subject_correlation", "selected")
 
 
 def card_scores(recipe: Recipe, corpus: Corpus, folder: Path, executor: Executor) -> list[dict[str, Any]]:
@@ -18,6 +18,7 @@ def card_scores(recipe: Recipe, corpus: Corpus, folder: Path, executor: Executor
     recipe = recipe.on_one_device()
     recipes = [recipe]
     shared = corpus.table.groupby("label", observed=True).dataset.nunique().min() > 1
+    shared = shared or (corpus.rating and len(corpus.sources) > 1)
     if shared and not is_across_datasets(recipe.protocol):
         recipes.append(replace(recipe, protocol={"name": "transfer"}))
     folders = ((one, folder / one.protocol["name"]) for one in recipes)

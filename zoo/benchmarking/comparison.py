@@ -8,18 +8,21 @@ import pandas as pd
 
 from zoo.benchmarking.results import Run
 from zoo.core.errors import ZooError
-from zoo.evaluation.metrics import headline, interval, person_scores
+from zoo.core.headline import headline_score
+from zoo.core.outcomes import outcome_of
+from zoo.evaluation.metrics import headline, interval, merit, person_scores
 from zoo.evaluation.statistics import holm, wilcoxon_p
 
 _DECISION = ["person", "context", "recording", "end_s", "label"]
 _COPIED_METRICS = (
     "model", "adapter", "protocol", "uses", "leaks", "simulated", "quick", "training_accuracy", "datasets", "controls",
+    "training_mae", "rating",
 )  # fmt: skip
 
 
 def leaderboard(runs: Sequence[Run]) -> dict[str, Any]:
     """The runs from best to worst, and a paired test over subjects for each two of them."""
-    if unscored := [run.name for run in runs if run.metrics["balanced_accuracy"] is None]:
+    if unscored := [run.name for run in runs if headline_score(run.metrics) is None]:
         raise ZooError(
             f"{unscored[0]}: no subject was tested on two classes, so there are no scores to pair. "
             "Compare the pooled scores in the runs' reports."
@@ -27,15 +30,15 @@ def leaderboard(runs: Sequence[Run]) -> dict[str, Any]:
     for run in runs[1:]:
         _check_pairable(runs[0], run)
     scores, shared = _score_shared_decisions(runs)
-    runs = sorted(runs, key=lambda run: -scores[run.name].mean())
+    runs = sorted(runs, key=lambda run: -merit(scores[run.name]).mean())
     return {
         "shared_decisions": shared,
         "runs": [
             {"label": run.name, **headline(scores[run.name]), "decisions": len(run.predictions)}
-            | {key: run.metrics[key] for key in _COPIED_METRICS}
+            | {key: run.metrics[key] for key in _COPIED_METRICS if key in run.metrics}
             for run in runs
         ],
-        "tests": _paired_tests({run.name: scores[run.name] for run in runs}),
+        "tests": _paired_tests({run.name: merit(scores[run.name]) for run in runs}),
     }
 
 
@@ -82,10 +85,11 @@ def _check_pairable(first: Run, other: Run) -> None:
             f"{first.name} was tested on {' and '.join(names[0])}, and {other.name} on {' and '.join(names[1])}, so "
             "they cannot be paired. Compare runs on one dataset; a manifest's is named after its file."
         )
-    if (classes := [run.metrics["classes"] for run in (first, other)])[0] != classes[1]:
+    outcomes = [outcome_of(run.metrics.get("classes", ()), run.metrics.get("rating")) for run in (first, other)]
+    if outcomes[0] != outcomes[1]:
         raise ZooError(
-            f"{first.name} chose among {', '.join(classes[0])}, and {other.name} among {', '.join(classes[1])}, so "
-            "their scores answer different questions. Compare runs with the same classes."
+            f"{first.name} predicts {outcomes[0]}, and {other.name} {outcomes[1]}, so their scores answer different "
+            "questions. Compare runs with the same classes, or the same rating."
         )
     if unpaired := sorted(set(first.predictions.person) ^ set(other.predictions.person)):
         raise ZooError(

@@ -10,12 +10,14 @@ import pandas as pd
 from zoo.benchmarking.leaks import LeakChecks
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import digest
+from zoo.core.outcomes import UNKNOWN, Outcome, Rating, outcome_of
 from zoo.core.progress import log, track
 from zoo.core.recording import UNKNOWN_UNIT
 from zoo.core.registry import split_name
 from zoo.core.windows import Windows
 from zoo.datasets import DATASETS, is_manifest, load_dataset
 from zoo.datasets.dataset import Dataset, Item
+from zoo.datasets.ratings import doubt_numeric_classes, rating_values
 from zoo.pipeline.cache import Processed, item_key, pipeline_key, process
 from zoo.pipeline.joining import join
 from zoo.pipeline.run import Pipeline
@@ -37,12 +39,17 @@ class Corpus:
     units: dict[str, str]
     sources: list[dict[str, Any]]
     key: str  # changes with the files, the labels, the steps and their code
+    rating: tuple[float, float] | None = None  # the scale, if the labels are ratings; there are then no classes
+
+    @property
+    def outcome(self) -> Outcome:
+        return outcome_of(self.classes, self.rating)
 
     def examples(self, rows: np.ndarray, domain: Sequence[str]) -> Examples:
         table = self.table[rows]
-        labels, people = (table[column].cat.codes.to_numpy(np.int64) for column in ("label", "person"))
+        labels, people = self.outcome.encode(table.label), table.person.cat.codes.to_numpy(np.int64)
         domains = table.groupby(list(domain), observed=True).ngroup().to_numpy()
-        return Examples(self.windows.take(rows), labels, people, domains, len(self.classes))
+        return Examples(self.windows.take(rows), labels, people, domains, self.outcome.outputs)
 
     def take(self, rows: np.ndarray) -> "Corpus":
         """Some of the windows, with the counts of their sources. The table keeps its index; no sample is copied."""
@@ -68,7 +75,7 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
     """Run the recipe's pipeline on its datasets, and keep the labelled windows. `with_targets` adds `test_dataset`."""
     specs = [(spec, False) for spec in _as_list(recipe.dataset)]
     specs += [(spec, True) for spec in _as_list(recipe.test_dataset) if with_targets]
-    leaks, several = LeakChecks(), len(specs) > 1
+    leaks, several, scale = LeakChecks(), len(specs) > 1, _shared_scale([spec for spec, _ in specs])
     recordings, tables, sources = [], [], list[dict[str, Any]]()
     for spec, target in specs:
         dataset = _open_dataset(spec, recipe.quick, taken=[source["name"] for source in sources])
@@ -79,10 +86,19 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
             tables.append(one.table.assign(dataset=dataset.name, person=prefix + item.subject, target=target))
         sources.append(_describe_source(dataset, own))
         recordings += own
-    units, table = _merge_units(recordings), _join_tables(tables)
+    units, table = _merge_units(recordings), _join_tables(tables, scale)
     windows = join([(one.name, one.windows) for one in recordings])
     key = digest([[one.cache_key for one in recordings], int(pd.util.hash_pandas_object(table).sum())])
+    if scale:
+        return Corpus(windows, table, [], units, sources, digest([key, scale]), scale)
     return Corpus(windows, table, list(table.label.cat.categories), units, sources, key)
+
+
+def _shared_scale(specs: Sequence[Spec]) -> tuple[float, float] | None:
+    scales = {tuple(spec.get("rating") or ()) for spec in specs}
+    if len(scales) > 1:
+        raise ZooError("The datasets differ in their rating. Give all of them the same scale, or none of them one.")
+    return scales.pop() or None
 
 
 def _label_recordings(
@@ -117,12 +133,18 @@ def _as_list(specs: Spec | list[Spec] | None) -> list[Spec]:
 def _open_dataset(spec: Spec, quick: bool, taken: list[str]) -> Dataset:
     """Load a dataset and rename its classes. If its name is `taken`, it gets a number."""
     name, options = split_name(spec)
-    renamed = options.pop("classes", {})
+    renamed, scale = options.pop("classes", {}), options.pop("rating", None)
     dataset = load_dataset(name, **options)
     labels = {segment.label for item in dataset for segment in item.segments}
     for label in renamed:
         if label not in labels:
             raise unknown_name(f"class of {dataset.name}:", label, labels)
+    if scale:
+        named = {label: new for label in labels if (new := renamed.get(label, label))}
+        values = rating_values(set(named.values()), Rating(*scale), dataset.name)
+        renamed = renamed | {label: repr(values[new]) for label, new in named.items()}
+    elif not renamed:
+        doubt_numeric_classes(labels, dataset.name)
     kept = dataset.subjects[: _QUICK_SUBJECTS if quick else None]
     items = []
     for item in dataset:
@@ -160,20 +182,20 @@ def _label_windows(item: Item, processed: Processed) -> tuple[np.ndarray, pd.Dat
     return rows, pd.DataFrame(columns | times).assign(subject=item.subject, recording=item.name)
 
 
-def _join_tables(tables: list[pd.DataFrame]) -> pd.DataFrame:
+def _join_tables(tables: list[pd.DataFrame], scale: tuple[float, float] | None) -> pd.DataFrame:
     labels = sorted({label for table in tables for label in table.label})
     if len(labels) < 2:
+        kind, kinds = ("rating", "ratings") if scale else ("class", "classes")
         raise ZooError(
-            f"The data gives windows of {f'one class, {labels[0]}' if labels else 'no class'}. Label at least "
-            "two classes, with segments that are longer than the window's label_s."
+            f"The data gives windows of {f'one {kind}, {labels[0]}' if labels else f'no {kind}'}. Label at least "
+            f"two {kinds}, with segments that are longer than the window's label_s."
         )
-    if "unknown" in labels:
+    if UNKNOWN in labels:
         raise ZooError("A class cannot be called 'unknown', which timelines use for no answer. Rename it.")
     table = pd.concat([table for table in tables if len(table)], ignore_index=True)
     table["segment"] = table.groupby(["dataset", "recording", "segment"]).ngroup()
-    return table.astype(
-        dict.fromkeys(("dataset", "subject", "person", "context", "phase", "recording", "label"), "category")
-    )
+    names = dict.fromkeys(("dataset", "subject", "person", "context", "phase", "recording"), "category")
+    return table.astype(names | {"label": "float64" if scale else "category"})
 
 
 def _merge_units(recordings: Sequence[_LabelledRecording]) -> dict[str, str]:

@@ -20,7 +20,8 @@ from zoo.recipes.variants import candidates
 def training_corpus(recipe: Recipe) -> Corpus:
     corpus = build_corpus(recipe)
     counts = ", ".join(f"{count} {label}" for label, count in corpus.table.label.value_counts(sort=False).items())
-    log.info("Training on %d windows of %d subjects: %s.", len(corpus.table), corpus.table.person.nunique(), counts)
+    labels = corpus.outcome if corpus.rating else counts
+    log.info("Training on %d windows of %d subjects: %s.", len(corpus.table), corpus.table.person.nunique(), labels)
     return corpus
 
 
@@ -48,6 +49,7 @@ def checkpoint_config(recipe: Recipe, corpus: Corpus, temperature: float = 1.0) 
         pipeline=recipe.pipeline,
         inputs=corpus.windows.specs,
         classes=corpus.classes,
+        rating=corpus.rating,
         calibration=Calibration(temperature=temperature, fitted=bool(settings.calibration_groups), class_prior=prior),
         uses=recipe.uses,
         training_data=[TrainingData(**source) for source in corpus.sources],

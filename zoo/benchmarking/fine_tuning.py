@@ -35,10 +35,10 @@ def initial_model(base: Pretrained, corpus: Corpus, seed: int) -> tuple[Corpus, 
     """The corpus in the checkpoint's shape, and its network, with a new head if the classes differ."""
     config, fitted = unpack(base)
     corpus = replace(corpus, windows=conform(corpus.windows, config.inputs, "The training data"))
-    if corpus.classes == config.classes:
+    if corpus.outcome == config.outcome:
         return corpus, fitted
     log.info("The classes differ from those of %s, so the network gets a new head.", base.name)
-    inputs, count = fitted.transform.output(config.inputs), len(corpus.classes)
+    inputs, count = fitted.transform.output(config.inputs), corpus.outcome.outputs
     network, wider = (build(config.model, inputs, classes, seed) for classes in (count, count + 1))
     # The head is whatever changes shape with the number of classes.
     fresh, other = network.state_dict(), wider.state_dict()

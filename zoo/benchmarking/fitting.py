@@ -14,7 +14,7 @@ from zoo.benchmarking.source_cache import source_network
 from zoo.core.errors import ZooError
 from zoo.core.files import digest
 from zoo.core.windows import Windows
-from zoo.evaluation.metrics import person_scores
+from zoo.evaluation.metrics import merit, person_scores
 from zoo.evaluation.protocols import BY_PERSON, BY_PERSON_AND_CONTEXT, Fold, cell_columns, make_folds
 from zoo.models.fitted import FittedModel
 from zoo.recipes.recipe import Recipe
@@ -33,6 +33,8 @@ def derive_seed(*keys: object) -> int:
 
 def check_classes(corpus: Corpus, fold: Fold) -> None:
     present = set(corpus.table.label[fold.train].unique())
+    if corpus.rating and not present:
+        raise ZooError(f"The fold {fold.name} has no training window. Add subjects, or choose another protocol.")
     if absent := [name for name in corpus.classes if name not in present]:
         raise ZooError(
             f"The fold {fold.name} has no training window of the class {' or '.join(absent)} "
@@ -133,10 +135,10 @@ def _select(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int) -> tup
 
     def score(pair: tuple[Choice, Recipe]) -> float:
         rows, logits = _inner_cross_validation(corpus, pair[1], train, protocol, seed)
-        table = corpus.table.iloc[rows].assign(predicted=np.array(corpus.classes)[logits.argmax(axis=1)])
+        table = corpus.table.iloc[rows].assign(predicted=corpus.outcome.decode(corpus.outcome.codes(logits)))
         scores = person_scores(table, cell)
         # Where each subject has one class, as in a study of two groups, they can only be scored together.
-        return float((scores if len(scores) else person_scores(table.assign(person=""), BY_PERSON)).mean())
+        return float(merit(scores if len(scores) else person_scores(table.assign(person=""), BY_PERSON)).mean())
 
     return max(candidates(recipe), key=score)
 

@@ -29,7 +29,7 @@ from zoo.models.estimators.interface import importances
 from zoo.pipeline.cache import MOTION
 from zoo.training.examples import signal_groups
 
-# A fold's result holds arrays over its test rows: these two, and predicted classes under these prefixes.
+# A fold's result holds arrays over its test rows: these two, and encoded predictions under these prefixes.
 PROBABILITIES, ABOUT, CONTROL, SUBSET, KNOCKOUT = "probabilities", "about", "control:", "signals:", "knockout:"
 Result = dict[str, np.ndarray]
 # Seeds and thread counts are the process's own, so a worker with several threads runs one fold at a time.
@@ -71,16 +71,16 @@ def _predict(job: Job, fold: Fold) -> Result:
         )
     seed = derive_seed(job.recipe.seed, fold.name)
     trained = train_on(corpus, job.recipe, fold.train, seed, logging)
-    rows, per_target, accuracies = [], [], []
+    outcome, rows, per_target, accuracies = corpus.outcome, [], [], []
     for target, fitted in models_by_target(corpus, trained, fold.test):
         windows = corpus.windows.take(target)
         optional = job.recipe.settings.signal_dropout or compares_with_baseline(windows.specs)
         subsets = _signal_subsets(windows) if optional else ()
         knocked = _knocked_out(windows, seed) if MODELS[job.recipe.model["name"]].traits.signals_optional else ()
         per_target.append(
-            {PROBABILITIES: fitted.probabilities(windows)}
-            | {SUBSET + signals: fitted.logits(fewer).argmax(axis=1) for signals, fewer in subsets}
-            | {f"{KNOCKOUT}{share:g}": fitted.logits(fewer).argmax(axis=1) for share, fewer in knocked}
+            {PROBABILITIES: outcome.answers(fitted.logits(windows))}
+            | {SUBSET + signals: outcome.codes(fitted.logits(fewer)) for signals, fewer in subsets}
+            | {f"{KNOCKOUT}{share:g}": outcome.codes(fitted.logits(fewer)) for share, fewer in knocked}
         )
         rows.append(target)
         accuracies.append(fitted.training_accuracy)
@@ -117,7 +117,7 @@ def _predict_controls(corpus: Corpus, fold: Fold) -> Result:
     evidence = {"clock": corpus.windows.end_s[:, None]}
     if MOTION in corpus.windows.notes:
         evidence["motion"] = corpus.windows.notes[MOTION]
-    labels = corpus.table.label.cat.codes.to_numpy()[fold.train]
+    labels = corpus.outcome.encode(corpus.table.label[fold.train])
     predictions = control_predictions(evidence, labels, fold.train, fold.test)
     return {CONTROL + name: predicted for name, predicted in predictions.items()}
 

@@ -10,6 +10,7 @@ import numpy as np
 from zoo.benchmarking.corpus import build_corpus
 from zoo.benchmarking.results import Run, version_fields
 from zoo.core.files import to_json
+from zoo.core.headline import headline_of, headline_score
 from zoo.core.windows import Windows
 from zoo.evaluation.protocols import is_across_datasets, make_folds
 from zoo.evaluation.statistics import holm, paired_t_p, repeated_measures_anova
@@ -19,6 +20,8 @@ from zoo.recipes.variants import Choice
 _VARIANT_METRICS = (
     "balanced_accuracy", "interval", "subjects", "datasets", "controls", "accuracy", "weighted_f1", "weighted_auroc",
     "random", "knockout", "training_accuracy", "model", "adapter", "protocol", "uses", "leaks", "simulated", "quick",
+    "mae", "training_mae", "rating", "correlation", "correlation_interval", "concordance", "concordance_interval",
+    "pooled_mae", "pooled_rmse", "pooled_correlation",
 )  # fmt: skip
 
 
@@ -42,7 +45,7 @@ def summarise_grid(choices: Sequence[Choice], runs: Sequence[Run]) -> dict[str, 
     """The content of a grid's ``metrics.json``."""
     rows = [
         {"folder": run.name, "label": variant_label(choice), "choice": choice}
-        | {key: run.metrics[key] for key in _VARIANT_METRICS}
+        | {key: run.metrics[key] for key in _VARIANT_METRICS if key in run.metrics}
         for choice, run in zip(choices, runs, strict=True)
     ]
     return {**version_fields(), "variants": rows, "validation": protocol_errors(rows)}
@@ -53,7 +56,7 @@ def protocol_errors(rows: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
     scores: dict[str, dict[str, float]] = {}
     for row in rows:
         model = to_json({key: value for key, value in row["choice"].items() if key.partition(".")[0] != "protocol"})
-        scores.setdefault(model, {})[row["protocol"]["name"]] = row["balanced_accuracy"]
+        scores.setdefault(model, {})[row["protocol"]["name"]] = headline_score(row)
     names = list(next(iter(scores.values())))
     protocols = [name for name in names if name != "transfer"]
     if (
@@ -62,7 +65,9 @@ def protocol_errors(rows: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
         or any(found.get(name) is None for found in scores.values() for name in names)
     ):
         return None
-    gaps = np.array([[found[name] - found["transfer"] for name in protocols] for found in scores.values()])
+    gaps = headline_of(rows[0]).sign * np.array(
+        [[found[name] - found["transfer"] for name in protocols] for found in scores.values()]
+    )
     errors, pairs = np.abs(gaps), list(combinations(range(len(protocols)), 2))
     p_values = holm([paired_t_p(errors[:, i], errors[:, j]) for i, j in pairs])
     return {

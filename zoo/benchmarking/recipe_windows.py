@@ -26,6 +26,7 @@ class RecipeWindows(WindowsDataset):
 
     `inputs` holds a ``(channels, samples)`` tensor for each input, and `label` is a position in `classes`. Values
     are standardised and clipped at 6 SD, and gaps are 0. A slice or an array of rows gives a whole batch.
+    Where the labels are ratings, `label` is a float that runs from -1 to 1 over the scale, and a model has one output.
     """
 
     def __init__(self, corpus: Corpus, recipe: Recipe, scaled_by: "RecipeWindows | None" = None) -> None:
@@ -38,6 +39,11 @@ class RecipeWindows(WindowsDataset):
     def classes(self) -> list[str]:
         """The names of the classes, in the order of a model's outputs."""
         return list(self._corpus.classes)
+
+    @property
+    def rating(self) -> tuple[float, float] | None:
+        """The lowest and highest of the scale, if the labels are ratings. There are then no `classes`."""
+        return self._corpus.rating
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -70,7 +76,8 @@ class RecipeWindows(WindowsDataset):
 
     def __repr__(self) -> str:
         subjects = self._corpus.table.person.nunique()
-        return f"<{len(self)} windows of {subjects} subjects; inputs {list(self.inputs)}; classes {self.classes}>"
+        labels = self._corpus.outcome if self.rating else f"classes {self.classes}"
+        return f"<{len(self)} windows of {subjects} subjects; inputs {list(self.inputs)}; {labels}>"
 
 
 def find_windows(dataset: Any, caller: str) -> tuple[RecipeWindows, np.ndarray]:

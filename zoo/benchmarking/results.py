@@ -15,11 +15,13 @@ from zoo.benchmarking.folds import ABOUT, CONTROL, KNOCKOUT, PROBABILITIES, SUBS
 from zoo.benchmarking.job import Job
 from zoo.core.errors import ZooError
 from zoo.core.files import check_owned, to_json, write_files
+from zoo.core.headline import headline_of
+from zoo.core.outcomes import Rating
 from zoo.core.progress import log
 from zoo.core.windows import FEATURES
 from zoo.evaluation import PROTOCOLS
 from zoo.evaluation.controls import judge_control
-from zoo.evaluation.metrics import headline, per_dataset, person_scores, score
+from zoo.evaluation.metrics import agreement, headline, per_dataset, person_scores, score
 from zoo.evaluation.protocols import Fold, cell_columns
 from zoo.io.decoding import read_text
 from zoo.io.tables.writing import csv_text, unescape_formula
@@ -48,23 +50,26 @@ def check_destination(out: Path) -> None:
 
 def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Result]) -> Run:
     """Join the folds' predictions, and compute all that goes into ``metrics.json``."""
-    corpus, recipe, classes = job.corpus, job.recipe, np.array(job.corpus.classes)
+    corpus, recipe, outcome = job.corpus, job.recipe, job.corpus.outcome
     joined = {key: np.concatenate([result[key] for result in results]) for key in results[0] if key != ABOUT}
     table = pd.concat([corpus.table[fold.test].assign(fold=fold.name) for fold in folds], ignore_index=True)
-    table["predicted"] = classes[joined[PROBABILITIES].argmax(axis=1)]
-    table[[f"p_{name}" for name in classes]] = joined[PROBABILITIES]
+    table = table.assign(**outcome.predictions(joined[PROBABILITIES]))
     cell, abouts = cell_columns(recipe.protocol), [json.loads(str(result[ABOUT])) for result in results]
 
-    def scores_under(prefix: str) -> dict[str, pd.Series]:
+    def tables_under(prefix: str) -> dict[str, pd.DataFrame]:
         found = {key.removeprefix(prefix): values for key, values in joined.items() if key.startswith(prefix)}
-        return {key: person_scores(table.assign(predicted=classes[values]), cell) for key, values in found.items()}
+        return {key: table.assign(predicted=outcome.decode(codes)) for key, codes in found.items()}
 
-    scores, own = score(table, corpus.classes, cell), person_scores(table, cell)
+    def scores_under(prefix: str) -> dict[str, pd.Series]:
+        return {key: person_scores(other, cell) for key, other in tables_under(prefix).items()}
+
+    scores, own = score(table, outcome, cell), person_scores(table, cell)
     _warn_of_unscored(corpus, table, own, cell)
     possible = [candidate for _, candidate in candidates(recipe)]
+    unit = outcome.half_range if isinstance(outcome, Rating) else 1
     metrics = {
         **version_fields(),
-        **{key: scores[key] for key in ("balanced_accuracy", "interval")},
+        **{key: scores[key] for key in (headline_of(scores).key, "interval")},
         "model": _joined_names([one.model for one in possible]),
         "adapter": _joined_names([one.adapter for one in possible]),
         "datasets": [source["name"] for source in corpus.sources],
@@ -76,11 +81,14 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
         "altered": {source["name"]: source["altered"] for source in corpus.sources if source.get("altered")},
         "quick": recipe.quick,
         "folds": len(folds),
-        "training_accuracy": float(np.mean([about["training_accuracy"] for about in abouts])),
+        headline_of(scores).training_key: unit * float(np.mean([about["training_accuracy"] for about in abouts])),
         "selected": {
             fold.name: about["selected"] for fold, about in zip(folds, abouts, strict=True) if about["selected"]
         },
-        "controls": {key: judge_control(own, control) for key, control in scores_under(CONTROL).items()},
+        "controls": {
+            key: judge_control(own, person_scores(other, cell)) | agreement(other, cell)
+            for key, other in tables_under(CONTROL).items()
+        },
         "signal_subsets": {
             key: headline(subset) | {"per_dataset": per_dataset(subset, table)}
             for key, subset in scores_under(SUBSET).items()
@@ -147,6 +155,7 @@ def read_runs(folder: Path) -> list[Run]:
             return [run for variant in metrics["variants"] for run in read_runs(folder / Path(variant["folder"]).name)]
         table = pd.read_csv(folder / PREDICTIONS, dtype=str, keep_default_na=False)[_COLUMNS].map(unescape_formula)
         person = table.dataset + "/" + table.subject
-        return [Run(str(folder), metrics, table.assign(person=person).astype({"start_s": float, "end_s": float}))]
+        numbers = ["start_s", "end_s", *(("label", "predicted") if "rating" in metrics else ())]
+        return [Run(str(folder), metrics, table.assign(person=person).astype(dict.fromkeys(numbers, float)))]
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise ZooError(f"{folder}: is not a whole benchmark folder ({error!r}). Run the benchmark again.") from error

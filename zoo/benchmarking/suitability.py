@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from zoo.adapters import ADAPTERS
 from zoo.benchmarking.corpus import Corpus
 from zoo.core.classes import resting_class
 from zoo.core.errors import ZooError
@@ -24,6 +25,7 @@ def check_suitability(recipe: Recipe, corpus: Corpus) -> bool:
     networks = []
     for _, candidate in candidates(recipe):
         _check_class_order(candidate.model, corpus.classes)
+        _check_outcome(candidate)
         model = _dry_run(candidate.model, corpus)
         networks.append(is_network(model))
         adapter = candidate.adapter and candidate.adapter["name"]
@@ -36,6 +38,22 @@ def check_suitability(recipe: Recipe, corpus: Corpus) -> bool:
             )
         check_training(candidate.settings, candidate.model["name"], model, adapter, corpus.windows.specs)
     return any(networks)
+
+
+def _check_outcome(recipe: Recipe) -> None:
+    """Refuse what serves only classes in a recipe of ratings, and the reverse."""
+    if loss := recipe.settings.loss:
+        from zoo.training.losses import LOSSES
+
+        if (serves := LOSSES[loss["name"]].traits.outcome) != ("rating" if recipe.rating else "classes"):
+            fix = "classes. Choose mse, mae or huber" if serves == "classes" else "a rating. State dataset.rating"
+            raise ZooError(f"{loss['name']} is a loss for {fix}, or leave out training.loss.")
+    if not recipe.rating:
+        return
+    if recipe.adapter and ADAPTERS[recipe.adapter["name"]].traits.needs_classes:
+        raise ZooError(f"{recipe.adapter['name']} needs classes, and cannot adapt a rating. Choose centre or coral.")
+    if recipe.settings.calibration_groups:
+        raise ZooError("A rating has no probabilities to calibrate. Set training.calibration_groups=null.")
 
 
 def _check_class_order(model: Mapping[str, Any], classes: list[str]) -> None:
@@ -52,9 +70,9 @@ def _check_class_order(model: Mapping[str, Any], classes: list[str]) -> None:
 
 def _dry_run(model: Mapping[str, Any], corpus: Corpus) -> Any:
     """Build the untrained model, and check that a network gives logits for a few windows."""
-    name, specs, wanted = model["name"], corpus.windows.specs, (_TRIAL_WINDOWS, len(corpus.classes))
+    name, specs, wanted = model["name"], corpus.windows.specs, (_TRIAL_WINDOWS, corpus.outcome.outputs)
     try:
-        built = build(model, specs, len(corpus.classes), 0)
+        built = build(model, specs, corpus.outcome.outputs, 0)
         if not is_network(built):
             return built
         import torch

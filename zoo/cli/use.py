@@ -37,9 +37,8 @@ def predict(
     if len(table) and not out:
         print(timeline_csv(table), end="")
     elif len(table):
-        for name, labels in table.groupby("recording", sort=False).label:
-            shares = ", ".join(f"{share:.0%} {label}" for label, share in labels.value_counts(normalize=True).items())
-            print(f"{name}: {len(labels)} windows, {shares}")
+        for name, rows in table.groupby("recording", sort=False):
+            print(f"{name}: {text.timeline_summary(rows)}")
     for error in errors:
         print(f"Error: {error}", file=sys.stderr)
     if errors:

@@ -50,6 +50,8 @@ def _check_out(out: Path, source: RecipeSource, variants: Sequence[tuple[Choice,
     resolved = out / "recipe.yaml"
     if isinstance(source, str | Path) and resolved.is_file() and read_text(resolved) != variants[0][1].to_yaml():
         check_output(resolved, folder=False, inputs=[Path(source)])  # the user's recipe must not be overwritten
+    if len({bool(variant.rating) for _, variant in variants}) > 1:
+        raise ZooError("The grid has both classes and ratings, whose scores cannot share a table. Run each alone.")
     if len(variants) > 1 and (out / PREDICTIONS).exists():
         raise ZooError(
             f"{out}: holds a single benchmark, whose files would pass for this grid's. Choose another folder."

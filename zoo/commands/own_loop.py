@@ -12,11 +12,14 @@ from torch.utils.data import Dataset
 from zoo.benchmarking.corpus import build_corpus
 from zoo.benchmarking.recipe_windows import RecipeWindows, find_windows
 from zoo.core.errors import ZooError
+from zoo.core.outcomes import Rating
 from zoo.core.progress import log
 from zoo.evaluation import PROTOCOLS, metrics
+from zoo.evaluation.controls import judge_control
 from zoo.evaluation.protocols import cell_columns
 from zoo.recipes.variants import RecipeSource, load_recipe
 
+_FAR_OFF_SCALE = 1.5
 _SUM_TOLERANCE = 0.02  # a softmax in bfloat16 keeps two or three digits
 
 
@@ -35,22 +38,46 @@ def score(windows: Dataset | Sequence[Dataset], probabilities: Any) -> dict[str,
     """The metrics of ``zoo benchmark``, such as ``balanced_accuracy``, which is averaged over subjects.
 
     `probabilities` is a ``(windows, classes)`` array or tensor in the order of `windows`, or a list of its batches.
+    For ratings it is the model's one output for each window, on the items' scale of -1 to 1. The result then has
+    ``mae``, ``correlation`` and ``concordance``, on the ratings' own scale, and the same under ``controls.constant``.
     To score a whole cross-validation, give a list of the test sides and a list of their probabilities.
     ``leaks`` is true in the result if any of the windows were on the training side, or share samples with it.
     """
     several = isinstance(windows, list | tuple) and windows
     sides = [find_windows(one, "score") for one in several or [windows]]
-    recipe, classes = sides[0][0]._recipe, sides[0][0].classes
-    if any((side.classes, side._recipe.protocol) != (classes, recipe.protocol) for side, _ in sides):
+    recipe, outcome = sides[0][0]._recipe, sides[0][0]._corpus.outcome
+    if any((side._corpus.outcome, side._recipe.protocol) != (outcome, recipe.protocol) for side, _ in sides):
         raise ZooError("score got windows with different classes or protocols. Score them separately.")
     table = pd.concat([side._corpus.table.iloc[rows] for side, rows in sides], ignore_index=True)
-    values = _as_probabilities(probabilities, len(table), classes)
-    table["predicted"] = np.array(classes)[values.argmax(axis=1)]
-    table[[f"p_{name}" for name in classes]] = values
+    cell, controls = cell_columns(recipe.protocol), {}
+    if isinstance(outcome, Rating):
+        table = table.assign(**outcome.predictions(_as_ratings(probabilities, len(table), outcome)))
+        medians = [np.full(len(rows), side._training_side.table.label.median()) for side, rows in sides]
+        constant = table.assign(predicted=np.concatenate(medians))
+        judged = judge_control(metrics.person_scores(table, cell), metrics.person_scores(constant, cell))
+        controls = {"controls": {"constant": judged | metrics.agreement(constant, cell)}}
+    else:
+        table = table.assign(**outcome.predictions(_as_probabilities(probabilities, len(table), list(outcome.names))))
     seen = any(side._corpus.table.index[rows].isin(side._training_side.table.index).any() for side, rows in sides)
     if leaks := seen or PROTOCOLS[recipe.protocol["name"]].traits.leaks:
         log.warning("This score leaks: its windows overlap the training side. Score a test side of .folds('losocv').")
-    return metrics.score(table, classes, cell_columns(recipe.protocol)) | {"leaks": leaks}
+    return metrics.score(table, outcome, cell) | controls | {"leaks": leaks}
+
+
+def _as_ratings(given: Any, windows: int, rating: Rating) -> np.ndarray:
+    def flat(part: Any) -> np.ndarray:
+        return np.concatenate(list(map(flat, part))) if isinstance(part, list | tuple) else _as_array(part).ravel()
+
+    wanted = "Give the model's one output for each window, in order"
+    try:
+        outputs = flat(given)
+    except (TypeError, ValueError) as error:
+        raise ZooError(f"score cannot read the outputs as numbers ({error}). {wanted}.") from error
+    if len(outputs) != windows or not np.isfinite(outputs).all():
+        raise ZooError(f"score got {np.isfinite(outputs).sum()} numbers for {windows} windows. {wanted}.")
+    if np.mean(np.abs(outputs) > 1) > 0.5 and np.abs(outputs).max() > _FAR_OFF_SCALE:
+        log.warning("Most outputs are far off the scale. score takes them as the items' labels are, from -1 to 1.")
+    return rating.answers(outputs[:, None])
 
 
 def _as_probabilities(given: Any, windows: int, classes: list[str]) -> np.ndarray:

@@ -54,7 +54,7 @@ def predict_files(
         if report:
             from zoo.reports.timeline import timeline_section
 
-            sections.append(timeline_section(recording, timelines[-1], pretrained.classes))
+            sections.append(timeline_section(recording, timelines[-1], pretrained.classes, pretrained.rating))
     if not timelines:
         return pd.DataFrame(), errors
     table = pd.concat(timelines, ignore_index=True)

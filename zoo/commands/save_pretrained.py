@@ -103,15 +103,16 @@ def _save_on_trial(config: Config, fitted: FittedModel, corpus: Corpus) -> Pretr
     """Save to a temporary folder, load that, and compare its outputs with the network's on some windows."""
     name, network = config.model["name"], fitted.model
     trial = corpus.windows.take(np.linspace(0, len(corpus.windows) - 1, _TRIAL_WINDOWS).astype(int))
-    rebuild = "zoo.create_model(name, inputs=windows.inputs, n_classes=len(windows.classes), ...)"
+    outputs = "1" if config.rating else "len(windows.classes)"
+    rebuild = f"zoo.create_model(name, inputs=windows.inputs, n_classes={outputs}, ...)"
     try:
         logits = _logits_in_place(network, fitted.transform(trial.batch()))
     except Exception as error:
         raise ZooError(f"{name} fails on these windows ({error!r}). Give those that it was trained on.") from error
-    if logits.shape != (len(trial), len(config.classes)):
+    if logits.shape != (len(trial), config.outcome.outputs):
         raise ZooError(
-            f"{name} gives logits shaped {tuple(logits.shape)} for {len(trial)} windows of the classes "
-            f"{', '.join(config.classes)}. Build it with {rebuild}."
+            f"{name} gives logits shaped {tuple(logits.shape)} for {len(trial)} windows of "
+            f"{config.outcome}. Build it with {rebuild}."
         )
     if not logits.isfinite().all():
         raise ZooError(f"{name} gives logits that are not numbers. If training diverged, lower the learning rate.")

@@ -49,7 +49,8 @@ def stream_lines(
     names = _by_signal(inlets, "--inlet", "eda=NAME", wanted)
     stated = _by_signal(() if replay else units, "--unit", "eda=kohm", wanted)
     decisions: Iterator[tuple[pd.DataFrame, float]]
-    with open_outlet(outlet or _OUTLET, pretrained.classes) if outlet or not replay else nullcontext() as publish:
+    answers = config_of(pretrained).outcome.columns
+    with open_outlet(outlet or _OUTLET, answers) if outlet or not replay else nullcontext() as publish:
         if replay:
             recording = drop_signals(read_with(replay, Hints.parse(rate_hz, units, columns)), ignore)
             recording = recording.crop(0, duration_s or math.inf)

@@ -24,6 +24,7 @@ from zoo.datasets.labels import Label, Where, label_columns, labeller, plain_nam
 from zoo.io import read_with, source_files
 from zoo.io.hints import DATE_ORDERS, NO_HINTS, Hints
 from zoo.io.tables.dates import parse_saved_time, time_of_day
+from zoo.io.tables.numbers import is_number
 from zoo.io.tables.rows import Row, read_table
 
 _HINTS = ("rate_hz", "units", "columns")
@@ -36,7 +37,7 @@ _TIME_WORDS = r"(_|t|time|stamp|date|segment|task|in|s|sec|second|ms|min|minute|
 
 @register_dataset("manifest")
 def manifest(path: Path, label: Label = "label", where: Where = None) -> Dataset:
-    """Your own study: give the path of its table. `label` names the column that holds the classes.
+    """Your own study: give the path of its table. `label` names the column of classes or ratings.
 
     Several columns are crossed. `where` keeps the rows that have one of the given values in each of its columns.
     """
@@ -172,7 +173,7 @@ def _doubt_rare_spellings(rows: list[Row], label_of: Callable[[dict[str, str]], 
     for row in rows:
         label = label_of(row.cells)
         common = [other for other, count in counts.items() if count >= 3 * counts[label]]
-        if like := get_close_matches(label, common, 1, 0.8):
+        if not is_number(label) and (like := get_close_matches(label, common, 1, 0.8)):
             log.warning("%s: %r is a class of its own. Did you mean %r?", row.where, label, like[0])
 
 

@@ -62,7 +62,7 @@ def load_checkpoint(folder: Path) -> tuple[Config, FittedModel]:
         name, options = split_name(config.model)
         # What a model would load at the start of training, the checkpoint's own weights replace.
         options |= MODELS[name].traits.restore_options or {}
-        untrained = create_model(name, transform.output(config.inputs), len(config.classes), **options)
+        untrained = create_model(name, transform.output(config.inputs), config.outcome.outputs, **options)
     except ZooError as error:
         raise ZooError(f"{folder / CONFIG}: {error} A model from a plugin needs its --plugin.") from error
     except (KeyError, TypeError, ValueError, IndexError, RuntimeError) as error:
@@ -96,7 +96,7 @@ def _try_out(fitted: FittedModel, config: Config, folder: Path) -> None:
             for name, spec in config.inputs.items()
         }
         logits = fitted.logits(Windows(np.zeros(1), np.ones(1), inputs))
-        if logits.shape != (1, len(config.classes)) or not np.isfinite(logits).all():
-            raise ValueError(f"it gives {logits.tolist()} for the classes {config.classes}")
+        if logits.shape != (1, config.outcome.outputs) or not np.isfinite(logits).all():
+            raise ValueError(f"it gives {logits.tolist()} for {config.outcome}")
     except Exception as error:
         raise ZooError(f"{folder}: its model does not fit its {CONFIG} ({error}). Copy or train it again.") from error

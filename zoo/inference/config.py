@@ -4,11 +4,20 @@ import json
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
 from zoo.core.features import unpack_features
+from zoo.core.outcomes import Outcome, outcome_of
 from zoo.core.windows import Input, input_to_json
 from zoo.io.decoding import read_text
 
@@ -68,7 +77,8 @@ class Config(_Strict):
     signals_optional: bool
     pipeline: list[dict[str, dict[str, Any]]]
     inputs: dict[str, StoredInput]
-    classes: list[str] = Field(min_length=2)
+    classes: list[str]
+    rating: tuple[float, float] | None = None  # the scale, if it predicts a rating and no classes
     calibration: Calibration
     uses: str
     adapted_to: str | None = None
@@ -79,6 +89,23 @@ class Config(_Strict):
     recipe: dict[str, Any]
     weights_sha256: str = ""
     scaling: Scaling | None = None
+
+    @field_validator("rating")
+    @classmethod
+    def _check_scale(cls, scale: tuple[float, float] | None) -> tuple[float, float] | None:
+        if scale and scale[0] >= scale[1]:
+            raise ValueError("the lowest rating must come first")
+        return scale
+
+    @model_validator(mode="after")
+    def _check_outcome(self) -> "Config":
+        if self.classes if self.rating else len(self.classes) < 2:
+            raise ValueError("it needs either two or more classes, or a rating")
+        return self
+
+    @property
+    def outcome(self) -> Outcome:
+        return outcome_of(self.classes, self.rating)
 
 
 def _from_format_1(fields: dict[str, Any]) -> dict[str, Any]:

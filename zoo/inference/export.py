@@ -1,4 +1,4 @@
-"""A checkpoint's network as an ONNX graph, from windows to calibrated probabilities."""
+"""A checkpoint's network as an ONNX graph, from windows to calibrated probabilities or a rating."""
 
 import logging
 import warnings
@@ -12,6 +12,7 @@ from torch import Tensor, nn
 
 from zoo.core.errors import ZooError, import_extra
 from zoo.core.files import atomic, check_output, to_json
+from zoo.core.outcomes import RATING, Rating
 from zoo.core.windows import FEATURES, Frames, Input, Windows
 from zoo.inference.checkpoint import find_checkpoint
 from zoo.inference.pretrained import load_pretrained, unpack
@@ -20,15 +21,16 @@ from zoo.models.fitted import LIMIT_SD, FittedModel
 from zoo.models.network import split_output
 
 OUTPUT = "probabilities"
-_OUTSIDE = {"signals", "units", "pipeline", "inputs", "classes"}
+_OUTSIDE = {"signals", "units", "pipeline", "inputs", "classes", "rating"}
 _TOLERANCE = 1e-4
 
 
 class _Graph(nn.Module):
-    """`FittedModel.probabilities` in torch, with the inputs by position."""
+    """A model's answers in torch, with the inputs by position."""
 
-    def __init__(self, fitted: FittedModel, names: list[str]) -> None:
+    def __init__(self, fitted: FittedModel, names: list[str], rating: Rating | None) -> None:
         super().__init__()
+        self.rating = rating
         self.network, self.names, self.temperature, transform = (
             fitted.model,
             names,
@@ -44,7 +46,10 @@ class _Graph(nn.Module):
             batch[name] = torch.where(values.isnan(), 0, ((values - mean) / sd).clamp(-LIMIT_SD, LIMIT_SD))
         if self.affine:
             batch[FEATURES] = (batch[FEATURES][..., 0] @ self.affine[0] + self.affine[1])[..., None]
-        return (split_output(self.network(batch))[0] / self.temperature).softmax(dim=1)
+        outputs = split_output(self.network(batch))[0] / self.temperature
+        if self.rating:
+            return self.rating.low + (outputs.clamp(-1, 1) + 1) * self.rating.half_range
+        return outputs.softmax(dim=1)
 
 
 def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
@@ -61,35 +66,37 @@ def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
     import_extra("onnxscript", "export")
     # Another batch size than the one that was traced, with gaps.
     windows = _examples(fitted, config.inputs, 5)
+    rating = Rating(*config.rating) if config.rating else None
     try:
-        model = onnx_graph(fitted, config.inputs)
+        model = onnx_graph(fitted, config.inputs, rating)
         model.metadata_props.add(key="affect_zoo", value=to_json(outside))
         content = model.SerializeToString()
         session = runtime.InferenceSession(content, providers=["CPUExecutionProvider"])
-        [answer] = session.run([OUTPUT], {node.name: windows.inputs[node.name][:] for node in session.get_inputs()})
+        [answer] = session.run(None, {node.name: windows.inputs[node.name][:] for node in session.get_inputs()})
     except Exception as error:
         cause = str(error.__cause__ or error).strip().partition("\n")[0]
         raise ZooError(
             f"{pretrained.name}: its {config.model['name']} cannot be exported ({cause}). Use zoo predict."
         ) from error
-    if not (distance := np.abs(answer - fitted.probabilities(windows)).max()) <= _TOLERANCE:
+    distance = np.abs(answer - config.outcome.answers(fitted.logits(windows))).max()
+    if not distance <= _TOLERANCE * (rating.half_range if rating else 1):
         raise ZooError(f"{pretrained.name}: its ONNX graph differs from it by {distance:.2g}. Use zoo predict.")
     with atomic(out) as scratch:
         scratch.write_bytes(content)
     return outside
 
 
-def onnx_graph(fitted: FittedModel, inputs: Mapping[str, Input]) -> Any:
+def onnx_graph(fitted: FittedModel, inputs: Mapping[str, Input], rating: Rating | None = None) -> Any:
     windows = _examples(fitted, inputs, 3)
     names, rows = list(windows.inputs), torch.export.Dim("batch")
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about the exporter's own insides; the output is checked instead
         program = torch.onnx.export(
-            _Graph(fitted, names).eval(),
+            _Graph(fitted, names, rating).eval(),
             tuple(map(torch.from_numpy, windows.batch().values())),
             input_names=names,
-            output_names=[OUTPUT],
+            output_names=[RATING if rating else OUTPUT],
             dynamic_shapes=(tuple({0: rows} for _ in names),),
             dynamo=True,
             verbose=False,

@@ -14,12 +14,13 @@ from zoo.core.errors import ZooError, import_extra
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Signal
 from zoo.core.units import convert, convertible, spellings
-from zoo.inference.pretrained import UNKNOWN, Pretrained
+from zoo.inference.pretrained import Pretrained
 from zoo.inference.streaming import Stream
 from zoo.io.channels import Channel, group_by_signal
 from zoo.io.hints import NO_HINTS
 from zoo.io.plausibility import unit_problem
 from zoo.io.timestamps import typical_period
+from zoo.pipeline.state import OK
 
 # Other spellings of a stream's type than the signal's own name.
 _TYPES = {
@@ -208,16 +209,16 @@ def _first_chunks(inlets: Mapping[str, Inlet]) -> list[tuple[str, np.ndarray, np
 
 
 @contextmanager
-def open_outlet(name: str, classes: Sequence[str]) -> Iterator[Callable[[pd.DataFrame, float], None]]:
-    """A function that publishes rows of a timeline, stamped with their end times from an LSL time."""
-    lsl, columns = import_extra("pylsl", "live"), [f"p_{label}" for label in classes]
+def open_outlet(name: str, columns: Sequence[str]) -> Iterator[Callable[[pd.DataFrame, float], None]]:
+    """A function that publishes some `columns` of a timeline's rows, stamped with their end times from an LSL time."""
+    lsl = import_extra("pylsl", "live")
     info = lsl.StreamInfo(name, "Affect", len(columns) + 1, lsl.IRREGULAR_RATE, "float32", f"affect-zoo:{name}")
     info.set_channel_labels([*columns, "answered"])
     outlet = lsl.StreamOutlet(info)
 
     def publish(rows: pd.DataFrame, zero: float) -> None:
-        for values, label, end_s in zip(rows[columns].to_numpy(), rows.label, rows.end_s, strict=True):
-            outlet.push_sample([*values, float(label != UNKNOWN)], zero + end_s)
+        for values, quality, end_s in zip(rows[list(columns)].to_numpy(), rows.quality, rows.end_s, strict=True):
+            outlet.push_sample([*values, float(quality == OK)], zero + end_s)
 
     try:
         yield publish

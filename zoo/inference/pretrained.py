@@ -21,7 +21,6 @@ from zoo.pipeline.joining import conform
 from zoo.pipeline.run import Pipeline
 from zoo.pipeline.state import OK, QUALITY
 
-UNKNOWN = "unknown"
 Readable = Recording | pd.DataFrame | str | Path
 
 
@@ -35,7 +34,13 @@ class Pretrained:
 
     @property
     def classes(self) -> list[str]:
+        """Empty for a checkpoint that predicts a rating."""
         return list(self._config.classes)
+
+    @property
+    def rating(self) -> tuple[float, float] | None:
+        """The lowest and highest of the scale, if it predicts a rating. They are -1 and 1 in `model`'s output."""
+        return self._config.rating
 
     @property
     def model(self) -> object:
@@ -48,7 +53,7 @@ class Pretrained:
         return self._fitted.transform.output(self._config.inputs)
 
     def __repr__(self) -> str:
-        return f"Pretrained({self.name!r}, classes={self.classes})"
+        return f"Pretrained({self.name!r}, {f'rating={self.rating}' if self.rating else f'classes={self.classes}'})"
 
     def predict(
         self, recording: Readable, baseline: Readable | None = None, *, rate_hz: float | None = None
@@ -56,6 +61,7 @@ class Pretrained:
         """One row per window: ``recording, start_s, end_s, time_utc, label, p_<class>..., quality``.
 
         Where `quality` is not ``ok``, `label` is ``unknown``, and the probabilities are not to be trusted.
+        A checkpoint of a rating has the column ``rating`` in their place, which is then NaN.
         `baseline` is a resting recording of the same person, for a checkpoint that normalises to one.
         Either may be anything that `zoo.read` takes; `rate_hz` is for a table without times.
         """
@@ -156,7 +162,7 @@ def check_signals(config: Config, recording: Recording) -> None:
 
 def timeline(config: Config, fitted: FittedModel, recording: Recording, windows: Windows) -> pd.DataFrame:
     windows = conform(windows, config.inputs, recording.name)
-    probabilities = fitted.probabilities(windows)
+    answers = config.outcome.answers(fitted.logits(windows))
     quality = windows.notes.get(QUALITY, np.full(len(windows), OK))
     quality = np.where((quality == OK) & windows.blank(), "gap", quality)
     start = pd.to_datetime(pd.Series([recording.start_utc] * len(windows)), utc=True)
@@ -166,8 +172,7 @@ def timeline(config: Config, fitted: FittedModel, recording: Recording, windows:
             "start_s": windows.start_s,
             "end_s": windows.end_s,
             "time_utc": start + pd.to_timedelta(windows.end_s, unit="s"),
-            "label": np.where(quality == OK, np.array(config.classes)[probabilities.argmax(axis=1)], UNKNOWN),
-            **{f"p_{name}": column for name, column in zip(config.classes, probabilities.T, strict=True)},
+            **config.outcome.timeline(answers, quality == OK),
             "quality": quality,
         }
     )

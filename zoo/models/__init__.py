@@ -8,6 +8,7 @@ from zoo.core.errors import ZooError
 from zoo.core.registry import Registry, Traits
 from zoo.core.windows import Input
 from zoo.models.construction import remember_calls, remember_spec
+from zoo.models.estimators.interface import is_regressor
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +17,7 @@ class ModelTraits(Traits):
 
     It gives either a scikit-learn classifier, or an ``nn.Module`` whose ``forward`` maps a dict of
     ``(batch, channels, samples)`` tensors to logits, as ``head(encode(batch))``.
+    With ``n_classes=1`` it predicts a rating: a network then has one output, and an estimator is a regressor.
 
     Args:
         takes_class_weights: False for an estimator that cannot weigh its classes.
@@ -44,12 +46,17 @@ register_model = MODELS.decorator(ModelTraits)
 
 
 def create_model(name: str, inputs: Mapping[str, Input], n_classes: int = 2, **options: Any) -> Any:
-    """Build an untrained model for inputs of the given shapes."""
-    if not inputs or n_classes < 2:
-        raise ZooError(f"{name} needs at least one input and two classes; got {len(inputs)} and {n_classes}.")
+    """Build an untrained model for inputs of the given shapes. With ``n_classes=1`` it predicts a rating."""
+    if not inputs or n_classes < 1:
+        raise ZooError(f"{name} needs at least one input and one output; got {len(inputs)} and {n_classes}.")
     model = MODELS.call(name, dict(inputs), n_classes, **options)
     if is_network(model):
         remember_spec(model, name, options)
+    elif n_classes == 1 and not is_regressor(model):
+        raise ZooError(
+            f"{name} needs at least two classes, and cannot predict a rating. "
+            "Choose ridge, svm, cart, random_forest, boosting, knn or a network such as mlp."
+        )
     return model
 
 

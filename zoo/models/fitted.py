@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.outcomes import softmax
 from zoo.core.windows import FEATURES, Input, Windows, flatten
 from zoo.models import is_network
 from zoo.models.estimators.interface import estimator_logits
@@ -64,7 +65,7 @@ class FittedModel:
     model: Any
     transform: InputTransform
     temperature: float = 1.0
-    training_accuracy: float = float("nan")
+    training_accuracy: float = float("nan")  # of a rating, the mean absolute error of the outputs
 
     def logits(self, windows: Windows) -> np.ndarray:
         batches = self._batches(windows)
@@ -84,11 +85,6 @@ class FittedModel:
 
     def _batches(self, windows: Windows) -> Iterator[dict[str, np.ndarray]]:
         return (self.transform(windows.batch(slice(i, i + _BATCH))) for i in range(0, len(windows), _BATCH))
-
-
-def softmax(logits: np.ndarray) -> np.ndarray:
-    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
-    return odds / odds.sum(axis=1, keepdims=True)
 
 
 def _network_logits(network: Any, batch: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -43,6 +43,8 @@ def _apply_flag(draft: Draft, key: str, name: str) -> None:
     elif key in shared:
         registry, options = shared[key]
         kept = {option: old[option] for option in options if option in old and option in registry.parameters(name)}
+    if key == "dataset" and "rating" in old:  # the recipe is still one of regression
+        kept = kept | {"rating": old["rating"]}
     draft.set(key, {**kept, "name": name}, f"--{key}")
     if key == "dataset" and name == "simulated" and draft.content.get("test_dataset"):
         draft.set("test_dataset", {**kept, "name": name, "seed": 1}, "--dataset")

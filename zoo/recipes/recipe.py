@@ -1,6 +1,7 @@
 """A checked recipe: every name known, every value valid, every default written out."""
 
 import inspect
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
@@ -65,6 +66,11 @@ class Recipe:
     @property
     def settings(self) -> TrainingSettings:
         return TrainingSettings(**self.training or {})
+
+    @property
+    def rating(self) -> list[float] | None:
+        """The scale, if the labels are ratings."""
+        return (self.dataset[0] if isinstance(self.dataset, list) else self.dataset).get("rating")
 
     @property
     def adapts_features(self) -> bool:
@@ -190,12 +196,15 @@ def _check_datasets(given: Any, folder: Path) -> Spec | list[Spec]:
 def _check_dataset(given: Any, folder: Path) -> Spec:
     spec = dict(as_spec(given, "dataset"))
     classes = check_value(dict[str, str | None], spec.pop("classes", None) or {}, "classes", "dataset")
+    scale = check_value(list[float] | None, spec.pop("rating", None), "rating", "dataset")
+    if scale is not None and not (len(scale) == 2 and -math.inf < scale[0] < scale[1] < math.inf):
+        raise KeyedError(f"rating is {scale}. Give the lowest and highest of the scale, as in [1, 10].", ("rating",))
     if is_manifest(spec["name"]):
         path = (folder / Path(spec["name"].replace("\\", "/")).expanduser()).absolute()
         spec = _check_component(DATASETS, {**spec, "name": "manifest"}) | {"name": str(path)}
     else:
         spec = _check_component(DATASETS, spec)
-    return spec | ({"classes": classes} if classes else {})
+    return spec | ({"classes": classes} if classes else {}) | ({"rating": scale} if scale else {})
 
 
 def _check_signals(signals: list[str]) -> None:

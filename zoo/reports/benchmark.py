@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
+from zoo.core.headline import headline_of, headline_score
 from zoo.reports.curves import importance_plot, knockout_plot, roc_plot
-from zoo.reports.figures import BLUE, GREY, class_colours, drawing, embedded, png, shortened
+from zoo.reports.figures import BLUE, GREY, RED, class_colours, drawing, embedded, png, shortened
 from zoo.reports.pages import render
+from zoo.reports.ratings import MAX_RECORDINGS, agreement_plot, rating_timelines
 from zoo.reports.text import Metrics
 
 _MAX_RECORDINGS = 40
@@ -17,20 +19,25 @@ _MAX_NAMED_SUBJECTS = 70
 
 def benchmark_page(metrics: Metrics, predictions: pd.DataFrame, recipe: str) -> str:
     recordings = [rows for _, rows in predictions.groupby(["dataset", "recording"], observed=True)]
-    shown = recordings[:: -(-len(recordings) // _MAX_RECORDINGS)]
+    if scale := metrics.get("rating"):
+        template, shown = "benchmark_rating.html", recordings[:: -(-len(recordings) // MAX_RECORDINGS)]
+        plots = {"agreement": agreement_plot(metrics, predictions), "timeline": rating_timelines(shown, scale)}
+    else:
+        template, shown = "benchmark.html", recordings[:: -(-len(recordings) // _MAX_RECORDINGS)]
+        plots = {"confusion": _confusion(metrics), "timeline": _timelines(shown, metrics["classes"])}
     curves = knockout_plot({metrics["model"]: metrics["knockout"]})
     return render(
-        "benchmark.html",
+        template,
         m=metrics,
         recipe=recipe,
         subjects=embedded(_subjects(metrics)) if metrics["per_subject"] else None,
-        confusion=embedded(_confusion(metrics)),
-        roc=embedded(roc_plot(metrics, predictions)) if metrics["auroc"] is not None else None,
+        headline=headline_of(metrics),
+        roc=embedded(roc_plot(metrics, predictions)) if metrics.get("auroc") is not None else None,
         importances=embedded(importance_plot(metrics["importances"])) if metrics["importances"] else None,
         knockout=curves and embedded(curves),
-        timeline=embedded(_timelines(shown, metrics["classes"])),
         shown=len(shown),
         recordings=len(recordings),
+        **{name: embedded(plot) for name, plot in plots.items()},
     )
 
 
@@ -39,13 +46,17 @@ def _subjects(metrics: Metrics) -> bytes:
     with drawing(3.0 + 0.04 * min(40, max(map(len, scores.index)))) as figure:
         axes = figure.subplots()
         axes.bar(range(len(scores)), scores, color=BLUE, width=0.7)
-        axes.axhline(metrics["balanced_accuracy"], color="black", linewidth=1, label="mean")
+        axes.axhline(headline_score(metrics), color="black", linewidth=1, label="mean")
         if metrics["interval"]:
             axes.axhspan(*metrics["interval"], color="black", alpha=0.12, linewidth=0, label="95% interval")
-        axes.axhline(1 / len(metrics["classes"]), color=GREY, linestyle="--", linewidth=1, label="chance")
+        if "rating" not in metrics:
+            axes.axhline(1 / len(metrics["classes"]), color=GREY, linestyle="--", linewidth=1, label="chance")
+            axes.set_ylim(0, 1)
+        elif constant := metrics["controls"].get("constant"):
+            axes.axhline(constant["mae"], color=RED, linestyle="--", linewidth=1, label="a constant rating")
         named = scores.index if len(scores) <= _MAX_NAMED_SUBJECTS else []
         axes.set_xticks(range(len(named)), [shortened(name) for name in named], rotation=90)
-        axes.set(ylim=(0, 1), xlim=(-0.7, len(scores) - 0.3), ylabel="balanced accuracy")
+        axes.set(xlim=(-0.7, len(scores) - 0.3), ylabel=headline_of(metrics).name)
         figure.legend(loc="outside upper right", ncols=3)
         return png(figure)
 

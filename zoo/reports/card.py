@@ -1,6 +1,7 @@
 """A checkpoint's model card."""
 
 from zoo.core.features import CHANGE
+from zoo.core.headline import BALANCED_ACCURACY, MAE
 from zoo.inference.config import Config
 from zoo.reports.pages import render
 
@@ -12,5 +13,13 @@ def model_card(name: str, config: Config) -> str:
     alone = max(subsets, key=len) if compares and subsets else None
     card, judges = config.recipe["card"], any(step.endswith("_quality") for one in config.pipeline for step in one)
     return render(
-        "card.md", name=name, c=config, card=card, compares=compares, alone=alone, change=CHANGE, judges=judges
+        "card.md",
+        name=name,
+        c=config,
+        card=card,
+        compares=compares,
+        alone=alone,
+        change=CHANGE,
+        judges=judges,
+        headline=MAE if config.rating else BALANCED_ACCURACY,
     )

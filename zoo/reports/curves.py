@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
 from zoo.core.classes import resting_class
+from zoo.core.headline import headline_of, headline_score
 from zoo.reports.figures import BLUE, GREY, class_colours, drawing, png, shortened
 from zoo.reports.text import Metrics
 
@@ -43,17 +44,18 @@ def importance_plot(importances: Mapping[str, float]) -> bytes:
 
 def knockout_plot(runs: Mapping[str, Metrics]) -> bytes | None:
     """Each run maps a share to its scores. None if no run has a curve."""
-    scores = {name: {float(key): run[key]["balanced_accuracy"] for key in run} for name, run in runs.items()}
+    scores = {name: {float(key): headline_score(run[key]) for key in run} for name, run in runs.items()}
     curves = [(name, own) for name, own in scores.items() if len(own) > 1 and None not in own.values()][:_MAX_CURVES]
     if not curves:
         return None
+    score_name = headline_of(next(iter(runs[curves[0][0]].values()))).name
     styles = cycle(product(("-", "--", ":", "-."), class_colours(list("abcde")).values()))
     with drawing(4.0) as figure:
         axes = figure.subplots()
         for (name, own), (line, colour) in zip(curves, styles, strict=False):
             axes.plot(list(own), list(own.values()), line, marker=".", color=colour, label=shortened(name, 45))
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        axes.set(xlabel="share of the modalities knocked out", ylabel="balanced accuracy")
+        axes.set(xlabel="share of the modalities knocked out", ylabel=score_name)
         axes.grid(alpha=0.3)
         figure.legend(loc="outside right upper", handlelength=3)
         return png(figure)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from zoo.core.headline import headline_score
 from zoo.core.windows import Windows, flatten
 from zoo.models.fitted import InputTransform
 from zoo.reports.curves import knockout_plot
@@ -17,7 +18,7 @@ _POINTS_PER_SIDE = 400
 
 def grid_page(metrics: Metrics, splits: str | None) -> str:
     runs = metrics["variants"]
-    plot = embedded(score_plot(runs)) if any(run["balanced_accuracy"] is not None for run in runs) else None
+    plot = embedded(score_plot(runs)) if any(headline_score(run) is not None for run in runs) else None
     curves = knockout_plot({run["label"]: run["knockout"] for run in runs})
     return render("grid.html", m=metrics, plot=plot, splits=splits, knockout=curves and embedded(curves))
 

@@ -4,9 +4,17 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from zoo.core.headline import headline_of, headline_score
+
 Metrics = Mapping[str, Any]
 _FEWEST_SUBJECTS = 6
-CONTROLS = {"majority": "the majority class", "clock": "elapsed time alone", "motion": "motion alone"}
+_AGREEMENTS = ("correlation", "concordance")
+CONTROLS = {
+    "majority": "the majority class",
+    "constant": "a constant rating",
+    "clock": "elapsed time alone",
+    "motion": "motion alone",
+}
 USES = {
     "none": "nothing",
     "past": "their unlabelled past",
@@ -18,10 +26,12 @@ def figure(value: float | None) -> str:
     return "n/a" if value is None else f"{value:.3f}"
 
 
-def with_interval(scores: Metrics, key: str = "balanced_accuracy") -> str:
-    """``0.781 (0.740 to 0.820)``."""
-    bounds = scores["interval"]
-    return figure(scores[key]) + (f" ({bounds[0]:.3f} to {bounds[1]:.3f})" if bounds else "")
+def with_interval(scores: Metrics, key: str | None = None) -> str:
+    """``0.781 (0.740 to 0.820)``, of the headline score unless `key` names another."""
+    bounds = scores.get(f"{key}_interval", scores["interval"])
+    return figure(scores[key] if key else headline_score(scores)) + (
+        f" ({bounds[0]:.3f} to {bounds[1]:.3f})" if bounds else ""
+    )
 
 
 def protocol_name(protocol: Metrics) -> str:
@@ -56,16 +66,18 @@ def _few_subjects_warning(subjects: int) -> list[str]:
 def _control_caveat(control: str, figures: str) -> str:
     if control == "majority":
         return f"shown to beat chance ({figures})."
+    if control == "constant":
+        return f"shown to beat {CONTROLS[control]} (mean absolute error {figures})."
     return f"shown to beat {CONTROLS[control]} ({figures}), so this data cannot rule out that shortcut."
 
 
 def caveats(metrics: Metrics) -> list[str]:
     found = flags(metrics) + _few_subjects_warning(metrics["subjects"])
-    if metrics["balanced_accuracy"] is None:
+    if headline_score(metrics) is None:
         found.append("No subject was tested on two classes, so there is no score per subject. See the pooled scores.")
     for name, control in metrics["controls"].items():
         if control["matches_model"]:
-            scores = f"{figure(metrics['balanced_accuracy'])} against {figure(control['balanced_accuracy'])}"
+            scores = f"{figure(headline_score(metrics))} against {figure(headline_score(control))}"
             found.append(f"The model is not {_control_caveat(name, scores)}")
     return found
 
@@ -76,8 +88,9 @@ def shared_caveats(runs: list[Metrics]) -> list[str]:
     for name in CONTROLS:
         if matched := [run for run in runs if run["controls"].get(name, {}).get("matches_model")]:
             which = "" if len(matched) == len(runs) else f" of [{', '.join(run['label'] for run in matched)}]"
-            best = max(run["controls"][name]["balanced_accuracy"] for run in matched)
-            found.append(f"No run{which} is {_control_caveat(name, f'up to {figure(best)}')}")
+            best, limit = (max, "up to") if headline_of(runs[0]).sign > 0 else (min, "down to")
+            score = best(headline_score(run["controls"][name]) for run in matched)
+            found.append(f"No run{which} is {_control_caveat(name, f'{limit} {figure(score)}')}")
     return found
 
 
@@ -90,9 +103,7 @@ def _dataset_lines(per_dataset: Metrics) -> list[str]:
         return []
     lines = ["By dataset, in balanced accuracy"]
     for name, scores in per_dataset.items():
-        halves = [
-            f"{half} {figure(one['balanced_accuracy'])}" for half, one in scores["halves"].items() if one["subjects"]
-        ]
+        halves = [f"{half} {figure(headline_score(one))}" for half, one in scores["halves"].items() if one["subjects"]]
         whole = f"  {name:20} {with_interval(scores)} over {scores['subjects']} subjects"
         lines.append(f"{whole}; {', '.join(halves)}" if len(halves) == 2 else whole)
     return lines
@@ -100,20 +111,57 @@ def _dataset_lines(per_dataset: Metrics) -> list[str]:
 
 def summary(metrics: Metrics) -> str:
     """A benchmark in a few lines."""
-    halves = metrics["halves"]
-    rows = [("balanced accuracy", f"{with_interval(metrics)} over {metrics['subjects']} subjects")]
+    halves, headline = metrics["halves"], headline_of(metrics)
+    rows = [(headline.name, f"{with_interval(metrics)} over {metrics['subjects']} subjects")]
     if all(half["subjects"] for half in halves.values()):
-        rows.append(("odd / even subjects", " / ".join(figure(half["balanced_accuracy"]) for half in halves.values())))
+        rows.append(("odd / even subjects", " / ".join(figure(headline_score(half)) for half in halves.values())))
     rows += [
-        ("on training windows", figure(metrics["training_accuracy"])),
-        ("accuracy / AUROC", f"{figure(metrics['accuracy'])} / {figure(metrics['auroc'])}"),
-        ("weighted F1", f"{figure(metrics['weighted_f1'])}; by guessing {figure(metrics['random']['weighted_f1'])}"),
+        ("on training windows", figure(metrics[headline.training_key])),
+        *_further_scores(metrics),
         ("used of test person", USES[metrics["uses"]]),
     ]
-    controls = [(CONTROLS[name], figure(one["balanced_accuracy"])) for name, one in metrics["controls"].items()]
+    controls = [(CONTROLS[name], figure(headline_score(one))) for name, one in metrics["controls"].items()]
     own, shortcuts = ([f"  {name:21}{value}" for name, value in part] for part in (rows, controls))
     own += _dataset_lines(metrics["per_dataset"])
-    return "\n".join([title(metrics), *own, "Shortcut controls, in balanced accuracy", *shortcuts, *caveats(metrics)])
+    return "\n".join([title(metrics), *own, f"Shortcut controls, in {headline.name}", *shortcuts, *caveats(metrics)])
+
+
+def _further_scores(metrics: Metrics) -> list[tuple[str, str]]:
+    if "rating" in metrics:
+        return [(name, f"{with_interval(metrics, name)} within subjects") for name in _AGREEMENTS]
+    return [
+        ("accuracy / AUROC", f"{figure(metrics['accuracy'])} / {figure(metrics['auroc'])}"),
+        ("weighted F1", f"{figure(metrics['weighted_f1'])}; by guessing {figure(metrics['random']['weighted_f1'])}"),
+    ]
+
+
+def agreement_rows(metrics: Metrics) -> tuple[list[str], list[list[str]]]:
+    """A model of ratings beside its controls."""
+    runs = {"the model": metrics} | {CONTROLS[name]: control for name, control in metrics["controls"].items()}
+    return ["predictor", headline_of(metrics).name, *_AGREEMENTS], [
+        [name, with_interval(run), *(with_interval(run, key) for key in _AGREEMENTS)] for name, run in runs.items()
+    ]
+
+
+def rated_phase_rows(metrics: Metrics) -> tuple[list[str], list[list[str]]]:
+    return ["dataset", "phase", "mean rating", "mean prediction", "mean absolute error", "windows"], [
+        [
+            row["dataset"],
+            row["phase"],
+            *(figure(row[key]) for key in ("label", "predicted", "mae")),
+            str(row["windows"]),
+        ]
+        for row in metrics["per_phase"]
+    ]
+
+
+def timeline_summary(timeline: Any) -> str:
+    """One recording's timeline in a phrase."""
+    if "rating" in timeline:
+        mean = f"mean rating {timeline.rating.mean():.3g}, " if timeline.rating.count() else ""
+        return f"{len(timeline)} windows, {mean}{timeline.rating.isna().mean():.0%} unknown"
+    shares = (f"{share:.0%} {label}" for label, share in timeline.label.value_counts(normalize=True).items())
+    return f"{len(timeline)} windows, {', '.join(shares)}"
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:
@@ -123,20 +171,25 @@ def table(header: list[str], rows: list[list[str]]) -> str:
 
 
 def run_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
-    header = ["run", "balanced accuracy (95% interval)", "protocol", "used of test person", "on training windows"]
+    headline = headline_of(runs[0])
+    header = ["run", f"{headline.name} (95% interval)", "protocol", "used of test person", "on training windows"]
     return header, [
         [
             run["label"],
             with_interval(run),
             protocol_name(run["protocol"]),
             run["uses"],
-            figure(run["training_accuracy"]),
+            figure(run[headline.training_key]),
         ]
         for run in runs
     ]
 
 
 def pooled_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
+    if "rating" in runs[0]:
+        header = ["run", *(f"{key} within subjects" for key in _AGREEMENTS), "pooled RMSE", "pooled correlation"]
+        keys = (*_AGREEMENTS, "pooled_rmse", "pooled_correlation")
+        return header, [[run["label"], *(figure(run[key]) for key in keys)] for run in runs]
     header = ["run, pooled over folds", "accuracy", "weighted F1", "weighted F1 of guessing", "weighted AUROC"]
     scores = (
         [run["accuracy"], run["weighted_f1"], run["random"]["weighted_f1"], run["weighted_auroc"]] for run in runs
@@ -145,7 +198,7 @@ def pooled_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
 
 
 def pair_rows(tests: list[Metrics]) -> tuple[list[str], list[list[str]]]:
-    header = ["higher", "lower", "lead (95% interval)", "p (Wilcoxon, Holm)"]
+    header = ["better", "worse", "lead (95% interval)", "p (Wilcoxon, Holm)"]
     return header, [
         [test["first"], test["second"], with_interval(test, "lead"), f"{test['p_holm']:.2g}"] for test in tests
     ]
@@ -197,7 +250,9 @@ def export_summary(outside: Metrics) -> str:
                 f"Input {name}: float32 (batch, {spec['channels']}, {spec['samples']}), with NaN for gaps"
                 for name, spec in outside["inputs"].items()
             ),
-            f"Output probabilities: (batch, {len(outside['classes'])}), for {', '.join(outside['classes'])}",
+            "Output rating: (batch, 1), from {:g} to {:g}".format(*outside["rating"])
+            if outside["rating"]
+            else f"Output probabilities: (batch, {len(outside['classes'])}), for {', '.join(outside['classes'])}",
             "Inside the graph: standardising, gap filling, the network and its calibration.",
             f"Outside it, to be run first on {', '.join(outside['signals'])}:",
             *(f"  {step_name(step)}" for step in outside["pipeline"]),

@@ -10,11 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from zoo.core.classes import resting_class
+from zoo.core.outcomes import RATING, UNKNOWN
 from zoo.core.recording import Recording, Signal
 from zoo.dsp.statistics import span_max, span_min
 from zoo.inference.config import Config
-from zoo.inference.pretrained import UNKNOWN
-from zoo.reports.figures import GREY, class_colours, drawing, embedded, png
+from zoo.reports.figures import GREY, RED, class_colours, drawing, embedded, png
 from zoo.reports.pages import render
 
 _EPISODE_S = 30.0
@@ -46,10 +46,15 @@ def stretches(timeline: pd.DataFrame) -> pd.DataFrame:
 
 def episodes(found: pd.DataFrame, classes: Sequence[str]) -> pd.DataFrame:
     """The long stretches of any class but the resting one."""
-    return found[~found.label.isin([resting_class(classes), UNKNOWN]) & (found.length_s >= _EPISODE_S)]
+    return found[found.label.isin(set(classes) - {resting_class(classes)}) & (found.length_s >= _EPISODE_S)]
 
 
-def timeline_section(recording: Recording, timeline: pd.DataFrame, classes: Sequence[str]) -> dict[str, Any]:
+def timeline_section(
+    recording: Recording, timeline: pd.DataFrame, classes: Sequence[str], scale: Sequence[float] | None = None
+) -> dict[str, Any]:
+    """With the `scale` of a rating, there are no classes and no episodes."""
+    if scale:
+        timeline = timeline.assign(label=np.where(timeline.rating.isna(), UNKNOWN, RATING))
     found = stretches(timeline)
     shares = timeline.label.value_counts(normalize=True)
     return {
@@ -57,13 +62,16 @@ def timeline_section(recording: Recording, timeline: pd.DataFrame, classes: Sequ
         "start": recording.start_utc and f"{recording.start_utc:%Y-%m-%d %H:%M} UTC",
         "minutes": recording.duration_s / 60,
         "shares": {name: shares.get(name, 0.0) for name in [*classes, UNKNOWN]},
+        "mean": f"{timeline.rating.mean():.3g}" if scale and timeline.rating.count() else "n/a",
         "episodes": episodes(found, classes).to_dict("records"),
         "reasons": (found[found.label == UNKNOWN].groupby("quality").length_s.sum() / 60).to_dict(),
-        "plot": embedded(timeline_plot(recording, timeline, classes)),
+        "plot": embedded(timeline_plot(recording, timeline, classes, scale)),
     }
 
 
-def timeline_plot(recording: Recording, timeline: pd.DataFrame, classes: Sequence[str]) -> bytes:
+def timeline_plot(
+    recording: Recording, timeline: pd.DataFrame, classes: Sequence[str], scale: Sequence[float] | None = None
+) -> bytes:
     found, colours = stretches(timeline), class_colours(classes)
     signals = list(recording.signals.items())[:_MAX_SIGNALS]
     shaded, unusable = episodes(found, classes), found[found.label == UNKNOWN]
@@ -76,8 +84,18 @@ def timeline_plot(recording: Recording, timeline: pd.DataFrame, classes: Sequenc
             top.plot(
                 timeline.end_s / 60, probability, color=colours[name], linewidth=1.2, marker="." * (len(timeline) < 30)
             )
-        top.axhline(1 / len(classes), color=GREY, linewidth=0.6)
-        top.set(ylim=(0, 1), xlim=(0, recording.duration_s / 60), ylabel="probability")
+        if scale:
+            top.plot(
+                timeline.end_s / 60,
+                timeline.rating,
+                color=RED,
+                linewidth=1.2,
+                marker="." * (len(timeline) < 30),
+                clip_on=False,
+            )
+        else:
+            top.axhline(1 / len(classes), color=GREY, linewidth=0.6)
+        top.set(ylim=scale or (0, 1), xlim=(0, recording.duration_s / 60), ylabel=RATING if scale else "probability")
         for axes, (name, signal) in zip(below, signals, strict=True):
             _draw_signal(axes, name, signal)
         for axes in (top, *below):
@@ -89,6 +107,7 @@ def timeline_plot(recording: Recording, timeline: pd.DataFrame, classes: Sequenc
             axes.vlines(tags, 0, 1, transform=axes.get_xaxis_transform(), color="black", lw=0.7, linestyles=":")
         below[-1].set_xlabel("minutes from the start")
         handles = [
+            *[Line2D([], [], color=RED, label=RATING)] * bool(scale),
             *(Line2D([], [], color=colours[name], label=f"p({name})") for name in curves),
             *(Patch(color=colours[name], alpha=0.25, lw=0, label=f"{name} episode") for name in shaded.label.unique()),
             *[Patch(color=GREY, alpha=0.3, lw=0, label="unusable")] * bool(len(unusable)),

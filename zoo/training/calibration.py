@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zoo.models.fitted import softmax
+from zoo.core.outcomes import softmax
 
 
 def fit_temperature(logits: np.ndarray, labels: np.ndarray, class_weights: np.ndarray) -> float:

@@ -11,7 +11,10 @@ from zoo.core.windows import FEATURES, Input, Windows
 
 @dataclass(frozen=True, eq=False)
 class Examples:
-    """Training windows, each with a class, a person and a domain as whole numbers."""
+    """Training windows, each with a class, a person and a domain as whole numbers.
+
+    With `n_classes` of 1, the labels are ratings, as floats from -1 to 1.
+    """
 
     windows: Windows
     labels: np.ndarray
@@ -29,7 +32,7 @@ class Examples:
 
     def class_weights(self, kind: str) -> np.ndarray:
         """Balanced weights average 1 over the windows, and give every class the same sum."""
-        if kind == "none":
+        if kind == "none" or self.n_classes == 1:
             return np.ones(self.n_classes)
         return len(self) / (self.n_classes * np.maximum(np.bincount(self.labels, minlength=self.n_classes), 1))
 

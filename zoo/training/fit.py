@@ -46,7 +46,7 @@ def fit(
 
         transform = start.transform if start else None
         return with_accuracy(fit_network(built, examples, settings, seed, logging_options, transform), examples)
-    if not MODELS[model["name"]].traits.takes_class_weights:
+    if examples.n_classes == 1 or not MODELS[model["name"]].traits.takes_class_weights:
         settings = replace(settings, class_weights="none")
     return with_accuracy(_fit_estimator(built, examples, settings, seed), examples)
 
@@ -60,8 +60,12 @@ def _fit_estimator(estimator: Any, examples: Examples, settings: TrainingSetting
 
 
 def with_accuracy(fitted: FittedModel, examples: Examples) -> FittedModel:
-    """Add the balanced accuracy on a sample of the training windows, which shows an undertrained model."""
+    """Add the headline score on a sample of the training windows, which shows an undertrained model."""
     rng, recalls = np.random.default_rng(0), []
+    if examples.n_classes == 1:
+        sample = examples.take(np.sort(rng.permutation(len(examples))[: 2 * _ACCURACY_WINDOWS_PER_CLASS]))
+        errors = np.abs(fitted.logits(sample.windows)[:, 0].clip(-1, 1) - sample.labels)
+        return replace(fitted, training_accuracy=float(errors.mean()))
     for label in np.unique(examples.labels):
         rows = rng.permutation(np.flatnonzero(examples.labels == label))[:_ACCURACY_WINDOWS_PER_CLASS]
         recalls.append(np.mean(fitted.logits(examples.windows.take(rows)).argmax(axis=1) == label))

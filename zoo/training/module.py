@@ -23,7 +23,10 @@ from zoo.training.settings import TrainingSettings
 
 class TrainingModule(LightningModule):
     """Logs ``train_loss``, ``validation_loss`` and ``validation_balanced_accuracy`` after each epoch, and
-    ``train_loss_step`` and ``lr`` every `log_every_steps`. `inputs` describe the batches as the network gets them."""
+    ``train_loss_step`` and ``lr`` every `log_every_steps`. `inputs` describe the batches as the network gets them.
+
+    For a rating, the validation score is ``validation_scaled_mae``, on the scale of -1 to 1.
+    """
 
     class_weights: Tensor
 
@@ -41,7 +44,8 @@ class TrainingModule(LightningModule):
         self.register_buffer("class_weights", class_weights)
         self.automatic_optimization = adapter is None
         self.augmentations = [Augmentation(entry, inputs) for entry in settings.augment or ()]
-        self.loss_name, options = split_name(settings.loss or {"name": "cross_entropy"})
+        self.regresses = len(class_weights) == 1
+        self.loss_name, options = split_name(settings.loss or {"name": "mse" if self.regresses else "cross_entropy"})
         self.loss = partial(LOSSES[self.loss_name].build, **options)
         self.frozen_norms: Sequence[nn.Module] = ()
         self.epoch_losses: list[Tensor] = []
@@ -66,7 +70,7 @@ class TrainingModule(LightningModule):
         losses = self.loss(logits.float().flatten(0, -2), labels.flatten())
         if getattr(losses, "shape", None) != (labels.numel(),):
             raise ZooError(f'The loss {self.loss_name} must return one value for each window. Use reduction="none".')
-        return losses.view_as(labels) * self.class_weights[labels]
+        return losses.view_as(labels) * (1 if self.regresses else self.class_weights[labels])
 
     def _training_losses(self, output: Any, labels: Tensor, blend: Blend) -> Tensor:
         """`window_losses` of the labelled windows, which come first, plus the network's auxiliary loss."""
@@ -135,8 +139,11 @@ class TrainingModule(LightningModule):
 
     def on_validation_epoch_end(self) -> None:
         logits, labels = map(torch.cat, zip(*self.validated, strict=True))
-        recalls = [(logits[labels == label].argmax(dim=1) == label).float().mean() for label in labels.unique()]
-        self.log("validation_balanced_accuracy", torch.stack(recalls).mean(), sync_dist=True)
+        if self.regresses:
+            self.log("validation_scaled_mae", (logits[:, 0].clamp(-1, 1) - labels).abs().mean(), sync_dist=True)
+        else:
+            recalls = [(logits[labels == label].argmax(dim=1) == label).float().mean() for label in labels.unique()]
+            self.log("validation_balanced_accuracy", torch.stack(recalls).mean(), sync_dist=True)
         self.validated.clear()
 
     def configure_optimizers(self) -> Any:

@@ -16,6 +16,8 @@ MIN_WINDOWS = 20
 
 def checkpoint_recipe(config: Config, dataset: str | None) -> Recipe:
     """The recipe that made the checkpoint, on `dataset` if one is given."""
+    if config.rating:
+        raise ZooError(f"This analysis compares classes, but the checkpoint predicts {config.outcome}. Use another.")
     recipe = load_recipe({**config.recipe, "quick": False}, dataset=dataset)
     return replace(recipe, quick=config.recipe["quick"])
 

@@ -27,10 +27,11 @@ _BY_HAND = (
 
 @register_dataset("sam40", source=_BY_HAND)
 def sam40(
-    folder: Path, task: Literal["workload", "rating", "condition"] = "workload", baseline: bool = False
+    folder: Path, task: Literal["workload", "rating", "condition", "self-rating"] = "workload", baseline: bool = False
 ) -> Dataset:
     """32 EEG channels; 40 people. Rest against task, against low- and high-rated task, or the four conditions.
 
+    The task ``self-rating`` labels each task's trial with its rating from 1 to 10, and leaves out the unrated rest.
     A person's rest trials are shared out among the three tasks as their contexts, in an order that turns with the
     person's number. With `baseline`, the first rest trial is the baseline, and is not scored.
     """
@@ -39,7 +40,7 @@ def sam40(
     if not trials:
         raise ZooError(f"{folder}: holds no filtered_data/Relax_sub_1_trial1.mat or the like. {_BY_HAND}")
     channels = _channels(folder / "Coordinates.locs")
-    ratings = _ratings(folder / "scales.xls") if task == "rating" else {}
+    ratings = _ratings(folder / "scales.xls") if task.endswith("rating") else {}
 
     def stored(path: Path) -> Loader:
         return Loader.of_files(partial(_load, path, channels), [path], " ".join(channels))
@@ -47,7 +48,7 @@ def sam40(
     items = []
     for (number, trial, condition), path in sorted(trials.items()):
         first_rest = path.with_name(f"{_REST}_sub_{number}_trial1.mat")
-        if baseline and path == first_rest:
+        if (baseline and path == first_rest) or (condition == _REST and task == "self-rating"):
             continue
         phase = _TASKS.get(condition, "rest")
         context = _TASKS.get(condition) or list(_TASKS.values())[(number + trial) % len(_TASKS)]
@@ -57,6 +58,8 @@ def sam40(
             label = "task"
         elif (rating := ratings.get((number, trial, condition))) is None:
             raise ZooError(f"{folder / 'scales.xls'}: has no rating for {path.name}. Restore the publisher's file.")
+        elif task == "self-rating":
+            label = f"{rating:g}"
         else:
             label = "high-rated" if rating > _HIGHEST_LOW_RATING else "low-rated"
         companion = stored(first_rest) if baseline else None

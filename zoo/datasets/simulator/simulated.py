@@ -45,7 +45,17 @@ _FIRST_REST_S = 60
 def simulated(
     folder: Path,
     task: Literal[
-        "stress", "state", "breathing", "emotion", "cognitive", "walking", "workload", "rating", "condition", Rule
+        "stress",
+        "state",
+        "breathing",
+        "emotion",
+        "cognitive",
+        "walking",
+        "workload",
+        "rating",
+        "condition",
+        "self-rating",
+        Rule,
     ] = "stress",
     subjects: Count = 8,
     phase_s: Positive = 150.0,
@@ -56,6 +66,7 @@ def simulated(
     """Simulated wristbands, or with an EEG dataset's task also EEG, ECG and a face. Needs no download.
 
     The tasks emotion, cognitive and walking add ECG, respiration, EMG and EOG, and a sign of age in the pulse.
+    The tasks self-rating, arousal-rating and valence-rating label the EEG's trials with a number from 1 to 9.
     `label` and `where` are a manifest's, on the columns label, context and age_group.
     """
     makers = {"stress": _item, "state": _item, "breathing": _breathing_item} | dict.fromkeys(_ACTIVITIES, _body_item)
@@ -107,7 +118,8 @@ def _headset_item(task: str, number: int, phase_s: float, seed: int) -> Item:
         trials.append(Trial(start_s, end_s, valence, arousal))
         working = {"workload": "task", "rating": "high-rated" if arousal > 7 else "low-rated", "condition": context}
         ratings = {"valence": valence, "arousal": arousal, "dominance": valence, "liking": valence}
-        label = rated_label(ratings, task) if task not in working else working[task] if arousal > 5 else "rest"
+        rule = "arousal-rating" if task == "self-rating" else task
+        label = rated_label(ratings, rule) if task not in working else working[task] if arousal > 5 else "rest"
         segments.append(Segment(start_s, end_s, label, context))
     stored = Loader(
         lambda: simulate_headset(trials, [seed, number, 4], name), lambda: digest(["headset", number, phase_s, seed])

@@ -1,4 +1,7 @@
-"""Estimators from scikit-learn. Each carries its own imputer and scaler, so both are fitted in the fold."""
+"""Estimators from scikit-learn. Each carries its own imputer and scaler, so both are fitted in the fold.
+
+Those that have a regressor give it for ``n_classes=1``, which stands for a rating.
+"""
 
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -29,6 +32,14 @@ def logistic(inputs: Inputs, n_classes: int, c: Positive = 1.0, scale: bool = Tr
     return standardised(LogisticRegression(C=c, max_iter=1000), scale)
 
 
+@register_model("ridge")
+def ridge(inputs: Inputs, n_classes: int, c: Positive = 1.0) -> Any:
+    """Ridge regression, of a rating or of each class against the others; a smaller `c` shrinks the weights more."""
+    from sklearn.linear_model import Ridge, RidgeClassifier
+
+    return standardised((Ridge if n_classes == 1 else RidgeClassifier)(alpha=1 / c))
+
+
 @register_model("svm")
 def svm(
     inputs: Inputs,
@@ -42,11 +53,11 @@ def svm(
     `kernel_width` is MATLAB's kernel scale: gamma = 1 / width² on standardised features. The default is the
     square root of the number of features.
     """
-    from sklearn.svm import SVC
+    from sklearn.svm import SVC, SVR
 
     gamma = "auto" if kernel_width is None else kernel_width**-2
     name = {"gaussian": "rbf", "linear": "linear", "cubic": "poly"}[kernel]
-    return standardised(SVC(C=c, kernel=name, gamma=gamma, coef0=1.0, cache_size=500))
+    return standardised((SVR if n_classes == 1 else SVC)(C=c, kernel=name, gamma=gamma, coef0=1.0, cache_size=500))
 
 
 @register_model("lda")
@@ -68,9 +79,10 @@ def qda(inputs: Inputs, n_classes: int, shrinkage: Share = 0.1) -> Any:
 @register_model("cart")
 def cart(inputs: Inputs, n_classes: int, splits: Count = 100) -> Any:
     """One decision tree by Gini impurity, with at most `splits` splits."""
-    from sklearn.tree import DecisionTreeClassifier
+    from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 
-    return standardised(DecisionTreeClassifier(max_leaf_nodes=splits + 1))
+    tree = DecisionTreeRegressor if n_classes == 1 else DecisionTreeClassifier
+    return standardised(tree(max_leaf_nodes=splits + 1))
 
 
 @register_model("random_forest", quick={"trees": 10})
@@ -86,37 +98,37 @@ def random_forest(
 
     `one_against_all` grows a forest for each class against the others, and takes no class weights.
     """
-    from sklearn.ensemble import RandomForestClassifier
+    from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
     from sklearn.multiclass import OneVsRestClassifier
 
     features = "sqrt" if split_features == "sqrt" else None
-    forest = RandomForestClassifier(trees, min_samples_leaf=min_leaf, max_features=features)
-    return standardised(OneVsRestClassifier(forest) if one_against_all else forest)
+    kind = RandomForestRegressor if n_classes == 1 else RandomForestClassifier
+    forest = kind(trees, min_samples_leaf=min_leaf, max_features=features)
+    return standardised(OneVsRestClassifier(forest) if one_against_all and n_classes > 1 else forest)
 
 
 @register_model("boosting")
 def boosting(inputs: Inputs, n_classes: int, trees: Count = 100, depth: Count = 3, lr: Positive = 0.1) -> Any:
     """Gradient-boosted trees."""
-    from sklearn.ensemble import HistGradientBoostingClassifier
+    from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostingRegressor
 
+    kind = HistGradientBoostingRegressor if n_classes == 1 else HistGradientBoostingClassifier
     # Its own early stopping would validate on windows that overlap the training ones.
-    return standardised(
-        HistGradientBoostingClassifier(max_iter=trees, max_depth=depth, learning_rate=lr, early_stopping=False)
-    )
+    return standardised(kind(max_iter=trees, max_depth=depth, learning_rate=lr, early_stopping=False))
 
 
 @register_model("majority", takes_class_weights=False)
 def majority(inputs: Inputs, n_classes: int) -> Any:
     """Always the commonest class of the training set: the score of knowing nothing."""
-    from sklearn.dummy import DummyClassifier
+    from sklearn.dummy import DummyClassifier, DummyRegressor
 
-    return DummyClassifier(strategy="prior")
+    return DummyRegressor(strategy="median") if n_classes == 1 else DummyClassifier(strategy="prior")
 
 
 @register_model("knn", takes_class_weights=False)
 def knn(inputs: Inputs, n_classes: int, k: Count = 5) -> Any:
     """A vote of the `k` nearest training windows. It takes no class weights, so a rare class seldom wins."""
-    from sklearn.neighbors import KNeighborsClassifier
+    from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 
     # A search tree is not among the types that a checkpoint may hold.
-    return standardised(KNeighborsClassifier(k, algorithm="brute"))
+    return standardised((KNeighborsRegressor if n_classes == 1 else KNeighborsClassifier)(k, algorithm="brute"))

@@ -8,12 +8,12 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 
 from zoo.core.bounds import Count
 from zoo.core.errors import ZooError
+from zoo.core.outcomes import softmax
 from zoo.core.registry import split_name
 from zoo.core.windows import FEATURES, feature_input
 from zoo.models import create_model, is_network, register_model
 from zoo.models.estimators.classical import Inputs
 from zoo.models.estimators.interface import estimator_logits, fit_weighted
-from zoo.models.fitted import softmax
 
 Base = str | Mapping[str, Any]
 

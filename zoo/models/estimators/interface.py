@@ -1,4 +1,4 @@
-"""What is asked of any scikit-learn classifier, whether it stands alone or is a member of an ensemble."""
+"""What is asked of any scikit-learn estimator, whether it stands alone or is a member of an ensemble."""
 
 from typing import Any
 
@@ -21,9 +21,16 @@ def fit_weighted(estimator: Any, x: np.ndarray, y: np.ndarray, weights: np.ndarr
         return estimator.fit(x, y, **options)
 
 
+def is_regressor(estimator: Any) -> bool:
+    return hasattr(estimator, "__sklearn_tags__") and estimator.__sklearn_tags__().estimator_type == "regressor"
+
+
 def estimator_logits(estimator: Any, x: np.ndarray) -> np.ndarray:
+    """``(rows, classes)``, or a regressor's ``(rows, 1)``."""
     if hasattr(estimator, "predict_proba"):
         return np.log(np.maximum(estimator.predict_proba(x), 1e-12))
+    if not hasattr(estimator, "decision_function"):
+        return estimator.predict(x).reshape(len(x), 1)
     margins = estimator.decision_function(x)
     return np.column_stack([-margins, margins]) if margins.ndim == 1 else margins
 

@@ -1,6 +1,7 @@
 """The registry of losses, which ``training.loss`` names."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from zoo.core.registry import Registry, Traits
 
@@ -11,7 +12,12 @@ class LossTraits(Traits):
 
     It gets the network's ``(windows, classes)`` logits and the ``(windows,)`` labels, and returns a ``(windows,)``
     tensor with the loss of each window. The trainer applies the class weights and takes the mean.
+
+    Args:
+        outcome: What it serves. For a rating, the outputs are ``(windows, 1)``, and the labels floats from -1 to 1.
     """
+
+    outcome: Literal["classes", "rating"] = "classes"
 
 
 LOSSES = Registry[LossTraits]("loss", __name__, fixed=2)

@@ -1,0 +1,13 @@
+# Regression: how stressful a person rated a task, from 1 to 10, by log power in five EEG bands.
+dataset: {name: sam40, task: self-rating, rating: [1, 10]}
+signals: [eeg]
+pipeline:
+  - window: {length_s: 4}
+  - band_power
+model: {name: ridge}
+training: {epochs: 10, weight_decay: 0.01}
+protocol: {name: losocv, groups: 5}
+seed: 0
+grid:
+  model: [{name: ridge, c: 0.001}, {name: mlp, hidden: [32]}]
+  adapter: [none, centre]

@@ -1,6 +1,6 @@
 """The one score by which runs are ranked, for each kind of outcome."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any, NamedTuple
 
 
@@ -13,11 +13,11 @@ class Headline(NamedTuple):
 
 BALANCED_ACCURACY = Headline("balanced_accuracy", "balanced accuracy", 1, "training_accuracy")
 MAE = Headline("mae", "mean absolute error", -1, "training_mae")
-HEADLINES = {headline.key: headline for headline in (BALANCED_ACCURACY, MAE)}
 
 
-def headline_of(scores: Mapping[str, Any]) -> Headline:
-    return MAE if MAE.key in scores else BALANCED_ACCURACY
+def headline_of(keys: Container[object]) -> Headline:
+    """The headline of some scores, told by their keys."""
+    return MAE if MAE.key in keys else BALANCED_ACCURACY
 
 
 def headline_score(scores: Mapping[str, Any]) -> Any:

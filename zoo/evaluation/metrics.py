@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoo.core.headline import BALANCED_ACCURACY, HEADLINES, MAE
+from zoo.core.headline import BALANCED_ACCURACY, MAE, headline_of
 from zoo.core.outcomes import Outcome, Rating
 from zoo.evaluation.agreement import AGREEMENTS, correlation, per_person
 from zoo.evaluation.protocols import half_of
@@ -31,7 +31,7 @@ def person_scores(table: pd.DataFrame, cell: Sequence[str]) -> pd.Series:
 
 def merit(scores: pd.Series) -> pd.Series:
     """`person_scores` with the sign that makes higher better."""
-    return HEADLINES[str(scores.name)].sign * scores
+    return headline_of([scores.name]).sign * scores
 
 
 def interval(values: np.ndarray) -> list[float] | None:
@@ -44,7 +44,7 @@ def interval(values: np.ndarray) -> list[float] | None:
 
 def headline(scores: pd.Series) -> dict[str, Any]:
     return {
-        str(scores.name): float(scores.mean()) if len(scores) else None,
+        headline_of([scores.name]).key: float(scores.mean()) if len(scores) else None,
         "interval": interval(scores.to_numpy()),
         "subjects": len(scores),
     }

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +21,7 @@ class DomainFeatures:
     seed: int
 
 
-@dataclass(frozen=True, eq=False)
-class Alignment:
+class Alignment(NamedTuple):
     """The rows to train on, and the map ``x @ weight + bias`` that takes a target row to their space."""
 
     rows: np.ndarray
@@ -34,8 +34,11 @@ class FeatureAdapter(ABC):
     """Brings the source's and the target's features into one space, in which the model is then trained."""
 
     @abstractmethod
-    def align(self, data: DomainFeatures) -> Alignment:
-        """Called once for each target."""
+    def align(self, data: DomainFeatures) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Called once for each target. Returns ``(rows, labels, weight, bias)``.
+
+        The model is trained on `rows` and `labels`, and then gets each target row ``x`` as ``x @ weight + bias``.
+        """
 
 
 def principal_axes(rows: np.ndarray, count: int) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The cross-validated scores that go on a checkpoint's card."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,9 @@ from zoo.recipes.recipe import Recipe
 _LEFT_OUT = ("format_version", "zoo_version", "per_subject", "per_subject_correlation", "selected")
 
 
-def card_scores(recipe: Recipe, corpus: Corpus, folder: Path, executor: Executor) -> list[dict[str, Any]]:
+def card_scores(
+    recipe: Recipe, corpus: Corpus, folder: Path, executor: Executor, callbacks: Sequence[Any] = ()
+) -> list[dict[str, Any]]:
     """Metrics under the recipe's protocol, and also under `transfer` if every class is in several datasets."""
     recipe = recipe.on_one_device()
     recipes = [recipe]
@@ -22,5 +25,5 @@ def card_scores(recipe: Recipe, corpus: Corpus, folder: Path, executor: Executor
     if shared and not is_across_datasets(recipe.protocol):
         recipes.append(replace(recipe, protocol={"name": "transfer"}))
     folders = ((one, folder / one.protocol["name"]) for one in recipes)
-    runs = (run_folds(*plan_folds(one, out, executor), out, executor) for one, out in folders)
+    runs = (run_folds(*plan_folds(one, out, executor, None, callbacks), out, executor) for one, out in folders)
     return [{key: value for key, value in run.metrics.items() if key not in _LEFT_OUT} for run in runs]

@@ -36,6 +36,7 @@ def leaderboard(runs: Sequence[Run]) -> dict[str, Any]:
         "runs": [
             {"label": run.name, **headline(scores[run.name]), "decisions": len(run.predictions)}
             | {key: run.metrics[key] for key in _COPIED_METRICS if key in run.metrics}
+            | run.costs
             for run in runs
         ],
         "tests": _paired_tests({run.name: merit(scores[run.name]) for run in runs}),

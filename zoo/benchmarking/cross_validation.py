@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from zoo.benchmarking.corpus import build_corpus
 from zoo.benchmarking.executors import Executor, Failure, in_process
@@ -17,9 +18,11 @@ from zoo.evaluation.protocols import Fold, is_across_datasets, make_folds
 from zoo.recipes.recipe import Recipe
 
 
-def plan_folds(recipe: Recipe, out: Path, executor: Executor, logger: str | None = None) -> tuple[Job, list[Fold]]:
+def plan_folds(
+    recipe: Recipe, out: Path, executor: Executor, logger: str | None = None, callbacks: Sequence[Any] = ()
+) -> tuple[Job, list[Fold]]:
     """Build the corpus and split it. Whatever can be refused before training is refused here."""
-    logging = logging_options(recipe, out, logger)
+    logging = logging_options(recipe, out, logger, callbacks)
     if recipe.settings.devices * recipe.settings.nodes > 1:
         raise ZooError(
             "A fold trains on one device. Set training.devices=1, and spread folds with --jobs or --scheduler."
@@ -42,10 +45,13 @@ def _with_second_simulation(recipe: Recipe) -> Recipe:
 
 
 def run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) -> Run:
-    """Score all folds. Each result is saved under ``out/folds`` as it arrives, and is not computed again."""
-    key = job.key
+    """Score all folds. Each result is saved under ``out/folds`` as it arrives, and is not computed again.
+
+    With callbacks, every fold is run and none is saved.
+    """
+    key, keep = job.key, not job.has_callbacks
     paths = [out / "folds" / f"{digest([key, fold.name])}.npz" for fold in folds]
-    results = {i: result for i, path in enumerate(paths) if (result := load_result(path))}
+    results = {i: result for i, path in enumerate(paths) if keep and (result := load_result(path))}
     missing, failures = [i for i in range(len(folds)) if i not in results], {}
     if results:
         log.info("%d of %d folds are already done.", len(results), len(folds))
@@ -55,24 +61,25 @@ def run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) ->
             if isinstance(result, Failure):
                 failures[folds[i].name] = result
             else:
-                save_result(paths[i], result)
+                if keep:
+                    save_result(paths[i], result)
                 results[i] = result
             advance()
     if failures:
-        _report_failures(failures, len(folds), out)
+        _report_failures(failures, len(folds), out, keep)
     (out / FAILURES).unlink(missing_ok=True)
     return summarise(out.name, job, folds, [results[i] for i in range(len(folds))])
 
 
-def _report_failures(failures: dict[str, Failure], total: int, out: Path) -> None:
+def _report_failures(failures: dict[str, Failure], total: int, out: Path, kept: bool) -> None:
     """Write the tracebacks to a file, and raise an error that lists the folds by cause."""
     write_text(out / FAILURES, "\n".join(f"Fold {name}\n{failure.trace}" for name, failure in failures.items()))
     causes: dict[str, list[str]] = {}
     for name, failure in failures.items():
         causes.setdefault(failure.message, []).append(name)
     earlier = f"The report and the scores in {out} are those of an earlier run. " * (out / METRICS).exists()
+    saved = "Any others are saved, and the same command reruns only these. " * kept
     raise ZooError(
-        f"{len(failures)} of {total} folds failed. Any others are saved, and the same command reruns only "
-        f"these. {earlier}Details: {out / FAILURES}\n"
+        f"{len(failures)} of {total} folds failed. {saved}{earlier}Details: {out / FAILURES}\n"
         + "\n".join(f"  {', '.join(names)}: {message}" for message, names in causes.items())
     )

@@ -30,8 +30,9 @@ def train_on_all(job: Job, start: FittedModel | None = None) -> Trained:
 
 
 def with_resuming(job: Job, folder: Path, key: str) -> Job:
-    """The job with its logs in `folder`. A network without an adapter also saves each epoch there, and resumes."""
-    resume = None if any(one.adapter for _, one in candidates(job.recipe)) else folder / f"{key}.ckpt"
+    """The job with its logs in `folder`. A network without adapter or callbacks also saves each epoch, to resume."""
+    adapts = any(one.adapter for _, one in candidates(job.recipe))
+    resume = None if adapts or job.has_callbacks else folder / f"{key}.ckpt"
     return replace(job, logging=replace(job.logging, logs=folder / "logs", resume=resume, bar=True))
 
 

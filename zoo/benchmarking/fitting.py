@@ -61,9 +61,10 @@ def train_on(
     start: FittedModel | None = None,
 ) -> Trained:
     """Choose among `select`, fit and calibrate on the rows where the mask `train` is true. `start` is fine-tuned."""
-    choice, recipe = _select(corpus, recipe, train, seed)
+    inner = logging.silent() if recipe.select or recipe.settings.calibration_groups else LoggingOptions()
+    choice, recipe = _select(corpus, recipe, train, seed, inner)
     adapt_to = _fit_source(corpus, recipe, train, seed, logging, start)
-    temperature = _calibrate(corpus, recipe, train, seed, start)
+    temperature = _calibrate(corpus, recipe, train, seed, inner, start)
 
     def for_target(target: Windows | None) -> FittedModel:
         # Bare arrays in random order: in most studies the order would give the labels away.
@@ -91,7 +92,9 @@ def _fit_source(
     if recipe.adapts_features:
         # Sources are split as the targets are, so that a domain's mean stands for the same on both sides.
         examples = corpus.examples(train, cell_columns(recipe.protocol))
-        return lambda target: adapt_features(recipe.adapter, recipe.model, examples, target, settings, seed)
+        return lambda target: adapt_features(
+            recipe.adapter, recipe.model, examples, target, settings, seed, logging.fresh()
+        )
     examples = corpus.examples(train, BY_PERSON_AND_CONTEXT)
     if recipe.adapter is None:
         fitted = fit(recipe.model, examples, settings, seed, logging, start)
@@ -99,8 +102,9 @@ def _fit_source(
 
     from zoo.training.adapt_network import adapt_network
 
-    source = source_network(recipe.model, examples, settings, seed, [corpus.key, np.flatnonzero(train).tolist()])
-    return lambda target: adapt_network(recipe.adapter, source, examples, target, settings, seed, logging)
+    data = [corpus.key, np.flatnonzero(train).tolist()]
+    source = source_network(recipe.model, examples, settings, seed, data, logging)
+    return lambda target: adapt_network(recipe.adapter, source, examples, target, settings, seed, logging.fresh())
 
 
 def _inner_cross_validation(
@@ -109,6 +113,7 @@ def _inner_cross_validation(
     train: np.ndarray,
     protocol: Mapping[str, Any],
     seed: int,
+    logging: LoggingOptions,
     start: FittedModel | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Cross-validate inside the training rows. Returns the rows that were predicted, and their logits."""
@@ -118,14 +123,16 @@ def _inner_cross_validation(
         fold = Fold(f"{inner.name} (inside the training data)", np.zeros_like(train), np.zeros_like(train))
         fold.train[train], fold.test[train] = inner.train, inner.test
         check_classes(corpus, fold)
-        trained = train_on(corpus, plain, fold.train, derive_seed(seed, inner.name), LoggingOptions(), start)
+        trained = train_on(corpus, plain, fold.train, derive_seed(seed, inner.name), logging.fresh(), start)
         for part, fitted in models_by_target(corpus, trained, fold.test):
             rows.append(part)
             logits.append(fitted.logits(corpus.windows.take(part)))
     return np.concatenate(rows), np.concatenate(logits)
 
 
-def _select(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int) -> tuple[Choice, Recipe]:
+def _select(
+    corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, logging: LoggingOptions
+) -> tuple[Choice, Recipe]:
     """The candidate that does best on held-out training subjects, and contexts where those are held out too."""
     if not recipe.select:
         return {}, recipe
@@ -134,7 +141,7 @@ def _select(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int) -> tup
     protocol = {"name": "loscocv" if "context" in cell and len(contexts) > 1 else "losocv", "groups": _SELECTION_GROUPS}
 
     def score(pair: tuple[Choice, Recipe]) -> float:
-        rows, logits = _inner_cross_validation(corpus, pair[1], train, protocol, seed)
+        rows, logits = _inner_cross_validation(corpus, pair[1], train, protocol, seed, logging)
         table = corpus.table.iloc[rows].assign(predicted=corpus.outcome.decode(corpus.outcome.codes(logits)))
         scores = person_scores(table, cell)
         # Where each subject has one class, as in a study of two groups, they can only be scored together.
@@ -143,12 +150,14 @@ def _select(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int) -> tup
     return max(candidates(recipe), key=score)
 
 
-def _calibrate(corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, start: FittedModel | None) -> float:
+def _calibrate(
+    corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, logging: LoggingOptions, start: FittedModel | None
+) -> float:
     settings = recipe.settings
     if settings.calibration_groups is None:
         return 1.0
     rows, logits = _inner_cross_validation(
-        corpus, recipe, train, {"name": "losocv", "groups": settings.calibration_groups}, seed, start
+        corpus, recipe, train, {"name": "losocv", "groups": settings.calibration_groups}, seed, logging, start
     )
     weights = corpus.examples(train, ["person"]).class_weights(settings.class_weights)
     return fit_temperature(logits, corpus.table.label.cat.codes.to_numpy()[rows], weights)

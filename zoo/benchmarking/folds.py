@@ -3,6 +3,7 @@
 import json
 import re
 import threading
+import time
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -52,6 +53,8 @@ def _one_thread(with_torch: bool) -> Iterator[None]:
     for module in ("scipy.linalg", "sklearn.ensemble"):
         import_module(module)
     torch = import_module("torch") if with_torch else None
+    if torch:
+        import_module("zoo.training.networks")  # now, so that it is no part of the first fold's run time
     before = torch and torch.get_num_threads()
     with threadpool_limits(1):
         if torch:
@@ -64,12 +67,12 @@ def _one_thread(with_torch: bool) -> Iterator[None]:
 
 
 def _predict(job: Job, fold: Fold) -> Result:
-    corpus, logging, name = job.corpus, job.logging, re.sub(r"[^\w-]+", "_", fold.name)
+    corpus, logging, name = job.corpus, job.fold_logging(), re.sub(r"[^\w-]+", "_", fold.name)
     if logging.logs:
         logging = replace(
             logging, logs=logging.logs / name, wandb=logging.wandb and {**logging.wandb, "name": fold.name}
         )
-    seed = derive_seed(job.recipe.seed, fold.name)
+    seed, began = derive_seed(job.recipe.seed, fold.name), time.perf_counter()
     trained = train_on(corpus, job.recipe, fold.train, seed, logging)
     outcome, rows, per_target, accuracies = corpus.outcome, [], [], []
     for target, fitted in models_by_target(corpus, trained, fold.test):
@@ -86,6 +89,7 @@ def _predict(job: Job, fold: Fold) -> Result:
         accuracies.append(fitted.training_accuracy)
     order = np.argsort(np.concatenate(rows))
     about = {"training_accuracy": np.mean(accuracies), "selected": trained.choice}
+    about |= {"parameters": fitted.parameters, "seconds": time.perf_counter() - began, "curves": fitted.curves}
     if trained.recipe.adapter is None and (spec := corpus.windows.specs.get(FEATURES)):
         found = importances(fitted.model)
         about["importances"] = found.tolist() if found is not None and len(found) == spec.channels else []

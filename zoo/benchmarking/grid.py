@@ -46,9 +46,28 @@ def summarise_grid(choices: Sequence[Choice], runs: Sequence[Run]) -> dict[str, 
     rows = [
         {"folder": run.name, "label": variant_label(choice), "choice": choice}
         | {key: run.metrics[key] for key in _VARIANT_METRICS if key in run.metrics}
+        | run.costs
         for choice, run in zip(choices, runs, strict=True)
     ]
-    return {**version_fields(), "variants": rows, "validation": protocol_errors(rows)}
+    return {**version_fields(), "variants": rows, "validation": protocol_errors(rows), "seeds": seed_spread(rows)}
+
+
+def seed_spread(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The mean and the sample SD of the score, for each set of variants that differ only in their seed."""
+    sets: dict[str, list[dict[str, Any]]] = {}
+    for row in rows:
+        if "seed" in row["choice"] and headline_score(row) is not None:
+            sets.setdefault(to_json(row["choice"] | {"seed": None}), []).append(row)
+    found = []
+    for same in (same for same in sets.values() if len(same) > 1):
+        choice = {key: value for key, value in same[0]["choice"].items() if key != "seed"}
+        scores = [headline_score(row) for row in same]
+        found.append(
+            {"label": variant_label(choice) or same[0]["model"], "choice": choice}
+            | {"seeds": [row["choice"]["seed"] for row in same]}
+            | {"mean": float(np.mean(scores)), "sd": float(np.std(scores, ddof=1))}
+        )
+    return found
 
 
 def protocol_errors(rows: Sequence[dict[str, Any]]) -> dict[str, Any] | None:

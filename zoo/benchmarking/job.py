@@ -1,17 +1,20 @@
 """What is sent to the worker that trains a fold, and the key under which its results are stored."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import cloudpickle
 
 from zoo.adapters import ADAPTERS
 from zoo.benchmarking.corpus import Corpus
 from zoo.benchmarking.suitability import check_suitability
-from zoo.core.errors import unknown_name
+from zoo.core.errors import ZooError, import_extra, unknown_name
 from zoo.core.files import digest, source_digest
 from zoo.core.plugins import plugin_modules
+from zoo.core.progress import log
 from zoo.core.registry import Entry, Registry
 from zoo.evaluation import PROTOCOLS
 from zoo.models import MODELS
@@ -39,14 +42,29 @@ class Job:
     logging: LoggingOptions
     code: str
     plugins: bytes
+    sent_callbacks: bytes = b""
 
     @classmethod
     def of(cls, corpus: Corpus, recipe: Recipe, has_network: bool, logging: LoggingOptions, *, remote: bool) -> "Job":
-        """For `remote` workers, things registered from outside the package travel with the job."""
+        """For `remote` workers, callbacks and what was registered from outside the package travel with the job."""
         foreign = [pair for pair in _components(recipe) if remote and not pair[1].build.__module__.startswith("zoo.")]
         for module in plugin_modules():
             cloudpickle.register_pickle_by_value(module)
-        return cls(corpus, recipe, has_network, logging, code_digest(), cloudpickle.dumps(foreign))
+        sent = b""
+        if remote and logging.callbacks:  # plain pickle would miss a class that the user's script defines
+            sent, logging = cloudpickle.dumps(logging.fresh().callbacks), replace(logging, callbacks=())
+        return cls(corpus, recipe, has_network, logging, code_digest(), cloudpickle.dumps(foreign), sent)
+
+    @property
+    def has_callbacks(self) -> bool:
+        """If so, nothing is stored or reused: no key can say what a callback does."""
+        return bool(self.logging.callbacks or self.sent_callbacks)
+
+    def fold_logging(self) -> LoggingOptions:
+        """The logging options, with callbacks that are the fold's own."""
+        if self.sent_callbacks:
+            return replace(self.logging, callbacks=cloudpickle.loads(self.sent_callbacks))
+        return self.logging.fresh()
 
     @property
     def key(self) -> str:
@@ -64,6 +82,10 @@ class Job:
 def create_job(corpus: Corpus, recipe: Recipe, logging: LoggingOptions, *, remote: bool = False) -> Job:
     """Check that the recipe suits the corpus, and settle ``precision: auto`` so that all workers use the same."""
     has_network = check_suitability(recipe, corpus)
+    if logging.callbacks and not has_network:
+        raise ZooError(f"{recipe.model['name']} is not a network, and would ignore the callbacks. Leave them out.")
+    if (logging.tensorboard or logging.wandb) and not has_network:
+        log.warning("%s is not a network, so --logger has no curves to log.", recipe.model["name"])
     if recipe.settings.precision == "auto":
         precision = best_precision(recipe.settings.accelerator) if has_network else "float32"
         recipe = recipe.with_training(precision=precision)
@@ -93,9 +115,23 @@ def training_components(settings: TrainingSettings) -> list[tuple[str, Entry]]:
     return found + [("augmentation", AUGMENTATIONS[name]) for entry in settings.augment or () for name in entry]
 
 
-def logging_options(recipe: Recipe, out: Path, logger: str | None) -> LoggingOptions:
-    """CSV files under ``out/logs`` always, and Weights & Biases only if asked for."""
-    if logger not in (None, "csv", "wandb"):
-        raise unknown_name("logger", logger, ["csv", "wandb"])
+def logging_options(recipe: Recipe, out: Path, logger: str | None, callbacks: Sequence[Any] = ()) -> LoggingOptions:
+    """CSV files under ``out/logs`` always, and TensorBoard or Weights & Biases only if asked for."""
+    if logger not in (None, "csv", "tensorboard", "wandb"):
+        raise unknown_name("logger", logger, ["csv", "tensorboard", "wandb"])
+    if tensorboard := logger == "tensorboard":
+        import_extra("tensorboard", "tensorboard")
     wandb = {"group": out.absolute().name, "config": asdict(recipe)} if logger == "wandb" else None
-    return LoggingOptions(logs=out.absolute() / "logs", wandb=wandb)
+    return LoggingOptions(
+        logs=out.absolute() / "logs", wandb=wandb, tensorboard=tensorboard, callbacks=_checked(callbacks)
+    )
+
+
+def _checked(callbacks: Sequence[Any]) -> tuple[Any, ...]:
+    if not callbacks:
+        return ()
+    from lightning.pytorch import Callback
+
+    if not isinstance(callbacks, list | tuple) or not all(isinstance(one, Callback) for one in callbacks):
+        raise ZooError(f"callbacks is {callbacks!r}. Give a list of instances of lightning.pytorch.Callback.")
+    return tuple(callbacks)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +31,9 @@ from zoo.recipes.variants import candidates
 
 FORMAT_VERSION = 1
 METRICS, PREDICTIONS, FAILURES = "metrics.json", "predictions.csv", "failures.log"
-_FILES = (METRICS, PREDICTIONS, "folds.json", "recipe.yaml", "report.html")
+# Run times stand apart from a run's metrics, which are the same in every run.
+TRAINING = "training.json"
+_FILES = (METRICS, PREDICTIONS, "folds.json", "recipe.yaml", "report.html", TRAINING)
 _COLUMNS = ["fold", "dataset", "subject", "context", "recording", "start_s", "end_s", "label", "predicted"]
 
 
@@ -42,6 +44,12 @@ class Run:
     name: str
     metrics: dict[str, Any]
     predictions: pd.DataFrame
+    training: dict[str, Any] = field(default_factory=dict)  # seconds and curves; older folders have none
+
+    @property
+    def costs(self) -> dict[str, Any]:
+        """The network's parameters and the folds' run time, or None where there is none."""
+        return {"parameters": self.metrics.get("parameters"), "seconds": self.training.get("seconds")}
 
 
 def check_destination(out: Path) -> None:
@@ -82,6 +90,7 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
         "quick": recipe.quick,
         "folds": len(folds),
         headline_of(scores).training_key: unit * float(np.mean([about["training_accuracy"] for about in abouts])),
+        "parameters": max(about.get("parameters") or 0 for about in abouts) or None,
         "selected": {
             fold.name: about["selected"] for fold, about in zip(folds, abouts, strict=True) if about["selected"]
         },
@@ -97,7 +106,9 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
         "importances": _importances(job, abouts),
         **scores,
     }
-    return Run(name, metrics, table)
+    curves = {fold.name: about["curves"] for fold, about in zip(folds, abouts, strict=True) if about.get("curves")}
+    seconds = sum(about.get("seconds", 0) for about in abouts) or None
+    return Run(name, metrics, table, {"seconds": seconds, "curves": curves})
 
 
 def _warn_of_unscored(corpus: Corpus, table: pd.DataFrame, own: pd.Series, cell: Sequence[str]) -> None:
@@ -137,7 +148,14 @@ def write_run(out: Path, run: Run, job: Job, folds: Sequence[Fold], report: str)
         for fold in folds
     ]
     predictions = csv_text(run.predictions[_COLUMNS + [f"p_{name}" for name in job.corpus.classes]])
-    texts = (to_json(run.metrics), predictions, to_json(described), job.recipe.to_yaml(), report)
+    texts = (
+        to_json(run.metrics),
+        predictions,
+        to_json(described),
+        job.recipe.to_yaml(),
+        report,
+        json.dumps(run.training),
+    )
     write_files(out, {name: text.encode() for name, text in zip(_FILES, texts, strict=True)})
 
 
@@ -156,6 +174,8 @@ def read_runs(folder: Path) -> list[Run]:
         table = pd.read_csv(folder / PREDICTIONS, dtype=str, keep_default_na=False)[_COLUMNS].map(unescape_formula)
         person = table.dataset + "/" + table.subject
         numbers = ["start_s", "end_s", *(("label", "predicted") if "rating" in metrics else ())]
-        return [Run(str(folder), metrics, table.assign(person=person).astype(dict.fromkeys(numbers, float)))]
+        table = table.assign(person=person).astype(dict.fromkeys(numbers, float))
+        training = dict(json.loads(read_text(folder / TRAINING))) if (folder / TRAINING).is_file() else {}
+        return [Run(str(folder), metrics, table, training)]
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise ZooError(f"{folder}: is not a whole benchmark folder ({error!r}). Run the benchmark again.") from error

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from typing import Any
 
@@ -20,9 +20,16 @@ _ADAPTATION_ONLY = ("adapt_steps", "adapt_lr", "windows_per_domain", "domains_pe
 
 
 def source_network(
-    model: Mapping[str, Any], examples: Examples, settings: TrainingSettings, seed: int, data: Any
+    model: Mapping[str, Any],
+    examples: Examples,
+    settings: TrainingSettings,
+    seed: int,
+    data: Any,
+    logging: LoggingOptions,
 ) -> FittedModel:
     """The network trained without adaptation, from the cache if it is there. `data` identifies the examples."""
+    if logging.callbacks:  # no key can say what they would do
+        return fit(model, examples, settings, seed, logging.silent())
     code = [code_digest(), MODELS[model["name"]].digest, version("torch")]
     code += [entry.digest for _, entry in training_components(settings)]
     budget = {key: value for key, value in asdict(settings).items() if key not in _ADAPTATION_ONLY}
@@ -34,4 +41,4 @@ def source_network(
     fitted = fit(model, examples, settings, seed, LoggingOptions())
     with suppress(ZooError), atomic(path) as scratch:
         scratch.write_bytes(dump_weights(fitted.model))
-    return fitted
+    return replace(fitted, curves={})  # as from the cache

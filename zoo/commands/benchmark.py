@@ -1,6 +1,6 @@
 """``zoo benchmark``: a recipe under its protocol."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from zoo.core.errors import ZooError
 from zoo.core.files import check_output, to_json, write_files
 from zoo.core.progress import log
 from zoo.io.decoding import read_text
+from zoo.recipes.overrides import training_overrides
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import Choice, RecipeSource, load_variants
 from zoo.reports.benchmark import benchmark_page
@@ -30,19 +31,23 @@ def benchmark(
     logger: str | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
+    training: Mapping[str, Any] | None = None,
+    callbacks: Sequence[Any] = (),
 ) -> dict[str, Any]:
     """Cross-validate a recipe (a name, a file or a mapping) into the folder `out`, and return its metrics.
 
-    `overrides` are ``"key=value"``. Folds that are already in `out` are not run again.
+    `overrides` are ``"key=value"``. `training` sets keys of the recipe's training block. Folds that are already in
+    `out` are not run again, unless there are Lightning `callbacks`, of which each fit gets its own copies.
     """
+    overrides = (*overrides, *training_overrides(training))
     out, executor = Path(out), choose_executor(jobs, scheduler)
     variants = load_variants(
         recipe, overrides, quick=quick, dataset=dataset, protocol=protocol, model=model, adapter=adapter
     )
     _check_out(out, recipe, variants)
     if len(variants) == 1:
-        return _benchmark_one(variants[0][1], out, executor, logger).metrics
-    return _benchmark_grid(variants, out, executor, logger)
+        return _benchmark_one(variants[0][1], out, executor, logger, callbacks).metrics
+    return _benchmark_grid(variants, out, executor, logger, callbacks)
 
 
 def _check_out(out: Path, source: RecipeSource, variants: Sequence[tuple[Choice, Recipe]]) -> None:
@@ -58,21 +63,25 @@ def _check_out(out: Path, source: RecipeSource, variants: Sequence[tuple[Choice,
         )
 
 
-def _benchmark_one(recipe: Recipe, out: Path, executor: Executor, logger: str | None) -> Run:
-    job, folds = plan_folds(recipe, out, executor, logger)
+def _benchmark_one(recipe: Recipe, out: Path, executor: Executor, logger: str | None, callbacks: Sequence[Any]) -> Run:
+    job, folds = plan_folds(recipe, out, executor, logger, callbacks)
     run = run_folds(job, folds, out, executor)
-    write_run(out, run, job, folds, benchmark_page(run.metrics, run.predictions, job.recipe.to_yaml()))
+    write_run(out, run, job, folds, benchmark_page(run.metrics, run.predictions, job.recipe.to_yaml(), run.training))
     return run
 
 
 def _benchmark_grid(
-    variants: Sequence[tuple[Choice, Recipe]], out: Path, executor: Executor, logger: str | None
+    variants: Sequence[tuple[Choice, Recipe]],
+    out: Path,
+    executor: Executor,
+    logger: str | None,
+    callbacks: Sequence[Any],
 ) -> dict[str, Any]:
     runs = []
     for number, (choice, variant) in enumerate(variants, 1):
         folder = variant_folder(number, choice)
         log.info("Variant %d of %d: %s", number, len(variants), folder)
-        runs.append(_benchmark_one(variant, out / folder, executor, logger))
+        runs.append(_benchmark_one(variant, out / folder, executor, logger, callbacks))
     metrics = summarise_grid([choice for choice, _ in variants], runs)
     splits = first_folds([variant for _, variant in variants]) if metrics["validation"] else None
     page = grid_page(metrics, split_pictures(*splits) if splits else None)

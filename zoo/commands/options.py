@@ -42,7 +42,7 @@ Protocol = Annotated[
 Model = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's model.")]
 Adapter = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's adapter; or none.")]
 Quick = Annotated[bool, Option("--quick", help="A few subjects and steps, to see that it runs. Not a result.")]
-Logger = Annotated[str | None, Option(metavar="wandb", help="Also send a network's curves to Weights & Biases.")]
+Logger = Annotated[str | None, Option(metavar="tensorboard|wandb", help="Also log a network's curves there.")]
 Jobs = Annotated[int, Option(metavar="N", help="Run folds in this many processes.")]
 Checkpoint = Annotated[str, Option(metavar="NAME|DIR", help="A name from zoo list checkpoints, or a folder.")]
 Baseline = Annotated[Path | None, Option(metavar="FILE", help="A resting recording of the same person.")]

@@ -1,7 +1,9 @@
 """``zoo train``: a recipe to a checkpoint."""
 
 import shutil
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from zoo.benchmarking.card_scores import card_scores
 from zoo.benchmarking.executors import choose_executor
@@ -14,6 +16,7 @@ from zoo.inference.checkpoint import check_destination, find_checkpoint, save_ch
 from zoo.inference.config import Config
 from zoo.inference.pretrained import Pretrained, config_of, load_pretrained
 from zoo.models.fitted import FittedModel
+from zoo.recipes.overrides import training_overrides
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import RecipeSource, candidates, load_recipe
 from zoo.reports.card import model_card
@@ -32,12 +35,16 @@ def train(
     start_from: str | Path | None = None,
     evaluate: bool = False,
     jobs: int = 1,
+    training: Mapping[str, Any] | None = None,
+    callbacks: Sequence[Any] = (),
 ) -> Pretrained:
     """Train a recipe (a name, a file or a mapping) on all its data, into the checkpoint folder `out`.
 
     `evaluate` also cross-validates it in `jobs` processes, for the scores on its card. `start_from` fine-tunes
-    a checkpoint, whose own recipe serves if `recipe` is None. An interrupted network resumes from its last epoch.
+    a checkpoint, whose own recipe serves if `recipe` is None. An interrupted network resumes from its last epoch,
+    unless there are Lightning `callbacks`. `training` sets keys of the recipe's training block.
     """
+    overrides = (*overrides, *training_overrides(training))
     out, base = Path(out), None if start_from is None else load_pretrained(start_from)
     flags = {"dataset": dataset, "protocol": protocol, "model": model, "adapter": adapter}
     checked = load_recipe(recipe or _recipe_of(base), overrides, quick=quick, **flags)
@@ -46,7 +53,8 @@ def train(
         check_output(out, folder=True, inputs=[find_checkpoint(start_from)])
         checked = fine_tuning_recipe(checked, base, evaluate=evaluate)
     check_destination(out)
-    logging, executor = logging_options(checked, out, logger), choose_executor(jobs, None)
+    logging, executor = logging_options(checked, out, logger, callbacks), choose_executor(jobs, None)
+    unused_callbacks = logging.fresh().callbacks if evaluate else ()
 
     corpus = training_corpus(checked)
     corpus, start = initial_model(base, corpus, checked.seed) if base else (corpus, None)
@@ -61,7 +69,7 @@ def train(
     if job.has_network and not _is_first_process():  # of several devices, only the first one saves
         return Pretrained(out.name, config, fitted)
     if evaluate:
-        scores = card_scores(job.recipe, corpus, cache_home() / "evaluations" / key, executor)
+        scores = card_scores(job.recipe, corpus, cache_home() / "evaluations" / key, executor, unused_callbacks)
         config = config.model_copy(update={"scores": scores})
     saved = save_with_card(out, config, fitted)
     _move_logs(work, out)

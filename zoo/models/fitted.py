@@ -13,6 +13,7 @@ from zoo.models import is_network
 from zoo.models.estimators.interface import estimator_logits
 
 LIMIT_SD = 6.0
+Curves = dict[str, list[list[float]]]  # the [step, value] points of each quantity that training logged
 _BATCH = 256
 _SCALING_VALUES = 4_000_000
 
@@ -66,6 +67,12 @@ class FittedModel:
     transform: InputTransform
     temperature: float = 1.0
     training_accuracy: float = float("nan")  # of a rating, the mean absolute error of the outputs
+    curves: Curves = field(default_factory=dict)
+
+    @property
+    def parameters(self) -> int | None:
+        """How many weights a network has, frozen ones included. None for an estimator."""
+        return sum(weight.numel() for weight in self.model.parameters()) if is_network(self.model) else None
 
     def logits(self, windows: Windows) -> np.ndarray:
         batches = self._batches(windows)

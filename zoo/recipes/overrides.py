@@ -1,8 +1,14 @@
 """Applying flags such as ``--model`` and ``key=value`` overrides to a recipe."""
 
+import json
+import math
 from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+import yaml
+
+from zoo.core.errors import ZooError
 from zoo.core.registry import Registry
 from zoo.datasets import DATASETS, is_manifest
 from zoo.evaluation import PROTOCOLS
@@ -25,6 +31,25 @@ def drop_outdated_blocks(draft: Draft, replaced: set[str], kept: Container[str] 
     for block, describes in (("card", {"dataset", "model"}), ("published", {"model"})):
         if replaced & describes and block not in kept:
             draft.content.pop(block, None)
+
+
+def training_overrides(training: Mapping[str, Any] | None) -> list[str]:
+    """The overrides that a Python caller's ``training={...}`` stands for."""
+
+    def plain(value: Any) -> Any:
+        if hasattr(value, "tolist"):  # NumPy's numbers
+            return value.tolist()
+        raise ZooError(
+            f"training holds {value!r}, which a recipe cannot store. Register it with zoo.register_loss or "
+            "zoo.register_augmentation, and give its name."
+        )
+
+    if not isinstance(training, Mapping | None):
+        raise ZooError(f"training is {training!r}. Give a mapping, such as {{'epochs': 5}}.")
+    values = json.loads(json.dumps(dict(training or {}), default=plain))
+    # As a list of one, since YAML ends a lone number with a line of dots.
+    texts = {key: yaml.safe_dump([value], default_flow_style=True, width=math.inf) for key, value in values.items()}
+    return [f"training.{key}={text.strip()[1:-1]}" for key, text in texts.items()]
 
 
 def _apply_flag(draft: Draft, key: str, name: str) -> None:

@@ -12,12 +12,13 @@ from zoo.reports.figures import BLUE, GREY, RED, class_colours, drawing, embedde
 from zoo.reports.pages import render
 from zoo.reports.ratings import MAX_RECORDINGS, agreement_plot, rating_timelines
 from zoo.reports.text import Metrics
+from zoo.reports.training import training_plot
 
 _MAX_RECORDINGS = 40
 _MAX_NAMED_SUBJECTS = 70
 
 
-def benchmark_page(metrics: Metrics, predictions: pd.DataFrame, recipe: str) -> str:
+def benchmark_page(metrics: Metrics, predictions: pd.DataFrame, recipe: str, training: Metrics | None = None) -> str:
     recordings = [rows for _, rows in predictions.groupby(["dataset", "recording"], observed=True)]
     if scale := metrics.get("rating"):
         template, shown = "benchmark_rating.html", recordings[:: -(-len(recordings) // MAX_RECORDINGS)]
@@ -26,10 +27,13 @@ def benchmark_page(metrics: Metrics, predictions: pd.DataFrame, recipe: str) -> 
         template, shown = "benchmark.html", recordings[:: -(-len(recordings) // _MAX_RECORDINGS)]
         plots = {"confusion": _confusion(metrics), "timeline": _timelines(shown, metrics["classes"])}
     curves = knockout_plot({metrics["model"]: metrics["knockout"]})
+    training_curves = training_plot((training or {}).get("curves", {}))
     return render(
         template,
         m=metrics,
         recipe=recipe,
+        training=training or {},
+        training_curves=training_curves and embedded(training_curves),
         subjects=embedded(_subjects(metrics)) if metrics["per_subject"] else None,
         headline=headline_of(metrics),
         roc=embedded(roc_plot(metrics, predictions)) if metrics.get("auroc") is not None else None,

@@ -26,6 +26,16 @@ def figure(value: float | None) -> str:
     return "n/a" if value is None else f"{value:.3f}"
 
 
+def count(value: int | None) -> str:
+    return "n/a" if value is None else f"{value:,}"
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "n/a"
+    return f"{seconds:.1f} s" if seconds < 120 else f"{seconds / 60:.1f} min"
+
+
 def with_interval(scores: Metrics, key: str | None = None) -> str:
     """``0.781 (0.740 to 0.820)``, of the headline score unless `key` names another."""
     bounds = scores.get(f"{key}_interval", scores["interval"])
@@ -120,6 +130,7 @@ def summary(metrics: Metrics) -> str:
         *_further_scores(metrics),
         ("used of test person", USES[metrics["uses"]]),
     ]
+    rows += [("parameters", count(metrics["parameters"]))] if metrics.get("parameters") else []
     controls = [(CONTROLS[name], figure(headline_score(one))) for name, one in metrics["controls"].items()]
     own, shortcuts = ([f"  {name:21}{value}" for name, value in part] for part in (rows, controls))
     own += _dataset_lines(metrics["per_dataset"])
@@ -173,6 +184,7 @@ def table(header: list[str], rows: list[list[str]]) -> str:
 def run_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
     headline = headline_of(runs[0])
     header = ["run", f"{headline.name} (95% interval)", "protocol", "used of test person", "on training windows"]
+    header += ["parameters", "run time"]
     return header, [
         [
             run["label"],
@@ -180,6 +192,8 @@ def run_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
             protocol_name(run["protocol"]),
             run["uses"],
             figure(run[headline.training_key]),
+            count(run.get("parameters")),
+            duration(run.get("seconds")),
         ]
         for run in runs
     ]
@@ -195,6 +209,11 @@ def pooled_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
         [run["accuracy"], run["weighted_f1"], run["random"]["weighted_f1"], run["weighted_auroc"]] for run in runs
     )
     return header, [[run["label"], *map(figure, own)] for run, own in zip(runs, scores, strict=True)]
+
+
+def seed_rows(sets: list[Metrics]) -> tuple[list[str], list[list[str]]]:
+    header = ["run, over seeds", "mean score", "SD", "seeds"]
+    return header, [[one["label"], figure(one["mean"]), figure(one["sd"]), str(len(one["seeds"]))] for one in sets]
 
 
 def pair_rows(tests: list[Metrics]) -> tuple[list[str], list[list[str]]]:
@@ -214,6 +233,7 @@ def error_rows(validation: Metrics) -> tuple[list[str], list[list[str]]]:
 
 def grid_summary(metrics: Metrics) -> str:
     tables = [table(*run_rows(metrics["variants"])), table(*pooled_rows(metrics["variants"]))]
+    tables += [table(*seed_rows(metrics["seeds"]))] if metrics["seeds"] else []
     tables += [table(*error_rows(metrics["validation"]))] if metrics["validation"] else []
     return "\n".join(["\n\n".join(tables), *shared_caveats(metrics["variants"])])
 

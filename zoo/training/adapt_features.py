@@ -23,34 +23,32 @@ def adapt_features(
     target: Mapping[str, np.ndarray],
     settings: TrainingSettings,
     seed: int,
+    logging_options: LoggingOptions | None = None,
 ) -> FittedModel:
     """The model trained on the aligned source. Its transform includes the map that aligns this target."""
     scaling, spec = InputTransform.standardising(examples.windows), examples.windows.specs[FEATURES]
+
+    options = logging_options or LoggingOptions()
 
     def as_windows(rows: np.ndarray) -> Windows:
         # A projection onto other axes has lost the features' names.
         names = spec.features if rows.shape[1] == spec.channels else [f"axis{i}" for i in range(rows.shape[1])]
         return Windows(np.zeros(len(rows)), np.zeros(len(rows)), {FEATURES: Frames.of_features(rows, names)})
 
-    def fit_rows(rows: np.ndarray, labels: np.ndarray) -> FittedModel:
+    def fit_rows(rows: np.ndarray, labels: np.ndarray, options: LoggingOptions) -> FittedModel:
         # Rows past the source's are the target's guesses, which count as one more person.
         people = np.append(examples.people, np.full(max(0, len(rows) - len(examples)), -1))[: len(rows)]
-        return fit(
-            model,
-            Examples(as_windows(rows), labels, people, people, examples.n_classes),
-            settings,
-            seed,
-            LoggingOptions(),
-        )
+        aligned = Examples(as_windows(rows), labels, people, people, examples.n_classes)
+        return fit(model, aligned, settings, seed, options)
 
     def fit_predictor(rows: np.ndarray, labels: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        fitted = fit_rows(rows, labels)
+        fitted = fit_rows(rows, labels, options.silent())
         return lambda others: fitted.probabilities(as_windows(others))
 
     source = flatten(scaling(examples.windows.batch()))
     data = DomainFeatures(source, examples.labels, examples.domains, flatten(scaling(target)), fit_predictor, seed)
-    aligned: Alignment = create_adapter(adapter).align(data)
-    fitted, weight, bias = fit_rows(aligned.rows, aligned.labels), aligned.weight, aligned.bias
+    aligned = Alignment(*create_adapter(adapter).align(data))
+    fitted, weight, bias = fit_rows(aligned.rows, aligned.labels, options), aligned.weight, aligned.bias
     if is_network(fitted.model):  # its own standardising joins the map
         mean, sd = fitted.transform.mean[FEATURES][:, 0], fitted.transform.sd[FEATURES][:, 0]
         weight, bias = weight / sd, (bias - mean) / sd

@@ -88,8 +88,8 @@ def adapt_network(
             embedding_size = network.encode(data.train[:2][0])[0].numel()
         adapter.setup(embedding_size, len(data.members))
         weights = torch.tensor(examples.class_weights(settings.class_weights), dtype=torch.float32)
-        run_trainer(TrainingModule(network, data.train.inputs, settings, weights, seed, adapter), data, logging_options)
-        adapted = with_accuracy(adapted, examples)
+        module = TrainingModule(network, data.train.inputs, settings, weights, seed, adapter)
+        adapted = with_accuracy(replace(adapted, curves=run_trainer(module, data, logging_options)), examples)
     adapter.finish(network, data.target_batches())
     network.eval()
     return adapted

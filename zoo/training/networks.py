@@ -6,16 +6,18 @@ from contextlib import ExitStack
 
 import torch
 from lightning.pytorch import Callback, Trainer
-from lightning.pytorch.loggers import CSVLogger, Logger, WandbLogger
+from lightning.pytorch.callbacks import Checkpoint, ProgressBar
+from lightning.pytorch.loggers import CSVLogger, Logger, TensorBoardLogger, WandbLogger
 from lightning.pytorch.plugins.environments import LightningEnvironment
 from lightning.pytorch.utilities.exceptions import MisconfigurationException
 from torch import nn
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log, progress
-from zoo.models.fitted import FittedModel, InputTransform
+from zoo.models.fitted import Curves, FittedModel, InputTransform
 from zoo.training.averaging import AverageWeights
 from zoo.training.callbacks import AdvanceProgressBar, KeepBest, SaveProgress
+from zoo.training.curves import CurveLogger
 from zoo.training.data import WindowsData
 from zoo.training.examples import Examples, hold_out
 from zoo.training.freezing import frozen
@@ -43,13 +45,13 @@ def fit_network(
             fit_inputs(train.windows, transform)
     data = WindowsData(train, validation, transform, settings, seed)
     weights = torch.tensor(train.class_weights(settings.class_weights), dtype=torch.float32)
-    run_trainer(TrainingModule(network, data.train.inputs, settings, weights, seed), data, logging_options)
-    return FittedModel(network, transform)
+    curves = run_trainer(TrainingModule(network, data.train.inputs, settings, weights, seed), data, logging_options)
+    return FittedModel(network, transform, curves=curves)
 
 
-def run_trainer(module: TrainingModule, data: WindowsData, logging_options: LoggingOptions) -> None:
+def run_trainer(module: TrainingModule, data: WindowsData, logging_options: LoggingOptions) -> Curves:
     """Run Lightning, and leave the network on the processor, ready to predict."""
-    settings = data.settings
+    settings, recorder = data.settings, CurveLogger()
     callbacks: list[Callback] = [KeepBest(settings.patience)] if data.validation is not None else []
     if settings.weight_averaging != "none":
         callbacks.append(AverageWeights(settings))  # after KeepBest, which must see the averaged weights
@@ -64,13 +66,15 @@ def run_trainer(module: TrainingModule, data: WindowsData, logging_options: Logg
         if logging_options.bar and data.processes == 1:
             steps = settings.steps or settings.epochs * -(-data.steps_per_epoch // settings.accumulate_batches)
             callbacks.append(AdvanceProgressBar(stack.enter_context(progress("Training", steps))))
-        trainer = _trainer(settings, callbacks, _loggers(logging_options, stack), data)
+        loggers = [*_loggers(logging_options, stack), recorder]
+        trainer = _trainer(settings, [*callbacks, *logging_options.callbacks], loggers, data)
         if resume and trainer.is_global_zero:
             log.info("Resuming from the last finished epoch.")
         trainer.fit(module.train(), datamodule=data, ckpt_path=resume, weights_only=True)
     module.network.cpu().eval()
     if not all(parameter.isfinite().all() for parameter in module.network.parameters()):
         raise ZooError("Training diverged: the weights are no longer numbers. Lower the learning rate.")
+    return recorder.curves()
 
 
 def _trainer(
@@ -93,10 +97,10 @@ def _trainer(
             num_sanity_val_steps=0,
             use_distributed_sampler=False,
             callbacks=callbacks,
-            logger=loggers or False,
+            logger=loggers,
             log_every_n_steps=settings.log_every_steps,
-            enable_checkpointing=any(isinstance(callback, SaveProgress) for callback in callbacks),
-            enable_progress_bar=False,
+            enable_checkpointing=any(isinstance(callback, Checkpoint) for callback in callbacks),
+            enable_progress_bar=any(isinstance(callback, ProgressBar) for callback in callbacks),
             enable_model_summary=False,
         )
     except (MisconfigurationException, ValueError) as error:
@@ -107,6 +111,8 @@ def _loggers(logging_options: LoggingOptions, stack: ExitStack) -> list[Logger]:
     if logging_options.logs is None:
         return []
     loggers: list[Logger] = [CSVLogger(logging_options.logs, name="")]
+    if logging_options.tensorboard:
+        loggers.append(TensorBoardLogger(logging_options.logs, name="tensorboard", default_hp_metric=False))
     if logging_options.wandb is not None:
         logging_options.logs.mkdir(parents=True, exist_ok=True)
         tracker = WandbLogger(project="affect-zoo", save_dir=logging_options.logs, **logging_options.wandb)

@@ -1,12 +1,14 @@
 """What a training run is told: a recipe's ``training`` block, and where it logs."""
 
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from annotated_types import Interval
 
 from zoo.core.bounds import Count, NonNegative, Positive, Several, Share
+from zoo.core.errors import ZooError
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,31 @@ class TrainingSettings:
 
 @dataclass(frozen=True)
 class LoggingOptions:
-    """Where a network's training writes its logs and its progress. None of it changes the result."""
+    """Where a network's training writes its logs and its progress, and the user's Lightning callbacks.
+
+    Only the callbacks can change the result.
+    """
 
     logs: Path | None = None  # a folder for CSV logs
     wandb: dict[str, Any] | None = None  # arguments of the wandb run
     resume: Path | None = None  # a file that is saved after each epoch, and resumed from
     bar: bool = False
+    tensorboard: bool = False
+    callbacks: tuple[Any, ...] = ()
+
+    def fresh(self) -> "LoggingOptions":
+        """With copies of the callbacks, so that what they learn in one fit never reaches another."""
+        try:
+            return replace(self, callbacks=deepcopy(self.callbacks))
+        except (TypeError, RuntimeError) as error:
+            raise ZooError(
+                f"Each fit gets its own copy of the callbacks, and one cannot be copied ({error}). "
+                "Have it open files and connections in its setup method."
+            ) from error
+
+    def silent(self) -> "LoggingOptions":
+        """For a fit that only serves another: the same callbacks, and no logs."""
+        return LoggingOptions(callbacks=self.callbacks).fresh()
 
 
 def best_precision(accelerator: str) -> str:

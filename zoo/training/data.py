@@ -84,7 +84,7 @@ class ShuffledBatches(DistributedSampler):
     def __len__(self) -> int:
         return _steps_per_epoch(len(self.data.train), self.data.batch_size, self.num_replicas)
 
-    def __iter__(self) -> Iterator[BatchKey]:  # type: ignore[override]
+    def __iter__(self) -> Iterator[BatchKey]:
         rng, size = np.random.default_rng([self.seed, self.epoch]), self.data.batch_size
         self.epoch += 1  # for a loop that never calls set_epoch
         share = rng.permutation(len(self.data.train))[self.rank :: self.num_replicas]

@@ -4,6 +4,8 @@ import pytest
 from helpers import changed, only, simulated
 
 import zoo
+from zoo.features.pulse_presence import lacks_pulse
+from zoo.features.quality import signal_faults
 from zoo.recipes.variants import load_recipe
 
 PIPELINE = load_recipe("baselines/wrist-net").steps
@@ -40,6 +42,7 @@ def test_a_clean_recording_is_answered_after_two_minutes(recording):
         ("ppg", lambda x, t: 0, "ppg_flat"),
         ("ppg", lambda x, t: np.clip(x, *np.quantile(x, [0.3, 0.7])), "ppg_saturated"),
         ("ppg", lambda x, t: NOISE[: len(t)], "ppg_fault"),
+        ("ppg", lambda x, t: 30 * np.sin(2 * np.pi * 60 * t), "ppg_fault"),
         ("temp", lambda x, t: x + 60, "temp_fault"),
         ("temp", lambda x, t: -273, "temp_fault"),
     ],
@@ -123,3 +126,73 @@ def test_an_accelerometer_that_sees_nothing_is_named(recording, caplog):
 
 def test_a_temperature_each_minute_is_no_gap(recording):
     assert "temp_gap" not in set(quality(changed(recording, "temp", lambda x, t: x[:, ::240], rate_hz=1 / 60)))
+
+
+def faults(name, x, rate_hz):
+    """The share of the windows with each fault."""
+    end_s = np.arange(60, len(x) / rate_hz, 7.5)
+    reasons, flags = zip(*signal_faults({name: zoo.Signal(x, rate_hz)}, end_s - 60, end_s), strict=True)
+    return pd.Series(np.select(flags, reasons, "ok")).value_counts(normalize=True)
+
+
+def wave(hz, t):
+    return np.sin(2 * np.pi * hz * t + 1)
+
+
+NO_PULSE = {
+    "ramp": lambda t, noise: t,
+    "slow wave": lambda t, noise: wave(0.05, t) + 0.02 * noise,
+    "random walk": lambda t, noise: noise.cumsum(),
+    "drifting counts": lambda t, noise: np.round(2e6 + 500 * wave(0.02, t) + noise),
+    "50 Hz": lambda t, noise: wave(50.02, t),
+    "60 Hz with noise": lambda t, noise: wave(59.97, t) + 0.2 * noise,
+    "hum on drift": lambda t, noise: wave(50.02, t) + 0.3 * wave(100.04, t) + 3 * wave(0.03, t) + 0.02 * noise,
+}
+
+
+@pytest.mark.parametrize("rate_hz", [16, 25, 25.6, 51.2, 64, 128])
+@pytest.mark.parametrize("kind", NO_PULSE)
+def test_drift_or_hum_alone_is_a_fault_at_any_rate(kind, rate_hz):
+    t = np.arange(round(360 * rate_hz)) / rate_hz
+    assert faults("ppg", NO_PULSE[kind](t, NOISE[: len(t)]), rate_hz).get("ok", 0) < 0.05
+
+
+@pytest.mark.parametrize("kind", ["random walk", "50 Hz"])
+def test_drift_or_hum_alone_gets_no_answer_at_any_scale(recording, kind):
+    for scale in (1e-6, 1e6):
+        broken = changed(recording, "ppg", lambda x, t, scale=scale: scale * NO_PULSE[kind](t, NOISE[: len(t)]))
+        assert "ok" not in set(quality(broken))
+
+
+@pytest.mark.parametrize("rate_hz", [25, 25.6, 64])
+def test_a_pulse_under_drift_or_hum_is_found(recording, rate_hz):
+    ppg = recording["ppg"]
+    t = np.arange(round(ppg.end_s * rate_hz)) / rate_hz
+    pulse = np.interp(t, ppg.times_s, ppg.data[0] / ppg.data.std())
+    for added in (0, 1e4 + 30 * wave(0.05, t), 5 * wave(60, t)):
+        assert not lacks_pulse(zoo.Signal(pulse + added, rate_hz), np.arange(30, 720, 7.5)).any()
+
+
+def test_later_samples_change_no_fault(recording):
+    broken = spoilt(recording, "ppg", lambda x, t: t)
+    broken = changed(broken, "eda", lambda x, t: np.round(x / x.mean() / 20, 2))
+    for end_s in (225, 255, 330):
+        pd.testing.assert_series_equal(quality(broken.crop(0, end_s)), quality(broken).loc[:end_s])
+
+
+@pytest.mark.parametrize("level", [0.012, 0.05, 0.3])
+def test_a_low_eda_with_two_decimals_is_no_fault(level):
+    t = np.arange(2400) / 4
+    eda = np.round(level + 0.004 + 0.006 * np.sin(t / 60), 2)
+    eda[0] = eda[1] + 0.01
+    assert faults("eda", eda, 4)["ok"] == 1
+
+
+@pytest.mark.parametrize(
+    ("before", "stuck", "within_s"),
+    [([], 0.2, 60), ([0.201234], 0.2, 60), ([0.9], 0.2, 60), ([20.01], 20.0, 60), ([0.21], 0.2, 310)],
+)
+def test_a_stuck_eda_is_flat_though_its_value_is_round(before, stuck, within_s):
+    end_s = np.array([within_s, 900.0])
+    found = dict(signal_faults({"eda": zoo.Signal(np.r_[before, np.full(3600, stuck)], 4)}, end_s - 60, end_s))
+    assert found["eda_flat"].all()

@@ -9,13 +9,17 @@ from zoo.dsp.gaps import last_place
 from zoo.dsp.ppg import FILTER_DELAY_S
 from zoo.dsp.statistics import span_count, span_mean, span_sd
 from zoo.features.channels import PLAUSIBLE, hold_short_gaps
+from zoo.features.pulse_presence import lacks_pulse
 
 # A value that stands this long is stuck. Coarse thermometers hold one for minutes.
 STUCK_S = {"eda": 10.0, "ppg": 2.0, "temp": 300.0, "hr": 120.0}
 _CLIPPED_S = 0.09  # no pulse wave has so long a plateau
 _CLIPPED_SHARE = 0.15
 _RAIL_US = 30.0
-_NO_CONTACT_US = 0.01
+_NO_CONTACT_US = 0.00999  # a stored 0.01 is contact, whatever a change of unit did to its last digit
+_ROUNDINGS_US = (0.01, 0.1)
+_SLOWEST_DRIFT_PER_S = 2e-5  # of the EDA's level
+_ROUNDED_STUCK_S = 300.0
 _DRY_US, _ROOM_C = 0.05, 25.0
 _NOISE_RATIO = 1.25  # of the SD of the steps to that of the samples; white noise has √2
 _RECENT_S = 15.0
@@ -57,12 +61,13 @@ def signal_faults(
             yield f"{name}_fault", mostly(name, (x < PLAUSIBLE[name][0]) | (x > PLAUSIBLE[name][1]))
         if name in STUCK_S:
             held_s = _held_s(x, signals[name].rate_hz)
+            stuck = held_s >= (_eda_stuck_s(signals[name]) if name == "eda" else STUCK_S[name])
             if name == "eda":
-                yield "eda_saturated", mostly(name, (held_s >= STUCK_S[name]) & (x >= _RAIL_US))
-            yield f"{name}_flat", mostly(name, held_s >= STUCK_S[name])
+                yield "eda_saturated", mostly(name, stuck & (x >= _RAIL_US))
+            yield f"{name}_flat", mostly(name, stuck)
             if name == "ppg":
                 yield "ppg_saturated", share(name, held_s >= _CLIPPED_S) > _CLIPPED_SHARE
-                yield "ppg_fault", _is_noise(signals[name], start_s, end_s)
+                yield "ppg_fault", _is_noise(signals[name], start_s, end_s) | lacks_pulse(signals[name], end_s)
 
 
 def eeg_fault(x: np.ndarray, rate_hz: float, max_uv: float | None) -> str | None:
@@ -88,6 +93,24 @@ def _held_s(x: np.ndarray, rate_hz: float) -> np.ndarray:
     """For how long each sample's value has stood."""
     changed = np.diff(x, prepend=np.float32("nan")) != 0
     return (np.arange(len(x)) - last_place(changed)) / rate_hz
+
+
+def _eda_stuck_s(eda: Signal) -> np.ndarray:
+    """For how long each sample's value may stand. A rounded EDA stands until the skin has drifted by one step.
+
+    A value counts as rounded if it was reached in a small step from another rounded one. One that the sensor jumped
+    to, or has shown from the start, gets no more time.
+    """
+    x = hold_short_gaps("eda", eda).data[0].astype(np.float64)
+    earlier = np.r_[np.nan, x[:-1]]
+    before = earlier[last_place(x != earlier).astype(int)]
+    step_us = np.zeros(len(x))
+    for rounding in _ROUNDINGS_US:
+        steps = np.array([x, before]) / rounding
+        on_grid = (np.abs(steps - np.round(steps)) < 1e-3).all(axis=0)
+        step_us[on_grid & (np.abs(steps[0] - steps[1]) < 3.5)] = rounding
+    drift_us_per_s = _SLOWEST_DRIFT_PER_S * np.fmax(x, _NO_CONTACT_US)
+    return np.clip(step_us / drift_us_per_s, STUCK_S["eda"], _ROUNDED_STUCK_S)
 
 
 def _is_noise(ppg: Signal, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:

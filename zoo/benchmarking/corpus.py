@@ -27,6 +27,7 @@ from zoo.training.examples import Examples
 
 _QUICK_SUBJECTS = 4
 _PAST_END_S = 10.0  # a device's signals end a few seconds apart
+KeyedItems = dict[tuple[str, str], tuple[Item, str]]  # by dataset and recording: the item, and its cache key
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +72,11 @@ class _LabelledRecording(NamedTuple):
     cache_key: str
 
 
-def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
-    """Run the recipe's pipeline on its datasets, and keep the labelled windows. `with_targets` adds `test_dataset`."""
+def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItems | None = None) -> Corpus:
+    """Run the recipe's pipeline on its datasets, and keep the labelled windows. `with_targets` adds `test_dataset`.
+
+    `items` is filled with the recordings behind the corpus. They are no part of it, since they cannot be pickled.
+    """
     specs = [(spec, False) for spec in _as_list(recipe.dataset)]
     specs += [(spec, True) for spec in _as_list(recipe.test_dataset) if with_targets]
     leaks, several, scale = LeakChecks(), len(specs) > 1, _shared_scale([spec for spec, _ in specs])
@@ -86,6 +90,8 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False) -> Corpus:
             tables.append(one.table.assign(dataset=dataset.name, person=prefix + item.subject, target=target))
         sources.append(_describe_source(dataset, own))
         recordings += own
+        if items is not None:
+            items |= {(dataset.name, item.name): (item, one.cache_key) for item, one in zip(dataset, own, strict=True)}
     units, table = _merge_units(recordings), _join_tables(tables, scale)
     windows = join([(one.name, one.windows) for one in recordings])
     key = digest([[one.cache_key for one in recordings], int(pd.util.hash_pandas_object(table).sum())])

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from zoo.benchmarking.corpus import build_corpus
+from zoo.benchmarking.corpus import KeyedItems, build_corpus
+from zoo.benchmarking.excerpts import cut_excerpts
 from zoo.benchmarking.executors import Executor, Failure, in_process
 from zoo.benchmarking.fitting import check_classes
 from zoo.benchmarking.folds import load_result, run_fold, save_result
@@ -28,12 +29,13 @@ def plan_folds(
             "A fold trains on one device. Set training.devices=1, and spread folds with --jobs or --scheduler."
         )
     recipe = _with_second_simulation(recipe)
-    corpus = build_corpus(recipe, with_targets=is_across_datasets(recipe.protocol))
+    items: KeyedItems = {}
+    corpus = build_corpus(recipe, with_targets=is_across_datasets(recipe.protocol), items=items)
     job = create_job(corpus, recipe, logging, remote=executor is not in_process)
     folds = make_folds(corpus.table, recipe.protocol, recipe.seed)
     for fold in folds:
         check_classes(corpus, fold)
-    return job, folds
+    return replace(job, excerpts=cut_excerpts(corpus, items, recipe.steps, folds)), folds
 
 
 def _with_second_simulation(recipe: Recipe) -> Recipe:

@@ -17,6 +17,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from zoo.benchmarking.corpus import Corpus
+from zoo.benchmarking.excerpts import predict_excerpts
 from zoo.benchmarking.fitting import derive_seed, models_by_target, train_on
 from zoo.benchmarking.job import Job, code_digest
 from zoo.core.errors import ZooError
@@ -93,6 +94,7 @@ def _predict(job: Job, fold: Fold) -> Result:
     if trained.recipe.adapter is None and (spec := corpus.windows.specs.get(FEATURES)):
         found = importances(fitted.model)
         about["importances"] = found.tolist() if found is not None and len(found) == spec.channels else []
+    about["excerpts"] = predict_excerpts(job.excerpts, fold, trained.for_target, corpus.classes)
     return {key: np.concatenate([part[key] for part in per_target])[order] for key in per_target[0]} | {
         ABOUT: np.array(json.dumps(about))
     }

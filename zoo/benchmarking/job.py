@@ -10,6 +10,7 @@ import cloudpickle
 
 from zoo.adapters import ADAPTERS
 from zoo.benchmarking.corpus import Corpus
+from zoo.benchmarking.excerpts import Excerpt
 from zoo.benchmarking.suitability import check_suitability
 from zoo.core.errors import ZooError, import_extra, unknown_name
 from zoo.core.files import digest, source_digest
@@ -43,6 +44,7 @@ class Job:
     code: str
     plugins: bytes
     sent_callbacks: bytes = b""
+    excerpts: Sequence[Excerpt] = ()
 
     @classmethod
     def of(cls, corpus: Corpus, recipe: Recipe, has_network: bool, logging: LoggingOptions, *, remote: bool) -> "Job":
@@ -72,7 +74,8 @@ class Job:
         recipe = asdict(replace(self.recipe, card=None, published=None, dataset=None, test_dataset=None))
         libraries = [version(name) for name in ("scikit-learn", "torch", "lightning")]
         components = [entry.digest for _, entry in _components(self.recipe)]
-        return digest([recipe, self.corpus.key, self.code, components, libraries])
+        data = [self.corpus.key, *(one.key for one in self.excerpts)]
+        return digest([recipe, data, self.code, components, libraries])
 
     def register_plugins(self) -> None:
         for kind, entry in cloudpickle.loads(self.plugins):

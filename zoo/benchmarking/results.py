@@ -11,6 +11,7 @@ import pandas as pd
 
 from zoo import __version__
 from zoo.benchmarking.corpus import Corpus
+from zoo.benchmarking.excerpts import excerpt_scores
 from zoo.benchmarking.folds import ABOUT, CONTROL, KNOCKOUT, PROBABILITIES, SUBSET, Result
 from zoo.benchmarking.job import Job
 from zoo.core.errors import ZooError
@@ -98,6 +99,7 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
             key: judge_control(own, person_scores(other, cell)) | agreement(other, cell)
             for key, other in tables_under(CONTROL).items()
         },
+        **excerpt_scores([count for about in abouts for count in about["excerpts"]]),
         "signal_subsets": {
             key: headline(subset) | {"per_dataset": per_dataset(subset, table)}
             for key, subset in scores_under(SUBSET).items()

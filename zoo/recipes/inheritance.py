@@ -38,7 +38,9 @@ def portable_text(path: Path) -> str:
     text, draft = read_text(path), Draft.read(path)
     if (base := _find_base(draft)) is None or draft.content[_KEY] in shipped_recipes():
         return text
-    [node] = (value for key, value in yaml.compose(text, yaml.SafeLoader).value if key.value == _KEY)
+    root = yaml.compose(text, yaml.SafeLoader)
+    assert root
+    [node] = (value for key, value in root.value if key.value == _KEY)
     name = next((name for name, file in shipped_recipes().items() if file.samefile(base)), str(base.resolve()))
     return text[: node.start_mark.index] + json.dumps(name, ensure_ascii=False) + text[node.end_mark.index :]
 

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -6,12 +7,16 @@ from helpers import SMALL
 
 import zoo
 from zoo.benchmarking import cross_validation, excerpts
+from zoo.benchmarking.comparison import leaderboard
 from zoo.benchmarking.excerpts import CALM, FROM_START, excerpt_scores, predict_excerpts
 from zoo.benchmarking.executors import in_process
+from zoo.benchmarking.results import read_runs
 from zoo.core.recording import Recording, Signal
 from zoo.datasets import load_dataset
 from zoo.datasets.simulator import simulated
 from zoo.recipes.variants import load_recipe
+from zoo.reports.leaderboard import leaderboard_files
+from zoo.reports.text import board_summary, summary
 
 PEOPLE = {"name": "simulated", "subjects": 4, "phase_s": 300}
 PLAIN = SMALL | {"dataset": PEOPLE, "signals": ["eda"], "pipeline": SMALL["pipeline"][:2]}
@@ -101,6 +106,21 @@ def test_training_and_load_windows_cut_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(excerpts, "process", lambda *_: pytest.fail("an excerpt was cut"))
     zoo.train(PLAIN, out=tmp_path / "model")
     zoo.load_windows(PLAIN)
+
+
+def test_summaries_pages_and_cards_show_the_controls_and_older_runs_do_without(tmp_path):
+    new, old = tmp_path / "new", tmp_path / "old"
+    metrics = zoo.benchmark(CENTRED, out=new)
+    older = {key: value for key, value in metrics.items() if key not in (CALM, FROM_START)}
+    shutil.copytree(new, old)
+    (old / "metrics.json").write_text(json.dumps(older))
+    board = leaderboard([*read_runs(new), *read_runs(old)])
+    zoo.train(CENTRED, out=tmp_path / "model", evaluate=True)
+    pages = [(tmp_path / name).read_text("utf-8") for name in ("new/report.html", "model/README.md")]
+    pages += [summary(metrics), board_summary(board), leaderboard_files(board)["leaderboard.html"].decode()]
+    for control in (CALM, FROM_START):
+        assert all(f"{metrics[control]['share']:.3f} ({metrics[control]['interval'][0]:.3f}" in page for page in pages)
+    assert "calm" not in summary(older) + board_summary(leaderboard(read_runs(old)))
 
 
 def test_shares_are_averaged_within_subjects_first():

@@ -17,6 +17,7 @@ _DECISION = ["person", "context", "recording", "end_s", "label"]
 _COPIED_METRICS = (
     "model", "adapter", "protocol", "uses", "leaks", "simulated", "quick", "training_accuracy", "datasets", "controls",
     "training_mae", "rating",
+    "calm_called_stress", "stress_found_from_start",
 )  # fmt: skip
 
 

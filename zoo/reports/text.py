@@ -15,6 +15,12 @@ CONTROLS = {
     "clock": "elapsed time alone",
     "motion": "motion alone",
 }
+EXCERPTS = {"calm_called_stress": "calm called stress", "stress_found_from_start": "stress found from the start"}
+EXCERPTS_NOTE = (
+    "Each rest of 280 s or more, and each stressor of 120 s or more, is cut out and predicted as a recording of its "
+    "own. The share is of the windows that are not called rest, averaged over subjects. It should be low for calm, "
+    "and high for stress."
+)
 USES = {
     "none": "nothing",
     "past": "their unlabelled past",
@@ -134,7 +140,39 @@ def summary(metrics: Metrics) -> str:
     controls = [(CONTROLS[name], figure(headline_score(one))) for name, one in metrics["controls"].items()]
     own, shortcuts = ([f"  {name:21}{value}" for name, value in part] for part in (rows, controls))
     own += _dataset_lines(metrics["per_dataset"])
+    shortcuts += _excerpt_lines(metrics)
     return "\n".join([title(metrics), *own, f"Shortcut controls, in {headline.name}", *shortcuts, *caveats(metrics)])
+
+
+def excerpt_rows(metrics: Metrics) -> tuple[list[str], list[list[str]]]:
+    """Calm called stress and its mirror. There are no rows where they do not apply, or were not measured."""
+    rows = []
+    for key, name in EXCERPTS.items():
+        datasets = metrics[key]["per_dataset"] if metrics.get(key) else {}
+        for dataset, one in [("all", metrics.get(key))] * (len(datasets) > 1) + list(datasets.items()):
+            halves = " / ".join(figure(half["share"]) for half in one["halves"].values())
+            rows.append([name, dataset, with_interval(one, "share"), halves, str(one["subjects"])])
+    return ["control", "dataset", "share (95% interval)", "odd / even", "subjects"], rows
+
+
+def _excerpt_lines(metrics: Metrics) -> list[str]:
+    header, rows = excerpt_rows(metrics)
+    lines = [f"  {line}" for line in table(header, rows).splitlines()]
+    return ["Rests and stressors, each predicted as a recording of its own", *lines] if rows else []
+
+
+def run_excerpt_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
+    """`excerpt_rows` for runs side by side."""
+    rows = [
+        [run["label"], *(with_interval(run[key], "share") if run.get(key) else "n/a" for key in EXCERPTS)]
+        for run in runs
+    ]
+    return ["run", *EXCERPTS.values()], rows if any(run.get(key) for run in runs for key in EXCERPTS) else []
+
+
+def _excerpt_tables(runs: list[Metrics]) -> list[str]:
+    header, rows = run_excerpt_rows(runs)
+    return [table(header, rows)] if rows else []
 
 
 def _further_scores(metrics: Metrics) -> list[tuple[str, str]]:
@@ -233,13 +271,15 @@ def error_rows(validation: Metrics) -> tuple[list[str], list[list[str]]]:
 
 def grid_summary(metrics: Metrics) -> str:
     tables = [table(*run_rows(metrics["variants"])), table(*pooled_rows(metrics["variants"]))]
+    tables += _excerpt_tables(metrics["variants"])
     tables += [table(*seed_rows(metrics["seeds"]))] if metrics["seeds"] else []
     tables += [table(*error_rows(metrics["validation"]))] if metrics["validation"] else []
     return "\n".join(["\n\n".join(tables), *shared_caveats(metrics["variants"])])
 
 
 def board_summary(board: Metrics) -> str:
-    tables = [table(*run_rows(board["runs"]))] + [table(*pair_rows(board["tests"]))] * bool(board["tests"])
+    tables = [table(*run_rows(board["runs"])), *_excerpt_tables(board["runs"])]
+    tables += [table(*pair_rows(board["tests"]))] * bool(board["tests"])
     shared = f"Scored on the {board['shared_decisions']} decisions that all runs share."
     return "\n".join(["\n\n".join(tables), shared, *shared_caveats(board["runs"])])
 

@@ -51,7 +51,7 @@ def test_the_commands_and_snippets_run_and_keep_their_columns(page, cli, tmp_pat
     for program, verb, *arguments in commands(page, "sh"):
         assert program == "zoo"
         provide(arguments)
-        if verb in ("benchmark", "train", "adapt"):
+        if verb in ("benchmark", "evaluate", "train", "adapt"):
             arguments = ["simulated" if word == "stress-predict" else word for word in arguments]
             arguments += ["--quick"] + ["--dataset", "simulated"] * ("--dataset" not in arguments)
         assert cli(verb, *arguments).out

@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:  # for type checkers and editors
     from zoo import dsp as dsp
     from zoo.commands.benchmark import benchmark as benchmark
+    from zoo.commands.evaluate import evaluate as evaluate
     from zoo.commands.own_loop import load_windows as load_windows
     from zoo.commands.own_loop import score as score
     from zoo.commands.save_pretrained import save_pretrained as save_pretrained
@@ -35,6 +36,7 @@ _HOMES = {
     "ZooError": "core.errors",
     "benchmark": "commands.benchmark",
     "create_model": "models",
+    "evaluate": "commands.evaluate",
     "list_models": "models",
     "load_dataset": "datasets",
     "load_pretrained": "inference.pretrained",

@@ -106,7 +106,8 @@ def broken(pinned, current):
     """What a program written against `pinned` could miss: a thing or a word that is gone, or a new demand."""
     found = [f"{name} is gone" for name in pinned if name not in current]
     for name in (name for name in pinned if name in current):
-        found += [f"{name}: {word} is gone or has changed" for word in pinned[name] if word not in current[name]]
+        still = {*current[name], *(word + REQUIRED for word in current[name])}  # a demand may be dropped
+        found += [f"{name}: {word} is gone or has changed" for word in pinned[name] if word not in still]
         found += [
             f"{name}: {w} is newly required" for w in current[name] if w not in pinned[name] and w[-1] == REQUIRED
         ]

@@ -28,6 +28,7 @@ def leaderboard(runs: Sequence[Run]) -> dict[str, Any]:
             f"{unscored[0]}: no subject was tested on two classes, so there are no scores to pair. "
             "Compare the pooled scores in the runs' reports."
         )
+    runs = sorted(runs, key=_is_untrained)  # so that the first one has the protocol, if any does
     for run in runs[1:]:
         _check_pairable(runs[0], run)
     scores, shared = _score_shared_decisions(runs)
@@ -38,10 +39,16 @@ def leaderboard(runs: Sequence[Run]) -> dict[str, Any]:
             {"label": run.name, **headline(scores[run.name]), "decisions": len(run.predictions)}
             | {key: run.metrics[key] for key in _COPIED_METRICS if key in run.metrics}
             | run.costs
+            | {"checkpoint": run.metrics.get("checkpoint")}
             for run in runs
         ],
         "tests": _paired_tests({run.name: merit(scores[run.name]) for run in runs}),
     }
+
+
+def _is_untrained(run: Run) -> bool:
+    """Whether it is from ``zoo evaluate``, whose predictions are the same under every protocol."""
+    return bool(checkpoint := run.metrics.get("checkpoint")) and not checkpoint["fine_tuned"]
 
 
 def _score_shared_decisions(runs: Sequence[Run]) -> tuple[dict[str, pd.Series], int]:
@@ -77,7 +84,7 @@ def _check_pairable(first: Run, other: Run) -> None:
         run.metrics["protocol"]["name"] + " within subject" * bool(run.metrics["protocol"].get("within_subject"))
         for run in (first, other)
     ]
-    if protocols[0] != protocols[1]:
+    if protocols[0] != protocols[1] and not _is_untrained(other):
         raise ZooError(
             f"{first.name} used {protocols[0]} and {other.name} {protocols[1]}, so their scores answer different "
             "questions. Compare runs of one protocol."
@@ -87,7 +94,7 @@ def _check_pairable(first: Run, other: Run) -> None:
             f"{first.name} was tested on {' and '.join(names[0])}, and {other.name} on {' and '.join(names[1])}, so "
             "they cannot be paired. Compare runs on one dataset; a manifest's is named after its file."
         )
-    outcomes = [outcome_of(run.metrics.get("classes", ()), run.metrics.get("rating")) for run in (first, other)]
+    outcomes = [outcome_of(sorted(run.metrics.get("classes", ())), run.metrics.get("rating")) for run in (first, other)]
     if outcomes[0] != outcomes[1]:
         raise ZooError(
             f"{first.name} predicts {outcomes[0]}, and {other.name} {outcomes[1]}, so their scores answer different "

@@ -1,7 +1,7 @@
 """A recipe's datasets through its pipeline, joined, with a row of labels for each window."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ from zoo.pipeline.windowing import LABEL_START
 from zoo.recipes.recipe import Recipe, Spec
 from zoo.training.examples import Examples
 
+FINGERPRINT_DIGITS = 12
 _QUICK_SUBJECTS = 4
 _PAST_END_S = 10.0  # a device's signals end a few seconds apart
 KeyedItems = dict[tuple[str, str], tuple[Item, str]]  # by dataset and recording: the item, and its cache key
@@ -45,6 +46,9 @@ class Corpus:
     @property
     def outcome(self) -> Outcome:
         return outcome_of(self.classes, self.rating)
+
+    # Of each signal's samples, by dataset and recording. A checkpoint keeps them, to know its training data again.
+    fingerprints: dict[tuple[str, str], list[str]] = field(default_factory=dict)
 
     def examples(self, rows: np.ndarray, domain: Sequence[str]) -> Examples:
         table = self.table[rows]
@@ -70,6 +74,7 @@ class _LabelledRecording(NamedTuple):
     table: pd.DataFrame  # a row for each window
     units: dict[str, str]
     cache_key: str
+    contents: list[str]
 
 
 def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItems | None = None) -> Corpus:
@@ -80,6 +85,7 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItem
     specs = [(spec, False) for spec in _as_list(recipe.dataset)]
     specs += [(spec, True) for spec in _as_list(recipe.test_dataset) if with_targets]
     leaks, several, scale = LeakChecks(), len(specs) > 1, _shared_scale([spec for spec, _ in specs])
+    fingerprints = {}
     recordings, tables, sources = [], [], list[dict[str, Any]]()
     for spec, target in specs:
         dataset = _open_dataset(spec, recipe.quick, taken=[source["name"] for source in sources])
@@ -88,6 +94,7 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItem
         prefix = f"{dataset.name}/" if several else ""
         for item, one in zip(dataset.items, own, strict=True):
             tables.append(one.table.assign(dataset=dataset.name, person=prefix + item.subject, target=target))
+            fingerprints[dataset.name, item.name] = [content[:FINGERPRINT_DIGITS] for content in one.contents]
         sources.append(_describe_source(dataset, own))
         recordings += own
         if items is not None:
@@ -96,8 +103,8 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItem
     windows = join([(one.name, one.windows) for one in recordings])
     key = digest([[one.cache_key for one in recordings], int(pd.util.hash_pandas_object(table).sum())])
     if scale:
-        return Corpus(windows, table, [], units, sources, digest([key, scale]), scale)
-    return Corpus(windows, table, list(table.label.cat.categories), units, sources, key)
+        return Corpus(windows, table, [], units, sources, digest([key, scale]), scale, fingerprints)
+    return Corpus(windows, table, list(table.label.cat.categories), units, sources, key, fingerprints=fingerprints)
 
 
 def _shared_scale(specs: Sequence[Spec]) -> tuple[float, float] | None:
@@ -123,7 +130,9 @@ def _label_recordings(
         if manifest:
             leaks.check_samples(item, processed, shared_file=shared_file)
             _warn_of_empty_segments(item, table)
-        yield _LabelledRecording(item.name, processed.windows.take(rows), table, processed.units, key)
+        yield _LabelledRecording(
+            item.name, processed.windows.take(rows), table, processed.units, key, processed.contents
+        )
 
 
 def _describe_source(dataset: Dataset, recordings: Sequence[_LabelledRecording]) -> dict[str, Any]:

@@ -5,9 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from zoo.benchmarking.corpus import KeyedItems, build_corpus
 from zoo.benchmarking.excerpts import cut_excerpts
 from zoo.benchmarking.executors import Executor, Failure, in_process
+from zoo.benchmarking.fine_tuning import start_from_checkpoint
 from zoo.benchmarking.fitting import check_classes
 from zoo.benchmarking.folds import load_result, run_fold, save_result
 from zoo.benchmarking.job import Job, create_job, logging_options
@@ -16,13 +19,24 @@ from zoo.core.errors import ZooError
 from zoo.core.files import digest, write_text
 from zoo.core.progress import log, progress
 from zoo.evaluation.protocols import Fold, is_across_datasets, make_folds
+from zoo.inference.pretrained import Pretrained
 from zoo.recipes.recipe import Recipe
 
 
 def plan_folds(
-    recipe: Recipe, out: Path, executor: Executor, logger: str | None = None, callbacks: Sequence[Any] = ()
+    recipe: Recipe,
+    out: Path,
+    executor: Executor,
+    logger: str | None = None,
+    callbacks: Sequence[Any] = (),
+    *,
+    base: Pretrained | None = None,
+    fine_tuned: bool = True,
 ) -> tuple[Job, list[Fold]]:
-    """Build the corpus and split it. Whatever can be refused before training is refused here."""
+    """Build the corpus and split it. Whatever can be refused before training is refused here.
+
+    Each fold starts from the checkpoint `base`, if there is one, and trains it only if it is to be `fine_tuned`.
+    """
     logging = logging_options(recipe, out, logger, callbacks)
     if recipe.settings.devices * recipe.settings.nodes > 1:
         raise ZooError(
@@ -31,9 +45,14 @@ def plan_folds(
     recipe = _with_second_simulation(recipe)
     items: KeyedItems = {}
     corpus = build_corpus(recipe, with_targets=is_across_datasets(recipe.protocol), items=items)
-    job = create_job(corpus, recipe, logging, remote=executor is not in_process)
-    folds = make_folds(corpus.table, recipe.protocol, recipe.seed)
-    for fold in folds:
+    corpus, start = start_from_checkpoint(base, corpus, recipe.seed, fine_tuned=fine_tuned) if base else (corpus, None)
+    job = replace(create_job(corpus, recipe, logging, remote=executor is not in_process), start=start)
+    if not job.trains and recipe.protocol["name"] == "losocv" and corpus.table.person.nunique() == 1:
+        everything = np.ones(len(corpus.table), bool)
+        folds = [Fold(corpus.table.person.iloc[0], ~everything, everything)]
+    else:
+        folds = make_folds(corpus.table, recipe.protocol, recipe.seed)
+    for fold in folds if job.trains else ():
         check_classes(corpus, fold)
     return replace(job, excerpts=cut_excerpts(corpus, items, recipe.steps, folds)), folds
 

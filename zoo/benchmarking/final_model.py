@@ -53,7 +53,14 @@ def checkpoint_config(recipe: Recipe, corpus: Corpus, temperature: float = 1.0) 
         rating=corpus.rating,
         calibration=Calibration(temperature=temperature, fitted=bool(settings.calibration_groups), class_prior=prior),
         uses=recipe.uses,
-        training_data=[TrainingData(**source) for source in corpus.sources],
+        training_data=[
+            TrainingData(**source, fingerprints=_fingerprints(corpus, source["name"])) for source in corpus.sources
+        ],
         licence=Card(**recipe.card or {}).licence,
         recipe=asdict(recipe),
     )
+
+
+def _fingerprints(corpus: Corpus, dataset: str) -> list[str]:
+    recordings = corpus.table.recording[corpus.table.dataset == dataset].unique()
+    return sorted({fingerprint for name in recordings for fingerprint in corpus.fingerprints.get((dataset, name), ())})

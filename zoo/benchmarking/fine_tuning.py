@@ -1,53 +1,106 @@
-"""Starting from a checkpoint's network instead of from random weights."""
+"""Starting from a checkpoint instead of from random weights: to fine-tune it, or to score it as it is."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 from zoo.benchmarking.corpus import Corpus
+from zoo.benchmarking.overlap import Overlap, find_overlap
 from zoo.core.errors import ZooError
+from zoo.core.files import digest
 from zoo.core.progress import log
-from zoo.inference.config import Config
-from zoo.inference.pretrained import Pretrained, config_of, unpack
+from zoo.inference.derived import new_head
+from zoo.inference.portable import restored_model
+from zoo.inference.pretrained import Pretrained, check_units, config_of, has_changed, unpack
+from zoo.inference.weights import weights_fingerprint
 from zoo.models import is_network
 from zoo.models.fitted import FittedModel
 from zoo.pipeline.joining import conform
-from zoo.recipes.recipe import Recipe
-from zoo.training.fit import build
+from zoo.recipes.recipe import Recipe, as_spec
+
+_ACROSS_DATASETS = ("transfer", "lodocv")
 
 
-def fine_tuning_recipe(recipe: Recipe, base: Pretrained, *, evaluate: bool) -> Recipe:
-    """The recipe's data and training, with the checkpoint's preprocessing."""
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A checkpoint as the folds get it. Unless it is `fine_tuned`, they score `initial` without training."""
+
+    name: str
+    key: str
+    fine_tuned: bool
+    initial: FittedModel  # for the corpus's classes
+    untouched: FittedModel
+    outputs: list[int] | None  # the output of `untouched` for each of the corpus's classes, if it has them all
+    overlap: Overlap
+
+
+def own_recipe(base: Pretrained) -> dict[str, Any]:
+    """The recipe that made a checkpoint, without the blocks that describe its weights or its own evaluation."""
+    recipe = config_of(base).recipe | {"card": None, "published": None}
+    protocol = as_spec(recipe.get("protocol", "losocv"), "protocol")
+    return recipe | {"test_dataset": None, "protocol": "losocv" if protocol["name"] in _ACROSS_DATASETS else protocol}
+
+
+def with_preprocessing(recipe: Recipe, base: Pretrained) -> Recipe:
+    """The recipe's data, protocol and training, with the checkpoint's model and pipeline."""
+    config = config_of(base)
+    model = restored_model(config.model)
+    # Loading fills in options that were added after the checkpoint was made, and --quick warns by itself.
+    given = [recipe.model, *(options for step in recipe.pipeline for options in step.values())]
+    stored = [config.model, *(options for step in config.pipeline for options in step.values())]
+    same = len(given) == len(stored) and all(a == a | b for a, b in zip(given, stored, strict=True))
+    if not same:
+        log.warning("Using the model options and pipeline of %s, not those of the recipe.", base.name)
+    return replace(recipe, model=model, signals=config.signals, pipeline=config.pipeline)
+
+
+def fine_tuning_recipe(recipe: Recipe, base: Pretrained) -> Recipe:
+    """`with_preprocessing`, for a recipe and a checkpoint that can be fine-tuned."""
     config = config_of(base)
     if not is_network(base.model):
-        raise ZooError(f"{base.name}: is a {config.model['name']}, and only networks can be fine-tuned. Train it anew.")
+        raise ZooError(
+            f"{base.name}: is a {config.model['name']}, and only networks can be fine-tuned. "
+            "Train it anew, or score it as it is with zoo evaluate."
+        )
     if recipe.model["name"] != config.model["name"]:
         raise ZooError(
             f"{base.name}: is a {config.model['name']}, but the recipe trains a {recipe.model['name']}. "
             "Leave out the recipe to use the checkpoint's own."
         )
-    if evaluate or recipe.adapter or recipe.select:
-        raise ZooError("--from cannot be joined with --evaluate, an adapter or select. Leave out one of them.")
-    if (recipe.model, recipe.pipeline) != (config.model, config.pipeline):
-        log.warning("Using the model options and pipeline of %s, not those of the recipe.", base.name)
-    return replace(recipe, model=config.model, signals=config.signals, pipeline=config.pipeline)
+    if recipe.adapter or recipe.select:
+        raise ZooError("--from cannot be joined with an adapter or select. Add --adapter none, or select=null.")
+    return with_preprocessing(recipe, base)
 
 
-def initial_model(base: Pretrained, corpus: Corpus, seed: int) -> tuple[Corpus, FittedModel]:
-    """The corpus in the checkpoint's shape, and its network, with a new head if the classes differ."""
+def start_from_checkpoint(base: Pretrained, corpus: Corpus, seed: int, *, fine_tuned: bool) -> tuple[Corpus, Start]:
+    """The corpus in the checkpoint's shape, and the checkpoint ready for it, with a new head if that needs one."""
     config, fitted = unpack(base)
-    corpus = replace(corpus, windows=conform(corpus.windows, config.inputs, "The training data"))
-    if corpus.outcome == config.outcome:
-        return corpus, fitted
-    log.info("The classes differ from those of %s, so the network gets a new head.", base.name)
-    inputs, count = fitted.transform.output(config.inputs), corpus.outcome.outputs
-    network, wider = (build(config.model, inputs, classes, seed) for classes in (count, count + 1))
-    # The head is whatever changes shape with the number of classes.
-    fresh, other = network.state_dict(), wider.state_dict()
-    head = {key: value for key, value in fresh.items() if value.shape != other[key].shape}
-    network.load_state_dict(fitted.model.state_dict() | head)
-    return corpus, replace(fitted, model=network)
+    datasets = " and ".join(source["name"] for source in corpus.sources)
+    corpus, initial = replace(corpus, windows=conform(corpus.windows, config.inputs, datasets)), fitted
+    knows_labels = corpus.rating == config.rating and set(corpus.classes) <= set(config.classes)
+    if not fine_tuned:
+        check_units(config, datasets, corpus.units)
+        if not knows_labels:
+            raise _other_labels(base, corpus, datasets)
+    if not knows_labels or (fine_tuned and len(corpus.classes) < len(config.classes)):
+        log.info("%s predicts %s, so the network gets a new head.", base.name, config.outcome)
+        initial = new_head(config, fitted, corpus.outcome.outputs, seed)
+    elif corpus.classes:
+        labels = corpus.table.label.cat.set_categories(config.classes)
+        corpus = replace(corpus, classes=base.classes, table=corpus.table.assign(label=labels))
+    outputs = [config.outcome.columns.index(column) for column in corpus.outcome.columns] if knows_labels else None
+    changed = has_changed(base) and weights_fingerprint(fitted.model)
+    key = digest([config.model_dump(mode="json"), changed, fine_tuned])
+    return corpus, Start(base.name, key, fine_tuned, initial, fitted, outputs, find_overlap(config, corpus))
 
 
-def with_origin(config: Config, base: Pretrained) -> Config:
-    """Record in a fine-tuned model's config which checkpoint it started from, and that one's training data."""
-    inherited = [data for data in config_of(base).training_data if data not in config.training_data]
-    return config.model_copy(update={"fine_tuned_from": base.name, "training_data": config.training_data + inherited})
+def _other_labels(base: Pretrained, corpus: Corpus, datasets: str) -> ZooError:
+    config = config_of(base)
+    if config.rating or corpus.rating:
+        fix = f"Set dataset.rating={list(config.rating) if config.rating else 'null'}"
+    else:
+        foreign = min(set(corpus.classes) - set(config.classes))
+        fix = f"Rename a class with dataset.classes='{{{foreign}: {config.classes[-1]}}}' (null drops it)"
+    return ZooError(
+        f"{datasets}: has {corpus.outcome}, but {base.name} knows only {config.outcome}. "
+        f"{fix}, or fine-tune with zoo benchmark --from."
+    )

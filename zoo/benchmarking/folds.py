@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from zoo.benchmarking.corpus import Corpus
 from zoo.benchmarking.excerpts import predict_excerpts
-from zoo.benchmarking.fitting import derive_seed, models_by_target, train_on
+from zoo.benchmarking.fitting import Trained, derive_seed, models_by_target, train_on
 from zoo.benchmarking.job import Job, code_digest
 from zoo.core.errors import ZooError
 from zoo.core.files import atomic
@@ -28,8 +28,10 @@ from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.protocols import Fold
 from zoo.models import MODELS
 from zoo.models.estimators.interface import importances
+from zoo.models.fitted import FittedModel
 from zoo.pipeline.cache import MOTION
 from zoo.training.examples import signal_groups
+from zoo.training.settings import LoggingOptions
 
 # A fold's result holds arrays over its test rows: these two, and encoded predictions under these prefixes.
 PROBABILITIES, ABOUT, CONTROL, SUBSET, KNOCKOUT = "probabilities", "about", "control:", "signals:", "knockout:"
@@ -44,7 +46,7 @@ def run_fold(job: Job, fold: Fold) -> Result:
         raise ZooError("The worker runs another version of affect-zoo. Install the same one everywhere.")
     with _ONE_FOLD_AT_A_TIME, _one_thread(job.has_network):
         job.register_plugins()
-        return _predict(job, fold) | _predict_controls(job.corpus, fold)
+        return _predict(job, fold) | _predict_controls(job.corpus, fold) | _predict_without_fine_tuning(job, fold)
 
 
 @contextmanager
@@ -74,7 +76,10 @@ def _predict(job: Job, fold: Fold) -> Result:
             logging, logs=logging.logs / name, wandb=logging.wandb and {**logging.wandb, "name": fold.name}
         )
     seed, began = derive_seed(job.recipe.seed, fold.name), time.perf_counter()
-    trained = train_on(corpus, job.recipe, fold.train, seed, logging)
+    if job.start and not job.trains:
+        trained = _as_it_is(job, job.start.initial)
+    else:
+        trained = train_on(corpus, job.recipe, fold.train, seed, logging, job.start and job.start.initial)
     outcome, rows, per_target, accuracies = corpus.outcome, [], [], []
     for target, fitted in models_by_target(corpus, trained, fold.test):
         windows = corpus.windows.take(target)
@@ -100,6 +105,29 @@ def _predict(job: Job, fold: Fold) -> Result:
     }
 
 
+def _as_it_is(job: Job, fitted: FittedModel) -> Trained:
+    return Trained(job.recipe, {}, lambda target: fitted)
+
+
+def _predict_without_fine_tuning(job: Job, fold: Fold) -> Result:
+    """The controls of fine-tuning: the untouched checkpoint, and the same training from random weights."""
+    if job.start is None or not job.trains:
+        return {}
+
+    def logits(trained: Trained) -> np.ndarray:
+        [(rows, fitted)] = models_by_target(job.corpus, trained, fold.test)
+        return fitted.logits(job.corpus.windows.take(rows))
+
+    # Calibration changes no decision, and random weights must not stay frozen.
+    recipe = job.recipe.with_training(calibration_groups=None, freeze=False)
+    seed = derive_seed(job.recipe.seed, fold.name)
+    logging = LoggingOptions(callbacks=job.fold_logging().callbacks)
+    found = {"scratch": logits(train_on(job.corpus, recipe, fold.train, seed, logging))}
+    if job.start.outputs:
+        found["untouched"] = logits(_as_it_is(job, job.start.untouched))[:, job.start.outputs]
+    return {CONTROL + name: job.corpus.outcome.codes(values) for name, values in found.items()}
+
+
 def _signal_subsets(windows: Windows) -> Iterator[tuple[str, Windows]]:
     """The windows with only some of their signals, the others being gaps."""
     groups = signal_groups(windows.specs)
@@ -120,6 +148,8 @@ def _knocked_out(windows: Windows, seed: int) -> Iterator[tuple[float, Windows]]
 
 
 def _predict_controls(corpus: Corpus, fold: Fold) -> Result:
+    if not fold.train.any():  # a checkpoint is scored on one subject
+        return {}
     evidence = {"clock": corpus.windows.end_s[:, None]}
     if MOTION in corpus.windows.notes:
         evidence["motion"] = corpus.windows.notes[MOTION]

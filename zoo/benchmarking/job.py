@@ -11,6 +11,7 @@ import cloudpickle
 from zoo.adapters import ADAPTERS
 from zoo.benchmarking.corpus import Corpus
 from zoo.benchmarking.excerpts import Excerpt
+from zoo.benchmarking.fine_tuning import Start
 from zoo.benchmarking.suitability import check_suitability
 from zoo.core.errors import ZooError, import_extra, unknown_name
 from zoo.core.files import digest, source_digest
@@ -45,6 +46,7 @@ class Job:
     plugins: bytes
     sent_callbacks: bytes = b""
     excerpts: Sequence[Excerpt] = ()
+    start: Start | None = None
 
     @classmethod
     def of(cls, corpus: Corpus, recipe: Recipe, has_network: bool, logging: LoggingOptions, *, remote: bool) -> "Job":
@@ -69,13 +71,17 @@ class Job:
         return self.logging.fresh()
 
     @property
+    def trains(self) -> bool:
+        return self.start is None or self.start.fine_tuned
+
+    @property
     def key(self) -> str:
         """Changes with anything that could change a prediction."""
         recipe = asdict(replace(self.recipe, card=None, published=None, dataset=None, test_dataset=None))
         libraries = [version(name) for name in ("scikit-learn", "torch", "lightning")]
         components = [entry.digest for _, entry in _components(self.recipe)]
         data = [self.corpus.key, *(one.key for one in self.excerpts)]
-        return digest([recipe, data, self.code, components, libraries])
+        return digest([recipe, data, self.code, components, libraries, self.start and self.start.key])
 
     def register_plugins(self) -> None:
         for kind, entry in cloudpickle.loads(self.plugins):

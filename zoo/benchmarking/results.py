@@ -76,6 +76,7 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
     _warn_of_unscored(corpus, table, own, cell)
     possible = [candidate for _, candidate in candidates(recipe)]
     unit = outcome.half_range if isinstance(outcome, Rating) else 1
+    on_training = unit * float(np.mean([about["training_accuracy"] for about in abouts]))
     metrics = {
         **version_fields(),
         **{key: scores[key] for key in (headline_of(scores).key, "interval")},
@@ -90,8 +91,10 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
         "altered": {source["name"]: source["altered"] for source in corpus.sources if source.get("altered")},
         "quick": recipe.quick,
         "folds": len(folds),
-        headline_of(scores).training_key: unit * float(np.mean([about["training_accuracy"] for about in abouts])),
+        headline_of(scores).training_key: on_training if job.trains else None,
         "parameters": max(about.get("parameters") or 0 for about in abouts) or None,
+        "checkpoint": job.start
+        and {"name": job.start.name, "fine_tuned": job.start.fine_tuned, **job.start.overlap.describe(table, own)},
         "selected": {
             fold.name: about["selected"] for fold, about in zip(folds, abouts, strict=True) if about["selected"]
         },
@@ -138,13 +141,22 @@ def version_fields() -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, "zoo_version": __version__}
 
 
+def recipe_text(job: Job) -> str:
+    """The resolved recipe. It cannot name a checkpoint, so a comment does."""
+    if job.start is None:
+        return job.recipe.to_yaml()
+    how = "Each fold fine-tuned" if job.trains else "Nothing was trained. This scored"
+    note = f"# {how} the checkpoint {job.start.name!r}. Run without it, this recipe trains from scratch.\n"
+    return note + job.recipe.to_yaml()
+
+
 def write_run(out: Path, run: Run, job: Job, folds: Sequence[Fold], report: str) -> None:
     table = job.corpus.table
     described = [
         {"fold": fold.name}
         | {
             f"{side}_{plural}": sorted(value for value in table[column][rows].unique() if value)
-            for side, rows in (("train", fold.train), ("test", fold.test))
+            for side, rows in (("train", fold.train & job.trains), ("test", fold.test))
             for plural, column in (("subjects", "person"), ("contexts", "context"))
         }
         for fold in folds
@@ -154,7 +166,7 @@ def write_run(out: Path, run: Run, job: Job, folds: Sequence[Fold], report: str)
         to_json(run.metrics),
         predictions,
         to_json(described),
-        job.recipe.to_yaml(),
+        recipe_text(job),
         report,
         json.dumps(run.training),
     )

@@ -14,7 +14,7 @@ from zoo.core.progress import is_first_local_process
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _command in (
-    *(fit.demo, use.predict, fit.benchmark, fit.compare, fit.train, fit.adapt),
+    *(fit.demo, use.predict, fit.benchmark, fit.evaluate, fit.compare, fit.train, fit.adapt),
     *(use.stream, use.export, browse.inspect, use.process, browse.copy, browse.download),
 ):
     app.command()(_command)

@@ -19,14 +19,15 @@ def demo(out: o.OutFolder = Path("zoo-demo")) -> None:
 
 
 def benchmark(
-    recipe: o.Recipe,
     out: o.OutFolder,
+    recipe: o.RecipeOrOwn = None,
     overrides: o.Overrides = None,
     dataset: o.Dataset = None,
     protocol: o.Protocol = None,
     model: o.Model = None,
     adapter: o.Adapter = None,
     quick: o.Quick = False,
+    start_from: o.StartFrom = None,
     jobs: o.Jobs = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run folds on this Dask cluster.")] = None,
     logger: o.Logger = None,
@@ -35,16 +36,35 @@ def benchmark(
     """Score a recipe on people and situations that it never saw."""
     from zoo.commands.benchmark import benchmark
 
+    recipe, overrides = _sort_arguments(recipe, overrides)
     metrics = benchmark(
-        recipe, *overrides or (), out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
-        quick=quick, logger=logger, jobs=jobs, scheduler=scheduler,
+        recipe, *overrides, out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
+        quick=quick, logger=logger, jobs=jobs, scheduler=scheduler, start_from=start_from,
     )  # fmt: skip
     print(text.grid_summary(metrics) if "variants" in metrics else text.summary(metrics))
     print(f"Report: {out / 'report.html'}")
 
 
+def evaluate(
+    checkpoint: o.CheckpointArgument,
+    dataset: Annotated[str, Option(metavar="NAME|MANIFEST", help="The labelled recordings to score it on.")],
+    out: o.OutFolder,
+    overrides: Annotated[list[str] | None, Argument(metavar="KEY=VALUE", help="Such as dataset.label=state.")] = None,
+    protocol: o.Protocol = None,
+    quick: o.Quick = False,
+    plugins: o.Plugins = None,
+) -> None:
+    """Score a checkpoint as it is, without training."""
+    from zoo.commands.evaluate import evaluate
+
+    print(
+        text.summary(evaluate(checkpoint, *overrides or (), dataset=dataset, out=out, protocol=protocol, quick=quick))
+    )
+    print(f"Report: {out / 'report.html'}")
+
+
 def compare(
-    folders: Annotated[list[Path], Argument(metavar="DIR", help="Folders that zoo benchmark wrote.")],
+    folders: Annotated[list[Path], Argument(metavar="DIR", help="Folders that zoo benchmark or zoo evaluate wrote.")],
     out: Annotated[Path | None, Option(metavar="DIR", help="Also write the plot, a page and JSON there.")] = None,
 ) -> None:
     """Rank benchmarks, with paired tests over subjects."""
@@ -57,14 +77,14 @@ def compare(
 
 def train(
     out: o.OutFolder,
-    recipe: Annotated[str | None, Argument(help="A recipe's name or file; with --from, it may be left out.")] = None,
+    recipe: o.RecipeOrOwn = None,
     overrides: o.Overrides = None,
     dataset: o.Dataset = None,
     protocol: o.Protocol = None,
     model: o.Model = None,
     adapter: o.Adapter = None,
     quick: o.Quick = False,
-    start_from: Annotated[str | None, Option("--from", metavar="NAME|DIR", help="Fine-tune this checkpoint.")] = None,
+    start_from: o.StartFrom = None,
     evaluate: Annotated[bool, Option("--evaluate", help="Also cross-validate, for the scores on the card.")] = False,
     jobs: o.Jobs = 1,
     logger: o.Logger = None,
@@ -73,10 +93,9 @@ def train(
     """Train a recipe into a checkpoint."""
     from zoo.commands.train import train
 
-    if recipe and "=" in recipe and not Path(recipe).is_file():
-        overrides, recipe = [recipe, *(overrides or ())], None
+    recipe, overrides = _sort_arguments(recipe, overrides)
     train(
-        recipe, *overrides or (), out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
+        recipe, *overrides, out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
         quick=quick, logger=logger, start_from=start_from, evaluate=evaluate, jobs=jobs,
     )  # fmt: skip
     if is_first_local_process():
@@ -106,3 +125,10 @@ def adapt(
         baseline=baseline, hints=o.hints(rate, units, columns),
     )  # fmt: skip
     print(f"Checkpoint: {out}")
+
+
+def _sort_arguments(recipe: str | None, overrides: list[str] | None) -> tuple[str | None, list[str]]:
+    """With --from the recipe may be left out, and the first override then stands in its place."""
+    if recipe and "=" in recipe and not Path(recipe).is_file():
+        return None, [recipe, *(overrides or ())]
+    return recipe, overrides or []

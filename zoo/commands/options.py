@@ -22,11 +22,15 @@ def _load(paths: list[Path] | None) -> None:
         load_plugin(path)
 
 
+_CHECKPOINT = "A name from zoo list checkpoints, a folder, a zip, its https:// address, or hf://owner/name."
 Plugins = Annotated[
     list[Path] | None,
     Option("--plugin", metavar="FILE.py", callback=_load, help="Register what this file defines. May be repeated."),
 ]
 Recipe = Annotated[str, Argument(help="A name from zoo list recipes, or a YAML file.")]
+RecipeOrOwn = Annotated[
+    str | None, Argument(help="A name from zoo list recipes, or a YAML file. With --from, it may be left out.")
+]
 Overrides = Annotated[list[str] | None, Argument(metavar="KEY=VALUE", help="Such as training.epochs=5.")]
 Export = Annotated[Path, Argument(help="A device export (a file, folder or zip), or a table.")]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
@@ -44,7 +48,10 @@ Adapter = Annotated[str | None, Option(metavar="NAME", help="Use this instead of
 Quick = Annotated[bool, Option("--quick", help="A few subjects and steps, to see that it runs. Not a result.")]
 Logger = Annotated[str | None, Option(metavar="tensorboard|wandb", help="Also log a network's curves there.")]
 Jobs = Annotated[int, Option(metavar="N", help="Run folds in this many processes.")]
-Checkpoint = Annotated[str, Option(metavar="NAME|DIR", help="A name from zoo list checkpoints, or a folder.")]
+Checkpoint = Annotated[str, Option(metavar="NAME|DIR", help=_CHECKPOINT)]
+StartFrom = Annotated[
+    str | None, Option("--from", metavar="NAME|DIR", help=f"Fine-tune this checkpoint. {_CHECKPOINT}")
+]
 Baseline = Annotated[Path | None, Option(metavar="FILE", help="A resting recording of the same person.")]
 Ignore = Annotated[list[str] | None, Option(metavar="SIGNAL", help="Leave out a faulty signal. May be repeated.")]
 Rate = Annotated[float | None, Option(metavar="HZ", help="The sampling rate of a table that does not give it.")]
@@ -58,7 +65,7 @@ Columns = Annotated[
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Seed = Annotated[int, Option(metavar="N", min=0, max=2**31 - 1, help="Of the random draws.")]
-CheckpointArgument = Annotated[str, Argument(help="A name from zoo list checkpoints, or a folder.")]
+CheckpointArgument = Annotated[str, Argument(help=_CHECKPOINT)]
 CheckpointDataset = Annotated[
     str | None, Option(metavar="NAME|MANIFEST", help="Default: what the checkpoint was trained on.")
 ]

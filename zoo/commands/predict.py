@@ -11,9 +11,8 @@ from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import check_output, write_together
 from zoo.core.progress import log, noting_warnings, track
 from zoo.core.recording import UNITS, Recording
-from zoo.inference.checkpoint import CARD, CONFIG, find_checkpoint
+from zoo.inference.checkpoint import checkpoint_files
 from zoo.inference.pretrained import Pretrained, config_of, load_pretrained, pipeline_of, printable
-from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
 from zoo.io.tables.writing import check_table_name, csv_text, is_parquet, table_bytes
@@ -94,10 +93,7 @@ def timeline_csv(table: pd.DataFrame) -> str:
 def _check_outputs(outputs: Sequence[Path], recordings: Sequence[Path], checkpoint: str) -> None:
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise ZooError(f"{outputs[0]}: cannot hold both the timeline and the report. Give each its own file.")
-    inputs = [
-        *recordings,
-        *(find_checkpoint(checkpoint) / name for name in (CONFIG, CARD, NETWORK_FILE, ESTIMATOR_FILE)),
-    ]
+    inputs = [*recordings, *checkpoint_files(checkpoint)]
     for path in recordings:
         with suppress(ZooError):  # reported when its turn comes
             inputs += source_files(path)

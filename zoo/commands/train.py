@@ -8,18 +8,22 @@ from typing import Any
 from zoo.benchmarking.card_scores import card_scores
 from zoo.benchmarking.executors import choose_executor
 from zoo.benchmarking.final_model import checkpoint_config, train_on_all, training_corpus, with_resuming
-from zoo.benchmarking.fine_tuning import fine_tuning_recipe, initial_model, with_origin
+from zoo.benchmarking.fine_tuning import fine_tuning_recipe, start_from_checkpoint
 from zoo.benchmarking.job import create_job, logging_options
+from zoo.commands.benchmark import open_checkpoint, recipe_or_own
 from zoo.core.errors import ZooError
-from zoo.core.files import cache_home, check_output, digest
-from zoo.inference.checkpoint import check_destination, find_checkpoint, save_checkpoint
+from zoo.core.files import cache_home, digest
+from zoo.core.progress import log
+from zoo.inference.checkpoint import check_destination, save_checkpoint
 from zoo.inference.config import Config
+from zoo.inference.derived import with_origin
 from zoo.inference.pretrained import Pretrained, config_of, load_pretrained
 from zoo.models.fitted import FittedModel
 from zoo.recipes.overrides import training_overrides
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import RecipeSource, candidates, load_recipe
 from zoo.reports.card import model_card
+from zoo.reports.text import overlap_warning
 
 
 def train(
@@ -32,7 +36,7 @@ def train(
     adapter: str | None = None,
     quick: bool = False,
     logger: str | None = None,
-    start_from: str | Path | None = None,
+    start_from: str | Path | Pretrained | None = None,
     evaluate: bool = False,
     jobs: int = 1,
     training: Mapping[str, Any] | None = None,
@@ -45,46 +49,40 @@ def train(
     unless there are Lightning `callbacks`. `training` sets keys of the recipe's training block.
     """
     overrides = (*overrides, *training_overrides(training))
-    out, base = Path(out), None if start_from is None else load_pretrained(start_from)
+    out, base = Path(out), None if start_from is None else open_checkpoint(start_from, Path(out))
     flags = {"dataset": dataset, "protocol": protocol, "model": model, "adapter": adapter}
-    checked = load_recipe(recipe or _recipe_of(base), overrides, quick=quick, **flags)
+    checked = load_recipe(recipe_or_own(recipe, base), overrides, quick=quick, **flags)
     _refuse_target_adapters(checked)
-    if start_from and base:
-        check_output(out, folder=True, inputs=[find_checkpoint(start_from)])
-        checked = fine_tuning_recipe(checked, base, evaluate=evaluate)
+    checked = fine_tuning_recipe(checked, base) if base else checked
     check_destination(out)
     logging, executor = logging_options(checked, out, logger, callbacks), choose_executor(jobs, None)
     unused_callbacks = logging.fresh().callbacks if evaluate else ()
 
     corpus = training_corpus(checked)
-    corpus, start = initial_model(base, corpus, checked.seed) if base else (corpus, None)
+    corpus, start = start_from_checkpoint(base, corpus, checked.seed, fine_tuned=True) if base else (corpus, None)
     job = create_job(corpus, checked, logging)
-    key = digest([job.key, base and config_of(base).weights_sha256])
+    key = digest([job.key, start and start.key])
     work = out.absolute().with_name(f".{out.absolute().name}.training")
-    trained = train_on_all(with_resuming(job, work, key), start)
+    trained = train_on_all(with_resuming(job, work, key), start and start.initial)
     fitted = trained.for_target(None)
 
     config = checkpoint_config(trained.recipe, corpus, fitted.temperature)
-    config = with_origin(config, base) if base else config
+    config = with_origin(config, config_of(base), base.name) if base else config
     if job.has_network and not _is_first_process():  # of several devices, only the first one saves
         return Pretrained(out.name, config, fitted)
     if evaluate:
-        scores = card_scores(job.recipe, corpus, cache_home() / "evaluations" / key, executor, unused_callbacks)
+        scores = card_scores(job.recipe, corpus, cache_home() / "evaluations" / key, executor, unused_callbacks, base)
         config = config.model_copy(update={"scores": scores})
+        for warning in overlap_warning(scores[0]):
+            log.warning("%s", warning)
     saved = save_with_card(out, config, fitted)
     _move_logs(work, out)
     return saved
 
 
 def save_with_card(out: Path, config: Config, fitted: FittedModel) -> Pretrained:
-    save_checkpoint(out, config, fitted, model_card(out.absolute().name, config))
+    save_checkpoint(out, config, fitted, model_card)
     return load_pretrained(out.absolute())
-
-
-def _recipe_of(base: Pretrained | None) -> RecipeSource:
-    if base is None:
-        raise ZooError("Nothing to train. Name a recipe, or a checkpoint with --from.")
-    return config_of(base).recipe | {"card": None, "published": None}  # these two describe the old weights
 
 
 def _refuse_target_adapters(recipe: Recipe) -> None:
@@ -95,7 +93,7 @@ def _refuse_target_adapters(recipe: Recipe) -> None:
 
 def _move_logs(work: Path, out: Path) -> None:
     """Keep the logs beside the checkpoint, and delete the working folder."""
-    if (work / "logs").is_dir():
+    if (work / "logs").is_dir() and out.is_dir():  # a zip holds no logs
         shutil.copytree(work / "logs", out / "logs", dirs_exist_ok=True, ignore_dangling_symlinks=True)
     shutil.rmtree(work, ignore_errors=True)
 

@@ -1,42 +1,75 @@
 """A checkpoint folder: ``config.json``, the weights and the model card."""
 
 import hashlib
+import re
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from zoo.core.errors import ZooError, unknown_name
-from zoo.core.files import check_owned, file_digest, shipped, to_json, write_files
+from zoo.core.files import check_output, check_owned, file_digest, shipped, to_json, write_files
 from zoo.core.registry import split_name
 from zoo.core.windows import Frames, Windows
-from zoo.inference.config import Config, Scaling, read_config
+from zoo.inference.config import BUNDLED_FILE, CARD, CONFIG, Config, Scaling, read_config
+from zoo.inference.portable import make_local, make_portable, remember_paths, restored_model
+from zoo.inference.sharing import fetch, is_shared, zipped
 from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE, dump_weights, load_weights, weights_name
-from zoo.models import MODELS, create_model
+from zoo.io.archives import entries
+from zoo.models import create_model
 from zoo.models.fitted import FittedModel, InputTransform
-
-CONFIG, CARD = "config.json", "README.md"
 
 
 def shipped_checkpoints() -> dict[str, Path]:
     return {path.parent.name: path.parent for path in sorted(shipped("checkpoints").glob(f"*/{CONFIG}"))}
 
 
-def find_checkpoint(name: str | Path) -> Path:
+def locate_checkpoint(name: str | Path) -> tuple[Path, str]:
+    """The folder of a checkpoint that is named in any way, fetched if need be, and what to call it."""
     folder, known = Path(name).expanduser(), shipped_checkpoints()
+    if is_shared(name):
+        return fetch(name)
     if (folder / CONFIG).is_file():
-        return folder
+        return folder, folder.resolve().name
     if str(name) in known:
-        return known[str(name)]
-    if folder.exists() or len(folder.parts) > 1:
-        raise ZooError(f"{folder}: is not a folder with a {CONFIG}. Give the --out folder of zoo train.")
+        return known[str(name)], str(name)
+    if folder.exists() or len(folder.parts) > 1 or folder.suffix == ".zip":
+        raise ZooError(
+            f"{folder}: is not a folder with a {CONFIG}, or a zip of one. Give the --out folder of zoo train, "
+            "or hf://owner/name for a checkpoint on the Hugging Face Hub."
+        )
     raise unknown_name("checkpoint", str(name), known)
 
 
-def check_destination(folder: Path) -> None:
-    check_owned(folder, (CONFIG, CARD, NETWORK_FILE, ESTIMATOR_FILE), "checkpoint")
+def find_checkpoint(name: str | Path) -> Path:
+    return locate_checkpoint(name)[0]
 
 
-def save_checkpoint(folder: Path, config: Config, fitted: FittedModel, card: str) -> None:
+def checkpoint_files(name: str | Path) -> list[Path]:
+    """What no output may replace."""
+    folder = find_checkpoint(name)
+    return [Path(name).expanduser(), *filter(_is_ours, folder.iterdir())]
+
+
+def check_destination(out: Path) -> None:
+    if not _is_zip_name(out):
+        return check_owned(out, (CONFIG, CARD, NETWORK_FILE, ESTIMATOR_FILE), "checkpoint")
+    check_output(out, folder=False)
+    if out.exists() and CONFIG not in (name.name for name in entries(out)):
+        raise ZooError(f"{out}: is not a checkpoint, and would be overwritten. Choose another path.")
+
+
+def _is_zip_name(out: Path) -> bool:
+    return out.suffix.lower() == ".zip" and not out.is_dir()
+
+
+def _is_ours(path: Path) -> bool:
+    return path.name in (CONFIG, CARD, NETWORK_FILE, ESTIMATOR_FILE) or bool(re.match(BUNDLED_FILE, path.name))
+
+
+def save_checkpoint(out: Path, config: Config, fitted: FittedModel, card: Callable[[str, Config], str]) -> None:
+    """Write a folder, or a zip if `out` ends in ``.zip``. `card` gives the model card for a name and a config."""
+    config, bundled, paths = make_portable(config, fitted.model)
     weights, transform = dump_weights(fitted.model), fitted.transform
     scaling = Scaling(
         mean={name: values.ravel().tolist() for name, values in transform.mean.items()},
@@ -47,24 +80,28 @@ def save_checkpoint(folder: Path, config: Config, fitted: FittedModel, card: str
     config = config.model_copy(update={"weights_sha256": hashlib.sha256(weights).hexdigest(), "scaling": scaling})
     files = {
         CONFIG: to_json(config.model_dump(mode="json")).encode(),
-        CARD: card.encode(),
+        CARD: card(out.absolute().name, config).encode(),
         weights_name(fitted.model): weights,
     }
-    write_files(folder, files)
-    for name in {NETWORK_FILE, ESTIMATOR_FILE} - set(files):
-        (folder / name).unlink(missing_ok=True)
+    if _is_zip_name(out):
+        return write_files(out.parent, {out.name: zipped(files | bundled)})
+    write_files(out, files | bundled)
+    remember_paths(files[CONFIG], paths)
+    for path in filter(_is_ours, list(out.iterdir())):
+        if path.name not in files | bundled:
+            path.unlink()
 
 
-def load_checkpoint(folder: Path) -> tuple[Config, FittedModel]:
+def load_checkpoint(folder: Path, *, shared: bool = False) -> tuple[Config, FittedModel]:
+    """A `shared` checkpoint came as a zip or a download, and may name no file outside itself."""
     config = read_config(folder / CONFIG)
     try:
         transform = _transform(config.scaling)
-        name, options = split_name(config.model)
-        # What a model would load at the start of training, the checkpoint's own weights replace.
-        options |= MODELS[name].traits.restore_options or {}
+        config = make_local(config, folder, shared=shared)
+        name, options = split_name(restored_model(config.model))
         untrained = create_model(name, transform.output(config.inputs), config.outcome.outputs, **options)
     except ZooError as error:
-        raise ZooError(f"{folder / CONFIG}: {error} A model from a plugin needs its --plugin.") from error
+        raise config_error(folder, config, error) from error
     except (KeyError, TypeError, ValueError, IndexError, RuntimeError) as error:
         raise ZooError(f"{folder / CONFIG}: describes no model ({error!r}). Copy or train it again.") from error
     path = folder / weights_name(untrained)
@@ -75,6 +112,16 @@ def load_checkpoint(folder: Path) -> tuple[Config, FittedModel]:
         raise ZooError(f"{path}: is damaged, or is not the file that {CONFIG} was saved with. Copy or train it again.")
     _try_out(fitted, config, folder)
     return config, fitted
+
+
+def config_error(folder: Path, config: Config, error: ZooError) -> ZooError:
+    """An error in what a config describes, with the file's name and the plugins that it may be waiting for."""
+    if str(error).startswith(str(folder)):
+        return ZooError(str(error))
+    needs = f"It needs {' and '.join(config.plugins)}: give a file with --plugin, and install a package."
+    return ZooError(
+        f"{folder / CONFIG}: {error} {needs if config.plugins else 'What a plugin defines needs its --plugin.'}"
+    )
 
 
 def _transform(scaling: Scaling | None) -> InputTransform:

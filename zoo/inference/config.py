@@ -8,6 +8,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     PlainSerializer,
     ValidationError,
     field_validator,
@@ -22,6 +23,8 @@ from zoo.core.windows import Input, input_to_json
 from zoo.io.decoding import read_text
 
 FORMAT_VERSION = 2
+CONFIG, CARD = "config.json", "README.md"
+BUNDLED_FILE = r"^file-[0-9a-f]{16}(\.[A-Za-z0-9]{1,16})?$"
 
 
 class _Strict(BaseModel):
@@ -46,6 +49,8 @@ class Scaling(_Strict):
 
 
 class TrainingData(_Strict):
+    """`fingerprints` are short hashes of the recordings' signals. Older checkpoints have none."""
+
     name: str
     credit: str
     licence: str
@@ -53,6 +58,7 @@ class TrainingData(_Strict):
     subjects: int
     windows: int
     altered: str = ""
+    fingerprints: list[str] = []
 
 
 def _unpack_input(stored: Any) -> Any:
@@ -67,7 +73,10 @@ StoredInput = Annotated[Input, BeforeValidator(_unpack_input), PlainSerializer(i
 
 
 class Config(_Strict):
-    """Everything but the weights. `units` are those of the signals that the model was trained on."""
+    """Everything but the weights. `units` are those of the signals that the model was trained on.
+
+    `files` gives the checksum of each further file in the folder, such as a frozen backbone's weights.
+    """
 
     format_version: int = FORMAT_VERSION
     zoo_version: str
@@ -83,11 +92,14 @@ class Config(_Strict):
     uses: str
     adapted_to: str | None = None
     fine_tuned_from: str | None = None
+    inherited_limits: list[str] = []
+    plugins: list[str] = []
     training_data: list[TrainingData]
     scores: list[dict[str, Any]] = []
     licence: str
     recipe: dict[str, Any]
     weights_sha256: str = ""
+    files: dict[Annotated[str, Field(pattern=BUNDLED_FILE)], str] = {}
     scaling: Scaling | None = None
 
     @field_validator("rating")

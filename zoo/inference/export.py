@@ -14,7 +14,8 @@ from zoo.core.errors import ZooError, import_extra
 from zoo.core.files import atomic, check_output, to_json
 from zoo.core.outcomes import RATING, Rating
 from zoo.core.windows import FEATURES, Frames, Input, Windows
-from zoo.inference.checkpoint import find_checkpoint
+from zoo.inference.checkpoint import checkpoint_files
+from zoo.inference.portable import without_paths
 from zoo.inference.pretrained import load_pretrained, unpack
 from zoo.models import is_network
 from zoo.models.fitted import LIMIT_SD, FittedModel
@@ -54,7 +55,7 @@ class _Graph(nn.Module):
 
 def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
     """Write the graph, once onnxruntime has given the checkpoint's own output. Returns what stays outside it."""
-    check_output(out, folder=False, inputs=list(find_checkpoint(checkpoint).iterdir()))
+    check_output(out, folder=False, inputs=checkpoint_files(checkpoint))
     pretrained = load_pretrained(checkpoint)
     config, fitted = unpack(pretrained)
     if not is_network(fitted.model):
@@ -62,7 +63,10 @@ def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
             f"{pretrained.name}: is a {config.model['name']}, and only networks export to ONNX. "
             "Train the recipe with --model mlp, or use zoo predict."
         )
-    runtime, outside = import_extra("onnxruntime", "export"), config.model_dump(mode="json", include=_OUTSIDE)
+    runtime, outside = (
+        import_extra("onnxruntime", "export"),
+        without_paths(config).model_dump(mode="json", include=_OUTSIDE),
+    )
     import_extra("onnxscript", "export")
     # Another batch size than the one that was traced, with gaps.
     windows = _examples(fitted, config.inputs, 5)

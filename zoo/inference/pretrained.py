@@ -1,5 +1,6 @@
 """From a raw recording to a timeline."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,22 @@ import numpy as np
 import pandas as pd
 
 from zoo.core.errors import ZooError
+from zoo.core.outcomes import UNKNOWN
 from zoo.core.progress import log
 from zoo.core.recording import ARRAYS, UNITLESS, UNITS, UNKNOWN_UNIT, Recording
 from zoo.core.windows import Input, Windows, flatten
 from zoo.features.motion import accelerometer_problem
-from zoo.inference.checkpoint import CONFIG, find_checkpoint, load_checkpoint
-from zoo.inference.config import Config
+from zoo.inference.checkpoint import (
+    check_destination,
+    config_error,
+    load_checkpoint,
+    locate_checkpoint,
+    save_checkpoint,
+)
+from zoo.inference.config import Calibration, Config
+from zoo.inference.derived import after_changes, new_head
+from zoo.inference.sharing import is_shared
+from zoo.inference.weights import weights_fingerprint
 from zoo.io import read
 from zoo.models import is_network
 from zoo.models.fitted import FittedModel
@@ -31,6 +42,7 @@ class Pretrained:
     name: str
     _config: Config
     _fitted: FittedModel
+    _as_loaded: str = ""  # the fingerprint of the weights that the config describes
 
     @property
     def classes(self) -> list[str]:
@@ -87,6 +99,34 @@ class Pretrained:
         """
         return self._fitted.embeddings(self._windows(recording, baseline)[1])
 
+    def with_new_head(self, classes: Sequence[str], seed: int = 0) -> "Pretrained":
+        """A copy of the network with an untrained head for `classes`, in that order. Train its `model`, then `save`."""
+        if not is_network(self.model):
+            raise ZooError(f"{self.name}: is a {self._config.model['name']}, which has no head. Train it anew.")
+        names = (
+            [str(name) for name in classes] if isinstance(classes, Iterable) and not isinstance(classes, str) else []
+        )
+        if len(names) < 2 or len(set(names)) < len(names) or UNKNOWN in names:
+            raise ZooError(
+                f"A head needs two or more different class names other than {UNKNOWN!r}, but got {classes!r}. "
+                "Give a list such as ['calm', 'tense']."
+            )
+        calibration = Calibration(temperature=1.0, fitted=False, class_prior=dict.fromkeys(names, 1 / len(names)))
+        config = self._config.model_copy(update={"classes": names, "rating": None, "calibration": calibration})
+        return Pretrained(self.name, config, new_head(self._config, self._fitted, len(names), seed))
+
+    def save(self, out: str | Path) -> Path:
+        """Write the checkpoint, with `model` as it is now, to a folder or to a file that ends in ``.zip``.
+
+        If the weights have changed since loading, the card says so, keeps the limits and drops the scores.
+        """
+        from zoo.reports.card import model_card
+
+        check_destination(out := Path(out).expanduser())
+        config = after_changes(self._config, self.name) if has_changed(self) else self._config
+        save_checkpoint(out, config, self._fitted, model_card)
+        return out
+
     def _windows(
         self, recording: Readable, baseline: Readable | None, rate_hz: float | None = None
     ) -> tuple[Recording, Windows]:
@@ -104,14 +144,22 @@ class Pretrained:
 
 
 def load_pretrained(name: str | Path = "wrist-stress") -> Pretrained:
-    """A shipped checkpoint by name, or a checkpoint folder."""
-    folder = find_checkpoint(name)
-    config, fitted = load_checkpoint(folder)
+    """A checkpoint: a shipped name, a folder, a zip, the ``https://`` address of one, or ``hf://owner/name[@revision]``.
+
+    Loading runs no code from it. Downloads are kept in the cache.
+    """
+    folder, title = locate_checkpoint(name)
+    config, fitted = load_checkpoint(folder, shared=is_shared(name))
     try:
         pipeline_of(config).check()
     except ZooError as error:
-        raise ZooError(f"{folder / CONFIG}: {error}") from error
-    return Pretrained(folder.resolve().name, config, fitted)
+        raise config_error(folder, config, error) from error
+    return Pretrained(title, config, fitted, weights_fingerprint(fitted.model))
+
+
+def has_changed(pretrained: Pretrained) -> bool:
+    """Whether the user has changed the model since it was loaded."""
+    return weights_fingerprint(pretrained.model) != pretrained._as_loaded
 
 
 def unpack(pretrained: Pretrained) -> tuple[Config, FittedModel]:
@@ -133,30 +181,33 @@ def check_signals(config: Config, recording: Recording) -> None:
     if recording.format == ARRAYS and (unused := [name for name in recording.signals if name not in (*UNITS, *reads)]):
         message = "%s: %s is not used. If it is one of %s, call it that."
         log.warning(message, recording.name, ", ".join(unused), ", ".join(reads))
-    missing = [entry for entry in config.signals if not any(name in recording for name in entry.split("|"))]
+    check_units(config, recording.name, {name: signal.unit for name, signal in recording.signals.items()})
+
+
+def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
+    """`check_signals` for a recording or a dataset that is known by the units of its signals."""
+    missing = [entry for entry in config.signals if not any(name in units for name in entry.split("|"))]
     if missing and (not config.signals_optional or missing == config.signals):
-        for_eeg = " For its EEG, there is --checkpoint eeg-workload." * (
-            "eeg" in recording and "eeg" not in config.units
-        )
+        for_eeg = " For its EEG, there is --checkpoint eeg-workload." * ("eeg" in units and "eeg" not in config.units)
         raise ZooError(
-            f"{recording.name}: has no {' and no '.join(missing)}, only {', '.join(recording.signals)}. The checkpoint "
+            f"{source}: has no {' and no '.join(missing)}, only {', '.join(units)}. The checkpoint "
             f"needs {'one' if config.signals_optional else 'all'} of {', '.join(config.signals)}. "
             f"Add the missing files, or train on the signals that you have.{for_eeg}"
         )
     if missing:
         log.warning(
             "%s: has no %s; predicting without. The model card scores each subset.",
-            recording.name,
+            source,
             " and no ".join(missing),
         )
     for name, wanted in config.units.items():
-        if name not in recording or wanted == UNITLESS or (unit := recording[name].unit) == wanted:
+        if name not in units or wanted == UNITLESS or (unit := units[name]) == wanted:
             continue
         if UNKNOWN_UNIT not in (unit, wanted):
-            raise ZooError(f"{recording.name}: its {name} is in {unit}, but the checkpoint takes {wanted}. Convert it.")
+            raise ZooError(f"{source}: its {name} is in {unit}, but the checkpoint takes {wanted}. Convert it.")
         log.warning(
             "%s: the unit of its %s is %s, and of the training data %s. The timeline holds only if they agree.",
-            *(recording.name, name, unit, wanted),
+            *(source, name, unit, wanted),
         )
 
 

@@ -1,5 +1,6 @@
 """Weights as safetensors or skops, never pickle. Loading is strict, and runs no code from the file."""
 
+import hashlib
 import io
 import json
 import warnings
@@ -10,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
+from zoo.io.archives import entries
 from zoo.models import is_network
 
 NETWORK_FILE, ESTIMATOR_FILE = "model.safetensors", "model.skops"
@@ -38,6 +40,13 @@ def dump_weights(model: Any) -> bytes:
     from skops.io import dumps
 
     return _rename_classes(dumps(model), lambda module, name: (_ZOO if module.startswith("zoo.") else module, name))
+
+
+def weights_fingerprint(model: Any) -> str:
+    """Changes when a model in memory does. An estimator's pickle is only hashed, and never stored or loaded."""
+    import cloudpickle
+
+    return hashlib.sha256(dump_weights(model) if is_network(model) else cloudpickle.dumps(model)).hexdigest()
 
 
 def load_weights(untrained: Any, path: Path) -> Any:
@@ -72,6 +81,7 @@ def _load_estimator(untrained: Any, path: Path) -> Any:
     from sklearn.exceptions import InconsistentVersionWarning
     from skops.io import dumps, get_untrusted_types, loads
 
+    entries(path)  # a skops file is a zip, and this refuses one that would fill the memory
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InconsistentVersionWarning)  # a paragraph for each part of a pipeline
         # The registered model says which classes may appear; the file has no say.

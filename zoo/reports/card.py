@@ -1,9 +1,19 @@
 """A checkpoint's model card."""
 
+import re
+
+import yaml
+
 from zoo.core.features import CHANGE
 from zoo.core.headline import BALANCED_ACCURACY, MAE
 from zoo.inference.config import Config
 from zoo.reports.pages import render
+
+# Licences that the hub knows by these ids.
+_LICENCES = (
+    "apache-2.0", "mit", "bsd-2-clause", "bsd-3-clause", "gpl-3.0", "odc-by", "odbl", "cc0-1.0", "cc-by-4.0",
+    "cc-by-sa-4.0", "cc-by-nc-4.0", "cc-by-nc-sa-4.0",
+)  # fmt: skip
 
 
 def model_card(name: str, config: Config) -> str:
@@ -12,7 +22,7 @@ def model_card(name: str, config: Config) -> str:
     subsets = [key for run in config.scores[:1] for key in run["signal_subsets"] if CHANGE not in key.split("+")]
     alone = max(subsets, key=len) if compares and subsets else None
     card, judges = config.recipe["card"], any(step.endswith("_quality") for one in config.pipeline for step in one)
-    return render(
+    return _front_matter(config) + render(
         "card.md",
         name=name,
         c=config,
@@ -23,3 +33,16 @@ def model_card(name: str, config: Config) -> str:
         judges=judges,
         headline=MAE if config.rating else BALANCED_ACCURACY,
     )
+
+
+def _front_matter(config: Config) -> str:
+    """The metadata that the Hugging Face Hub reads from the top of a card."""
+    stated = re.sub(r"\s+", "-", config.licence.partition(",")[0].strip().lower())
+    fields = {
+        "library_name": "affect-zoo",
+        "license": stated if stated in _LICENCES else "unknown" if stated == "not-stated" else "other",
+        "tags": ["affective-computing", "biosignals", *config.units],
+    }
+    if "/" in (config.fine_tuned_from or ""):  # only a checkpoint from the hub has an owner
+        fields["base_model"] = str(config.fine_tuned_from)
+    return f"---\n{yaml.safe_dump(fields, allow_unicode=True)}---\n\n"

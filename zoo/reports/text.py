@@ -9,12 +9,14 @@ from zoo.core.headline import headline_of, headline_score
 Metrics = Mapping[str, Any]
 _FEWEST_SUBJECTS = 6
 _AGREEMENTS = ("correlation", "concordance")
-CONTROLS = {
+SHORTCUTS = {
     "majority": "the majority class",
     "constant": "a constant rating",
     "clock": "elapsed time alone",
     "motion": "motion alone",
 }
+FINE_TUNING_CONTROLS = {"untouched": "the untouched checkpoint", "scratch": "training from scratch"}
+CONTROLS = SHORTCUTS | FINE_TUNING_CONTROLS
 EXCERPTS = {"calm_called_stress": "calm called stress", "stress_found_from_start": "stress found from the start"}
 EXCERPTS_NOTE = (
     "Each rest of 280 s or more, and each stressor of 120 s or more, is cut out and predicted as a recording of its "
@@ -57,9 +59,17 @@ def protocol_name(protocol: Metrics) -> str:
     return ", ".join([protocol["name"], *notes])
 
 
+def training_name(run: Metrics) -> str:
+    """The run's protocol, and what it did with a checkpoint."""
+    if not (start := run.get("checkpoint")):
+        return protocol_name(run["protocol"])
+    return f"fine-tuned, {protocol_name(run['protocol'])}" if start["fine_tuned"] else "no training"
+
+
 def title(metrics: Metrics) -> str:
+    model = metrics["checkpoint"]["name"] if metrics.get("checkpoint") else metrics["model"]
     adapter = f" with {metrics['adapter']}" if metrics["adapter"] else ""
-    return f"{metrics['model']}{adapter} on {' and '.join(metrics['datasets'])} ({protocol_name(metrics['protocol'])})"
+    return f"{model}{adapter} on {' and '.join(metrics['datasets'])} ({training_name(metrics)})"
 
 
 def flags(*runs: Metrics) -> list[str]:
@@ -71,7 +81,20 @@ def flags(*runs: Metrics) -> list[str]:
     }
     altered = {name: how for run in runs for name, how in run.get("altered", {}).items()}
     copies = [f"This copy of {name} is altered: {how}." for name, how in altered.items()]
-    return [warning for key, warning in warnings.items() if any(run[key] for run in runs)] + copies
+    seen = dict.fromkeys(warning for run in runs for warning in overlap_warning(run))
+    return [*seen, *(warning for key, warning in warnings.items() if any(run[key] for run in runs)), *copies]
+
+
+def overlap_warning(run: Metrics) -> list[str]:
+    """That the run's checkpoint was trained on recordings that it is now tested on, if it was."""
+    if not (start := run.get("checkpoint")) or not start["seen_recordings"]:
+        return []
+    seen, total, unseen = start["seen_recordings"], start["tested_recordings"], start["unseen"]
+    which = f"{'all' if seen == total else f'{seen} of'} these {total} recordings" if total > 1 else "this recording"
+    if start["seen_by_name"]:
+        which = f"{' and '.join(start['seen_by_name'])} (going by the name), and so on {which}"
+    others = f" The other subjects ({unseen['subjects']}) score {with_interval(unseen)}." * bool(unseen["subjects"])
+    return [f"{start['name']} was trained on {which}, so this score overstates how it does on new people.{others}"]
 
 
 def _few_subjects_warning(subjects: int) -> list[str]:
@@ -84,6 +107,8 @@ def _control_caveat(control: str, figures: str) -> str:
         return f"shown to beat chance ({figures})."
     if control == "constant":
         return f"shown to beat {CONTROLS[control]} (mean absolute error {figures})."
+    if control in FINE_TUNING_CONTROLS:
+        return f"shown to beat {CONTROLS[control]} ({figures})."
     return f"shown to beat {CONTROLS[control]} ({figures}), so this data cannot rule out that shortcut."
 
 
@@ -137,11 +162,14 @@ def summary(metrics: Metrics) -> str:
         ("used of test person", USES[metrics["uses"]]),
     ]
     rows += [("parameters", count(metrics["parameters"]))] if metrics.get("parameters") else []
-    controls = [(CONTROLS[name], figure(headline_score(one))) for name, one in metrics["controls"].items()]
-    own, shortcuts = ([f"  {name:21}{value}" for name, value in part] for part in (rows, controls))
-    own += _dataset_lines(metrics["per_dataset"])
-    shortcuts += _excerpt_lines(metrics)
-    return "\n".join([title(metrics), *own, f"Shortcut controls, in {headline.name}", *shortcuts, *caveats(metrics)])
+    width = 26 if "scratch" in metrics["controls"] else 21
+    lines = [title(metrics), *(f"  {name:{width}}{value}" for name, value in rows)]
+    lines += _dataset_lines(metrics["per_dataset"])
+    for heading, names in (("Without fine-tuning", FINE_TUNING_CONTROLS), ("Shortcut controls", SHORTCUTS)):
+        if controls := {names[key]: headline_score(one) for key, one in metrics["controls"].items() if key in names}:
+            lines.append(f"{heading}, in {headline.name}")
+            lines += [f"  {name:{width}}{figure(value)}" for name, value in controls.items()]
+    return "\n".join([*lines, *_excerpt_lines(metrics), *caveats(metrics)])
 
 
 def excerpt_rows(metrics: Metrics) -> tuple[list[str], list[list[str]]]:
@@ -227,7 +255,7 @@ def run_rows(runs: list[Metrics]) -> tuple[list[str], list[list[str]]]:
         [
             run["label"],
             with_interval(run),
-            protocol_name(run["protocol"]),
+            training_name(run),
             run["uses"],
             figure(run[headline.training_key]),
             count(run.get("parameters")),

@@ -58,6 +58,16 @@ def _load(network: Any, name: str, path: Path) -> None:
         raise ZooError(f"{path}: holds no weights that fit {name} ({cause}). Give the file's own backbone.") from error
 
 
+def as_safetensors(path: Path) -> bytes:
+    """The weights in a ``.pth`` file, in a format that holds no code."""
+    from safetensors.torch import save
+    from timm.models import load_state_dict
+
+    return save(
+        {key: value.contiguous().clone() for key, value in load_state_dict(str(path), weights_only=True).items()}
+    )
+
+
 def frozen_backbone(name: str, weights: str, input_size: int | None) -> tuple[Any, int]:
     """`create_backbone`, ready to embed and kept for the next call. Random weights are always the same ones."""
     path = Path(weights).expanduser()

@@ -8,6 +8,7 @@ from benchmarks.accuracy.running import run_rows
 RIDGE = ["baselines/eeg-rating"]
 MLP = [*RIDGE, "model={name: mlp, hidden: [32]}"]
 METHODS = {
+    "constant": [*RIDGE, "model=majority"],
     "ridge": RIDGE,
     "ridge-centre": [*RIDGE, "adapter=centre"],
     "mlp": MLP,

@@ -7,13 +7,12 @@ from zoo.reports.text import figure, with_interval
 
 def sam40_ratings() -> str:
     runs = {f"`{name}`": result(f"ratings/sam40.losocv.{name}") for name in METHODS}
-    runs = {"A constant": runs["`ridge`"]["controls"]["constant"], **runs}
     rows = (
         [
             name,
             with_interval(run),
-            figure(run["halves"]["even"]["mae"]) if "halves" in run else "",
-            figure(run["training_mae"]) if "training_mae" in run else "",
+            figure(run["halves"]["even"]["mae"]),
+            figure(run["training_mae"]),
             with_interval(run, "correlation"),
             figure(run["concordance"]),
         ]

@@ -1,6 +1,7 @@
 """What every registered model must do."""
 
 import os
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -53,6 +54,24 @@ def planted_changes(rng):
     return feature_windows(rows, ["eeg_theta_Fz", "change_eeg_theta_Fz"])
 
 
+def planted_traces(rng):
+    def frames(data, rate_hz):
+        spec = Input(data.shape[2], data.shape[1], rate_hz)
+        return Frames(data.reshape(-1, spec.channels).astype(np.float32), np.arange(len(data)) * spec.samples, spec)
+
+    eda = rng.normal(size=(len(LABELS), 152, 3)) * (1 + LABELS[:, None, None])
+    pulse = np.sin(np.outer(1 + LABELS / 2 + rng.normal(0, 0.05, len(LABELS)), np.arange(304) * np.pi / 4))[..., None]
+    return Windows(np.zeros(len(LABELS)), np.ones(len(LABELS)), {"eda": frames(eda, 4.0), "pulse": frames(pulse, 8.0)})
+
+
+def planted_traces_and_features(rng):
+    windows = planted_traces(rng)
+    return replace(windows, inputs={**planted_features(rng).inputs, **windows.inputs})
+
+
+KINDS = (planted_features, planted_signals, planted_eeg, planted_pictures, planted_changes)
+
+
 def model(name):
     """The model as --quick has it, so that no weights are downloaded."""
     return {"name": name, **(MODELS[name].traits.quick or {})}
@@ -61,7 +80,7 @@ def model(name):
 @cache
 def planted(name, seed):
     """The first kind of input that the model does not refuse."""
-    for make in (planted_features, planted_signals, planted_eeg, planted_pictures, planted_changes):
+    for make in (*KINDS, planted_traces, planted_traces_and_features):
         windows = make(np.random.default_rng(seed))
         try:
             zoo.create_model(inputs=windows.specs, **model(name))

@@ -8,21 +8,24 @@ import numpy as np
 import pandas as pd
 
 from zoo.benchmarking.leaks import LeakChecks
+from zoo.core.classes import resting_class
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import digest
 from zoo.core.outcomes import UNKNOWN, Outcome, Rating, outcome_of
 from zoo.core.progress import log, track
 from zoo.core.recording import UNKNOWN_UNIT
 from zoo.core.registry import split_name
-from zoo.core.windows import Windows
+from zoo.core.windows import Recordings, Windows
 from zoo.datasets import DATASETS, is_manifest, load_dataset
 from zoo.datasets.dataset import Dataset, Item
 from zoo.datasets.ratings import doubt_numeric_classes, rating_values
+from zoo.models import temporal_of
 from zoo.pipeline.cache import Processed, item_key, pipeline_key, process
 from zoo.pipeline.joining import join
 from zoo.pipeline.run import Pipeline
 from zoo.pipeline.windowing import LABEL_START
 from zoo.recipes.recipe import Recipe, Spec
+from zoo.recipes.variants import candidates
 from zoo.training.examples import Examples
 
 FINGERPRINT_DIGITS = 12
@@ -54,7 +57,8 @@ class Corpus:
         table = self.table[rows]
         labels, people = self.outcome.encode(table.label), table.person.cat.codes.to_numpy(np.int64)
         domains = table.groupby(list(domain), observed=True).ngroup().to_numpy()
-        return Examples(self.windows.take(rows), labels, people, domains, self.outcome.outputs)
+        rest = self.classes.index(name) if (name := resting_class(self.classes)) else None
+        return Examples(self.windows.take(rows), labels, people, domains, self.outcome.outputs, rest)
 
     def take(self, rows: np.ndarray) -> "Corpus":
         """Some of the windows, with the counts of their sources. The table keeps its index; no sample is copied."""
@@ -71,7 +75,8 @@ class Corpus:
 class _LabelledRecording(NamedTuple):
     name: str
     windows: Windows
-    table: pd.DataFrame  # a row for each window
+    rows: np.ndarray  # those that have a label
+    table: pd.DataFrame  # a row for each of those
     units: dict[str, str]
     cache_key: str
     contents: list[str]
@@ -100,7 +105,7 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItem
         if items is not None:
             items |= {(dataset.name, item.name): (item, one.cache_key) for item, one in zip(dataset, own, strict=True)}
     units, table = _merge_units(recordings), _join_tables(tables, scale)
-    windows = join([(one.name, one.windows) for one in recordings])
+    windows = _join_windows(recordings, whole=any(temporal_of(one.model) for _, one in candidates(recipe)))
     key = digest([[one.cache_key for one in recordings], int(pd.util.hash_pandas_object(table).sum())])
     if scale:
         return Corpus(windows, table, [], units, sources, digest([key, scale]), scale, fingerprints)
@@ -130,9 +135,19 @@ def _label_recordings(
         if manifest:
             leaks.check_samples(item, processed, shared_file=shared_file)
             _warn_of_empty_segments(item, table)
-        yield _LabelledRecording(
-            item.name, processed.windows.take(rows), table, processed.units, key, processed.contents
-        )
+        yield _LabelledRecording(item.name, processed.windows, rows, table, processed.units, key, processed.contents)
+
+
+def _join_windows(recordings: Sequence[_LabelledRecording], *, whole: bool) -> Windows:
+    """The labelled windows. With `whole` they remember the others too, which a temporal stage reads."""
+    if not whole:
+        return join([(one.name, one.windows.take(one.rows)) for one in recordings])
+    everything = Recordings(
+        join([(one.name, one.windows) for one in recordings]),
+        np.repeat(np.arange(len(recordings)), [len(one.windows) for one in recordings]),
+        np.concatenate([np.isin(np.arange(len(one.windows)), one.rows) for one in recordings]),
+    )
+    return everything.take(np.flatnonzero(everything.labelled))
 
 
 def _describe_source(dataset: Dataset, recordings: Sequence[_LabelledRecording]) -> dict[str, Any]:

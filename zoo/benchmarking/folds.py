@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from itertools import combinations
 from pathlib import Path
@@ -131,11 +132,15 @@ def _predict_without_fine_tuning(job: Job, fold: Fold) -> Result:
 def _signal_subsets(windows: Windows) -> Iterator[tuple[str, Windows]]:
     """The windows with only some of their signals, the others being gaps."""
     groups = signal_groups(windows.specs)
-    for kept in (kept for size in range(1, len(groups)) for kept in combinations(groups, size)):
-        inputs = dict(windows.inputs)
+
+    def only(kept: tuple[str, ...], given: Windows) -> Windows:
+        inputs = dict(given.inputs)
         for name, channels in (pair for signal in groups if signal not in kept for pair in groups[signal].items()):
             inputs[name] = replace(inputs[name], data=np.where(channels, np.float32("nan"), inputs[name].data))
-        yield "+".join(kept), replace(windows, inputs=inputs)
+        return replace(given, inputs=inputs)
+
+    for kept in (kept for size in range(1, len(groups)) for kept in combinations(groups, size)):
+        yield "+".join(kept), windows.changed(partial(only, kept))
 
 
 def _knocked_out(windows: Windows, seed: int) -> Iterator[tuple[float, Windows]]:

@@ -11,7 +11,7 @@ from zoo.benchmarking.corpus import Corpus
 from zoo.core.classes import resting_class
 from zoo.core.errors import ZooError
 from zoo.core.windows import FEATURES
-from zoo.models import MODELS, is_network
+from zoo.models import MODELS, is_network, is_temporal
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import candidates
 from zoo.training.fit import build
@@ -36,6 +36,8 @@ def check_suitability(recipe: Recipe, corpus: Corpus) -> bool:
                 f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. "
                 "Choose a network such as mlp, or an adapter of features such as centre."
             )
+        if is_temporal(model):
+            _check_temporal(candidate)
         check_training(candidate.settings, candidate.model["name"], model, adapter, corpus.windows.specs)
     return any(networks)
 
@@ -54,6 +56,18 @@ def _check_outcome(recipe: Recipe) -> None:
         raise ZooError(f"{recipe.adapter['name']} needs classes, and cannot adapt a rating. Choose centre or coral.")
     if recipe.settings.calibration_groups:
         raise ZooError("A rating has no probabilities to calibrate. Set training.calibration_groups=null.")
+
+
+def _check_temporal(recipe: Recipe) -> None:
+    if recipe.adapter:
+        raise ZooError(
+            "An adapter gets shuffled windows, and the temporal stage needs them in order. "
+            "Add --adapter none, or set model.temporal=null."
+        )
+    if "window" not in recipe.steps.names or "spans" in recipe.steps.names:
+        raise ZooError(
+            "The temporal stage needs evenly spaced windows. Use the step window, or set model.temporal=null."
+        )
 
 
 def _check_class_order(model: Mapping[str, Any], classes: list[str]) -> None:

@@ -9,12 +9,12 @@ import pandas as pd
 from zoo.core.errors import ZooError
 from zoo.core.files import check_output, write_together
 from zoo.core.recording import Recording
-from zoo.core.windows import FEATURES
+from zoo.core.windows import FEATURES, QUALITY
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
 from zoo.io.tables.writing import check_table_name, is_parquet, table_bytes
 from zoo.pipeline.run import Pipeline
-from zoo.pipeline.state import QUALITY, PipelineState
+from zoo.pipeline.state import PipelineState
 from zoo.recipes.draft import parse_yaml
 from zoo.recipes.recipe import Spec, check_steps
 

@@ -16,12 +16,11 @@ from zoo.benchmarking.final_model import checkpoint_config
 from zoo.benchmarking.recipe_windows import find_windows
 from zoo.commands.train import save_with_card
 from zoo.core.errors import ZooError, unknown_name
-from zoo.core.options import check_options
 from zoo.core.registry import split_name
 from zoo.inference.checkpoint import check_destination
 from zoo.inference.config import Config
 from zoo.inference.pretrained import Pretrained, unpack
-from zoo.models import MODELS
+from zoo.models import check_model
 from zoo.models.construction import spec_of
 from zoo.models.fitted import FittedModel
 from zoo.recipes.recipe import Card, Recipe
@@ -81,7 +80,7 @@ def _recipe_for(network: nn.Module, recipe: Recipe, class_weights: str) -> Recip
                 f"A checkpoint cannot store the option {key}={value!r} of {name}. "
                 "Let the model take a number, a name or a list there."
             ) from error
-    model = {"name": name, **check_options(MODELS.parameters(name), options, f"model {name}")}
+    model = check_model(name, options)
     card = asdict(Card(limits=[_OWN_LOOP]))
     recipe = replace(recipe, model=model, adapter=None, select=None, card=card, published=None)
     return recipe.with_training(class_weights=class_weights, signal_dropout=0.0, calibration_groups=None)
@@ -103,6 +102,7 @@ def _save_on_trial(config: Config, fitted: FittedModel, corpus: Corpus) -> Pretr
     """Save to a temporary folder, load that, and compare its outputs with the network's on some windows."""
     name, network = config.model["name"], fitted.model
     trial = corpus.windows.take(np.linspace(0, len(corpus.windows) - 1, _TRIAL_WINDOWS).astype(int))
+    trial = replace(trial, origin=None)  # a temporal stage must get the same windows on both sides
     outputs = "1" if config.rating else "len(windows.classes)"
     rebuild = f"zoo.create_model(name, inputs=windows.inputs, n_classes={outputs}, ...)"
     try:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal, get_args
 
@@ -13,6 +13,10 @@ from zoo.core.errors import ZooError, unknown_name
 from zoo.core.features import CHANGE, Feature, pack_features, unpack_features
 
 FEATURES = "features"
+# The note in which a step may say why a window cannot be trusted.
+QUALITY, OK = "quality", "ok"
+# The one reason that finds no fault with the window itself.
+LITTLE_HISTORY = "little_history"
 RGB = ("red", "green", "blue")
 Kind = Literal["signal", "features", "image"]
 Rows = np.ndarray | slice
@@ -167,6 +171,8 @@ class Windows:
     end_s: np.ndarray
     inputs: Mapping[str, Frames]
     notes: Mapping[str, np.ndarray] = field(default_factory=dict)
+    # For a model that reads whole recordings: those that these windows were taken from, and each one's row there.
+    origin: "tuple[Recordings, np.ndarray] | None" = None
 
     def __len__(self) -> int:
         return len(self.end_s)
@@ -187,7 +193,25 @@ class Windows:
             self.end_s[rows],
             {name: frames.take(rows) for name, frames in self.inputs.items()},
             {name: note[rows] for name, note in self.notes.items()},
+            self.origin and (self.origin[0], self.origin[1][rows]),
         )
+
+    @property
+    def usable(self) -> np.ndarray:
+        """A boolean for each window: true unless a step has marked its signals as faulty."""
+        return np.isin(self.notes.get(QUALITY, np.full(len(self), OK)), (OK, LITTLE_HISTORY))
+
+    def in_recordings(self) -> "tuple[Recordings, np.ndarray]":
+        """The `origin`. Without one, these windows are one whole recording."""
+        rows = np.arange(len(self))
+        return self.origin or (Recordings(self, np.zeros_like(rows), np.zeros(len(self), bool)), rows)
+
+    def changed(self, change: "Callable[[Windows], Windows]") -> "Windows":
+        """Apply a change to the windows' inputs, and to the rest of their recordings."""
+        if self.origin is None:
+            return change(self)
+        recordings, rows = self.origin
+        return replace(recordings, windows=change(recordings.windows)).take(rows)
 
     def blank(self) -> np.ndarray:
         """Which windows hold nothing but gaps."""
@@ -199,6 +223,24 @@ class Windows:
 
     def batch(self, rows: Rows = slice(None)) -> dict[str, np.ndarray]:
         return {name: frames[rows] for name, frames in self.inputs.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Recordings:
+    """All the windows of some recordings, in order. The arrays have a value for each window."""
+
+    windows: Windows
+    recording: np.ndarray  # its recording's number, which never falls
+    labelled: np.ndarray  # whether it has a label, and not which
+
+    def take(self, rows: np.ndarray) -> Windows:
+        """Some windows that remember where they came from."""
+        return replace(self.windows.take(rows), origin=(self, rows))
+
+    def rows_around(self, rows: np.ndarray) -> list[np.ndarray]:
+        """All the rows of each recording that holds one of `rows`."""
+        numbers = np.unique(self.recording[rows])
+        return list(map(np.arange, *(np.searchsorted(self.recording, numbers, side) for side in ("left", "right"))))
 
 
 def flatten(batch: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -34,6 +34,15 @@ def on_grid(signal: Signal, rate_hz: float, *, causal: bool = True) -> Signal:
     return replace(signal, data=data, rate_hz=rate_hz, start_s=start_s)
 
 
+def clean_channel(name: str, signal: Signal, rate_hz: float) -> Signal:
+    """The first channel without implausible values and at a fixed rate, so that the device's rate does not matter."""
+    data = hold_short_gaps(name, signal).data[:1]
+    if name in PLAUSIBLE:
+        low, high = PLAUSIBLE[name]
+        data = np.where((data >= low) & (data <= high), data, np.nan)
+    return on_grid(replace(signal, data=data, channels=signal.channels[:1]), rate_hz)
+
+
 def window_samples(signal: Signal, start_s: np.ndarray, end_s: np.ndarray) -> Iterator[np.ndarray]:
     """The ``(channels, samples)`` of `signal` in each window; all NaN if the signal does not cover the window."""
     for first, last in zip(signal.index(start_s), signal.index(end_s), strict=True):
@@ -86,12 +95,7 @@ class WindowedChannel:
     def resampled(
         cls, name: str, signal: Signal, rate_hz: float, start_s: np.ndarray, end_s: np.ndarray
     ) -> "WindowedChannel":
-        """Without implausible values and at a fixed rate, so that features do not depend on the device's rate."""
-        data = hold_short_gaps(name, signal).data[:1]
-        if name in PLAUSIBLE:
-            low, high = PLAUSIBLE[name]
-            data = np.where((data >= low) & (data <= high), data, np.nan)
-        signal = on_grid(replace(signal, data=data, channels=signal.channels[:1]), rate_hz)
+        signal = clean_channel(name, signal, rate_hz)
         # A sample stands for the period that it starts, and counts only once that is over.
         last = signal.index(end_s - (1 - 1e-5) / rate_hz)
         return cls(signal.data[0].astype(np.float64), rate_hz, signal.start_s, signal.index(start_s), last)

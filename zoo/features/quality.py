@@ -1,6 +1,6 @@
 """Finding the windows in which a sensor says nothing about its wearer. Each rule uses earlier samples alone."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
@@ -29,9 +29,12 @@ _FLAT_EEG_UV = 1.0  # a filter leaves some ripple on a flat line; a scalp gives 
 
 
 def signal_faults(
-    signals: Mapping[str, Signal], start_s: np.ndarray, end_s: np.ndarray
+    signals: Mapping[str, Signal], start_s: np.ndarray, end_s: np.ndarray, unused: Collection[str] = ()
 ) -> Iterator[tuple[str, np.ndarray]]:
-    """Each possible fault of a wristband, the most specific first, with a boolean for each window."""
+    """Each possible fault of a wristband, the most specific first, with a boolean for each window.
+
+    A signal that the model leaves `unused` only helps to tell whether the band is worn.
+    """
 
     def share(name: str, flags: np.ndarray, outside: bool = False) -> np.ndarray:
         """The flagged share of each window or of its last seconds, whichever is higher. `outside` flags no data."""
@@ -45,8 +48,9 @@ def signal_faults(
         return share(name, flags) > _BAD_SHARE
 
     values = {name: signal.data[0] for name, signal in signals.items()}
-    gaps = {name: share(name, _lost(name, signals[name]), outside=True) > _BAD_SHARE for name in signals}
-    yield "gap", np.all(list(gaps.values()), axis=0)
+    used = {name: x for name, x in values.items() if name not in unused}
+    gaps = {name: share(name, _lost(name, signals[name]), outside=True) > _BAD_SHARE for name in used}
+    yield "gap", np.all([np.ones(len(end_s), bool), *gaps.values()], axis=0)
 
     if "eda" in values:
         yield "off_wrist", mostly("eda", np.abs(values["eda"]) < _NO_CONTACT_US)
@@ -55,7 +59,7 @@ def signal_faults(
         dry = mostly("eda", values["eda"] < _DRY_US) if "eda" in values else True
         yield "off_wrist", dry & mostly("temp", (values["temp"] > 0) & (values["temp"] < _ROOM_C))
 
-    for name, x in values.items():
+    for name, x in used.items():
         yield f"{name}_gap", gaps[name]
         if name in PLAUSIBLE:
             yield f"{name}_fault", mostly(name, (x < PLAUSIBLE[name][0]) | (x > PLAUSIBLE[name][1]))

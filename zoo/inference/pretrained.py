@@ -12,7 +12,7 @@ from zoo.core.errors import ZooError
 from zoo.core.outcomes import UNKNOWN
 from zoo.core.progress import log
 from zoo.core.recording import ARRAYS, UNITLESS, UNITS, UNKNOWN_UNIT, Recording
-from zoo.core.windows import Input, Windows, flatten
+from zoo.core.windows import OK, QUALITY, Input, Windows, flatten
 from zoo.features.motion import accelerometer_problem
 from zoo.inference.checkpoint import (
     check_destination,
@@ -30,7 +30,6 @@ from zoo.models import is_network
 from zoo.models.fitted import FittedModel
 from zoo.pipeline.joining import conform
 from zoo.pipeline.run import Pipeline
-from zoo.pipeline.state import OK, QUALITY
 
 Readable = Recording | pd.DataFrame | str | Path
 
@@ -85,7 +84,7 @@ class Pretrained:
         For a network, that is a dict of scaled ``(windows, channels, samples)`` tensors without gaps. For a
         scikit-learn estimator, it is one ``(windows, features)`` array.
         """
-        batch = self._fitted.transform(self._windows(recording, baseline)[1].batch())
+        batch = self._fitted.prepare(self._windows(recording, baseline)[1])
         if not is_network(self.model):
             return flatten(batch)
         import torch

@@ -12,6 +12,8 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import Recording, Signal
 from zoo.inference.live_buffer import LiveBuffer
 from zoo.inference.pretrained import Pretrained, check_signals, config_of, pipeline_of, timeline, unpack
+from zoo.models import temporal_of
+from zoo.pipeline.run import Pipeline
 from zoo.pipeline.windowing import TooShortError
 
 _MARGIN_S = 10.0
@@ -31,7 +33,18 @@ def live_history_s(pretrained: Pretrained) -> float:
             )
     if "window" not in pipeline.names:
         raise ZooError(f"{pretrained.name}: has no window step to set when it decides. Use zoo predict.")
-    return sum(filter(None, pipeline.history_s)) + _MARGIN_S
+    temporal = temporal_of(config_of(pretrained).model)
+    if (windows := temporal.history if temporal else 0) is None:
+        raise ZooError(
+            f"{pretrained.name}: is not causal, so it cannot run live: its temporal stage reads later windows. "
+            "Use zoo predict, or a causal checkpoint such as wrist-stress."
+        )
+    return sum(filter(None, pipeline.history_s)) + windows * _hop_s(pipeline) + _MARGIN_S
+
+
+def _hop_s(pipeline: Pipeline) -> float:
+    window = pipeline.steps[pipeline.names.index("window")]["window"]
+    return window["hop_s"] or window["length_s"]
 
 
 class Stream:
@@ -44,8 +57,7 @@ class Stream:
         self._pipeline, self._history_s = pipeline_of(self._config), live_history_s(pretrained)
         self._outline = Recording({}, name, start_utc)
         check_signals(self._config, replace(self._outline, signals=signals))
-        window = self._pipeline.steps[self._pipeline.names.index("window")]["window"]
-        self._hop_s = window["hop_s"] or window["length_s"]
+        self._hop_s = _hop_s(self._pipeline)
         self._decided_s = 0.0
         self.buffers = {key: LiveBuffer(s.rate_hz, s.unit, s.channels) for key, s in signals.items()}
 
@@ -81,4 +93,4 @@ class Stream:
             return
         new = np.flatnonzero((windows.end_s > after_s + 1e-6) & (windows.end_s <= self._decided_s + 1e-6))
         if len(new):
-            yield timeline(self._config, self._fitted, recording, windows.take(new))
+            yield timeline(self._config, self._fitted, recording, windows.in_recordings()[0].take(new))

@@ -1,14 +1,16 @@
 """The model registry. Every module under this folder is imported when needed, so a new model is one file."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from zoo.core.errors import ZooError
-from zoo.core.registry import Registry, Traits
+from zoo.core.options import KeyedError, check_options
+from zoo.core.registry import Registry, Traits, split_name
 from zoo.core.windows import Input
 from zoo.models.construction import remember_calls, remember_spec
 from zoo.models.estimators.interface import is_regressor
+from zoo.models.temporal_options import TEMPORAL, TemporalOptions, check_temporal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +51,14 @@ def create_model(name: str, inputs: Mapping[str, Input], n_classes: int = 2, **o
     """Build an untrained model for inputs of the given shapes. With ``n_classes=1`` it predicts a rating."""
     if not inputs or n_classes < 1:
         raise ZooError(f"{name} needs at least one input and one output; got {len(inputs)} and {n_classes}.")
-    model = MODELS.call(name, dict(inputs), n_classes, **options)
+    own_options, temporal = split_temporal(name, options)
+    model = MODELS.call(name, dict(inputs), n_classes, **own_options)
+    if temporal is not None:
+        if not is_network(model):
+            raise ZooError(f"{name} is not a network, so it can have no temporal stage. Set model.temporal=null.")
+        from zoo.models.temporal import TemporalNetwork
+
+        model = TemporalNetwork(model, inputs, temporal)
     if is_network(model):
         remember_spec(model, name, options)
     elif n_classes == 1 and not is_regressor(model):
@@ -58,6 +67,34 @@ def create_model(name: str, inputs: Mapping[str, Input], n_classes: int = 2, **o
             "Choose ridge, svm, cart, random_forest, boosting, knn or a network such as mlp."
         )
     return model
+
+
+def split_temporal(name: str, options: Mapping[str, Any]) -> tuple[dict[str, Any], TemporalOptions | None]:
+    """A model's own options, and those of its temporal stage. A model may have an option of that name itself."""
+    if TEMPORAL not in options or TEMPORAL in MODELS.parameters(name):
+        return dict(options), None
+    own = {key: value for key, value in options.items() if key != TEMPORAL}
+    return own, TemporalOptions(**check_temporal(options[TEMPORAL])) if options[TEMPORAL] else None
+
+
+def check_model(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """A model's name and every option, as recipes and checkpoints store them."""
+    try:
+        own, temporal = split_temporal(name, options)
+    except ZooError as error:
+        raise KeyedError(str(error), (TEMPORAL, *getattr(error, "keys", ()))) from error
+    spec = {"name": name, **check_options(MODELS.parameters(name), own, f"model {name}")}
+    return spec | {TEMPORAL: asdict(temporal)} if temporal else spec
+
+
+def temporal_of(model: Mapping[str, Any]) -> TemporalOptions | None:
+    """The temporal stage of a recipe's or a checkpoint's model, if it has one."""
+    return split_temporal(*split_name(model))[1]
+
+
+def is_temporal(model: Any) -> bool:
+    """Whether a built model has a temporal stage."""
+    return hasattr(model, "encode_recording")
 
 
 def list_models() -> list[str]:

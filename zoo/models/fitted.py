@@ -1,6 +1,6 @@
 """A model with all else that was fitted beside it: what training gives, and a checkpoint stores."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.outcomes import softmax
 from zoo.core.windows import FEATURES, Input, Windows, flatten
-from zoo.models import is_network
+from zoo.models import is_network, is_temporal
 from zoo.models.estimators.interface import estimator_logits
 
 LIMIT_SD = 6.0
@@ -75,6 +75,8 @@ class FittedModel:
         return sum(weight.numel() for weight in self.model.parameters()) if is_network(self.model) else None
 
     def logits(self, windows: Windows) -> np.ndarray:
+        if is_temporal(self.model):
+            return self._read_recordings(windows, self.model.head).astype(np.float64) / self.temperature
         batches = self._batches(windows)
         score = _network_logits if is_network(self.model) else _estimator_logits
         return np.concatenate([score(self.model, batch) for batch in batches]).astype(np.float64) / self.temperature
@@ -86,9 +88,32 @@ class FittedModel:
         """``(windows, width)``: what a network's head gets, or the features that an estimator gets."""
         if not is_network(self.model):
             return np.concatenate([flatten(batch) for batch in self._batches(windows)])
+        if is_temporal(self.model):
+            return self._read_recordings(windows, lambda embeddings: embeddings)
         if not hasattr(self.model, "encode"):
             raise ZooError(f"{type(self.model).__name__} has no encode method, so it gives no embeddings. Add one.")
         return np.concatenate([_network_embeddings(self.model, batch) for batch in self._batches(windows)])
+
+    def prepare(self, windows: Windows) -> dict[str, np.ndarray]:
+        """One recording's windows as the model takes them. For a temporal stage, the unusable ones become gaps."""
+        batch = self.transform(windows.batch())
+        if not is_temporal(self.model):
+            return batch
+        return {name: values * windows.usable[:, None, None] for name, values in batch.items()}
+
+    def _read_recordings(self, windows: Windows, finish: Callable[[Any], Any]) -> np.ndarray:
+        """Run a temporal network over the whole recordings that hold the windows, and keep these windows' rows."""
+        import torch
+
+        def tensors(rows: np.ndarray) -> dict[str, torch.Tensor]:
+            return {name: torch.from_numpy(values) for name, values in self.prepare(whole.windows.take(rows)).items()}
+
+        whole, wanted = windows.in_recordings()
+        recordings = whole.rows_around(wanted)
+        batches = (map(tensors, np.array_split(rows, -(-len(rows) // _BATCH))) for rows in recordings)
+        with torch.no_grad():
+            outputs = torch.cat([finish(self.model.encode_recording(recording)) for recording in batches])
+        return outputs.numpy()[np.searchsorted(np.concatenate(recordings), wanted)]
 
     def _batches(self, windows: Windows) -> Iterator[dict[str, np.ndarray]]:
         return (self.transform(windows.batch(slice(i, i + _BATCH))) for i in range(0, len(windows), _BATCH))

@@ -20,6 +20,7 @@ class StepTraits(Traits):
         on: Where it stands. ``signals`` is before the cut into windows, ``windows`` after it, and ``either`` on
             both sides. ``cut`` makes the windows, and ``uncut`` turns them into a signal again.
         makes_features: Whether it turns the windows into features, from whichever signals there are.
+        signals_optional: Whether it makes do with whichever signals there are, though it makes no features.
         signal: The one signal that it works on. A pipeline that makes features skips the step if that is absent.
         uses: What it takes from the wearer outside a window: ``none``, their ``past``, or ``all-unlabelled``.
         history_s: How many seconds it looks back. None if it looks ahead or without limit, and so cannot stream.
@@ -32,6 +33,7 @@ class StepTraits(Traits):
 
     on: Literal["signals", "windows", "either", "cut", "uncut"]
     makes_features: bool = False
+    signals_optional: bool = False
     signal: str | None = None
     uses: Uses | Callable[[Options], Uses] = "none"
     history_s: float | Callable[[Options], float | None] | None = None

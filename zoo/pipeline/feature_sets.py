@@ -13,15 +13,20 @@ from zoo.pipeline.state import PipelineState
 
 
 @register_step("wrist_features", on="windows", makes_features=True, history_s=sets.HISTORY_S)
-def wrist_features(state: PipelineState, recent_s: Sequence[Positive] = ()) -> PipelineState:
+def wrist_features(state: PipelineState, recent_s: Sequence[Positive] = (), temp: bool = True) -> PipelineState:
     """EDA level and responses; pulse rate, variability and quality; temperature.
 
-    Each of `recent_s` adds the same features over only that many of the window's last seconds.
+    Each of `recent_s` adds the same features over only that many of the window's last seconds. Without `temp`,
+    the temperature is left to the other steps.
     """
     start_s, end_s = state.windows.times_s
-    features = sets.wrist_features(state.recording, start_s, end_s)
+    signals = dict(state.recording.signals)
+    if not temp and list(signals) != ["temp"]:  # a recording with nothing else keeps it, so that it has windows
+        signals.pop("temp", None)
+    recording = replace(state.recording, signals=signals)
+    features = sets.wrist_features(recording, start_s, end_s)
     for seconds in recent_s:
-        recent = sets.wrist_features(state.recording, np.maximum(start_s, end_s - seconds), end_s)
+        recent = sets.wrist_features(recording, np.maximum(start_s, end_s - seconds), end_s)
         features |= {replace(feature, horizon_s=seconds): values for feature, values in recent.items()}
     return state.with_features(features)
 

@@ -8,17 +8,20 @@ import numpy as np
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
 from zoo.core.features import Feature
-from zoo.core.windows import Frames, Input, Windows, feature_input
+from zoo.core.windows import OK, QUALITY, Frames, Input, Windows, feature_input
 
 
 def conform(windows: Windows, specs: Mapping[str, Input], name: str) -> Windows:
     """The inputs that `specs` asks for, with channels matched by name. Absent features read as gaps."""
-    inputs = {}
-    for key, spec in specs.items():
+    for key in specs:
         if key not in windows.inputs:
             raise ZooError(f"{name}: has no {key}, which the model needs. Use recordings with the same signals.")
-        inputs[key] = _conform(windows.inputs[key], spec, f"{name}: its {key}")
-    return replace(windows, inputs=inputs)
+
+    def conformed(given: Windows) -> Windows:
+        inputs = {key: _conform(given.inputs[key], spec, f"{name}: its {key}") for key, spec in specs.items()}
+        return replace(given, inputs=inputs)
+
+    return windows.changed(conformed)
 
 
 def _conform(frames: Frames, spec: Input, what: str) -> Frames:
@@ -73,7 +76,8 @@ def join(parts: Sequence[tuple[str, Windows]]) -> Windows:
         {
             key: np.concatenate([w.notes.get(key, np.full((len(w), *note.shape[1:]), np.nan)) for w in fitted])
             for key, note in notes.items()
-        },
+        }
+        | {QUALITY: np.concatenate([w.notes.get(QUALITY, np.full(len(w), OK)) for w in fitted])},
     )
 
 

@@ -9,11 +9,12 @@ from annotated_types import Interval
 from zoo.core.bounds import Positive, Share
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS
+from zoo.core.windows import LITTLE_HISTORY, OK
 from zoo.dsp.statistics import span_count
 from zoo.features import eog, heart, motion
 from zoo.features.quality import STUCK_S, eeg_fault, signal_faults
 from zoo.pipeline import register_step
-from zoo.pipeline.state import LITTLE_HISTORY, OK, PipelineState
+from zoo.pipeline.state import PipelineState
 
 _RECOVERY_S = 180.0
 _BOUT_S = 45.0
@@ -27,12 +28,16 @@ _MEMORY_S = 1800.0
     history_s=lambda options: max(*STUCK_S.values(), motion.HISTORY_S + _RECOVERY_S) + _MEMORY_S,
 )
 def wrist_quality(
-    state: PipelineState, exercise: bool = True, history_s: Annotated[float, Interval(ge=0, le=900)] = 60.0
+    state: PipelineState,
+    exercise: bool = True,
+    history_s: Annotated[float, Interval(ge=0, le=900)] = 60.0,
+    temp: bool = True,
 ) -> PipelineState:
     """Mark windows as off the wrist, flat, saturated, a gap, a fault, exercise, or too early to tell.
 
     It judges the signals as they were read. `exercise` is told from the accelerometer, whether or not the recipe
     lists it, and lasts for a few minutes after a bout. A window needs `history_s` of usable ones before it.
+    Without `temp`, the temperature only tells whether the band is worn, and its own faults do not count.
     """
     start_s, end_s = state.windows.start_s, state.windows.end_s
     hop_s = np.diff(end_s, prepend=end_s[0])
@@ -43,7 +48,7 @@ def wrist_quality(
         return span_count(flags * hop_s, first, np.arange(len(end_s)) + 1) + 1e-6
 
     as_read = {name: state.source.signals.get(name, made) for name, made in state.recording.signals.items()}
-    reasons = list(signal_faults(as_read, start_s, end_s))
+    reasons = list(signal_faults(as_read, start_s, end_s, unused=() if temp else ("temp",)))
     if exercise and "acc" in state.source and state.source["acc"].unit == "g":
         moving = motion.exercising(state.source["acc"], end_s)
         reasons.append(("exercise", moving | (seconds(moving, _RECOVERY_S) >= _BOUT_S)))

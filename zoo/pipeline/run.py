@@ -94,7 +94,8 @@ class Pipeline:
         """The listed signals. Features make do with those that are there; raw windows need them all."""
         found = [next((name for name in entry.split("|") if name in recording), None) for entry in self.signals]
         missing = [entry for entry, name in zip(self.signals, found, strict=True) if name is None]
-        if missing and (not self.makes_features or not any(found)):
+        optional = self.makes_features or any(self._trait(lambda step: step.signals_optional))
+        if missing and (not optional or not any(found)):
             raise ZooError(
                 f"It has no {' and no '.join(missing)}, only {', '.join(recording.signals)}. "
                 "Add the missing files, or use a recipe whose signals it has."

@@ -8,13 +8,9 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.features import Feature, Features
 from zoo.core.recording import Recording, Signal
-from zoo.core.windows import FEATURES, Frames, Windows
+from zoo.core.windows import FEATURES, OK, QUALITY, Frames, Windows
 from zoo.features.channels import window_samples
 
-# The note in which a step may say why a window cannot be trusted.
-QUALITY, OK = "quality", "ok"
-# The one reason that finds no fault with the window itself.
-LITTLE_HISTORY = "little_history"
 # The signal that the features of evenly spaced windows become, to be cut again.
 SERIES = "series"
 
@@ -61,7 +57,7 @@ class PipelineState:
     @property
     def usable(self) -> np.ndarray:
         """A boolean for each window: true unless an earlier step marked its signals as faulty."""
-        return np.isin(self.windows.notes.get(QUALITY, np.full(len(self.windows), OK)), (OK, LITTLE_HISTORY))
+        return self.windows.usable
 
     def window_samples(self, signal: Signal) -> Iterator[np.ndarray]:
         """The ``(channels, samples)`` of `signal` in each window; all NaN if the signal does not cover the window."""

@@ -40,7 +40,7 @@ def window(
     inputs = {}
     for name, signal in signals.items():
         samples = max(1, round(length_s * signal.rate_hz))
-        inputs[name] = _frames(signal, signal.index(end_s) - samples, samples)
+        inputs[name] = frames_of(signal, signal.index(end_s) - samples, samples)
     notes = {LABEL_START: end_s - (label_s or length_s)}
     return state.with_windows(Windows(np.round(end_s - length_s, 9), end_s, inputs, notes))
 
@@ -63,12 +63,12 @@ def spans(state: PipelineState, max_s: Positive | None = None) -> PipelineState:
     inputs = {}
     for name, signal in state.recording.signals.items():
         lengths = signal.index(end_s) - signal.index(start_s)
-        inputs[name] = replace(_frames(signal, signal.index(start_s), max(1, int(lengths.max()))), lengths=lengths)
+        inputs[name] = replace(frames_of(signal, signal.index(start_s), max(1, int(lengths.max()))), lengths=lengths)
     return state.with_windows(Windows(start_s, end_s, inputs, {LABEL_START: start_s}))
 
 
-def _frames(signal: Signal, starts: np.ndarray, samples: int) -> Frames:
-    """Where a signal starts late or ends early, its windows read as gaps."""
+def frames_of(signal: Signal, starts: np.ndarray, samples: int) -> Frames:
+    """Windows of `samples` from each of `starts`. Where the signal starts late or ends early, they read as gaps."""
     before, after = max(0, -starts.min()), max(0, starts.max() + samples - signal.samples)
     data = signal.data.T
     if before or after:

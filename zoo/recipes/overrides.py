@@ -12,6 +12,7 @@ from zoo.core.errors import ZooError
 from zoo.core.registry import Registry
 from zoo.datasets import DATASETS, is_manifest
 from zoo.evaluation import PROTOCOLS
+from zoo.models.temporal_options import TEMPORAL
 from zoo.recipes.draft import Draft
 
 
@@ -65,6 +66,8 @@ def _apply_flag(draft: Draft, key: str, name: str) -> None:
         kept = {"label": old["label"]} if "label" in old else {}
     elif old.get("name") == name:
         kept = old
+    elif key == "model" and TEMPORAL in old:
+        kept = {TEMPORAL: old[TEMPORAL]}
     elif key in shared:
         registry, options = shared[key]
         kept = {option: old[option] for option in options if option in old and option in registry.parameters(name)}

@@ -19,7 +19,7 @@ from zoo.core.recording import UNITS
 from zoo.core.registry import Registry, split_name
 from zoo.datasets import DATASETS, is_manifest
 from zoo.evaluation import PROTOCOLS
-from zoo.models import MODELS
+from zoo.models import MODELS, check_model, temporal_of
 from zoo.pipeline import STEPS
 from zoo.pipeline.run import USES, Pipeline
 from zoo.recipes.draft import Draft
@@ -83,7 +83,12 @@ class Recipe:
     @property
     def uses(self) -> str:
         """What a run uses of the test subject's unlabelled data: one of `USES`."""
-        return USES[-1] if self.sees_target else self.steps.uses
+        temporal = temporal_of(self.model)
+        return (
+            USES[-1]
+            if self.sees_target
+            else max(self.steps.uses, temporal.uses if temporal else "none", key=USES.index)
+        )
 
     def with_training(self, **changes: Any) -> "Recipe":
         return replace(self, training={**(self.training or {}), **changes})
@@ -176,8 +181,10 @@ def _check_component(registry: Registry, given: Any) -> Spec:
     name, options = split_name(as_spec(given, registry.kind))
     with _errors_at("name"):
         parameters = registry.parameters(name)
-    spec = {"name": name, **check_options(parameters, options, f"{registry.kind} {name}")}
-    if registry is MODELS and MODELS[name].traits.wraps_base:
+    if registry is not MODELS:
+        return {"name": name, **check_options(parameters, options, f"{registry.kind} {name}")}
+    spec = check_model(name, options)
+    if MODELS[name].traits.wraps_base:
         with _errors_at("base"):
             spec["base"] = _check_component(registry, spec["base"])
     return spec

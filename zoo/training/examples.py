@@ -1,7 +1,7 @@
 """Labelled windows, and the weights and augmentation that every kind of model shares."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,14 +21,14 @@ class Examples:
     people: np.ndarray
     domains: np.ndarray
     n_classes: int
+    resting_class: int | None = None
 
     def __len__(self) -> int:
         return len(self.labels)
 
     def take(self, rows: np.ndarray) -> "Examples":
-        return Examples(
-            self.windows.take(rows), self.labels[rows], self.people[rows], self.domains[rows], self.n_classes
-        )
+        arrays = {name: getattr(self, name)[rows] for name in ("labels", "people", "domains")}
+        return replace(self, windows=self.windows.take(rows), **arrays)
 
     def class_weights(self, kind: str) -> np.ndarray:
         """Balanced weights average 1 over the windows, and give every class the same sum."""

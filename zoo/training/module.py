@@ -14,8 +14,8 @@ from zoo.core.errors import ZooError
 from zoo.core.registry import split_name
 from zoo.core.windows import Input
 from zoo.models.network import output_and_embedding, split_output
+from zoo.models.temporal import is_present
 from zoo.training.augment import Augmentation, Blend, augment
-from zoo.training.data import Batch
 from zoo.training.losses import LOSSES
 from zoo.training.optimisation import clip_gradients, create_optimiser, create_scheduler
 from zoo.training.settings import TrainingSettings
@@ -78,11 +78,14 @@ class TrainingModule(LightningModule):
         losses = self.window_losses(logits[: len(labels)], labels, blend)
         return losses if auxiliary is None else losses + self.settings.auxiliary_weight * auxiliary.float().mean()
 
-    def training_step(self, batch: Batch) -> Tensor:
+    def training_step(self, batch: tuple[Any, ...]) -> Tensor:
         if self.adapter is None:
-            inputs, labels = batch
-            inputs, blend = augment(inputs, self.augmentations)
-            loss = self._training_losses(self.network(inputs), labels, blend).mean()
+            inputs, labels, *weights = batch
+            changed, blend = augment(inputs, self.augmentations)
+            if weights and self.augmentations:  # an absent window must stay absent
+                present = is_present(inputs)[..., None, None]
+                changed = {name: values * present for name, values in changed.items()}
+            loss = _mean(self._training_losses(self.network(changed), labels, blend), *weights)
         else:
             loss = self._adapter_step(self.adapter, batch)
         self.epoch_losses.append(loss.detach())
@@ -131,10 +134,13 @@ class TrainingModule(LightningModule):
     def on_train_end(self) -> None:
         self._log_steps()
 
-    def validation_step(self, batch: Batch) -> None:
-        inputs, labels = batch
+    def validation_step(self, batch: tuple[Any, ...]) -> None:
+        inputs, labels, *weights = batch
         logits, _ = split_output(self.network(inputs))
-        self.log("validation_loss", self.window_losses(logits, labels).mean(), batch_size=len(labels), sync_dist=True)
+        if weights:  # a whole recording, of which only the labelled windows count
+            logits, labels, weights = logits[weights[0] > 0], labels[weights[0] > 0], [weights[0][weights[0] > 0]]
+        loss = _mean(self.window_losses(logits, labels), *weights)
+        self.log("validation_loss", loss, batch_size=len(labels), sync_dist=True)
         self.validated.append((logits.flatten(0, -2), labels.flatten()))
 
     def on_validation_epoch_end(self) -> None:
@@ -159,3 +165,8 @@ class TrainingModule(LightningModule):
         if scheduler is None:
             return optimiser
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": scheduler, "interval": "step"}}
+
+
+def _mean(losses: Tensor, weights: Tensor | None = None) -> Tensor:
+    """Stretches of recordings come with a weight for each window."""
+    return losses.mean() if weights is None else (losses * weights).sum() / weights.sum().clamp(min=1e-9)

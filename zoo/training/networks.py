@@ -14,6 +14,7 @@ from torch import nn
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log, progress
+from zoo.models import is_temporal
 from zoo.models.fitted import Curves, FittedModel, InputTransform
 from zoo.training.averaging import AverageWeights
 from zoo.training.callbacks import AdvanceProgressBar, KeepBest, SaveProgress
@@ -23,6 +24,7 @@ from zoo.training.examples import Examples, hold_out
 from zoo.training.freezing import frozen
 from zoo.training.module import TrainingModule
 from zoo.training.settings import LoggingOptions, TrainingSettings
+from zoo.training.stretches import StretchesData
 
 for _name in ("lightning.pytorch", "lightning.fabric"):
     logging.getLogger(_name).setLevel(logging.ERROR)
@@ -43,8 +45,10 @@ def fit_network(
         # A layer that is fitted in closed form, such as a projection on principal axes, sees the training windows.
         if callable(fit_inputs := getattr(network, "fit_inputs", None)):
             fit_inputs(train.windows, transform)
-    data = WindowsData(train, validation, transform, settings, seed)
-    weights = torch.tensor(train.class_weights(settings.class_weights), dtype=torch.float32)
+    # A stretch brings a weight for each of its windows.
+    loader, balance = (StretchesData, "none") if is_temporal(network) else (WindowsData, settings.class_weights)
+    data = loader(train, validation, transform, settings, seed)
+    weights = torch.tensor(train.class_weights(balance), dtype=torch.float32)
     curves = run_trainer(TrainingModule(network, data.train.inputs, settings, weights, seed), data, logging_options)
     return FittedModel(network, transform, curves=curves)
 

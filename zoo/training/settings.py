@@ -38,6 +38,10 @@ class TrainingSettings:
     log_every_steps: Count = 10
     validation_share: Share = 0.0
     patience: Count = 10
+    stretches: Count = 8
+    stretch_windows: Several = 200
+    calm_share: Share = 0.2
+    late_start_share: Share = 0.3
     adapt_steps: Count = 200
     adapt_lr: Positive | None = None
     windows_per_domain: Several = 8

@@ -6,7 +6,7 @@ from typing import Any
 from zoo.adapters import ADAPTERS, is_feature_adapter
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input
-from zoo.models import is_network
+from zoo.models import is_network, is_temporal
 from zoo.training.augmentations import AUGMENTATIONS
 from zoo.training.settings import TrainingSettings
 
@@ -22,6 +22,8 @@ def check_training(
 ) -> None:
     """Raise an error unless every option in `settings` has an effect on the untrained `model`."""
     changed = {key for key, value in vars(settings).items() if value != getattr(TrainingSettings, key)}
+    if is_temporal(model):
+        _check_stretches(settings)
     if not is_network(model):
         if ignored := [key for key in _NETWORKS_ONLY if key in changed] + ["schedule"] * _one_cycle(settings):
             raise ZooError(
@@ -40,6 +42,13 @@ def check_training(
     if adapter and not is_feature_adapter(adapter):
         _check_adapter(settings, adapter)
     _try_out(settings, name, model, inputs)
+
+
+def _check_stretches(settings: TrainingSettings) -> None:
+    if settings.calm_share + settings.late_start_share > 1:
+        raise ZooError("training.calm_share and training.late_start_share add up to more than 1. Lower one.")
+    if mixing := [name for entry in settings.augment or () for name in entry if AUGMENTATIONS[name].traits.mixes]:
+        raise ZooError(f"{mixing[0]} blends windows, but a temporal stage trains on stretches. Leave it out.")
 
 
 def _one_cycle(settings: TrainingSettings) -> bool:

@@ -1,0 +1,52 @@
+"""The filter bank on raw signals and the network on handcrafted features, as one model."""
+
+from collections.abc import Mapping
+
+import torch
+from torch import Tensor, nn
+
+from zoo.core.bounds import Count, Positive, Share
+from zoo.core.errors import ZooError
+from zoo.core.windows import FEATURES, Input
+from zoo.models import register_model
+from zoo.models.network import Network
+from zoo.models.networks.filter_bank import FilterBank, Spans
+from zoo.models.networks.wrist_net import WristNet
+
+
+@register_model("joined_wrist_net", rest_first=True)
+class JoinedWristNet(Network):
+    """The mean of the logits of ``filter_bank`` on raw signals and ``wrist_net`` on features, which err differently.
+
+    The embedding is the filter bank's, followed by the features. In training each window is answered by one of the
+    two, drawn at random, so that neither learns to rely on the other.
+    """
+
+    def __init__(
+        self,
+        inputs: Mapping[str, Input],
+        n_classes: int,
+        spans_s: Spans = (15.0, 30.0),
+        freedom: Positive = 0.03,
+        hidden: Count = 64,
+        dropout: Share = 0.3,
+    ) -> None:
+        super().__init__()
+        if FEATURES not in inputs or len(inputs) == 1:
+            raise ZooError(
+                f"joined_wrist_net takes features and raw signals, not only {', '.join(inputs)}. "
+                "End the pipeline with wrist_features and then wrist_traces."
+            )
+        raw = {name: spec for name, spec in inputs.items() if name != FEATURES}
+        self.filter_bank = FilterBank(raw, n_classes, spans_s, freedom)
+        self.wrist_net: nn.Module = WristNet({FEATURES: inputs[FEATURES]}, n_classes, hidden, dropout)
+
+    def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
+        return torch.cat([self.filter_bank.encode(batch), batch[FEATURES].flatten(1)], dim=1)
+
+    def head(self, embedding: Tensor) -> Tensor:
+        raw, features = embedding[:, : self.filter_bank.width], embedding[:, self.filter_bank.width :, None]
+        first, second = self.filter_bank.head(raw), self.wrist_net({FEATURES: features})
+        if self.training:
+            return torch.where(torch.rand_like(first[:, :1]) < 0.5, first, second)
+        return (first + second) / 2

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.docs import analyses_tables, eeg_tables, leaderboard, ratings_tables, studies_tables
+from benchmarks.docs.reference import reference
 from benchmarks.docs.table_parts import result, table
 from zoo.commands.catalogue import catalogue
 from zoo.core.files import digest, write_text
@@ -97,10 +98,10 @@ def _natural(pair: tuple[str, Any]) -> tuple[str, int]:
     return command, int(size.split()[0])
 
 
-_KINDS = ("models", "adapters", "steps", "recipes", "datasets", "protocols", "checkpoints")
+_KINDS = ("models", "adapters", "steps", "recipes", "datasets", "protocols", "checkpoints", "augmentations", "losses")
 TABLES: dict[str, Callable[[], str]] = {
     **{kind: partial(registered, kind) for kind in _KINDS},
-    **{make.__name__: make for make in (leaderboard_figure, abstention, speed, scale)},
+    **{make.__name__: make for make in (leaderboard_figure, reference, abstention, speed, scale)},
     **analyses_tables.TABLES,
     **eeg_tables.TABLES,
     **leaderboard.TABLES,

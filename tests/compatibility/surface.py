@@ -1,6 +1,5 @@
 """What is public, as a list of words for each thing. Run it to pin what is new; it never removes a word."""
 
-import dataclasses
 import inspect
 import json
 import tempfile
@@ -10,6 +9,8 @@ from typer.main import get_command
 
 import zoo
 from zoo.adapters import ADAPTERS
+from zoo.adapters.feature_adapter import DomainFeatures
+from zoo.adapters.network_adapter import StepOutputs
 from zoo.benchmarking.recipe_windows import RecipeWindows
 from zoo.cli import app
 from zoo.commands.catalogue import catalogue
@@ -21,6 +22,7 @@ from zoo.evaluation import PROTOCOLS
 from zoo.inference.pretrained import Pretrained
 from zoo.models import MODELS
 from zoo.pipeline import STEPS
+from zoo.pipeline.state import PipelineState
 from zoo.recipes.recipe import Card, Recipe
 from zoo.training.augmentations import AUGMENTATIONS
 from zoo.training.losses import LOSSES
@@ -49,9 +51,10 @@ def python():
         signature = inspect.signature(thing)
         returned = [f"returns .{field}" for field in getattr(signature.return_annotation, "_fields", ())]
         yield name, arguments(signature.parameters) + returned
-    for kind in (zoo.Signal, zoo.Recording, zoo.Input, Pretrained, Dataset, Item, Segment):
+    extending = (zoo.Feature, zoo.FeatureAdapter, zoo.NetworkAdapter, PipelineState, DomainFeatures, StepOutputs)
+    for kind in (zoo.Signal, zoo.Recording, zoo.Input, Pretrained, Dataset, Item, Segment, *extending):
         members = {name: member for name, member in vars(kind).items() if not name.startswith("_")}
-        names = {*members, *(field.name for field in dataclasses.fields(kind))} - {"stored", "baseline"}
+        names = {*members, *getattr(kind, "__dataclass_fields__", ())} - {"stored", "baseline"}
         yield f"{kind.__name__} attributes", sorted(name for name in names if not name.startswith("_"))
         for name, member in members.items():
             if inspect.isfunction(member):

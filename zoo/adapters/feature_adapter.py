@@ -10,13 +10,21 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class DomainFeatures:
-    """Labelled source windows and unlabelled target windows, standardised by the source and without gaps."""
+    """Labelled source windows and unlabelled target windows, standardised by the source and without gaps.
 
-    source: np.ndarray  # (windows, features)
-    labels: np.ndarray  # (windows,) the class of each source window
-    domains: np.ndarray  # (windows,) the domain of each source window
-    target: np.ndarray  # (target windows, features)
-    # Trains the recipe's model on rows and labels, and returns its function from rows to probabilities.
+    Attributes:
+        source: ``(windows, features)``.
+        labels: The label of each source window.
+        domains: The domain of each source window, as a whole number.
+        target: ``(target windows, features)``, in random order.
+        fit: Trains the recipe's model on rows and labels, and returns its function from rows to probabilities.
+        seed: For the adapter's random draws.
+    """
+
+    source: np.ndarray
+    labels: np.ndarray
+    domains: np.ndarray
+    target: np.ndarray
     fit: Callable[[np.ndarray, np.ndarray], Callable[[np.ndarray], np.ndarray]]
     seed: int
 

@@ -12,14 +12,23 @@ from zoo.adapters import register_adapter
 
 @dataclass(frozen=True, eq=False)
 class StepOutputs:
-    """What the network gave in one training step, for windows of some source domains and of the target."""
+    """What the network gave in one training step, for windows of some source domains and of the target.
 
-    class_losses: Tensor  # (domains,) the mean classification loss in each source domain
-    domains: Tensor  # (domains,) their indices, each below n_domains
-    source: Tensor  # (domains, windows, embedding_size) embeddings
-    target: Tensor  # (windows, embedding_size) embeddings
-    step: int  # counted from 0
-    progress: float  # the share of the steps that are done
+    Attributes:
+        class_losses: ``(domains,)``, the mean training loss in each source domain.
+        domains: ``(domains,)``, their indices, each below ``n_domains``.
+        source: ``(domains, windows, embedding_size)`` embeddings.
+        target: ``(windows, embedding_size)`` embeddings.
+        step: Counted from 0.
+        progress: The share of the steps that are done.
+    """
+
+    class_losses: Tensor
+    domains: Tensor
+    source: Tensor
+    target: Tensor
+    step: int
+    progress: float
 
 
 class NetworkAdapter(nn.Module):
@@ -42,6 +51,7 @@ class NetworkAdapter(nn.Module):
         return outputs.class_losses.mean()
 
     def configure_optimisers(self, network: nn.Module, lr: float, weight_decay: float) -> list[Optimizer]:
+        """The optimisers that `optimise` gets. By default it is one Adam."""
         groups = [{"params": trainable(network), "weight_decay": weight_decay}]
         # The adapter's own layers start from nothing, and have to catch up with the network.
         groups += [{"params": own, "lr": 10 * lr}] if (own := trainable(self)) else []

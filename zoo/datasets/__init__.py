@@ -18,8 +18,8 @@ class DatasetTraits(Traits):
     The folder is the one of the dataset's name under ``ZOO_DATA``.
 
     Args:
-        source: Where the folder comes from: a download, instructions for getting it by hand, or None if the
-            dataset needs no folder.
+        source: The instructions that a user gets if the folder is missing, or None if the dataset needs no folder.
+            The zoo's own datasets may give a download instead.
     """
 
     source: Source | str | None = None

@@ -1,5 +1,6 @@
 """What a dataset is: recordings that load on demand, each with its person and its labelled segments."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 from zoo.core.errors import ZooError
 from zoo.core.files import digest, file_digest
 from zoo.core.recording import Recording, Segment
-from zoo.io import read, source_files
+from zoo.io import plugin_digest, read, source_files
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,17 @@ class Loader:
 
     @classmethod
     def at(cls, path: Path) -> "Loader":
-        return cls.of_files(lambda: read(path), source_files(path))
+        return cls.of_files(lambda: read(path), source_files(path), plugin_digest(path))
+
+    @classmethod
+    def of(cls, source: "Stored") -> "Loader":
+        if isinstance(source, Loader):
+            return source
+        if isinstance(source, Recording):
+            return cls(lambda: source, lambda: _fingerprint(source))
+        if not isinstance(source, str | Path):
+            raise ZooError(f"An Item got a {type(source).__name__} as its recording. Give a path or a Recording.")
+        return cls.at(Path(source).expanduser())
 
     @classmethod
     def of_files(cls, load: Callable[[], Recording], files: Sequence[Path], part: str = "") -> "Loader":
@@ -35,9 +46,26 @@ class Loader:
         return cls(load, lambda: digest([part, *map(describe, files)]))
 
 
-@dataclass(frozen=True)
+Stored = Loader | Recording | str | Path
+
+
+def _fingerprint(recording: Recording) -> str:
+    signals = {
+        name: repr((one.rate_hz, one.unit, one.channels, one.start_s)) + hashlib.sha256(one.data.tobytes()).hexdigest()
+        for name, one in recording.signals.items()
+    }
+    return digest([signals, str(recording.start_utc), list(map(float, recording.tags_s))])
+
+
+@dataclass(frozen=True, init=False)
 class Item:
-    """One recording, with no `segments` if it is unlabelled. `baseline` is a companion recording, never scored."""
+    """One recording of a dataset, with its subject and its labelled stretches.
+
+    Args:
+        segments: Each a `Segment`. There are none if the recording is unlabelled.
+        stored: The recording: a path that `read` takes, or a `Recording`.
+        baseline: Likewise, a resting recording of the same person, which is never scored.
+    """
 
     name: str
     subject: str
@@ -45,7 +73,14 @@ class Item:
     stored: Loader
     baseline: Loader | None = None
 
+    def __init__(
+        self, name: str, subject: str, segments: Sequence[Segment], stored: Stored, baseline: Stored | None = None
+    ) -> None:
+        vars(self).update(name=name, subject=str(subject), segments=tuple(segments), stored=Loader.of(stored))
+        vars(self).update(baseline=None if baseline is None else Loader.of(baseline))
+
     def load(self) -> Recording:
+        """Read the recording."""
         return self.stored.load()
 
 

@@ -110,6 +110,12 @@ def source_files(path: Path) -> list[Path]:
     return _detect(path)[1]
 
 
+def plugin_digest(path: Path) -> str:
+    """Changes with the plugin that reads `path`. Empty for the zoo's own readers, whose code keys every cache."""
+    reader = READERS[_detect(path)[0]]
+    return "" if reader.build.__module__.startswith("zoo.") else reader.digest
+
+
 def read_file(path: Path, hints: Hints) -> Recording:
     name = _detect(path)[0]
     try:

@@ -40,18 +40,18 @@ class Augmentation:
     def __call__(self, batch: Mapping[str, Tensor], blend: Blend) -> tuple[dict[str, Tensor], Blend]:
         # Copies, since a user's function may work in place.
         result = self.function({name: batch[name].clone() for name in self.inputs}, self.inputs, **self.options)
-        changed, partners, shares = result if self.mixes else (result, None, None)
+        changed, *mixing = result if self.mixes else (result,)
         if not isinstance(changed, Mapping) or any(
             name not in self.inputs or getattr(values, "shape", None) != batch[name].shape
             for name, values in changed.items()
         ):
             raise ZooError(f"The augmentation {self.name} must return a dict of tensors, named and shaped as it got.")
         first = next(iter(batch.values()))
+        chosen = torch.rand(len(first), device=first.device) < self.p
         if self.p < 1:
-            chosen = torch.rand(len(first), device=first.device) < self.p
             changed = {name: values.where(per_item(chosen, values), batch[name]) for name, values in changed.items()}
-            shares = shares.where(chosen, 1) if self.mixes else None
         if self.mixes:
+            partners, shares = mixing[0], mixing[1].where(chosen, 1)
             blend = blend or [(torch.arange(len(first), device=first.device), torch.ones_like(shares))]
             own = [(items, part * shares) for items, part in blend]
             blend = own + [(items[partners], part[partners] * (1 - shares)) for items, part in blend]

@@ -48,7 +48,7 @@ def leaderboard(runs: Sequence[Run]) -> dict[str, Any]:
 
 def _is_untrained(run: Run) -> bool:
     """Whether it is from ``zoo evaluate``, whose predictions are the same under every protocol."""
-    return bool(checkpoint := run.metrics.get("checkpoint")) and not checkpoint["fine_tuned"]
+    return bool(run.metrics.get("checkpoint")) and not run.metrics["checkpoint"]["fine_tuned"]
 
 
 def _score_shared_decisions(runs: Sequence[Run]) -> tuple[dict[str, pd.Series], int]:

@@ -10,7 +10,7 @@ import numpy as np
 from zoo.benchmarking.corpus import KeyedItems, build_corpus
 from zoo.benchmarking.excerpts import cut_excerpts
 from zoo.benchmarking.executors import Executor, Failure, in_process
-from zoo.benchmarking.fine_tuning import start_from_checkpoint
+from zoo.benchmarking.fine_tuning import calibrating_if_possible, start_from_checkpoint
 from zoo.benchmarking.fitting import check_classes
 from zoo.benchmarking.folds import load_result, run_fold, save_result
 from zoo.benchmarking.job import Job, create_job, logging_options
@@ -54,6 +54,9 @@ def plan_folds(
         folds = make_folds(corpus.table, recipe.protocol, recipe.seed)
     for fold in folds if job.trains else ():
         check_classes(corpus, fold)
+    if base:
+        fewest = min(corpus.table.person[fold.train].nunique() for fold in folds)
+        job = replace(job, recipe=calibrating_if_possible(job.recipe, fewest))
     return replace(job, excerpts=cut_excerpts(corpus, items, recipe.steps, folds)), folds
 
 

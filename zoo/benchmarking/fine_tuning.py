@@ -71,6 +71,14 @@ def fine_tuning_recipe(recipe: Recipe, base: Pretrained) -> Recipe:
     return with_preprocessing(recipe, base)
 
 
+def calibrating_if_possible(recipe: Recipe, training_subjects: int) -> Recipe:
+    """A checkpoint's settings often ask for calibration, which holds out subjects that a small study lacks."""
+    if training_subjects > 1 or not recipe.settings.calibration_groups:
+        return recipe
+    log.warning("With one training subject, the fine-tuned model's probabilities cannot be calibrated.")
+    return recipe.with_training(calibration_groups=None)
+
+
 def start_from_checkpoint(base: Pretrained, corpus: Corpus, seed: int, *, fine_tuned: bool) -> tuple[Corpus, Start]:
     """The corpus in the checkpoint's shape, and the checkpoint ready for it, with a new head if that needs one."""
     config, fitted = unpack(base)

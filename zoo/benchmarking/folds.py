@@ -80,7 +80,7 @@ def _predict(job: Job, fold: Fold) -> Result:
     if job.start and not job.trains:
         trained = _as_it_is(job, job.start.initial)
     else:
-        trained = train_on(corpus, job.recipe, fold.train, seed, logging, job.start and job.start.initial)
+        trained = train_on(corpus, job.recipe, fold.train, seed, logging, job.start.initial if job.start else None)
     outcome, rows, per_target, accuracies = corpus.outcome, [], [], []
     for target, fitted in models_by_target(corpus, trained, fold.test):
         windows = corpus.windows.take(target)

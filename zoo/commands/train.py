@@ -8,7 +8,7 @@ from typing import Any
 from zoo.benchmarking.card_scores import card_scores
 from zoo.benchmarking.executors import choose_executor
 from zoo.benchmarking.final_model import checkpoint_config, train_on_all, training_corpus, with_resuming
-from zoo.benchmarking.fine_tuning import fine_tuning_recipe, start_from_checkpoint
+from zoo.benchmarking.fine_tuning import calibrating_if_possible, fine_tuning_recipe, start_from_checkpoint
 from zoo.benchmarking.job import create_job, logging_options
 from zoo.commands.benchmark import open_checkpoint, recipe_or_own
 from zoo.core.errors import ZooError
@@ -60,10 +60,11 @@ def train(
 
     corpus = training_corpus(checked)
     corpus, start = start_from_checkpoint(base, corpus, checked.seed, fine_tuned=True) if base else (corpus, None)
+    checked = calibrating_if_possible(checked, corpus.table.person.nunique()) if base else checked
     job = create_job(corpus, checked, logging)
     key = digest([job.key, start and start.key])
     work = out.absolute().with_name(f".{out.absolute().name}.training")
-    trained = train_on_all(with_resuming(job, work, key), start and start.initial)
+    trained = train_on_all(with_resuming(job, work, key), start.initial if start else None)
     fitted = trained.for_target(None)
 
     config = checkpoint_config(trained.recipe, corpus, fitted.temperature)

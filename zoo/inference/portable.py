@@ -16,6 +16,7 @@ from typing import Any
 from zoo.core.errors import ZooError
 from zoo.core.files import cache_home, digest, file_digest, to_json, write_text
 from zoo.core.progress import log
+from zoo.core.registry import Entry
 from zoo.inference.config import CONFIG, Config
 from zoo.models import MODELS
 from zoo.models.layers import backbones
@@ -99,7 +100,7 @@ def _confined(config: Config, folder: Path) -> Config:
             f"{folder / CONFIG}: names {outside[0]}, which is not part of the checkpoint. A zip or a download may "
             "use only its own files. Ask its author to save it again, or unzip it if you trust it."
         )
-    recipe = config.recipe | {"model": model, "signals": config.signals, "pipeline": config.pipeline}
+    recipe: dict[str, Any] = config.recipe | {"model": model, "signals": config.signals, "pipeline": config.pipeline}
     if isinstance(recipe.get("training"), dict):
         recipe["training"] = {key: value for key, value in recipe["training"].items() if key not in _NOT_SHARED}
     recipe = {key: value for key, value in recipe.items() if key not in _NOT_SHARED}
@@ -125,7 +126,7 @@ def _content(path: Path, config: Config) -> tuple[bytes, str]:
 
 def _plugins(config: Config) -> list[str]:
     """The files and the packages, other than the zoo, that define the model and the steps."""
-    entries = [STEPS[name] for step in config.pipeline for name in step]
+    entries: list[Entry] = [STEPS[name] for step in config.pipeline for name in step]
     spec = config.model
     while spec:
         entries.append(entry := MODELS[spec["name"]])

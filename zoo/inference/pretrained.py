@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,7 @@ from zoo.models.fitted import FittedModel
 from zoo.pipeline.joining import conform
 from zoo.pipeline.run import Pipeline
 
-Readable = Recording | pd.DataFrame | str | Path
+Readable: TypeAlias = Recording | pd.DataFrame | str | Path
 
 
 @dataclass(frozen=True, eq=False)

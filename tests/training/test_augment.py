@@ -41,7 +41,7 @@ def test_each_is_seeded_and_keeps_shapes_gaps_and_other_kinds(name, leading):
     assert torch.equal(found["features"], batch["features"]) == ("features" not in AUGMENTATIONS[name].traits.kinds)
 
 
-@pytest.mark.parametrize("name", ["gain", "rate_change", "channel_dropout"])
+@pytest.mark.parametrize("name", ["gain", "rate_change", "channel_dropout", "slow_sampling", "quantise"])
 def test_a_stretch_gets_one_draw(name):
     found = run(name, clocks(32, 4))["ppg"]
     assert (found == found[:, :1]).all() and not (found == found[:1]).all()
@@ -76,6 +76,41 @@ def test_masking_blanks_one_span_in_all_signals():
     assert found["ppg"].diff().abs().sum(dim=-1).max() == 2
 
 
+def test_slow_sampling_keeps_a_slow_wave_and_folds_a_quick_one_back():
+    time = clocks(100)["ppg"]
+    waves = torch.sin(2 * math.pi * time * torch.tensor([[0.5], [20]]) + 1)
+    found = run("slow_sampling", {"ppg": waves}, min_share=0.4, signals=["ppg"])["ppg"]
+    torch.testing.assert_close(found[:, 0, 3:], waves[:, 0, 3:], atol=0.01, rtol=0)
+    peaks_hz = torch.fft.rfft(found[:, 1]).abs().argmax(dim=1) / 10
+    assert peaks_hz.min() == pytest.approx(0.4 * 64 - 20, abs=0.6) and peaks_hz.max() == 20
+
+
+def test_quantise_leaves_few_levels_and_turns_a_slow_rise_into_steps():
+    batch = clocks(50)
+    found = run("quantise", batch, max_step=2, channels=[1], signals=["ppg"])["ppg"]
+    assert torch.equal(found[:, 0], batch["ppg"][:, 0]) and 0.9 < (found - batch["ppg"]).abs().max() <= 1.001
+    assert (found[:, 1].diff().abs() > 1e-4).sum(dim=1).median() < 15
+    rise = run("quantise", {"ppg": torch.full((50, 2, 640), 0.01)}, max_step=1, differences=True, signals=["ppg"])
+    assert (rise["ppg"].sum(dim=2) - 6.4).abs().max() <= 1 and (rise["ppg"].abs() < 1e-4).float().mean() > 0.9
+
+
+def test_a_burst_is_slow_noise_of_the_stated_size():
+    added = run("noise_bursts", filled(torch.ones, 200), sd=0.5, max_hz=2)["ppg"] - 1
+    power = torch.fft.rfft(added).abs().square().sum(dim=(0, 1))
+    assert added[added != 0].std() == pytest.approx(0.5, rel=0.05) and power[:25].sum() > 0.95 * power.sum()
+
+
+def test_jolts_come_at_the_stated_rate_and_their_differences_add_up_to_them():
+    shifts, edges = (run("jolts", filled(torch.ones, 500), differences=form)["eda"] - 1 for form in (False, True))
+    torch.testing.assert_close(edges.cumsum(dim=-1), shifts)
+    assert (shifts.abs() > 1e-4).float().mean() == pytest.approx(10 * 0.5 / 60, rel=0.1)
+
+
+def test_movement_takes_one_run_of_a_stretch():
+    moved = (run("jolts", filled(torch.ones, 100, 20), per_minute=200)["eda"] != 1).flatten(2).any(dim=2)
+    assert moved.diff().sum(dim=1).max() == 2 and moved.float().mean() == pytest.approx(0.38, abs=0.07)
+
+
 def test_channel_dropout_never_drops_all():
     found = run("channel_dropout", filled(torch.ones, 2000), share=0.5, signals=["ppg"])
     assert found["ppg"].any(dim=1).all() and found["eda"].all()
@@ -105,6 +140,7 @@ def test_p_is_the_share_of_items_that_change():
         ({"time_shift": {"max_s": 0.1}}, ["eda"], "changes nothing in eda"),
         ({"channel_dropout": {}}, ["eda"], "changes nothing in eda of 1 channels"),
         ({"gain": {"signals": ["pgg"]}}, INPUTS, "ppg"),
+        ({"jolts": {"channels": [1]}}, INPUTS, "eda has only 0 to 0"),
         ({"mixup": {"signals": ["ppg"]}}, INPUTS, "must blend every input"),
     ],
 )

@@ -109,6 +109,7 @@ def test_no_test_label_changes_a_prediction(overrides):
 def test_an_adapter_gets_one_target_at_a_time_in_random_order(tmp_path, monkeypatch):
     seen = []
     align = Centre.align
+    monkeypatch.setattr(cross_validation, "cut_excerpts", lambda *_: [])  # each would be one more target
     monkeypatch.setattr(Centre, "align", lambda self, data: seen.append(data.target) or align(self, data))
     metrics = zoo.benchmark(SMALL, "protocol={name: loscocv, groups: 2}", adapter="centre", out=tmp_path)
     assert metrics["uses"] == "all-unlabelled"

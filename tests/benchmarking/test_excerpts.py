@@ -123,6 +123,18 @@ def test_summaries_pages_and_cards_show_the_controls_and_older_runs_do_without(t
     assert "calm" not in summary(older) + board_summary(leaderboard(read_runs(old)))
 
 
+def test_evaluate_counts_what_the_checkpoint_predicts_for_each_stressor_alone(tmp_path):
+    model = zoo.train(CENTRED, out=tmp_path / "model")
+    overrides = ("dataset.subjects=1", "dataset.phase_s=300")
+    metrics = zoo.evaluate(model, *overrides, dataset="simulated", out=tmp_path / "scores")
+    item = load_dataset(**PEOPLE).items[0]
+    eda, found = item.load()["eda"], []
+    for one in (one for one in item.segments if one.label == "stress"):
+        alone = Signal(eda.crop(one.start_s, one.end_s).data, eda.rate_hz, eda.unit)
+        found += list(model.predict(Recording({"eda": alone})).p_stress > 0.5)
+    assert metrics[FROM_START]["share"] == pytest.approx(np.mean(found))
+
+
 def test_shares_are_averaged_within_subjects_first():
     rows = [("a", "a/1", 10, 10), ("a", "a/1", 0, 30), ("a", "a/2", 3, 4), ("b", "b/1", 0, 1000)]
     keys = ("dataset", "person", "called", "windows")

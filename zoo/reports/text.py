@@ -177,7 +177,7 @@ def excerpt_rows(metrics: Metrics) -> tuple[list[str], list[list[str]]]:
     rows = []
     for key, name in EXCERPTS.items():
         datasets = metrics[key]["per_dataset"] if metrics.get(key) else {}
-        for dataset, one in [("all", metrics.get(key))] * (len(datasets) > 1) + list(datasets.items()):
+        for dataset, one in [("all", metrics[key]), *datasets.items()] if len(datasets) > 1 else datasets.items():
             halves = " / ".join(figure(half["share"]) for half in one["halves"].values())
             rows.append([name, dataset, with_interval(one, "share"), halves, str(one["subjects"])])
     return ["control", "dataset", "share (95% interval)", "odd / even", "subjects"], rows

@@ -147,3 +147,12 @@ def test_a_classifier_is_fine_tuned_on_ratings_and_then_evaluated(checkpoint, st
     assert as_is["mae"] == pytest.approx(errors.mean())
     again = zoo.benchmark(None, *FEW_STEPS, start_from=tmp_path / "tuned", out=tmp_path / "again")
     assert again["controls"]["untouched"]["mae"] == pytest.approx(as_is["mae"])
+
+
+def test_a_temporal_stage_is_evaluated_on_whole_recordings(study, tmp_path):
+    pretrained = zoo.train(SMALL, "model={name: mlp, temporal: running}", "training.steps=5", out=tmp_path / "model")
+    zoo.evaluate(tmp_path / "model", dataset=study, out=tmp_path / "run")
+    rows = predictions(tmp_path / "run").query("subject == 'p2'")
+    timeline = pretrained.predict(study.parent / "p2").set_index("end_s")
+    assert len(timeline) > len(rows)  # a window without a label lies between the two segments
+    np.testing.assert_allclose(rows.p_stress, timeline.p_stress.loc[rows.end_s], atol=1e-5)

@@ -173,3 +173,30 @@ def test_an_own_loop_scores_saves_and_exports(run, stranger, cli, tmp_path):
         "Output rating: (batch, 1), from 1 to 9" in cli("export", tmp_path / "mine", "--out", tmp_path / "m.onnx").out
     )
     assert [node.name for node in onnxruntime.InferenceSession(tmp_path / "m.onnx").get_outputs()] == ["rating"]
+
+
+def test_a_checkpoint_is_evaluated_and_fine_tuned(tmp_path):
+    pretrained = zoo.train(NETWORK, out=tmp_path / "rater")
+    others = ("dataset.seed=7", "dataset.subjects=2")
+    scored = zoo.evaluate(tmp_path / "rater", *others, dataset="simulated", out=tmp_path / "scored")
+    assert scored["mae"] < scored["controls"]["constant"]["mae"] / 2
+    first = pd.read_csv(tmp_path / "scored/predictions.csv").query("subject == 'sim01'").set_index("end_s").predicted
+    item = zoo.load_dataset("simulated", task="arousal-rating", subjects=1, seed=7).items[0]
+    np.testing.assert_allclose(first, pretrained.predict(item.load()).set_index("end_s").rating[first.index], atol=1e-4)
+    tuned = zoo.benchmark(None, *others, "training.steps=5", start_from=tmp_path / "rater", out=tmp_path / "tuned")
+    assert tuned["controls"]["untouched"]["mae"] == pytest.approx(scored["mae"], abs=1e-4)
+    assert tuned["mae"] < tuned["controls"]["scratch"]["mae"]
+    assert len(compare([tmp_path / "scored", tmp_path / "tuned"], tmp_path / "board")["tests"]) == 1
+    classes = ("dataset.rating=null", "dataset.task=arousal", "training.steps=2")
+    assert zoo.train(None, *classes, start_from=tmp_path / "rater", out=tmp_path / "classes").classes == ["high", "low"]
+    again = zoo.train(NETWORK, "training.steps=2", start_from=tmp_path / "classes", out=tmp_path / "again")
+    assert (again.rating, again.classes) == ((1, 9), [])
+
+
+def test_a_grid_over_seeds_gives_the_spread_of_the_error(cli, tmp_path):
+    cli("copy", "baselines/eeg-rating", tmp_path / "seeds.yaml")
+    with (tmp_path / "seeds.yaml").open("a") as file:
+        file.write("grid: {seed: [0, 1]}\n")
+    ran = cli("benchmark", tmp_path / "seeds.yaml", "--dataset", "simulated", "--quick", "--out", tmp_path / "out")
+    assert "SD" in ran.out
+    assert "accuracy" not in ran.out + (tmp_path / "out/report.html").read_text(encoding="utf-8")

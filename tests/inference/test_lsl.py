@@ -35,8 +35,8 @@ sys.stdin.read()
 CLOSING = """\
 import os, sys, pandas
 from zoo.inference.lsl import open_outlet
-rows = pandas.DataFrame({"p_rest": 0.25, "label": "rest", "end_s": range(1, 2001)})
-with open_outlet(sys.argv[1], ["rest"]) as publish:
+rows = pandas.DataFrame({"p_rest": 0.25, "quality": "ok", "end_s": range(1, 2001)})
+with open_outlet(sys.argv[1], ["p_rest"]) as publish:
     input()
     publish(rows, 0)
 os._exit(0)

@@ -123,6 +123,25 @@ def test_a_window_does_not_depend_on_its_batch(trained):
 NETWORKS = [name for name in BUILT_IN if is_network(zoo.create_model(inputs=planted(name, 0).specs, **model(name)))]
 
 
+REGRESSORS = ["boosting", "cart", "knn", "majority", "random_forest", "ridge", "svm"]
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_it_learns_and_saves_a_rating_or_refuses_one(name, tmp_path):
+    windows, ratings = planted(name, 0), (LABELS - 0.5).astype(np.float32)
+    if name not in NETWORKS + REGRESSORS:
+        with pytest.raises(zoo.ZooError, match=r"two classes"):
+            build(model(name), windows.specs, 1, 0)
+        return
+    examples = Examples(windows, ratings, np.arange(160) // 40, np.arange(160) // 40, 1)
+    fitted = fit(model(name), examples, TrainingSettings(steps=50, batch_size=32, lr=0.003), 0, LoggingOptions())
+    (path := tmp_path / weights_name(fitted.model)).write_bytes(dump_weights(fitted.model))
+    loaded = FittedModel(load_weights(build(model(name), windows.specs, 1, 9), path), fitted.transform)
+    outputs = loaded.logits(planted(name, 1))
+    assert outputs.shape == (len(LABELS), 1)
+    assert not outputs.any() if name == "majority" else np.corrcoef(outputs[:, 0], ratings)[0, 1] > 0.7
+
+
 @pytest.mark.parametrize("name", NETWORKS)
 def test_a_network_gives_logits_an_embedding_and_a_gradient_for_every_weight(name):
     specs = planted(name, 0).specs

@@ -31,7 +31,10 @@ def test_every_recipe_runs_on_simulated_people(name, tmp_path, monkeypatch):
     for run in metrics.get("variants", [metrics]):
         assert run["simulated"] and run["quick"]
         # Where the class is the person's own, no subject has a score.
-        assert 0 <= run["accuracy" if name == "gasparini2023/age" else "balanced_accuracy"] <= 1
+        if "rating" in run:
+            assert 0 < run["mae"] < run["rating"][1] - run["rating"][0]
+        else:
+            assert 0 <= run["accuracy" if name == "gasparini2023/age" else "balanced_accuracy"] <= 1
     assert "not a result" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 

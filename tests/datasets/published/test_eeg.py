@@ -150,6 +150,8 @@ def test_sam40_labels_and_contexts(real):
     # The first subject's row of scales.xls is 6 3 3, 7 5 2, 4 7 4.
     high = {name for name, label in rated.items() if "_sub_1_" in name and label == "high-rated"}
     assert high == {"Arithmetic_sub_1_trial1", "Arithmetic_sub_1_trial2", "Mirror_image_sub_1_trial3"}
+    numbers = [item.segments[0].label for item in zoo.load_dataset("sam40", task="self-rating")]
+    assert (len(numbers), "".join(numbers[:9])) == (360, "633752474")
     counts = Counter(
         (item.subject, *(getattr(item.segments[0], key) for key in ("context", "label")))
         for item in zoo.load_dataset("sam40")

@@ -88,6 +88,7 @@ def test_grid_select_and_compare_prefer_the_lower_error(run, cli, tmp_path):
         ["training.loss=mae", "training.validation_share=0.5"],
         ["adapter=dann", "training.adapt_steps=5"],
         ["adapter=centre", "model=ridge"],
+        ["model.temporal=running"],
     ],
 )
 def test_the_trainer_s_options_serve_a_rating(tmp_path, overrides):

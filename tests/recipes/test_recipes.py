@@ -20,7 +20,7 @@ training: {lr: 1e-3}
 """
 
 
-@pytest.mark.parametrize("name", shipped_recipes())
+@pytest.mark.parametrize("name", [name for name in shipped_recipes() if name != "baselines/wrist-pretrain"])
 def test_every_recipe_runs_on_simulated_people(name, tmp_path, monkeypatch):
     # Drawing is most of a small variant's time, so only the first gets its page.
     pages = [benchmark_page]
@@ -73,7 +73,7 @@ def test_overrides_and_flags():
         load_recipe(SMALL, ["training.epoch=3"])
 
 
-@pytest.mark.parametrize("name", shipped_recipes())
+@pytest.mark.parametrize("name", [name for name in shipped_recipes() if name != "baselines/wrist-pretrain"])
 def test_a_resolved_recipe_resolves_to_itself(name):
     recipe = load_variants(name)[-1][1]
     assert load_recipe(yaml.safe_load(recipe.to_yaml())) == recipe

@@ -13,7 +13,7 @@ from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import digest
 from zoo.core.outcomes import UNKNOWN, Outcome, Rating, outcome_of
 from zoo.core.progress import log, track
-from zoo.core.recording import UNKNOWN_UNIT
+from zoo.core.recording import UNKNOWN_UNIT, Segment
 from zoo.core.registry import split_name
 from zoo.core.windows import Recordings, Windows
 from zoo.datasets import DATASETS, is_manifest, load_dataset
@@ -90,10 +90,11 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItem
     specs = [(spec, False) for spec in _as_list(recipe.dataset)]
     specs += [(spec, True) for spec in _as_list(recipe.test_dataset) if with_targets]
     leaks, several, scale = LeakChecks(), len(specs) > 1, _shared_scale([spec for spec, _ in specs])
-    fingerprints = {}
+    fingerprints, unlabelled = {}, bool(recipe.settings.pretrain)
     recordings, tables, sources = [], [], list[dict[str, Any]]()
     for spec, target in specs:
-        dataset = _open_dataset(spec, recipe.quick, taken=[source["name"] for source in sources])
+        dataset = _open_unlabelled(spec) if unlabelled else _open_labelled(spec)
+        dataset = _among_others(dataset, recipe.quick, taken=[source["name"] for source in sources])
         own = list(_label_recordings(dataset, spec["name"], recipe.steps, leaks, several))
         _warn_of_absent_signals(dataset, recipe.signals, own)
         prefix = f"{dataset.name}/" if several else ""
@@ -104,12 +105,17 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItem
         recordings += own
         if items is not None:
             items |= {(dataset.name, item.name): (item, one.cache_key) for item, one in zip(dataset, own, strict=True)}
+    if not unlabelled:
+        _check_labels(tables, scale)
     units, table = _merge_units(recordings), _join_tables(tables, scale)
-    windows = _join_windows(recordings, whole=any(temporal_of(one.model) for _, one in candidates(recipe)))
+    windows = _join_windows(
+        recordings, whole=unlabelled or any(temporal_of(one.model) for _, one in candidates(recipe))
+    )
     key = digest([[one.cache_key for one in recordings], int(pd.util.hash_pandas_object(table).sum())])
     if scale:
         return Corpus(windows, table, [], units, sources, digest([key, scale]), scale, fingerprints)
-    return Corpus(windows, table, list(table.label.cat.categories), units, sources, key, fingerprints=fingerprints)
+    classes = [] if unlabelled else list(table.label.cat.categories)
+    return Corpus(windows, table, classes, units, sources, key, fingerprints=fingerprints)
 
 
 def _shared_scale(specs: Sequence[Spec]) -> tuple[float, float] | None:
@@ -160,8 +166,17 @@ def _as_list(specs: Spec | list[Spec] | None) -> list[Spec]:
     return specs if isinstance(specs, list) else [specs] if specs else []
 
 
-def _open_dataset(spec: Spec, quick: bool, taken: list[str]) -> Dataset:
-    """Load a dataset and rename its classes. If its name is `taken`, it gets a number."""
+def _open_unlabelled(spec: Spec) -> Dataset:
+    """Load a dataset with each whole recording as one segment."""
+    name, options = split_name({key: value for key, value in spec.items() if key != "classes"})
+    if "rating" in options:
+        raise ZooError("Pretraining reads no labels. Leave out dataset.rating.")
+    dataset = load_dataset(name, **options | ({"label": None} if is_manifest(name) else {}))
+    return replace(dataset, items=[replace(item, segments=(Segment(0.0, np.inf, "unlabelled"),)) for item in dataset])
+
+
+def _open_labelled(spec: Spec) -> Dataset:
+    """Load a dataset and rename its classes. An item that is left without a label has no segments."""
     name, options = split_name(spec)
     renamed, scale = options.pop("classes", {}), options.pop("rating", None)
     dataset = load_dataset(name, **options)
@@ -175,12 +190,17 @@ def _open_dataset(spec: Spec, quick: bool, taken: list[str]) -> Dataset:
         renamed = renamed | {label: repr(values[new]) for label, new in named.items()}
     elif not renamed:
         doubt_numeric_classes(labels, dataset.name)
-    kept = dataset.subjects[: _QUICK_SUBJECTS if quick else None]
     items = []
     for item in dataset:
         segments = (replace(segment, label=renamed.get(segment.label, segment.label)) for segment in item.segments)
-        if (labelled := tuple(segment for segment in segments if segment.label)) and item.subject in kept:
-            items.append(replace(item, segments=labelled))
+        items.append(replace(item, segments=tuple(segment for segment in segments if segment.label)))
+    return replace(dataset, items=items)
+
+
+def _among_others(dataset: Dataset, quick: bool, taken: list[str]) -> Dataset:
+    """The items that a run uses. If the dataset's name is `taken`, it gets a number."""
+    kept = dataset.subjects[: _QUICK_SUBJECTS if quick else None]
+    items = [item for item in dataset if item.segments and item.subject in kept]
     name = f"{dataset.name}-{len(taken) + 1}" if dataset.name in taken else dataset.name
     return replace(dataset, name=name, items=items)
 
@@ -212,7 +232,7 @@ def _label_windows(item: Item, processed: Processed) -> tuple[np.ndarray, pd.Dat
     return rows, pd.DataFrame(columns | times).assign(subject=item.subject, recording=item.name)
 
 
-def _join_tables(tables: list[pd.DataFrame], scale: tuple[float, float] | None) -> pd.DataFrame:
+def _check_labels(tables: list[pd.DataFrame], scale: tuple[float, float] | None) -> None:
     labels = sorted({label for table in tables for label in table.label})
     if len(labels) < 2:
         kind, kinds = ("rating", "ratings") if scale else ("class", "classes")
@@ -222,6 +242,9 @@ def _join_tables(tables: list[pd.DataFrame], scale: tuple[float, float] | None) 
         )
     if UNKNOWN in labels:
         raise ZooError("A class cannot be called 'unknown', which timelines use for no answer. Rename it.")
+
+
+def _join_tables(tables: list[pd.DataFrame], scale: tuple[float, float] | None) -> pd.DataFrame:
     table = pd.concat([table for table in tables if len(table)], ignore_index=True)
     table["segment"] = table.groupby(["dataset", "recording", "segment"]).ngroup()
     names = dict.fromkeys(("dataset", "subject", "person", "context", "phase", "recording"), "category")

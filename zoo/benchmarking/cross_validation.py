@@ -37,6 +37,11 @@ def plan_folds(
 
     Each fold starts from the checkpoint `base`, if there is one, and trains it only if it is to be `fine_tuned`.
     """
+    if recipe.settings.pretrain:
+        raise ZooError(
+            "A pretraining recipe reads no labels, so it has no score. Run it with zoo train, "
+            "and give its checkpoint to zoo benchmark --from."
+        )
     logging = logging_options(recipe, out, logger, callbacks)
     if recipe.settings.devices * recipe.settings.nodes > 1:
         raise ZooError(

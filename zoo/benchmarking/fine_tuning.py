@@ -7,6 +7,7 @@ from zoo.benchmarking.corpus import Corpus
 from zoo.benchmarking.overlap import Overlap, find_overlap
 from zoo.core.errors import ZooError
 from zoo.core.files import digest
+from zoo.core.outcomes import check_predicts
 from zoo.core.progress import log
 from zoo.inference.derived import new_head
 from zoo.inference.portable import restored_model
@@ -36,6 +37,8 @@ class Start:
 def own_recipe(base: Pretrained) -> dict[str, Any]:
     """The recipe that made a checkpoint, without the blocks that describe its weights or its own evaluation."""
     recipe = config_of(base).recipe | {"card": None, "published": None}
+    if (training := recipe.get("training") or {}).get("pretrain"):  # what follows pretraining is fine-tuning
+        recipe["training"] = training | {"pretrain": None}
     protocol = as_spec(recipe.get("protocol", "losocv"), "protocol")
     return recipe | {"test_dataset": None, "protocol": "losocv" if protocol["name"] in _ACROSS_DATASETS else protocol}
 
@@ -86,6 +89,7 @@ def start_from_checkpoint(base: Pretrained, corpus: Corpus, seed: int, *, fine_t
     corpus, initial = replace(corpus, windows=conform(corpus.windows, config.inputs, datasets)), fitted
     knows_labels = corpus.rating == config.rating and set(corpus.classes) <= set(config.classes)
     if not fine_tuned:
+        check_predicts(config.outcome, base.name)
         check_units(config, datasets, corpus.units)
         if not knows_labels:
             raise _other_labels(base, corpus, datasets)

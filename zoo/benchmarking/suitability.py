@@ -14,6 +14,7 @@ from zoo.core.windows import FEATURES
 from zoo.models import MODELS, is_network, is_temporal
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import candidates
+from zoo.training.augmentations import AUGMENTATIONS
 from zoo.training.fit import build
 from zoo.training.suitability import check_training
 
@@ -38,6 +39,8 @@ def check_suitability(recipe: Recipe, corpus: Corpus) -> bool:
             )
         if is_temporal(model):
             _check_temporal(candidate)
+        if candidate.settings.pretrain:
+            _check_pretraining(recipe, candidate, model)
         check_training(candidate.settings, candidate.model["name"], model, adapter, corpus.windows.specs)
     return any(networks)
 
@@ -68,6 +71,24 @@ def _check_temporal(recipe: Recipe) -> None:
         raise ZooError(
             "The temporal stage needs evenly spaced windows. Use the step window, or set model.temporal=null."
         )
+
+
+def _check_pretraining(recipe: Recipe, candidate: Recipe, model: Any) -> None:
+    settings = candidate.settings
+    if not (is_network(model) and hasattr(model, "encode")):
+        raise ZooError(
+            f"Pretraining trains a network's encode method, which {candidate.model['name']} lacks. "
+            "Choose a network such as mlp."
+        )
+    if "window" not in candidate.steps.names or "spans" in candidate.steps.names:
+        raise ZooError("Pretraining needs evenly spaced windows. Use the step window.")
+    needing = {"adapter": candidate.adapter, "select": recipe.select, "training.freeze=true": settings.freeze is True}
+    needing |= {f"training.{key}": getattr(settings, key) for key in ("loss", "calibration_groups", "validation_share")}
+    needing |= {name: AUGMENTATIONS[name].traits.mixes for entry in settings.augment or () for name in entry}
+    if given := [key for key, value in needing.items() if value]:
+        raise ZooError(f"Pretraining reads no labels, so it cannot use {' or '.join(given)}. Leave that out.")
+    if settings.devices * settings.nodes > 1:
+        raise ZooError("Pretraining runs on one device. Set training.devices=1 and training.nodes=1.")
 
 
 def _check_class_order(model: Mapping[str, Any], classes: list[str]) -> None:

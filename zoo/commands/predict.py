@@ -12,7 +12,7 @@ from zoo.core.files import check_output, write_together
 from zoo.core.progress import log, noting_warnings, track
 from zoo.core.recording import UNITS, Recording
 from zoo.inference.checkpoint import checkpoint_files
-from zoo.inference.pretrained import Pretrained, config_of, load_pretrained, pipeline_of, printable
+from zoo.inference.pretrained import Pretrained, config_of, load_predictor, pipeline_of, printable
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
 from zoo.io.tables.writing import check_table_name, csv_text, is_parquet, table_bytes
@@ -33,7 +33,7 @@ def predict_files(
     if out:
         check_table_name(out)
     with noting_warnings() as notes:
-        pretrained, companion = load_pretrained(checkpoint), read_with(baseline, hints) if baseline else None
+        pretrained, companion = load_predictor(checkpoint), read_with(baseline, hints) if baseline else None
     check_ignored(pretrained, ignore)
     notes += _baseline_notes(pretrained, baseline)
     stems = [path.resolve().stem for path in paths]

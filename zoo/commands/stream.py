@@ -13,7 +13,7 @@ from zoo.commands.predict import check_ignored, drop_signals
 from zoo.core.errors import ZooError, import_extra, unknown_name
 from zoo.core.recording import Recording
 from zoo.inference.lsl import listen, open_inlets, open_outlet
-from zoo.inference.pretrained import Pretrained, config_of, load_pretrained, pipeline_of, printable
+from zoo.inference.pretrained import Pretrained, config_of, load_predictor, pipeline_of, printable
 from zoo.inference.streaming import Stream, live_history_s
 from zoo.io import read_with
 from zoo.io.hints import Hints, assignments
@@ -42,7 +42,7 @@ def stream_lines(
         )
     if not all(0 < value < math.inf for value in (speed, duration_s) if value is not None):
         raise ZooError("--speed and --duration must be above 0. Leave them out for no limit.")
-    pretrained = load_pretrained(checkpoint)
+    pretrained = load_predictor(checkpoint)
     live_history_s(pretrained)
     check_ignored(pretrained, ignore)
     wanted = [name for name in pipeline_of(config_of(pretrained)).reads if name not in ignore]

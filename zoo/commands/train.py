@@ -54,6 +54,8 @@ def train(
     checked = load_recipe(recipe_or_own(recipe, base), overrides, quick=quick, **flags)
     _refuse_target_adapters(checked)
     checked = fine_tuning_recipe(checked, base) if base else checked
+    if evaluate and checked.settings.pretrain:
+        raise ZooError("Pretraining reads no labels, so it has no score. Leave out --evaluate.")
     check_destination(out)
     logging, executor = logging_options(checked, out, logger, callbacks), choose_executor(jobs, None)
     unused_callbacks = logging.fresh().callbacks if evaluate else ()

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from zoo.core.errors import ZooError
+
 UNKNOWN = "unknown"
 RATING = "rating"
 
@@ -107,9 +109,34 @@ class Rating:
         return {RATING: np.where(usable, answers[:, 0], np.nan)}
 
 
+@dataclass(frozen=True)
+class NoLabels(Classes):
+    """The outcome of pretraining. The network has a head of two outputs, which is never trained or read."""
+
+    names: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return "nothing"
+
+    @property
+    def outputs(self) -> int:
+        return 2
+
+    def encode(self, labels: Any) -> np.ndarray:
+        return np.zeros(len(labels), np.int64)
+
+
 Outcome = Classes | Rating
+
+
+def check_predicts(outcome: Outcome, checkpoint: str) -> None:
+    if isinstance(outcome, NoLabels):
+        raise ZooError(
+            f"{checkpoint}: was pretrained without labels, so it predicts nothing. "
+            "Fine-tune it on labelled recordings with zoo train --from, or take its embeddings with embed."
+        )
 
 
 def outcome_of(classes: Sequence[str], scale: Sequence[float] | None) -> Outcome:
     """From the two fields in which a corpus, a checkpoint or a benchmark stores it."""
-    return Rating(*scale) if scale else Classes(tuple(classes))
+    return Rating(*scale) if scale else Classes(tuple(classes)) if len(classes) else NoLabels()

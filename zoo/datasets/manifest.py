@@ -36,12 +36,14 @@ _TIME_WORDS = r"(_|t|time|stamp|date|segment|task|in|s|sec|second|ms|min|minute|
 
 
 @register_dataset("manifest")
-def manifest(path: Path, label: Label = "label", where: Where = None) -> Dataset:
+def manifest(path: Path, label: Label | None = "label", where: Where = None) -> Dataset:
     """Your own study: give the path of its table. `label` names the column of classes or ratings.
 
     Several columns are crossed. `where` keeps the rows that have one of the given values in each of its columns.
+    With a `label` of None, as in pretraining, the recordings have no segments.
     """
-    needed = ["path", "subject", *label_columns(label)]
+    labelled, label = label is not None, "subject" if label is None else label
+    needed = list(dict.fromkeys(["path", "subject", *label_columns(label)]))
     rows = read_table(path, needed)
     if not rows:
         raise ZooError(f"{path}: has no rows under its header. Add one for each labelled segment.")
@@ -50,16 +52,17 @@ def manifest(path: Path, label: Label = "label", where: Where = None) -> Dataset
         label_of = labeller([row.cells for row in rows], label, where)
     except ZooError as error:
         raise ZooError(f"{path}: {error}") from error
-    _doubt_rare_spellings(rows, label_of)
+    if labelled:
+        _doubt_rare_spellings(rows, label_of)
     by_file = defaultdict(list)
     for row in rows:
         for column in needed if not where or label_of(row.cells) else needed[:2]:
             if not row[column]:
                 raise ZooError(f"{row.where}: {column} is empty. Fill it in, or delete the row.")
         by_file[os.path.realpath(_locate(path, row["path"]))].append(row)
-    items = [_item(path, file_rows, label_of) for file_rows in by_file.values()]
+    items = [_item(path, file_rows, label_of if labelled else lambda _: "") for file_rows in by_file.values()]
     _refuse_copies(path, items)
-    items = [item for item in items if item.segments]
+    items = [item for item, own in zip(items, by_file.values(), strict=True) if any(label_of(row.cells) for row in own)]
     return Dataset(path.stem, items, credit=f"The study in {path.name}", licence="not stated")
 
 

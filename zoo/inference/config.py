@@ -111,7 +111,8 @@ class Config(_Strict):
 
     @model_validator(mode="after")
     def _check_outcome(self) -> "Config":
-        if self.classes if self.rating else len(self.classes) < 2:
+        pretrained = not self.classes and (self.recipe.get("training") or {}).get("pretrain")
+        if self.classes if self.rating else len(self.classes) < 2 and not pretrained:
             raise ValueError("it needs either two or more classes, or a rating")
         return self
 

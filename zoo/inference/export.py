@@ -16,7 +16,7 @@ from zoo.core.outcomes import RATING, Rating
 from zoo.core.windows import FEATURES, Frames, Input, Windows
 from zoo.inference.checkpoint import checkpoint_files
 from zoo.inference.portable import without_paths
-from zoo.inference.pretrained import load_pretrained, unpack
+from zoo.inference.pretrained import load_predictor, unpack
 from zoo.models import is_network
 from zoo.models.fitted import LIMIT_SD, FittedModel
 from zoo.models.network import split_output
@@ -56,7 +56,7 @@ class _Graph(nn.Module):
 def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
     """Write the graph, once onnxruntime has given the checkpoint's own output. Returns what stays outside it."""
     check_output(out, folder=False, inputs=checkpoint_files(checkpoint))
-    pretrained = load_pretrained(checkpoint)
+    pretrained = load_predictor(checkpoint)
     config, fitted = unpack(pretrained)
     if not is_network(fitted.model):
         raise ZooError(

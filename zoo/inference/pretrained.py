@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from zoo.core.errors import ZooError
-from zoo.core.outcomes import UNKNOWN
+from zoo.core.outcomes import UNKNOWN, check_predicts
 from zoo.core.progress import log
 from zoo.core.recording import ARRAYS, UNITLESS, UNITS, UNKNOWN_UNIT, Recording
 from zoo.core.windows import OK, QUALITY, Input, Windows, flatten
@@ -45,7 +45,7 @@ class Pretrained:
 
     @property
     def classes(self) -> list[str]:
-        """Empty for a checkpoint that predicts a rating."""
+        """Empty for a checkpoint that predicts a rating, or was pretrained without labels."""
         return list(self._config.classes)
 
     @property
@@ -76,6 +76,7 @@ class Pretrained:
         `baseline` is a resting recording of the same person, for a checkpoint that normalises to one.
         Either may be anything that `zoo.read` takes; `rate_hz` is for a table without times.
         """
+        check_predicts(self._config.outcome, self.name)
         return timeline(self._config, self._fitted, *self._windows(recording, baseline, rate_hz))
 
     def transform(self, recording: Readable, baseline: Readable | None = None) -> Any:
@@ -154,6 +155,13 @@ def load_pretrained(name: str | Path = "wrist-stress") -> Pretrained:
     except ZooError as error:
         raise config_error(folder, config, error) from error
     return Pretrained(title, config, fitted, weights_fingerprint(fitted.model))
+
+
+def load_predictor(name: str | Path) -> Pretrained:
+    """`load_pretrained`, for a command that needs a trained head."""
+    pretrained = load_pretrained(name)
+    check_predicts(config_of(pretrained).outcome, pretrained.name)
+    return pretrained
 
 
 def has_changed(pretrained: Pretrained) -> bool:

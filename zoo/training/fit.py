@@ -45,7 +45,8 @@ def fit(
         from zoo.training.networks import fit_network
 
         transform = start.transform if start else None
-        return with_accuracy(fit_network(built, examples, settings, seed, logging_options, transform), examples)
+        fitted = fit_network(built, examples, settings, seed, logging_options, transform)
+        return fitted if settings.pretrain else with_accuracy(fitted, examples)
     if examples.n_classes == 1 or not MODELS[model["name"]].traits.takes_class_weights:
         settings = replace(settings, class_weights="none")
     return with_accuracy(_fit_estimator(built, examples, settings, seed), examples)

@@ -78,16 +78,16 @@ class TrainingModule(LightningModule):
         losses = self.window_losses(logits[: len(labels)], labels, blend)
         return losses if auxiliary is None else losses + self.settings.auxiliary_weight * auxiliary.float().mean()
 
+    def batch_loss(self, batch: tuple[Any, ...]) -> Tensor:
+        inputs, labels, *weights = batch
+        changed, blend = augment(inputs, self.augmentations)
+        if weights and self.augmentations:  # an absent window must stay absent
+            present = is_present(inputs)[..., None, None]
+            changed = {name: values * present for name, values in changed.items()}
+        return _mean(self._training_losses(self.network(changed), labels, blend), *weights)
+
     def training_step(self, batch: tuple[Any, ...]) -> Tensor:
-        if self.adapter is None:
-            inputs, labels, *weights = batch
-            changed, blend = augment(inputs, self.augmentations)
-            if weights and self.augmentations:  # an absent window must stay absent
-                present = is_present(inputs)[..., None, None]
-                changed = {name: values * present for name, values in changed.items()}
-            loss = _mean(self._training_losses(self.network(changed), labels, blend), *weights)
-        else:
-            loss = self._adapter_step(self.adapter, batch)
+        loss = self.batch_loss(batch) if self.adapter is None else self._adapter_step(self.adapter, batch)
         self.epoch_losses.append(loss.detach())
         self.unlogged_losses.append(loss.detach())
         return loss
@@ -160,7 +160,7 @@ class TrainingModule(LightningModule):
                 for one in optimisers:
                     one.register_step_pre_hook(lambda optimiser, *_: clip_gradients(optimiser, max_norm))
             return optimisers
-        optimiser = create_optimiser(trainable(self.network), settings)
+        optimiser = create_optimiser(trainable(self), settings)
         scheduler = create_scheduler(optimiser, settings, int(self.trainer.estimated_stepping_batches))
         if scheduler is None:
             return optimiser

@@ -23,6 +23,7 @@ from zoo.training.data import WindowsData
 from zoo.training.examples import Examples, hold_out
 from zoo.training.freezing import frozen
 from zoo.training.module import TrainingModule
+from zoo.training.pretraining import NeighboursData, PretrainingModule
 from zoo.training.settings import LoggingOptions, TrainingSettings
 from zoo.training.stretches import StretchesData
 
@@ -39,18 +40,31 @@ def fit_network(
     transform: InputTransform | None = None,
 ) -> FittedModel:
     """Train `network` in place. Without a `transform`, inputs are standardised by the training windows."""
+    if settings.pretrain:
+        examples = _usable(examples)
     train, validation = hold_out(examples, settings.validation_share, seed)
     if transform is None:
         transform = InputTransform.standardising(train.windows)
         # A layer that is fitted in closed form, such as a projection on principal axes, sees the training windows.
         if callable(fit_inputs := getattr(network, "fit_inputs", None)):
             fit_inputs(train.windows, transform)
+    if settings.pretrain:
+        stretches = NeighboursData(train, transform, settings, seed)
+        module = PretrainingModule(network, stretches.train.inputs, settings, seed)
+        return FittedModel(network, transform, curves=run_trainer(module, stretches, logging_options))
     # A stretch brings a weight for each of its windows.
     loader, balance = (StretchesData, "none") if is_temporal(network) else (WindowsData, settings.class_weights)
     data = loader(train, validation, transform, settings, seed)
     weights = torch.tensor(train.class_weights(balance), dtype=torch.float32)
     curves = run_trainer(TrainingModule(network, data.train.inputs, settings, weights, seed), data, logging_options)
     return FittedModel(network, transform, curves=curves)
+
+
+def _usable(examples: Examples) -> Examples:
+    """Unlabelled recordings may hold hours with the device off, which must not set the inputs' scale."""
+    if not (usable := examples.windows.usable & ~examples.windows.blank()).any():
+        raise ZooError("No window is usable, so there is nothing to pretrain on. Check the files with zoo inspect.")
+    return examples.take(usable.nonzero()[0])
 
 
 def run_trainer(module: TrainingModule, data: WindowsData, logging_options: LoggingOptions) -> Curves:

@@ -28,6 +28,7 @@ class TrainingSettings:
     weight_decay: NonNegative = 0.0
     augment: Any = None  # checked by the recipe into [{name: options}, ...]
     loss: Any = None  # likewise, into {"name": name, **options}
+    pretrain: Literal["contrastive"] | None = None
     auxiliary_weight: NonNegative = 1.0
     freeze: bool | list[str] = False
     clip_grad_norm: Positive | None = None

@@ -18,7 +18,7 @@ from zoo.core.recording import Recording
 from zoo.core.windows import Windows
 from zoo.datasets import load_dataset
 from zoo.features.eeg.scalp import pixels, placed, positions, topomaps
-from zoo.inference.pretrained import load_pretrained, unpack
+from zoo.inference.pretrained import load_predictor, unpack
 from zoo.pipeline import STEPS, Options
 from zoo.pipeline.joining import conform
 from zoo.pipeline.state import PipelineState
@@ -35,7 +35,7 @@ def saliency(
     plugins: o.Plugins = None,
 ) -> str:
     outputs = Outputs.checked(out, "saliency.csv saliency.png", [Path(dataset or "")])
-    config, fitted = unpack(load_pretrained(checkpoint))
+    config, fitted = unpack(load_predictor(checkpoint))
     recipe = checkpoint_recipe(config, dataset)
     drawing_steps, embeddings = _split_pipeline(checkpoint, recipe)
     corpus = checkpoint_corpus(replace(recipe, pipeline=drawing_steps), config)

@@ -11,7 +11,7 @@ pipeline:
   - wrist_traces: {length_s: 38}
 model: {name: filter_bank, temporal: running}
 training:
-  steps: 100
+  steps: 60
   stretches: 12
   lr: 1.0e-2
   schedule: cosine

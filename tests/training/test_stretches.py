@@ -88,7 +88,8 @@ def test_an_unusable_stretch_stays_out_of_the_reference(trained, recording):
     marked = replace(windows, notes={"quality": np.where(bad, "eda_flat", "ok")})
     frames = windows.inputs["features"]
     wild = {"features": replace(frames, data=frames.data + 50 * bad[:, None].astype(np.float32))}
-    np.testing.assert_array_equal(fitted.logits(replace(marked, inputs=wild)), fitted.logits(marked))
+    moved = fitted.logits(replace(marked, inputs=wild)) - fitted.logits(marked)
+    assert not moved[~bad].any() and moved[bad].all()
     assert np.abs(fitted.logits(replace(windows, inputs=wild)) - fitted.logits(windows))[-1].max() > 0.01
 
 

@@ -11,6 +11,7 @@ from zoo.core.outcomes import softmax
 from zoo.core.windows import FEATURES, Input, Windows, flatten
 from zoo.models import is_network, is_temporal
 from zoo.models.estimators.interface import estimator_logits
+from zoo.models.temporal_options import USABLE
 
 LIMIT_SD = 6.0
 Curves = dict[str, list[list[float]]]  # the [step, value] points of each quantity that training logged
@@ -95,11 +96,9 @@ class FittedModel:
         return np.concatenate([_network_embeddings(self.model, batch) for batch in self._batches(windows)])
 
     def prepare(self, windows: Windows) -> dict[str, np.ndarray]:
-        """One recording's windows as the model takes them. For a temporal stage, the unusable ones become gaps."""
-        batch = self.transform(windows.batch())
-        if not is_temporal(self.model):
-            return batch
-        return {name: values * windows.usable[:, None, None] for name, values in batch.items()}
+        """One recording's windows as the model takes them. A temporal stage is also told if any are unusable."""
+        batch, usable = self.transform(windows.batch()), windows.usable
+        return batch | {USABLE: usable} if is_temporal(self.model) and not usable.all() else batch
 
     def _read_recordings(self, windows: Windows, finish: Callable[[Any], Any]) -> np.ndarray:
         """Run a temporal network over the whole recordings that hold the windows, and keep these windows' rows."""
@@ -112,7 +111,7 @@ class FittedModel:
         recordings = whole.rows_around(wanted)
         batches = (map(tensors, np.array_split(rows, -(-len(rows) // _BATCH))) for rows in recordings)
         with torch.no_grad():
-            outputs = torch.cat([finish(self.model.encode_recording(recording)) for recording in batches])
+            outputs = torch.cat([finish(self.model.eval().encode_recording(recording)) for recording in batches])
         return outputs.numpy()[np.searchsorted(np.concatenate(recordings), wanted)]
 
     def _batches(self, windows: Windows) -> Iterator[dict[str, np.ndarray]]:

@@ -11,7 +11,7 @@ from zoo.core.errors import ZooError
 from zoo.core.windows import Input
 from zoo.models.layers.normalisation import MaskedBatchNorm
 from zoo.models.network import Network, split_output
-from zoo.models.temporal_options import TemporalOptions
+from zoo.models.temporal_options import USABLE, TemporalOptions
 
 _ABSOLUTE_SHARE = 0.3  # at the start of training
 _FILTER_DECAY = 3.0  # windows, at the start of training
@@ -37,16 +37,18 @@ class TemporalStage(nn.Module):
         lags = torch.arange(-options.past, options.ahead + 1.0) - min(options.ahead, 1)
         self.log_filter = nn.Parameter((-lags.abs() / _FILTER_DECAY).repeat(width, 1))
 
-    def forward(self, embeddings: Tensor, present: Tensor) -> Tensor:
-        values, weights = self.norm(embeddings, present), present[..., None].to(embeddings.dtype)
+    def forward(self, embeddings: Tensor, present: Tensor, usable: Tensor | None = None) -> Tensor:
+        """A window that is present but not `usable` gets an answer, and changes that of no usable window."""
+        values, trusted = self.norm(embeddings, present), present if usable is None else present & usable
         if self.options.reference != "none":
-            changes = self.change_norm(values - self._reference(values, weights), present)
+            changes = self.change_norm(values - self._reference(values, trusted), present)
             values = changes + self.absolute * values if self.options.absolute else changes
-        return self._filter(values) / self._filter(weights.expand_as(values)).clamp(min=1e-9)
+        filtered = self._filter(values, trusted)
+        return filtered if usable is None else filtered.where(trusted[..., None], self._filter(values, present))
 
-    def _reference(self, values: Tensor, weights: Tensor) -> Tensor:
+    def _reference(self, values: Tensor, counted: Tensor) -> Tensor:
         # In float32, the sums over a week would differ from those over a live buffer. Apple's GPUs have no float64.
-        both = torch.cat([values, weights], dim=2).to(torch.float32 if values.is_mps else torch.float64)
+        both = F.pad(values, (0, 1), value=1).to(torch.float32 if values.is_mps else torch.float64) * counted[..., None]
         if self.options.reference == "whole":
             sums = both.sum(dim=1, keepdim=True)
         else:
@@ -54,20 +56,22 @@ class TemporalStage(nn.Module):
             sums = sums - F.pad(sums, (0, 0, self.options.memory, 0))[:, : -self.options.memory]
         return (sums[..., :-1] / sums[..., -1:].clamp(min=1)).to(values.dtype)
 
-    def _filter(self, values: Tensor) -> Tensor:
-        kernels = self.log_filter.softmax(dim=1)
-        padded = F.pad(values, (0, 0, self.options.past, self.options.ahead))
-        # Grouped convolutions are quick only with the channels last, which only conv2d offers.
-        filtered = F.conv2d(padded[:, None].permute(0, 3, 1, 2), kernels[:, None, None], groups=len(kernels))
-        return filtered[:, :, 0].transpose(1, 2)
+    def _filter(self, values: Tensor, counted: Tensor) -> Tensor:
+        kernels, steps, reach = self.log_filter.softmax(dim=1), values.shape[1], (self.options.past, self.options.ahead)
+        values, weights = F.pad(values * counted[..., None], (0, 0, *reach)), F.pad(counted.to(values.dtype), reach)
+        lags = range(kernels.shape[1])
+        total = torch.stack([weights[:, lag : lag + steps] for lag in lags], dim=2) @ kernels.T
+        # For so short a kernel this is several times quicker than a grouped convolution.
+        return sum(values[:, lag : lag + steps] * kernels[:, lag] for lag in lags) / total.clamp(min=1e-9)
 
 
 class TemporalNetwork(Network):
     """`network` with a `TemporalStage` between its ``encode`` and its ``head``.
 
     A batch of ``(time, channels, samples)`` tensors is one recording's windows, in order. With one more leading axis
-    it is several stretches. A window whose inputs are all 0, as gaps are, is absent: it stays out of the reference
-    and the filter. `network` is the way to the embeddings of single windows.
+    it is several stretches. A window whose inputs are all 0, as gaps are, stays out of the reference and the filter.
+    So does one that is false in a recording's optional ``(time,)`` entry ``usable``. For the embeddings of single
+    windows, call `network` itself.
     """
 
     def __init__(self, network: Any, inputs: Mapping[str, Input], options: TemporalOptions) -> None:
@@ -78,9 +82,9 @@ class TemporalNetwork(Network):
             self.fit_inputs = network.fit_inputs
 
     def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
+        if max(values.ndim for values in batch.values()) == 3:
+            return self.encode_recording([batch])
         present = is_present(batch)
-        if present.ndim == 1:
-            return self.stage(self.network.encode(batch).flatten(1)[None], present[None])[0]
         # Stretches are padded to one length, and the padding need not be encoded.
         encoded = self.network.encode({name: values[present] for name, values in batch.items()}).flatten(1)
         return self.stage(encoded.new_zeros(*present.shape, encoded.shape[1]).index_put((present,), encoded), present)
@@ -88,11 +92,13 @@ class TemporalNetwork(Network):
     def head(self, embeddings: Tensor) -> Tensor:
         return self.network.head(embeddings.flatten(0, -2)).unflatten(0, embeddings.shape[:-1])
 
-    @torch.no_grad()
     def encode_recording(self, batches: Iterable[Mapping[str, Tensor]]) -> Tensor:
         """`encode` for a recording that comes in consecutive batches, so that its windows are never all in memory."""
-        self.eval()
-        parts = [(self.network.encode(batch).flatten(1), is_present(batch)) for batch in batches]
+        parts = []
+        for batch in batches:
+            inputs = {name: values for name, values in batch.items() if name != USABLE}
+            present = is_present(inputs)
+            parts.append((self.network.encode(inputs).flatten(1), present, batch.get(USABLE, present)))
         return self.stage(*(torch.cat(part)[None] for part in zip(*parts, strict=True)))[0]
 
 

@@ -10,6 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.options import check_options
 
 TEMPORAL = "temporal"
+USABLE = "usable"  # the entry of a batch that marks the windows which may enter the reference
 
 
 @dataclass(frozen=True)

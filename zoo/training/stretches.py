@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.utils.data import DataLoader
 
+from zoo.core.errors import ZooError
 from zoo.models.fitted import InputTransform
 from zoo.training.data import WindowsData, scaled_tensors
 from zoo.training.examples import Examples, blank_signals, choose_dropped, signal_groups
@@ -46,8 +48,9 @@ def whole_recordings(examples: Examples, class_weights: str) -> list[Stretch]:
     for rows in whole.rows_around(places):
         own = weights[rows] > 0
         visible = own if (whole.labelled[rows] & ~own).any() else True
-        stretches.append(Stretch(rows, usable[rows] & visible, labels[rows], weights[rows]))
-    return [stretch for stretch in stretches if stretch.present.any()]
+        present = usable[rows] & visible
+        stretches.append(Stretch(rows, present, labels[rows], weights[rows] * present))
+    return [stretch for stretch in stretches if stretch.weights.any()]
 
 
 def _weights(examples: Examples, recordings: np.ndarray, class_weights: str) -> np.ndarray:
@@ -99,14 +102,16 @@ class StretchesData(WindowsData):
         super().__init__(train, validation, transform, settings, seed)
         self.transform, self.rest, self.whole = transform, train.resting_class, train.windows.in_recordings()[0]
         self.recordings = whole_recordings(train, settings.class_weights)
+        if not self.recordings:
+            raise ZooError("The quality step refuses every labelled window. Remove it, or check the sensors.")
         self.held_out = [] if validation is None else whole_recordings(validation, settings.class_weights)
         windows = sum(max(len(recording), settings.stretch_windows) for recording in self.recordings)
         self.steps_per_epoch = max(1, windows // (settings.stretch_windows * settings.stretches * self.processes))
 
-    def train_dataloader(self) -> Iterable[StretchBatch]:
+    def train_dataloader(self) -> Iterable[Any]:
         return _Epochs(self)
 
-    def val_dataloader(self) -> Iterable[StretchBatch]:  # type: ignore[override]
+    def val_dataloader(self) -> Iterable[Any]:
         return DataLoader(self.held_out, collate_fn=self.batch, generator=torch.Generator()) if self.held_out else []
 
     def batch(self, stretches: list[Stretch], dropped: np.ndarray | None = None) -> StretchBatch:

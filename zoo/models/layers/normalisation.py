@@ -4,6 +4,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
+_MOMENTUM = 0.05
+
 
 class MaskedBatchNorm(nn.BatchNorm1d):
     """Standardises ``(..., width)`` by the rows that are `present`, and gives 0 for the others. It has no weights."""
@@ -13,6 +15,8 @@ class MaskedBatchNorm(nn.BatchNorm1d):
 
     def forward(self, values: Tensor, present: Tensor) -> Tensor:  # type: ignore[override]
         if self.training and present.sum() > 1:
+            # The first batches are averaged, so that the initial statistics leave no trace in a short training.
+            self.momentum = max(_MOMENTUM, 1 / (1 + int(self.get_buffer("num_batches_tracked"))))
             normalised = super().forward(values[present])
             return torch.zeros_like(values, dtype=normalised.dtype).index_put((present,), normalised)
         rows = F.batch_norm(values.flatten(0, -2), self.running_mean, self.running_var, eps=self.eps)

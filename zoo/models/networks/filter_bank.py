@@ -19,11 +19,11 @@ from zoo.models.network import Network
 Spans = Annotated[Sequence[Positive], MinLen(1)]
 # Each skin filter starts as a mean over some seconds less a mean over others. The third number is the weight that the
 # head starts with: slow rises are responses, and the quickest changes are the electrodes slipping.
-_SKIN_FILTERS = ((1, 0, 0.0), (3, 0, 0.12), (1, 8, 0.075), (3, 8, 0.075), (8, 3, 0.0), (0.25, 1, -0.075))
+_SKIN_FILTERS = ((1, 0, 0.0), (3, 0, 0.12), (1, 8, 0.075), (3, 8, 0.075), (8, 3, 0.0), (0.25, 1, -0.04))
 _SKIN_KERNEL_S, _SKIN_STRIDE_S, _SKIN_FLOOR, _LEVEL_WEIGHT = 8.0, 0.5, 0.05, 0.15
 _PULSE_KERNEL_S, _PULSE_STRIDE_S, _PULSE_BANDS, _PULSE_BPM = 4.0, 1.0, 24, (45, 170)
 _PULSE_WEIGHTS = (0.2, 0.2, 0.0, 0.0)  # two estimates of the rate, then the clarity and the width of the spectrum
-_SHARPNESS = 4
+_SHARPNESS, _TILT = 4, 0.75
 _RESTING_BIAS = 0.5
 
 
@@ -53,21 +53,19 @@ class SkinFilters(nn.Module):
             hann = torch.hann_window(round(seconds * self.rate_hz) + 2, periodic=False)[1:-1]
             return F.pad(hann / hann.sum(), (taps - len(hann), 0))
 
-        shapes = torch.stack([mean_over(first) - mean_over(second) for first, second, _ in _SKIN_FILTERS], dim=1)
-        self.filters = Anchored(shapes.repeat(spec.channels - 1, 1, 1), freedom)
-        self.log_floor = Anchored(torch.full((spec.channels - 1, 1, len(_SKIN_FILTERS)), math.log(_SKIN_FLOOR)), 1.0)
+        shapes = torch.stack([mean_over(first) - mean_over(second) for first, second, _ in _SKIN_FILTERS])
+        self.filters = Anchored(shapes.repeat(spec.channels - 1, 1, 1), freedom / taps)
+        self.log_floor = Anchored(torch.full((spec.channels - 1, len(_SKIN_FILTERS), 1), math.log(_SKIN_FLOOR)), 1.0)
         self.arousal = [_LEVEL_WEIGHT, *[weight for *_, weight in _SKIN_FILTERS] * (spec.channels - 1)] * len(spans_s)
 
     def forward(self, eda: Tensor) -> Tensor:
         filters = self.filters()
-        frames = _frames(eda[:, 1:], filters.shape[1], round(_SKIN_STRIDE_S * self.rate_hz)).transpose(0, 1)
-        responses = torch.log((frames.flatten(1, 2) @ filters).relu() + self.log_floor().exp())
-        responses = responses.unflatten(1, (-1, frames.shape[2]))
-        pooled = []
-        for span_s in self.spans_s:
-            pooled.append(eda[:, 0, -round(span_s * self.rate_hz) :].mean(dim=1, keepdim=True))
-            pooled += responses[:, :, -round(span_s / _SKIN_STRIDE_S) :].mean(dim=2).unbind()
-        return torch.cat(pooled, dim=1)
+        frames = _frames(eda[:, 1:], filters.shape[2], round(_SKIN_STRIDE_S * self.rate_hz)).permute(1, 3, 0, 2)
+        responses = torch.log((filters @ frames.flatten(2)).relu() + self.log_floor().exp())
+        responses = responses.unflatten(2, (-1, frames.shape[3])).flatten(0, 1)
+        levels = _trailing_means(eda[:, 0], [span_s * self.rate_hz for span_s in self.spans_s])
+        pooled = _trailing_means(responses, [span_s / _SKIN_STRIDE_S for span_s in self.spans_s])
+        return torch.cat([levels[None], pooled]).permute(1, 2, 0).flatten(1)
 
 
 class PulseFilters(nn.Module):
@@ -85,25 +83,25 @@ class PulseFilters(nn.Module):
         taps = round(_PULSE_KERNEL_S * self.rate_hz)
         log_hz = torch.linspace(math.log(_PULSE_BPM[0] / 60), math.log(_PULSE_BPM[1] / 60), _PULSE_BANDS)
         phase = 2 * math.pi * torch.arange(taps)[:, None] * log_hz.exp() / self.rate_hz
-        gain = torch.hann_window(taps, periodic=False)[:, None] * (log_hz / 2).exp() / self.rate_hz
-        self.filters = Anchored(torch.cat([gain * phase.cos(), gain * phase.sin()], dim=1), freedom)
+        gain = torch.hann_window(taps, periodic=False)[:, None] * (_TILT * log_hz).exp() / self.rate_hz
+        self.filters = Anchored(
+            torch.cat([gain * phase.cos(), gain * phase.sin()], dim=1).T.contiguous(), freedom / taps
+        )
         self.register_buffer("log_hz", log_hz, persistent=False)
         self.arousal = list(_PULSE_WEIGHTS) * len(spans_s)
 
     def forward(self, pulse: Tensor) -> Tensor:
         filters = self.filters()
-        waves = _frames(pulse[:, 0], len(filters), round(_PULSE_STRIDE_S * self.rate_hz)) @ filters
-        power = waves.float().square().unflatten(2, (2, -1)).sum(dim=2) + 1e-3
-        spectra = power / power.sum(dim=2, keepdim=True)
-        squares, pooled = spectra.square(), []
-        for span_s in self.spans_s:
-            count = max(1, round((span_s - _PULSE_KERNEL_S) / _PULSE_STRIDE_S) + 1)
-            plain, clear = spectra[:, -count:].mean(dim=1), squares[:, -count:].mean(dim=1)
-            pooled += [(_SHARPNESS * spectrum.log()).softmax(dim=1) @ self.log_hz for spectrum in (plain, clear)]
-            shares = clear / clear.sum(dim=1, keepdim=True)
-            variance = (shares * (self.log_hz - (shares @ self.log_hz)[:, None]).square()).sum(dim=1)
-            pooled += [clear.sum(dim=1).log(), torch.log(variance + 1e-3) / 2]
-        return torch.stack(pooled, dim=1)
+        frames = _frames(pulse[:, 0], filters.shape[1], round(_PULSE_STRIDE_S * self.rate_hz))
+        real, imaginary = (filters @ frames.flatten(0, 1).T).float().unflatten(1, (-1, frames.shape[1])).chunk(2)
+        power = torch.addcmul(real * real + 1e-3, imaginary, imaginary)
+        spectra = power * power.sum(dim=0).reciprocal()
+        counts = [(span_s - _PULSE_KERNEL_S) / _PULSE_STRIDE_S + 1 for span_s in self.spans_s]
+        plain, clear = (_trailing_means(x, counts).permute(1, 2, 0) for x in (spectra, spectra * spectra))
+        rates = [(_SHARPNESS * spectrum.log()).softmax(dim=2) @ self.log_hz for spectrum in (plain, clear)]
+        shares = clear / clear.sum(dim=2, keepdim=True)
+        variance = (shares * (self.log_hz - (shares @ self.log_hz)[..., None]).square()).sum(dim=2)
+        return torch.stack([*rates, clear.sum(dim=2).log(), torch.log(variance + 1e-3) / 2], dim=2).flatten(1)
 
 
 class ArousalHead(nn.Module):
@@ -129,7 +127,7 @@ class FilterBank(Network):
     """
 
     def __init__(
-        self, inputs: Mapping[str, Input], n_classes: int, spans_s: Spans = (15.0, 30.0), freedom: Positive = 0.03
+        self, inputs: Mapping[str, Input], n_classes: int, spans_s: Spans = (15.0, 30.0), freedom: Positive = 0.02
     ) -> None:
         super().__init__()
         if sorted(inputs) != ["eda", "pulse"] or inputs["eda"].channels < 2:
@@ -149,6 +147,13 @@ class FilterBank(Network):
 def _frames(x: Tensor, length: int, stride: int) -> Tensor:
     """``(..., frames, length)``, the last of which ends where `x` does."""
     return x[..., (x.shape[-1] - length) % stride :].unfold(-1, length, stride)
+
+
+def _trailing_means(x: Tensor, counts: Sequence[float]) -> Tensor:
+    """``(..., time)`` to ``(..., len(counts))``: the mean of each number of last values."""
+    age = torch.arange(x.shape[-1], 0, -1, device=x.device)
+    weights = torch.stack([age <= max(1, round(count)) for count in counts], dim=1).to(x.dtype)
+    return x @ (weights / weights.sum(dim=0))
 
 
 def _check_length(name: str, spec: Input, needed_s: float) -> float:

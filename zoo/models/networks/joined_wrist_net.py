@@ -27,7 +27,7 @@ class JoinedWristNet(Network):
         inputs: Mapping[str, Input],
         n_classes: int,
         spans_s: Spans = (15.0, 30.0),
-        freedom: Positive = 0.03,
+        freedom: Positive = 0.02,
         hidden: Count = 64,
         dropout: Share = 0.3,
     ) -> None:

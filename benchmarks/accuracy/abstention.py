@@ -49,7 +49,13 @@ def main() -> None:
         )
         with tempfile.TemporaryDirectory() as folder:
             table = decisions(
-                zoo.train("baselines/wrist-net", f"dataset=[{datasets}]", out=Path(folder, "model")), tested
+                zoo.train(
+                    "baselines/wrist-joined",
+                    f"dataset=[{datasets}]",
+                    "training.calibration_groups=null",
+                    out=Path(folder, "model"),
+                ),
+                tested,
             )
         rides, seated = table[table.truth == "exercise"], table[table.truth != "exercise"]
         results[tested] = {

@@ -28,6 +28,7 @@ NETWORK_METHODS = {
 }
 # With PPG a step costs five times as much, so there the adapters take fewer, larger steps.
 SHORT_ADAPTATION = ["training.adapt_steps=40", "training.adapt_lr=2.5e-4", "training.domains_per_step=4"]
+TEMPORAL = ["baselines/wrist-joined", "test_dataset=null", "training.calibration_groups=null"]
 FEATURE_ADAPTERS = ("centre", "coral", "subspace", "tca", "itl")
 
 
@@ -53,12 +54,16 @@ def rows() -> Iterator[tuple[str, list[str]]]:
             arguments = ["baselines/wrist-features", f"adapter={adapter}"]
             yield row(dataset, protocol, f"wrist-features-{adapter}", arguments)
         drifting = FEATURE_METHODS | {"wrist-features-centre": ["baselines/wrist-features", "adapter=centre"]}
+        shuffled = f"dataset={{name: shuffled, of: {dataset}}}"
+        if dataset != "noneeg":
+            drifting["wrist-joined"] = TEMPORAL
+            yield f"{dataset}.shuffled.wrist-joined", [*TEMPORAL, shuffled, "protocol={name: losocv, groups: 5}"]
+            yield row(dataset, "losocv", "wrist-joined", TEMPORAL, groups=True)
         for method, arguments in drifting.items():
             halves = [*arguments, f"dataset={{name: drift, of: {dataset}}}"]
             yield f"{dataset}.drift-learnt.{method}", [*halves, "protocol={name: loscocv, groups: 5}"]
             real = ["dataset.keep_real=true", "protocol={name: real_to_halves, groups: 5}"]
             yield f"{dataset}.drift.{method}", [*halves, *real]
-        shuffled = f"dataset={{name: shuffled, of: {dataset}}}"
         yield f"{dataset}.shuffled.wrist-features", ["baselines/wrist-features", shuffled]
         yield f"{dataset}.shuffled.wrist-adapted", ["baselines/wrist-adapted", shuffled]
     yield "stress-exercise.losocv.deeper-20-epochs", ["lee2022/deeper", "training.epochs=20"]

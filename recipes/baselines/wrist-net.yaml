@@ -1,4 +1,4 @@
-# The recipe of the wrist-stress checkpoint: causal wrist features at three time scales, into a small network.
+# Causal wrist features at three time scales, into a small network.
 dataset:
   - {name: stress-exercise, task: stress}
   - {name: stress-predict, task: stress}

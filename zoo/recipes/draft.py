@@ -43,8 +43,8 @@ def find_recipe(name: str | Path) -> Path:
         raise ZooError(f"{path}: no such recipe file. Check the path, or give a name from zoo list recipes.")
     if (shipped("checkpoints") / name).is_dir() or (path / "config.json").is_file():
         raise ZooError(
-            f"{name}: is a checkpoint, not a recipe. Give a name from zoo list recipes, such as baselines/wrist-net, "
-            "which made wrist-stress; or use it with zoo predict --checkpoint, or zoo train --from."
+            f"{name}: is a checkpoint, not a recipe. Give a name from zoo list recipes, such as baselines/wrist-raw; "
+            "or use it with zoo predict --checkpoint, or zoo train --from."
         )
     raise unknown_name("recipe", str(name), known)
 

@@ -24,7 +24,7 @@ _SKIN_KERNEL_S, _SKIN_STRIDE_S, _SKIN_FLOOR, _LEVEL_WEIGHT = 8.0, 0.5, 0.05, 0.1
 _PULSE_KERNEL_S, _PULSE_STRIDE_S, _PULSE_BANDS, _PULSE_BPM = 4.0, 1.0, 24, (45, 170)
 _PULSE_WEIGHTS = (0.2, 0.2, 0.0, 0.0)  # two estimates of the rate, then the clarity and the width of the spectrum
 _SHARPNESS, _TILT = 4, 0.75
-_RESTING_BIAS = 0.5
+_QUICK = 4.0
 
 
 class Anchored(nn.Module):
@@ -105,24 +105,27 @@ class PulseFilters(nn.Module):
 
 
 class ArousalHead(nn.Module):
-    """A linear layer. With two classes, it starts by counting the signs of `arousal` for the second."""
+    """A linear layer. How much each class goes with the sum of the signs of `arousal` is learnt quickly, and how it
+    departs from that sum is learnt at `freedom` times the learning rate."""
+
+    arousal: Tensor
 
     def __init__(self, arousal: Tensor, n_classes: int, freedom: float) -> None:
         super().__init__()
-        signs = torch.tensor([-0.5, 0.5]) if n_classes == 2 else torch.zeros(n_classes)
-        self.weight = Anchored(signs[:, None] * arousal, freedom if n_classes == 2 else 1.0)
-        self.bias = Anchored(-_RESTING_BIAS * signs, 1.0)
+        self.register_buffer("arousal", arousal)
+        self.gain, self.bias = (Anchored(torch.zeros(n_classes), _QUICK) for _ in range(2))
+        self.departure = Anchored(torch.zeros(n_classes, len(arousal)), freedom)
 
     def forward(self, embedding: Tensor) -> Tensor:
-        return F.linear(embedding, self.weight(), self.bias())
+        return F.linear(embedding, torch.outer(self.gain(), self.arousal) + self.departure(), self.bias())
 
 
-@register_model("filter_bank", rest_first=True)
+@register_model("filter_bank")
 class FilterBank(Network):
     """Learnt filters on the EDA and the pulse wave that ``wrist_traces`` gives, pooled over the last seconds.
 
-    The filters start as detectors of skin responses and of pulse rates, and the head as the sum of the signs of
-    arousal. A few laboratories' labels teach their own quirks as readily as they teach stress, so these weights
+    The filters start as detectors of skin responses and of pulse rates, and the head reads the sum of the signs
+    of arousal. A few laboratories' labels teach their own quirks as readily as they teach stress, so these weights
     learn at only `freedom` times the learning rate. Raise it for a large study.
     """
 

@@ -14,7 +14,7 @@ from zoo.models.networks.filter_bank import FilterBank, Spans
 from zoo.models.networks.wrist_net import WristNet
 
 
-@register_model("joined_wrist_net", rest_first=True)
+@register_model("joined_wrist_net")
 class JoinedWristNet(Network):
     """The mean of the logits of ``filter_bank`` on raw signals and ``wrist_net`` on features, which err differently.
 

@@ -19,7 +19,7 @@ from zoo.training.fit import build, fit
 from zoo.training.settings import LoggingOptions, TrainingSettings
 
 BUILT_IN = [name for name in zoo.list_models() if MODELS[name].build.__module__.startswith("zoo.")]
-SLOW_TO_EXPORT = ("braindecode/EEGNet", "eustress_net", "image_encoder", "trend_lstm")  # 10 to 20 s each
+SLOW_TO_EXPORT = ("braindecode/EEGNet", "chronos", "eustress_net", "image_encoder", "trend_lstm")  # 10 to 20 s each
 LABELS = np.arange(160) % 2
 
 

@@ -29,7 +29,10 @@ def create_encoder(name: str, weights: str) -> Any:
     if name not in _SIZES:
         raise unknown_name("Chronos backbone", name, list(_SIZES))
     bolt, transformers = (import_extra(module, "chronos") for module in ("chronos.chronos_bolt", "transformers"))
-    config = transformers.T5Config(**_SIZES[name], num_decoder_layers=1, initializer_factor=0.05)
+    # The fused attention does not export to ONNX.
+    config = transformers.T5Config(
+        **_SIZES[name], num_decoder_layers=1, initializer_factor=0.05, attn_implementation="eager"
+    )
     config.chronos_config = {
         "context_length": _LONGEST,
         "input_patch_size": _PATCH,

@@ -25,6 +25,7 @@ RECIPES = {
     "ablations/wrist-augment-gain-rate": 1,
     "ablations/wrist-augment-device": 1,
     "ablations/wrist-augment-movement": 1,
+    "ablations/wrist-chronos": 1,
 }
 
 

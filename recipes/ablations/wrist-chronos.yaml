@@ -8,7 +8,4 @@ pipeline:
 model: {name: mlp, hidden: [], temporal: running}
 training:
   steps: 100
-  stretches: 12
   lr: 3.0e-3
-  weight_decay: 0.05
-  augment: null

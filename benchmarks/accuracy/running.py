@@ -24,6 +24,11 @@ KEPT = (
 )
 
 
+def local(name: str) -> str:
+    """A recipe of benchmarks/recipes: a variant that is measured, but does not ship."""
+    return f"benchmarks/recipes/{name}.yaml"
+
+
 def benchmark_row(arguments: list[str], out: Path, jobs: int) -> Result:
     """`arguments` are a recipe and its overrides."""
     metrics = zoo.benchmark(*arguments, out=out, jobs=jobs)

@@ -15,7 +15,7 @@ import yaml
 from sklearn.metrics import f1_score
 
 import zoo
-from benchmarks.accuracy.running import run_rows
+from benchmarks.accuracy.running import local, run_rows
 from benchmarks.docs.table_parts import result
 from zoo.benchmarking.corpus import build_corpus
 from zoo.core.files import write_files
@@ -30,10 +30,6 @@ KEPT = (
     *("weighted_f1", "weighted_auroc", "random", "classes", "confusion_matrix", "knockout"),
 )
 GROUPS = "protocol={name: losocv, groups: 5}"
-# As published, the forests take hours.
-SMALL_FORESTS = ["pipeline.window.hop_s=3", "model.trees=40"]
-SMALL_BAGS = ["pipeline.window.hop_s=5", "model.base.trees=10"]
-MOBILITY = {"eeg": "{name: sam40, task: condition, baseline: true}", "eda": "{name: noneeg, task: condition}"}
 _IMPORTANCES = 9
 
 
@@ -41,15 +37,13 @@ def rows() -> Iterator[tuple[str, list[str]]]:
     """Names, each with the arguments of zoo.benchmark."""
     yield "fusion", ["arnrich2011/fusion"]
     yield "task", ["gasparini2023/task"]
-    # Rests are longer than stressors, which a maximum gives away. Parts of one length cannot.
-    yield "task.parts", ["gasparini2023/task", "grid=null", "pipeline.spans.max_s=40"]
+    yield "task.parts", [local("studies/task-parts")]
     yield "arousal-transfer", ["gasparini2023/arousal-transfer"]
     for name, protocol in (("lopocv", "protocol={name: lopocv, k: 10}"), ("losocv", GROUPS)):
-        yield f"route-stress.{name}", ["lee2022/route-stress", *SMALL_BAGS, protocol]
-    for signal, dataset in MOBILITY.items():
+        yield f"route-stress.{name}", [local("studies/route-stress"), protocol]
+    for signal in ("eeg", "eda"):
         for name, protocol in (("kfold", "protocol={name: kfold, k: 5}"), ("losocv", GROUPS)):
-            chosen = [f"signals=[{signal}]", f"dataset={dataset}", protocol]
-            yield f"mobility.{signal}.{name}", ["kalimeri2016/mobility", *SMALL_FORESTS, *chosen]
+            yield f"mobility.{signal}.{name}", [local(f"studies/mobility-{signal}"), protocol]
 
 
 def kept(folder: Path) -> dict[str, Any]:

@@ -7,27 +7,28 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
-from benchmarks.accuracy.running import run_rows
+from benchmarks.accuracy.running import local, run_rows
 from zoo.core.plugins import load_plugin
 
 DATASETS = ("noneeg", "stress-exercise", "stress-predict")
 PROTOCOLS = ("losocv", "lococv", "loscocv")
-# Each method is a recipe and its overrides.
 FEATURE_METHODS = {
-    "wrist-features": ["baselines/wrist-features"],
-    "svm": ["lee2022/svm"],
-    "wrist-adapted": ["baselines/wrist-adapted"],
-    "wrist-adapted-no-adapter": ["baselines/wrist-adapted", "adapter=none"],
+    "wrist-features": "baselines/wrist-features",
+    "svm": "lee2022/svm",
+    "wrist-adapted": "baselines/wrist-adapted",
+    "wrist-adapted-no-adapter": local("wrist/wrist-adapted-no-adapter"),
+}
+_ON_HEART_RATE = {
+    "deeper": local("adapters/deeper"),
+    "adabn": local("adapters/adabn"),
+    "dann": "lee2022/dann",
+    "mdan": local("adapters/mdan"),
+    "adaptive-mdan": "lee2022/mdan",
 }
 NETWORK_METHODS = {
-    "deeper": ["lee2022/mdan", "adapter=source_only"],
-    "adabn": ["lee2022/mdan", "adapter=adabn"],
-    "dann": ["lee2022/dann"],
-    "mdan": ["lee2022/mdan", "adapter=mdan"],
-    "adaptive-mdan": ["lee2022/mdan"],
+    "noneeg": _ON_HEART_RATE,
+    "stress-exercise": {method: local(f"adapters/{method}-short") for method in _ON_HEART_RATE},
 }
-# With PPG a step costs five times as much, so there the adapters take fewer, larger steps.
-SHORT_ADAPTATION = ["training.adapt_steps=40", "training.adapt_lr=2.5e-4", "training.domains_per_step=4"]
 TEMPORAL = ["baselines/wrist-joined", "test_dataset=null", "training.calibration_groups=null"]
 FEATURE_ADAPTERS = ("centre", "coral", "subspace", "tca", "itl")
 
@@ -41,19 +42,18 @@ def rows() -> Iterator[tuple[str, list[str]]]:
 
     for dataset in DATASETS:
         for protocol in PROTOCOLS:
-            for method, arguments in FEATURE_METHODS.items():
-                yield row(dataset, protocol, method, arguments)
-            for method, arguments in NETWORK_METHODS.items() if dataset != "stress-predict" else ():
-                budget = SHORT_ADAPTATION if dataset == "stress-exercise" else []
-                yield row(dataset, protocol, method, [*arguments, *budget], groups=True)
-            if dataset != "noneeg":  # which has no PPG. Calibration changes no decision
-                uncalibrated = ["baselines/wrist-net", "training.calibration_groups=null"]
-                yield row(dataset, protocol, "wrist-net", uncalibrated, groups=protocol == "loscocv")
-        yield row(dataset, "kfold", "svm", FEATURE_METHODS["svm"])
-        for protocol, adapter in product(("losocv", "loscocv"), FEATURE_ADAPTERS):
-            arguments = ["baselines/wrist-features", f"adapter={adapter}"]
-            yield row(dataset, protocol, f"wrist-features-{adapter}", arguments)
-        drifting = FEATURE_METHODS | {"wrist-features-centre": ["baselines/wrist-features", "adapter=centre"]}
+            for method, recipe in FEATURE_METHODS.items():
+                yield row(dataset, protocol, method, [recipe])
+            for method, recipe in NETWORK_METHODS.get(dataset, {}).items():
+                yield row(dataset, protocol, method, [recipe], groups=True)
+            if dataset != "noneeg":  # which has no PPG
+                yield row(dataset, protocol, "wrist-net", [local("wrist/wrist-net")], groups=protocol == "loscocv")
+        yield row(dataset, "kfold", "svm", ["lee2022/svm"])
+        adapted = {f"wrist-features-{name}": local(f"wrist/wrist-features-{name}") for name in FEATURE_ADAPTERS}
+        for protocol, (method, recipe) in product(("losocv", "loscocv"), adapted.items()):
+            yield row(dataset, protocol, method, [recipe])
+        drifting = {method: [recipe] for method, recipe in FEATURE_METHODS.items()}
+        drifting["wrist-features-centre"] = [adapted["wrist-features-centre"]]
         shuffled = f"dataset={{name: shuffled, of: {dataset}}}"
         if dataset != "noneeg":
             drifting["wrist-joined"] = TEMPORAL
@@ -66,9 +66,8 @@ def rows() -> Iterator[tuple[str, list[str]]]:
             yield f"{dataset}.drift.{method}", [*halves, *real]
         yield f"{dataset}.shuffled.wrist-features", ["baselines/wrist-features", shuffled]
         yield f"{dataset}.shuffled.wrist-adapted", ["baselines/wrist-adapted", shuffled]
-    yield "stress-exercise.losocv.deeper-20-epochs", ["lee2022/deeper", "training.epochs=20"]
-    in_float32 = [*NETWORK_METHODS["deeper"], "training.precision=float32"]
-    yield row("noneeg", "losocv", "deeper-float32", in_float32, groups=True)
+    yield "stress-exercise.losocv.deeper-20-epochs", [local("studies/deeper-20-epochs")]
+    yield row("noneeg", "losocv", "deeper-float32", [local("adapters/deeper-float32")], groups=True)
     yield "stress-predict.validation.lee2022", ["lee2022/validation"]
 
 

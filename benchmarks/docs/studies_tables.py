@@ -1,11 +1,15 @@
 """The tables of docs/studies.md, from the recipes' published blocks and from benchmarks/results."""
 
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import yaml
 
+from benchmarks.accuracy import eeg, wrist
+from benchmarks.accuracy import studies as feature_studies
 from benchmarks.docs.table_parts import result, score, table
+from benchmarks.provenance import RESULTS
 from zoo.recipes.draft import shipped_recipes
 from zoo.reports.text import protocol_name
 
@@ -28,6 +32,11 @@ RUNS = {
     "lee2022/route-stress": ["studies/route-stress.lopocv", "studies/route-stress.losocv"],
     "lee2022/svm": [f"wrist/stress-exercise.{name}.svm" for name in _PROTOCOLS],
     "lee2022/validation": ["wrist/stress-predict.validation.lee2022"],
+}
+_RECIPES = {
+    f"{folder}/{name}": recipe
+    for folder, script in (("wrist", wrist), ("eeg", eeg), ("studies", feature_studies))
+    for name, (recipe, *_) in script.rows()
 }
 # Where the table gives another metric than balanced accuracy, and only the variants that the study's figures are for.
 _LIKE_THE_STUDY = {
@@ -103,9 +112,9 @@ def _ours(name: str, recipe: Mapping[str, Any]) -> str:
         lines.append(_measured(run, metric, only))
     if name == "gasparini2023/task" and (length := result("studies/task.length")):
         lines.append(f"A segment's length alone scores {length[metric]:.3f}")
-    given = (change for run in runs for change in run.get("arguments", [])[1:])
-    if changes := dict.fromkeys(one for one in given if not one.startswith(("dataset=", "protocol", "signals="))):
-        lines.append("Run with " + " ".join(f"`{change}`" for change in changes))
+    for path in dict.fromkeys(_RECIPES[one] for one in names if _RECIPES.get(one, name) != name):
+        summary = (RESULTS.parents[1] / path).read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
+        lines.append(f"Run as [`{Path(path).stem}`](../{path}): {summary}")
     return "<br>".join(lines) or f"Not run on {_stand_in(recipe)}."
 
 

@@ -80,3 +80,15 @@ def test_a_copy_works_elsewhere_and_the_resolved_recipe_stands_alone(extend, cli
     assert "# ours" in copy.read_text()
     (tmp_path / "shared/base.yaml").unlink()
     assert load_recipe(yaml.safe_load(recipe.to_yaml())) == recipe
+
+
+def test_a_mapping_changes_the_options_of_inherited_steps(tmp_path):
+    path = tmp_path / "mine.yaml"
+    path.write_text("extends: lee2022/svm\npipeline:\n  window: {hop_s: 5}\n  wrist_features: {temp: false}\n")
+    assert load_recipe(path) == load_recipe(
+        "lee2022/svm", ["pipeline.window.hop_s=5", "pipeline.wrist_features.temp=false"]
+    )
+    for mistake, message in (("window: {hop: 5}", "hop_s"), ("spans: {max_s: 5}", "'spans'"), ("window: 5", "options")):
+        path.write_text(f"extends: lee2022/svm\npipeline:\n  {mistake}\n")
+        with pytest.raises(zoo.ZooError, match=f"mine.yaml, line 3: .*{message}"):
+            load_recipe(path)

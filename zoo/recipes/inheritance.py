@@ -26,6 +26,8 @@ def with_bases(draft: Draft, chain: tuple[Path, ...] = ()) -> Draft:
         raise ZooError(f"{draft.origin((_KEY,))}: recipes extend each other in a circle ({circle}). Drop one extends.")
     base = with_bases(Draft.read(path), (*chain, path.resolve()))
     del draft.content[_KEY]
+    if isinstance(draft.content.get("pipeline"), dict):
+        _change_steps(base, draft)
     replaced = {key for key, new in draft.content.items() if _replaces(base.content.get(key), new, (key,))}
     drop_outdated_blocks(base, replaced, kept=draft.content)
     merged = Draft({}, draft.source, base.folders | draft.folders, base.origins)
@@ -56,6 +58,16 @@ def _find_base(draft: Draft) -> Path | None:
         return shipped_recipes().get(str(name)) or find_recipe(file if file.suffix or file.is_file() else name)
     except ZooError as error:
         raise ZooError(f"{where}: {error}") from error
+
+
+def _change_steps(base: Draft, draft: Draft) -> None:
+    """Apply the draft's ``pipeline: {step: {option: value}}`` to the steps of `base`, and take it out of the draft."""
+    for step, options in draft.content.pop("pipeline").items():
+        keys = ("pipeline", str(step))
+        if not isinstance(options, dict) or not options:
+            raise ZooError(f"{draft.origin(keys)}: {step} needs options to change, as in window: {{hop_s: 5}}.")
+        for option, value in options.items():
+            base.set(f"pipeline.{step}.{option}", value, draft.origin((*keys, option)))
 
 
 def _spelt_out(value: Any, keys: Keys) -> Any:

@@ -1,0 +1,3 @@
+# AdaBN, on the short budget of adaptation.
+extends: adaptive-mdan-short.yaml
+adapter: adabn

@@ -1,0 +1,3 @@
+# DANN with 40 steps of adaptation.
+extends: adaptive-mdan-short.yaml
+adapter: dann

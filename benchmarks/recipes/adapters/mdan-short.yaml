@@ -1,0 +1,3 @@
+# Zhao's MDAN, on the short budget of adaptation.
+extends: adaptive-mdan-short.yaml
+adapter: mdan

@@ -1,0 +1,6 @@
+# Band power on the 19 electrodes that eegmat and sam40 share.
+extends: baselines/eeg-bandpower
+pipeline:
+  - electrodes: {names: [Fp1, Fp2, F7, F3, Fz, F4, F8, T7, C3, Cz, C4, T8, P7, P3, Pz, P4, P8, O1, O2]}
+  - window: {length_s: 4}
+  - band_power

@@ -1,0 +1,3 @@
+# band-power with each person's mean taken out.
+extends: baselines/eeg-bandpower
+adapter: centre

@@ -1,0 +1,3 @@
+# topomap-log with the ECG's spectrogram.
+extends: topomap-log.yaml
+model: {only: [topomap, heart-spectrogram]}

@@ -1,0 +1,3 @@
+# topomap-maximum with each person's mean taken out.
+extends: topomap-maximum.yaml
+adapter: centre

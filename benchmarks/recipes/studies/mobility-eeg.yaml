@@ -1,0 +1,6 @@
+# Every third second and 40 trees, since the whole takes days.
+extends: kalimeri2016/mobility
+signals: [eeg]
+pipeline: {window: {hop_s: 3}}
+model: {trees: 40}
+grid: {model.one_against_all: [true, false]}

@@ -1,0 +1,3 @@
+# wrist-features with CORAL.
+extends: baselines/wrist-features
+adapter: coral

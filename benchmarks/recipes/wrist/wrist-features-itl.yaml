@@ -1,0 +1,3 @@
+# wrist-features with information-theoretic learning.
+extends: baselines/wrist-features
+adapter: itl

@@ -1,0 +1,3 @@
+# wrist-features with subspace alignment.
+extends: baselines/wrist-features
+adapter: subspace

@@ -1,0 +1,3 @@
+# wrist-features with transfer component analysis.
+extends: baselines/wrist-features
+adapter: tca

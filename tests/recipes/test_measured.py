@@ -1,0 +1,45 @@
+"""The docs' figures come from benchmarks/results. Each must still be what its row's recipe would run."""
+
+import json
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from benchmarks.accuracy import eeg, studies, wrist
+from benchmarks.docs.table_parts import result
+from zoo.recipes.variants import load_variants
+
+# A method is compared apart from where it ran, so that each is resolved once, and no control's dataset is registered.
+ANYWHERE = {"dataset": "simulated", "protocol": "losocv"}
+
+
+@cache
+def method(recipe, *overrides):
+    """The settings of each variant. Options that were added since a result was recorded get their defaults."""
+    variants = load_variants(json.loads(recipe) if recipe.startswith("{") else recipe, overrides)
+    found = [asdict(variant) | {"card": None, "published": None} for _, variant in variants]
+    for settings in found:
+        if "wrist_quality" in settings["pipeline"][-1]:  # as the last step it only marks windows, and all are scored
+            settings["pipeline"].pop()
+    return found
+
+
+@pytest.mark.parametrize("script", [wrist, eeg, studies], ids=lambda script: script.__name__.rpartition(".")[2])
+def test_each_result_was_measured_with_the_recipe_of_its_row(script, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])
+    folder = script.__name__.rpartition(".")[2]
+    measured = [(name, row, run) for name, row in script.rows() if (run := result(f"{folder}/{name}"))]
+    assert measured
+    for name, (recipe, *overrides), run in measured:
+        assert all(override.startswith(("dataset", "protocol")) for override in overrides), name
+        if "recipe" not in run:
+            assert method(recipe, *overrides) == method(*run["arguments"]), name
+            continue
+        variants = method(recipe, *map("=".join, ANYWHERE.items()))
+        assert len(variants) == len(run.get("variants", [run])), name
+        recorded = run["recipe"] | ANYWHERE  # of a grid, that of the first variant
+        if variants[0]["training"]["precision"] == "auto":  # a result records what the machine chose
+            recorded["training"] = recorded["training"] | {"precision": "auto"}
+        assert variants[:1] == method(json.dumps(recorded)), name

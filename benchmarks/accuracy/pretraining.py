@@ -13,18 +13,19 @@ from benchmarks.accuracy.running import KEPT, Result, run_rows
 from zoo.benchmarking.excerpts import CALM, FROM_START
 
 RECIPE, PRETRAINING = "baselines/wrist-raw", "baselines/wrist-pretrain"
-HALVES = {"odd": ["protocol.subjects=odd"], "all": []}
+ODD = "protocol.subjects=odd"
+SETTINGS = {"odd": [ODD], "odd-free": [ODD, "model.freedom=1"], "all": []}
 ROWS = [
-    (f"{half}-{name}", [*first, RECIPE, *overrides])
-    for half, overrides in HALVES.items()
+    (f"{setting}-{name}", [*first, RECIPE, *overrides])
+    for setting, overrides in SETTINGS.items()
     for name, first in (("scratch", []), ("pretrained", [PRETRAINING]))
 ]
 
 
 def measure(arguments: list[str], out: Path, jobs: int) -> Result:
-    """`arguments` are a recipe and its overrides, which may follow the recipe of pretraining."""
+    """`arguments` are a recipe and its overrides, which may follow the recipe of pretraining and then serve both."""
     pretrains = arguments[0] == PRETRAINING
-    encoder = zoo.train(PRETRAINING, out=out.with_name(f"{out.name}-encoder")) if pretrains else None
+    encoder = zoo.train(PRETRAINING, *arguments[2:], out=out.with_name(f"{out.name}-encoder")) if pretrains else None
     metrics = zoo.benchmark(*arguments[pretrains:], start_from=encoder, out=out, jobs=jobs)
     return {"arguments": arguments} | {
         key: metrics[key] for key in (*KEPT, CALM, FROM_START, "signal_subsets", "checkpoint") if key in metrics

@@ -40,7 +40,7 @@ class ReaderTraits(Traits):
     fallback: bool = False
 
 
-READERS = Registry[ReaderTraits]("reader", __name__, fixed=1)
+READERS = Registry[ReaderTraits]("reader", f"{__name__}.formats", fixed=1)
 register_reader = READERS.decorator(ReaderTraits)
 
 

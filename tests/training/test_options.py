@@ -147,6 +147,13 @@ def test_early_stopping_judges_the_average_without_disturbing_training():
     assert fitted.curves["validation_balanced_accuracy"][losses.argmin()][1] == pytest.approx(np.mean(recalls))
 
 
+@pytest.mark.parametrize(("steps", "accumulate", "validated"), [(2, 1, [2]), (8, 1, [6, 8]), (6, 1, [6]), (2, 2, [2])])
+def test_the_last_step_is_validated_even_in_the_middle_of_an_epoch(steps, accumulate, validated):
+    fitted, watch = trained(Linear(), steps=steps, batch_size=16, accumulate_batches=accumulate, validation_share=0.25)
+    assert [step for step, _ in fitted.curves["validation_loss"]] == validated
+    assert len(watch.weights) == 1 + steps * accumulate
+
+
 def test_an_adapter_averages_its_weights_too():
     fitted, watch = adapted(mlp(), weight_averaging="swa", swa_share=0.5)
     torch.testing.assert_close(flat(fitted.model), torch.stack(watch.weights[4:]).mean(dim=0))
@@ -214,3 +221,6 @@ def test_a_network_with_an_auxiliary_loss_becomes_a_checkpoint(tmp_path, recordi
     pretrained = zoo.train(SMALL, model="with_auxiliary", training=options, out=tmp_path)
     assert pretrained.model.spare.item() == pytest.approx(5e-5, rel=0.01)
     assert pretrained.predict(recording).p_stress.nunique() > 1
+    windows = zoo.load_windows(SMALL)
+    saved = zoo.save_pretrained(pretrained.model, windows, tmp_path / "own")
+    np.testing.assert_allclose(saved.predict(recording).p_stress, pretrained.predict(recording).p_stress, atol=1e-5)

@@ -23,6 +23,7 @@ from zoo.inference.pretrained import Pretrained, unpack
 from zoo.models import check_model
 from zoo.models.construction import spec_of
 from zoo.models.fitted import FittedModel
+from zoo.models.network import split_output
 from zoo.recipes.recipe import Card, Recipe
 
 _TRIAL_WINDOWS = 16
@@ -140,7 +141,8 @@ def _logits_in_place(network: nn.Module, batch: dict[str, np.ndarray]) -> Tensor
     like = next(network.parameters(), torch.zeros(()))
     try:
         with torch.no_grad():
-            return network.eval()({name: torch.from_numpy(values).to(like) for name, values in batch.items()}).detach()
+            output = network.eval()({name: torch.from_numpy(values).to(like) for name, values in batch.items()})
+        return split_output(output)[0].detach()
     finally:
         for module, training in modes.items():
             module.training = training

@@ -18,6 +18,11 @@ class KeepBest(Callback):
         self.patience = patience
         self.best: dict[str, Any] = {"loss": math.inf, "epoch": 0, "weights": None}
 
+    def on_train_batch_end(self, trainer: Trainer, *arguments: Any, **keywords: Any) -> None:
+        # Lightning validates in the middle of an epoch only if it is told to stop, and not when the steps run out.
+        if trainer.global_step == trainer.max_steps:
+            trainer.should_stop = True
+
     def on_validation_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         if (loss := float(trainer.callback_metrics["validation_loss"])) < self.best["loss"]:
             weights = {key: value.detach().cpu().clone() for key, value in pl_module.state_dict().items()}

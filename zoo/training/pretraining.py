@@ -79,7 +79,7 @@ class PretrainingModule(TrainingModule):
     def batch_loss(self, batch: tuple[Any, ...]) -> Tensor:
         present = is_present(batch[0])
         if present.sum() < 2:  # too few for a batch norm
-            return 0 * self.projection[0].weight.sum()
+            return 0 * next(self.projection.parameters()).sum()
         # Each window gets its own augmentations, so that the encoder learns to see through them.
         windows, _ = augment({name: values[present] for name, values in batch[0].items()}, self.augmentations)
         encoded = self.encode(windows).flatten(1)

@@ -11,6 +11,8 @@ from zoo.core.windows import RGB, Frames, Windows
 from zoo.features.images import embed_images
 from zoo.models.fitted import InputTransform
 from zoo.models.layers.backbones import create_backbone
+from zoo.training.data import WindowsDataset
+from zoo.training.examples import Examples
 
 EEG = {"eeg": Input(7, 500, 250.0)}
 
@@ -30,12 +32,17 @@ def test_trend_lstm_reads_a_short_trial_to_its_own_end():
     torch.testing.assert_close(network({"series": padded})[:1], network({"series": trial}))
 
 
-def test_trend_lstm_finds_the_principal_axis():
+def test_trend_lstm_finds_the_principal_axis_and_warns_if_trained_without(caplog):
     rng, spec = np.random.default_rng(0), Input(3, 10, 1.0)
     data = np.outer(rng.normal(size=200), [3, 0, 4]) + rng.normal(0, 0.01, (200, 3))
     windows = Windows(np.zeros(20), np.ones(20), {"series": Frames(data.astype(np.float32), np.arange(20) * 10, spec)})
     network = zoo.create_model("trend_lstm", windows.specs, components=1)
-    network.fit_inputs(windows, InputTransform())
+    train = WindowsDataset(Examples(windows, *np.zeros((3, 20), int), 2), InputTransform())
+    network.fit_inputs(train)
+    network(train[:4][0])
+    assert not caplog.text
+    zoo.create_model("trend_lstm", windows.specs, components=1)(train[:4][0])
+    assert "Call model.fit_inputs(train)" in caplog.text
     np.testing.assert_allclose(abs(network.axes[:, 0] / network.axes.norm()), [0.6, 0, 0.8], atol=0.01)
 
 

@@ -19,7 +19,7 @@ from zoo.models.fitted import Curves, FittedModel, InputTransform
 from zoo.training.averaging import AverageWeights
 from zoo.training.callbacks import AdvanceProgressBar, KeepBest, SaveProgress
 from zoo.training.curves import CurveLogger
-from zoo.training.data import WindowsData
+from zoo.training.data import WindowsData, WindowsDataset
 from zoo.training.examples import Examples, hold_out
 from zoo.training.freezing import frozen
 from zoo.training.module import TrainingModule
@@ -47,7 +47,7 @@ def fit_network(
         transform = InputTransform.standardising(train.windows)
         # A layer that is fitted in closed form, such as a projection on principal axes, sees the training windows.
         if callable(fit_inputs := getattr(network, "fit_inputs", None)):
-            fit_inputs(train.windows, transform)
+            fit_inputs(WindowsDataset(train, transform))
     if settings.pretrain:
         stretches = NeighboursData(train, transform, settings, seed)
         module = PretrainingModule(network, stretches.train.inputs, settings, seed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import torch
@@ -11,9 +11,9 @@ from torch import Tensor, nn
 
 from zoo.core.bounds import Count
 from zoo.core.errors import ZooError
-from zoo.core.windows import Input, Windows
+from zoo.core.progress import log
+from zoo.core.windows import Input
 from zoo.models import register_model
-from zoo.models.fitted import InputTransform
 from zoo.models.network import Network
 
 _PCA_VALUES = 20_000_000
@@ -24,10 +24,11 @@ class TrendLSTM(Network):
     """Principal components of a series of features, through stacked LSTMs. Trials may differ in length.
 
     A trial's embedding is the state at its last known step, so the padding after it changes nothing. The
-    components are fitted on the training trials, and stored with the weights.
+    components are fitted on the training trials by `fit_inputs`, and stored with the weights.
     """
 
     axes: Tensor
+    has_trained = False
 
     def __init__(
         self,
@@ -48,19 +49,22 @@ class TrendLSTM(Network):
         self.layers = nn.ModuleList(nn.LSTM(before, after, batch_first=True) for before, after in pairwise(widths))
         self.head = nn.Linear(widths[-1], n_classes)
 
-    def fit_inputs(self, windows: Windows, transform: InputTransform) -> None:
-        """Find the principal axes, scaled so that the components have a mean variance of 1."""
+    def fit_inputs(self, windows: Any) -> None:
+        """Find the principal axes of a dataset of training windows. The components get a mean variance of 1."""
         from sklearn.utils.extmath import randomized_svd
 
-        spec = windows.specs[self.signal]
-        count = max(1, _PCA_VALUES // (spec.channels * spec.samples))
-        batch = transform(windows.batch(np.random.default_rng(0).permutation(len(windows))[:count]))[self.signal]
-        steps = batch.swapaxes(1, 2).reshape(-1, spec.channels)
+        count = max(1, _PCA_VALUES // windows[0][0][self.signal].numel())
+        inputs, _ = windows[np.random.default_rng(0).permutation(len(windows))[:count].tolist()]
+        steps = inputs[self.signal].transpose(1, 2).flatten(0, 1).numpy()
         if len(steps := steps[steps.any(axis=1)]):
             _, sizes, axes = randomized_svd(steps, self.axes.shape[1], random_state=0)
             self.axes.zero_()[:, : len(axes)] = torch.from_numpy(axes.T / np.sqrt(np.mean(sizes**2) / len(steps)))
 
     def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
+        if self.training and not self.has_trained:
+            self.has_trained = True
+            if torch.equal(self.axes, torch.eye(*self.axes.shape).to(self.axes)):
+                log.warning("trend_lstm has no principal components yet. Call model.fit_inputs(train) before training.")
         steps = batch[self.signal].transpose(1, 2)
         # Padding is a gap in every channel, which arrives as zeros.
         known = steps.abs().sum(dim=2) > 0

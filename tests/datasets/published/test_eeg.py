@@ -144,6 +144,23 @@ def test_eegmat_scores_a_minute_of_each_state_and_keeps_the_baseline_apart(real)
     np.testing.assert_allclose(joined, rest[: round(-2 * scored.rate_hz)], atol=1e-3)
 
 
+@pytest.mark.parametrize(("rate_hz", "altered"), [(500, ""), (125, "it is resampled from 500 to 125 Hz")])
+def test_eegmat_says_if_it_is_resampled(folder, rate_hz, altered):
+    edfio, root, wave = pytest.importorskip("edfio"), folder("eegmat"), 20 * np.sin(np.arange(70 * rate_hz))
+    signals = [edfio.EdfSignal(wave, rate_hz, label=name, physical_dimension="uV") for name in ("EEG Fz", "ECG ECG")]
+    for number in (1, 2):
+        edfio.Edf(signals).write(root / f"Subject00_{number}.edf")
+    assert zoo.load_dataset("eegmat").altered == altered
+
+
+@pytest.mark.parametrize(("step", "altered"), [(1e-6, ""), (0.5, "it is rounded to 0.5 µV")])
+def test_sam40_says_if_it_is_rounded(folder, step, altered):
+    trials = folder("sam40/filtered_data")
+    (trials.parent / "Coordinates.locs").write_text("1 0 0 Cz\n2 0 0.25 Fz\n")
+    savemat(trials / "Relax_sub_1_trial1.mat", {"Clean_data": (7 * numbered(2, 3200) / step).round() * step})
+    assert zoo.load_dataset("sam40").altered == altered
+
+
 def test_sam40_labels_and_contexts(real):
     real("sam40")
     rated = {item.name: item.segments[0].label for item in zoo.load_dataset("sam40", task="rating")}

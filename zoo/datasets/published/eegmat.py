@@ -1,5 +1,6 @@
 """Zyma et al. 2019: EEG and ECG at rest and during serial subtraction, one EDF file for each."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from zoo.datasets.published.trials import excerpt, one_class
 from zoo.datasets.source import Source
 from zoo.io import read
 
+_RATE_HZ = 500
 _FLAT_END_S = 2.0
 _KEPT_S = 60.0
 
@@ -31,7 +33,14 @@ def eegmat(folder: Path, task: Literal["workload"] = "workload") -> Dataset:
             Item(rest.stem, subject, one_class("rest", "arithmetic", "rest"), _stored(rest, "rest"), baseline),
             Item(work.stem, subject, one_class("task", "arithmetic", "arithmetic"), _stored(work, "task"), baseline),
         ]
-    return Dataset("eegmat", items, "Zyma et al. 2019, doi:10.3390/data4010014", "ODC-By 1.0")
+    return Dataset(
+        "eegmat", items, "Zyma et al. 2019, doi:10.3390/data4010014", "ODC-By 1.0", altered=_alterations(items)
+    )
+
+
+def _alterations(items: Sequence[Item]) -> str:
+    rate_hz = items[0].load()["eeg"].rate_hz if items else _RATE_HZ
+    return f"it is resampled from {_RATE_HZ} to {rate_hz:g} Hz" if rate_hz != _RATE_HZ else ""
 
 
 def _stored(path: Path, part: str) -> Loader:

@@ -1,6 +1,7 @@
 """Ghosh et al. 2022 (SAM 40): 25 s of EEG for each of three trials of rest and of three rated tasks."""
 
 import re
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -19,6 +20,7 @@ _TASKS = {"Arithmetic": "arithmetic", "Mirror_image": "mirror", "Stroop": "stroo
 _REST = "Relax"
 _FILE = re.compile(rf"({'|'.join([*_TASKS, _REST])})_sub_(\d+)_trial([123])")
 _HIGHEST_LOW_RATING = 5
+_ROUNDED_UV = 0.5
 _BY_HAND = (
     "Get it from figshare (doi:10.6084/m9.figshare.14562090.v1), and unpack it there, so that the folder holds "
     "filtered_data, Coordinates.locs and scales.xls."
@@ -64,7 +66,15 @@ def sam40(
             label = "high-rated" if rating > _HIGHEST_LOW_RATING else "low-rated"
         companion = stored(first_rest) if baseline else None
         items.append(Item(path.stem, f"sub{number:02d}", one_class(label, context, phase), stored(path), companion))
-    return Dataset("sam40", items, "Ghosh et al. 2022, doi:10.1016/j.dib.2021.107772", "CC BY 4.0")
+    return Dataset(
+        "sam40", items, "Ghosh et al. 2022, doi:10.1016/j.dib.2021.107772", "CC BY 4.0", altered=_alterations(items)
+    )
+
+
+def _alterations(items: Sequence[Item]) -> str:
+    """Filtering leaves values on no grid, so values on one have been rounded since."""
+    on_grid = items and not (items[0].load()["eeg"].data % _ROUNDED_UV).any()
+    return f"it is rounded to {_ROUNDED_UV} µV" if on_grid else ""
 
 
 def _channels(path: Path) -> tuple[str, ...]:

@@ -27,6 +27,16 @@ python -c "import zoo; zoo.load_pretrained('eeg-workload'); zoo.list_models()"
 if zoo export wrist-stress --out model.onnx 2>error.txt; then exit 1; fi
 grep -F "pip install 'affect-zoo[export]'" error.txt
 
+# Here and not among the tests' tools: with pyarrow, pandas stores text in another way than a plain install does.
+pip install --quiet "$(echo dist/*.whl)[parquet]"
+zoo predict zoo-demo/simulated-e4 --checkpoint wrist-stress --out timeline.parquet
+python - <<'END'
+import pandas as pd
+
+found, expected = pd.read_parquet("timeline.parquet"), pd.read_csv("timeline.csv", parse_dates=["time_utc"])
+pd.testing.assert_frame_equal(found, expected, check_dtype=False, atol=1e-5)
+END
+
 if [ -e "$root/.git" ]; then
     pip uninstall --quiet --yes affect-zoo
     pip install --quiet "git+file://$root"

@@ -53,6 +53,12 @@ def cli(capsys):
     return run
 
 
+@pytest.fixture
+def no_report(monkeypatch):
+    """For a test that never opens a benchmark's report: drawing it takes most of a small benchmark's time."""
+    monkeypatch.setattr("zoo.commands.benchmark.benchmark_page", lambda *arguments: "")
+
+
 @pytest.fixture(scope="session")
 def recording():
     """Twelve simulated minutes: rest, stress, rest."""

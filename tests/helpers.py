@@ -11,8 +11,11 @@ import numpy as np
 import pandas as pd
 
 from zoo.core.recording import Segment
+from zoo.core.registry import split_name
 from zoo.core.windows import FEATURES, Frames, Windows
 from zoo.datasets.simulator.wrist import simulate
+from zoo.models import check_model
+from zoo.recipes.recipe import check_steps
 
 ROOT = Path(__file__).parents[1]
 SMALL = {
@@ -25,6 +28,9 @@ SMALL = {
     ],
     "model": "logistic",
 }
+
+# No segment is long enough to be scored as a recording of its own, so an adapter adapts once for each test subject.
+SHORT_PHASES = {**SMALL, "dataset": SMALL["dataset"] | {"phase_s": 60}}
 
 
 class Ran(NamedTuple):
@@ -76,3 +82,8 @@ def wait_for(condition, seconds=180):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
     return found
+
+
+def as_loaded(config):
+    """A checkpoint's model, pipeline and card. Options that were added after it was made take their defaults."""
+    return check_model(*split_name(config.model)), check_steps(config.pipeline), config.recipe["card"]

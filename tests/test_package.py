@@ -17,7 +17,7 @@ def names(requirements):
 
 
 def test_the_dependencies_are_exactly_what_is_imported():
-    modules = {"wandb"}  # through Lightning's logger
+    modules = {"wandb", "tzdata"}  # through Lightning's logger, and through zoneinfo
     for node in (node for source in SOURCES for node in ast.walk(ast.parse(source))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             named = [node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names]

@@ -65,9 +65,9 @@ def test_it_recovers_where_the_plain_network_fails(adapter, shifted):
 def test_a_step_samples_some_sources(shifted):
     examples, target, start = shifted
     settings = TrainingSettings(adapt_steps=20, domains_per_step=2, windows_per_domain=8)
-    batches = list(DomainsData(examples, target.batch(), start.transform, settings, 0).training_batches())
-    assert {(len(batch["labels"]), len(batch["inputs"]["features"])) for batch in batches} == {(16, 24)}
-    assert {int(domain) for batch in batches for domain in batch["sources"]} == {0, 1, 2}
+    batches = list(DomainsData(examples, target.batch(), start.transform, settings, 0))
+    assert {(len(labels), len(inputs["features"])) for inputs, labels, *_ in batches} == {(16, 24)}
+    assert {int(domain) for _, _, sources, *_ in batches for domain in sources} == {0, 1, 2}
 
 
 def test_batched_discriminators_equal_separate_ones():

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import SMALL, start_zoo, wait_for
+from helpers import SHORT_PHASES, start_zoo, wait_for
 
 import zoo
 from zoo.benchmarking.executors import Failure, in_processes
@@ -33,7 +33,7 @@ class Gated(Centre):
             raise MemoryError("planted")
         return super().align(data)
 """
-RECIPE = {**SMALL, "model": "mlp", "adapter": "gated", "training": {"steps": 20, "precision": "auto"}}
+RECIPE = {**SHORT_PHASES, "model": "mlp", "adapter": "gated", "training": {"steps": 20, "precision": "auto"}}
 
 
 @pytest.fixture
@@ -86,6 +86,7 @@ def test_a_killed_run_of_two_jobs_leaves_no_worker_and_its_rerun_does_only_the_r
     assert (gate / "out/predictions.csv").read_bytes() == expected
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_predictions(gate, expected):
     from concurrent.futures import ThreadPoolExecutor
 
@@ -113,6 +114,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_predictions(gate, exp
     assert (gate / "out/predictions.csv").read_bytes() == expected
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_failing_fold_is_named_and_loses_no_other(gate, expected, cli):
     (gate / "fail").touch()
     assert "sim02: MemoryError: planted" in cli(*arguments(gate), code=2).err

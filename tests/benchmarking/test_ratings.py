@@ -61,6 +61,7 @@ def test_the_planted_rating_is_found_and_the_scores_follow_from_the_predictions(
     assert "accuracy" not in page
 
 
+@pytest.mark.usefixtures("no_report")
 def test_grid_select_and_compare_prefer_the_lower_error(run, cli, tmp_path):
     models = [
         "majority",

@@ -6,7 +6,7 @@ import statistics
 
 import pandas as pd
 import pytest
-from helpers import ROOT, SMALL, predictions
+from helpers import ROOT, SHORT_PHASES, SMALL, predictions
 from lightning.pytorch import Callback
 from lightning.pytorch.callbacks import EarlyStopping, LearningRateMonitor, ModelCheckpoint
 
@@ -55,6 +55,7 @@ class Erase(Callback):
             weight.data.zero_()
 
 
+@pytest.mark.usefixtures("no_report")
 def test_folds_with_callbacks_are_neither_taken_from_the_store_nor_put_there(tmp_path):
     for callbacks, erased in (([Erase()], True), ([], False), ([Erase()], True), ([], False)):
         zoo.benchmark(NETWORK, callbacks=callbacks, out=tmp_path)
@@ -65,9 +66,11 @@ def test_folds_with_callbacks_are_neither_taken_from_the_store_nor_put_there(tmp
     ("override", "count"),
     [("seed=0", 2), ("training.calibration_groups=2", 6), ("adapter=dann", 6), ("adapter=centre", 4)],
 )
+@pytest.mark.usefixtures("no_report")
 def test_every_fit_gets_unused_callbacks(override, count, tmp_path):
     callbacks = [noting(tmp_path), LearningRateMonitor()]
-    zoo.benchmark(NETWORK, override, training={"adapt_steps": 2}, callbacks=callbacks, out=tmp_path)
+    recipe = NETWORK | {"dataset": SHORT_PHASES["dataset"]}
+    zoo.benchmark(recipe, override, training={"adapt_steps": 2}, callbacks=callbacks, out=tmp_path)
     assert fits(tmp_path) == [(os.getpid(), 1)] * count
 
 
@@ -92,6 +95,7 @@ def test_mistaken_arguments_are_named(arguments, message, tmp_path):
         zoo.train(NETWORK, out=tmp_path, **arguments)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_plugins_key_the_stored_folds_and_travel_with_callbacks_to_workers(tmp_path, monkeypatch):
     for registry in (AUGMENTATIONS, LOSSES):
         monkeypatch.setattr(registry, "_entries", {name: registry[name] for name in registry.names()})

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import as_loaded
 from scipy.signal import resample_poly
 
 import zoo
@@ -30,7 +31,7 @@ def write_edf(path, arousal, rate_hz=128, rows=slice(None)):
 def test_its_recipe_and_card_are_current_and_give_both_scores(name):
     folder, recipe = shipped_checkpoints()[name], load_recipe(f"baselines/{name}")
     config, card = read_config(folder / "config.json"), (folder / "README.md").read_text(encoding="utf-8")
-    assert (config.model, config.pipeline, config.recipe["card"]) == (recipe.model, recipe.pipeline, recipe.card)
+    assert as_loaded(config) == (recipe.model, recipe.pipeline, recipe.card)
     assert card == model_card(name, config)
     scores = config.scores[0]
     for run in (scores, scores["signal_subsets"]["eeg"]):

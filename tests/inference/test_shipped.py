@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import changed, only, simulated
+from helpers import as_loaded, changed, only, simulated
 
 import zoo
 from zoo.inference.checkpoint import shipped_checkpoints
@@ -38,7 +38,7 @@ def test_it_is_small_and_its_recipe_and_card_are_current(name):
     folder, recipe = shipped_checkpoints()[name], load_recipe(RECIPES[name])
     config = read_config(folder / "config.json")
     assert sum(file.stat().st_size for file in folder.rglob("*")) < 5e6
-    assert (config.model, config.pipeline, config.recipe["card"]) == (recipe.model, recipe.pipeline, recipe.card)
+    assert as_loaded(config) == (recipe.model, recipe.pipeline, recipe.card)
     assert (folder / "README.md").read_text(encoding="utf-8") == model_card(name, config)
     assert config.scores and not any(data.simulated for data in config.training_data)
 

@@ -29,9 +29,9 @@ def local(name: str) -> str:
     return f"benchmarks/recipes/{name}.yaml"
 
 
-def benchmark_row(arguments: list[str], out: Path, jobs: int) -> Result:
+def benchmark_row(arguments: list[str], out: Path, jobs: int, **options: Any) -> Result:
     """`arguments` are a recipe and its overrides."""
-    metrics = zoo.benchmark(*arguments, out=out, jobs=jobs)
+    metrics = zoo.benchmark(*arguments, out=out, jobs=jobs, **options)
     result = {"arguments": arguments} | {key: metrics[key] for key in KEPT if key in metrics}
     if "variants" in metrics:
         return result | {"variants": {one["label"]: one["balanced_accuracy"] for one in metrics["variants"]}}

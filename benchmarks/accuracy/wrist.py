@@ -29,7 +29,7 @@ NETWORK_METHODS = {
     "noneeg": _ON_HEART_RATE,
     "stress-exercise": {method: local(f"adapters/{method}-short") for method in _ON_HEART_RATE},
 }
-TEMPORAL = ["baselines/wrist-joined", "test_dataset=null", "training.calibration_groups=null"]
+TEMPORAL = [local("wrist/wrist-joined")]
 FEATURE_ADAPTERS = ("centre", "coral", "subspace", "tca", "itl")
 
 

@@ -27,7 +27,7 @@ from zoo.core.windows import FEATURES, Frames, Windows, compares_with_baseline
 from zoo.evaluation.controls import control_predictions
 from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.protocols import Fold
-from zoo.models import MODELS
+from zoo.models import MODELS, is_temporal
 from zoo.models.estimators.interface import importances
 from zoo.models.fitted import FittedModel
 from zoo.pipeline.cache import MOTION
@@ -86,7 +86,9 @@ def _predict(job: Job, fold: Fold) -> Result:
         windows = corpus.windows.take(target)
         optional = job.recipe.settings.signal_dropout or compares_with_baseline(windows.specs)
         subsets = _signal_subsets(windows) if optional else ()
-        knocked = _knocked_out(windows, seed) if MODELS[job.recipe.model["name"]].traits.signals_optional else ()
+        # A temporal stage reads whole recordings, and is scored on whole signals missing instead.
+        knocks_out = MODELS[job.recipe.model["name"]].traits.signals_optional and not is_temporal(fitted.model)
+        knocked = _knocked_out(windows, seed) if knocks_out else ()
         per_target.append(
             {PROBABILITIES: outcome.answers(fitted.logits(windows))}
             | {SUBSET + signals: outcome.codes(fitted.logits(fewer)) for signals, fewer in subsets}

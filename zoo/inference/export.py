@@ -17,7 +17,7 @@ from zoo.core.windows import FEATURES, Frames, Input, Windows
 from zoo.inference.checkpoint import checkpoint_files
 from zoo.inference.portable import without_paths
 from zoo.inference.pretrained import load_predictor, unpack
-from zoo.models import is_network
+from zoo.models import is_network, is_temporal
 from zoo.models.fitted import LIMIT_SD, FittedModel
 from zoo.models.network import split_output
 
@@ -65,7 +65,7 @@ def export_onnx(checkpoint: str | Path, out: Path) -> dict[str, Any]:
         )
     runtime, outside = (
         import_extra("onnxruntime", "export"),
-        without_paths(config).model_dump(mode="json", include=_OUTSIDE),
+        without_paths(config).model_dump(mode="json", include=_OUTSIDE) | {"temporal": is_temporal(fitted.model)},
     )
     import_extra("onnxscript", "export")
     # Another batch size than the one that was traced, with gaps.

@@ -48,7 +48,10 @@ register_model = MODELS.decorator(ModelTraits)
 
 
 def create_model(name: str, inputs: Mapping[str, Input], n_classes: int = 2, **options: Any) -> Any:
-    """Build an untrained model for inputs of the given shapes. With ``n_classes=1`` it predicts a rating."""
+    """Build an untrained model for inputs of the given shapes. With ``n_classes=1`` it predicts a rating.
+
+    Every network also takes the option ``temporal``, such as ``"running"``. Its batches are then a recording's windows.
+    """
     if not inputs or n_classes < 1:
         raise ZooError(f"{name} needs at least one input and one output; got {len(inputs)} and {n_classes}.")
     own_options, temporal = split_temporal(name, options)

@@ -341,6 +341,11 @@ def export_summary(outside: Metrics) -> str:
             "Output rating: (batch, 1), from {:g} to {:g}".format(*outside["rating"])
             if outside["rating"]
             else f"Output probabilities: (batch, {len(outside['classes'])}), for {', '.join(outside['classes'])}",
+            *(
+                ["A batch is one recording's windows, in order. Set unusable ones to NaN."]
+                if outside["temporal"]
+                else []
+            ),
             "Inside the graph: standardising, gap filling, the network and its calibration.",
             f"Outside it, to be run first on {', '.join(outside['signals'])}:",
             *(f"  {step_name(step)}" for step in outside["pipeline"]),

@@ -62,12 +62,15 @@ def _fit_estimator(estimator: Any, examples: Examples, settings: TrainingSetting
 
 def with_accuracy(fitted: FittedModel, examples: Examples) -> FittedModel:
     """Add the headline score on a sample of the training windows, which shows an undertrained model."""
-    rng, recalls = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
     if examples.n_classes == 1:
         sample = examples.take(np.sort(rng.permutation(len(examples))[: 2 * _ACCURACY_WINDOWS_PER_CLASS]))
         errors = np.abs(fitted.logits(sample.windows)[:, 0].clip(-1, 1) - sample.labels)
         return replace(fitted, training_accuracy=float(errors.mean()))
-    for label in np.unique(examples.labels):
-        rows = rng.permutation(np.flatnonzero(examples.labels == label))[:_ACCURACY_WINDOWS_PER_CLASS]
-        recalls.append(np.mean(fitted.logits(examples.windows.take(rows)).argmax(axis=1) == label))
-    return replace(fitted, training_accuracy=float(np.mean(recalls)))
+    classes = np.unique(examples.labels)
+    rows = np.concatenate(
+        [rng.permutation(np.flatnonzero(examples.labels == c))[:_ACCURACY_WINDOWS_PER_CLASS] for c in classes]
+    )
+    # In one pass, since a temporal stage reads the whole recordings around the sample.
+    labels, predicted = examples.labels[rows], fitted.logits(examples.windows.take(rows)).argmax(axis=1)
+    return replace(fitted, training_accuracy=float(np.mean([np.mean(predicted[labels == c] == c) for c in classes])))

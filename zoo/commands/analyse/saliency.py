@@ -19,6 +19,7 @@ from zoo.core.windows import Windows
 from zoo.datasets import load_dataset
 from zoo.features.eeg.scalp import pixels, placed, positions, topomaps
 from zoo.inference.pretrained import load_predictor, unpack
+from zoo.models import is_temporal
 from zoo.pipeline import STEPS, Options
 from zoo.pipeline.joining import conform
 from zoo.pipeline.state import PipelineState
@@ -36,6 +37,8 @@ def saliency(
 ) -> str:
     outputs = Outputs.checked(out, "saliency.csv saliency.png", [Path(dataset or "")])
     config, fitted = unpack(load_predictor(checkpoint))
+    if is_temporal(fitted.model):
+        raise ZooError(f"{checkpoint}: has a temporal stage, and saliency occludes single windows. Train it without.")
     recipe = checkpoint_recipe(config, dataset)
     drawing_steps, embeddings = _split_pipeline(checkpoint, recipe)
     corpus = checkpoint_corpus(replace(recipe, pipeline=drawing_steps), config)

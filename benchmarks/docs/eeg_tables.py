@@ -1,6 +1,6 @@
-"""The tables of docs/eeg.md, from benchmarks/results/eeg."""
+"""The tables of docs/eeg.md, and that of the eustress study, from benchmarks/results/eeg."""
 
-from benchmarks.docs.table_parts import result, table
+from benchmarks.docs.table_parts import result, score, table
 
 
 def eeg_montages() -> str:
@@ -16,6 +16,34 @@ def eeg_montages() -> str:
         for found in result("eeg/montages")["montages"].values()
     ]
     return table(["Electrodes", "eegmat, one file", "With baseline", "sam40, one file", "With baseline"], rows)
+
+
+def eeg_alignment() -> str:
+    def cells(name: str) -> list[str]:
+        if (run := result(f"eeg/{name}")) is None:
+            return ["not run", "", ""]
+        if "called_task" in run:
+            return ["", "", f"{run['called_task']:.0%}"]
+        return [score(run), f"{run['halves']['even']['balanced_accuracy']:.3f}", f"{1 - run['recalls']['rest']:.0%}"]
+
+    methods = {
+        "Nothing": "losocv.band-variance",
+        "A baseline (`whiten`)": "baseline.band-variance",
+        "All their files (`align`)": "losocv.eeg-aligned",
+        "One resting file (`align`)": "rest-alone",
+    }
+    rows = [
+        [dataset, label, *cells(f"{dataset}.{name}")]
+        for dataset in ("eegmat", "sam40")
+        for label, name in methods.items()
+    ]
+    return table(["Dataset", "Aligned by", "Balanced accuracy", "Even half", "Rest called task"], rows)
+
+
+def eustress() -> str:
+    held_out = {"periods": "A tenth of every trial (`lopocv`), as published", "trials": "A whole trial (`lotocv`)"}
+    rows = [[label, score(result(f"eeg/study.{name}.eustress-band-power"))] for name, label in held_out.items()]
+    return table(["Held out", "Balanced accuracy"], rows)
 
 
 def eeg_speed() -> str:
@@ -42,4 +70,4 @@ def eeg_speed() -> str:
     )
 
 
-TABLES = {make.__name__: make for make in (eeg_montages, eeg_speed)}
+TABLES = {make.__name__: make for make in (eeg_montages, eeg_alignment, eustress, eeg_speed)}

@@ -52,7 +52,7 @@ def budget(run: dict[str, Any]) -> str:
         return "fitted in full"
     steps, size = training["steps"], training["batch_size"]
     spent = f"{steps:,} × {size}" if steps else f"{training['epochs']} epochs"
-    if adapter and adapter["name"] != "adabn":
+    if adapter and adapter["name"] not in ("adabn", "align"):
         spent += f", then {training['adapt_steps']} × {training['domains_per_step'] * training['windows_per_domain']}"
     return spent + ", bfloat16" * (training["precision"] == "bfloat16")
 

@@ -25,7 +25,7 @@ published:
   accuracy: 0.842
   deviations:
     - rest and tasks rated up to 5 or above stand for its three classes
-    - only the 25 people with two trials of each class
+    - the recipe keeps the 25 people with two trials of each class
     - 10-20 sites near its Fpz, CP3, CP4, PO3 and PO4
     - no notch or reference ICA, as the stand-in has no hum or reference
     - class weights are ours

@@ -74,7 +74,7 @@ def test_within_subject_trains_on_that_subject_alone():
 def test_lotocv_tests_each_trial_once_on_its_subjects_other_trials():
     table = study()
     folds = make_folds(table, {"name": "lotocv"}, 0)
-    assert len(folds) == 12 and (sum(fold.test for fold in folds) == 1).all()
+    assert len(folds) == table.segment.nunique() and (sum(fold.test for fold in folds) == 1).all()
     for fold in folds:
         [person], [trial] = set(table.person[fold.test]), set(table.segment[fold.test])
         assert set(table.segment[fold.train]) == set(table.segment[table.person == person]) - {trial}

@@ -27,6 +27,8 @@ def test_every_recipe_runs_on_simulated_people(name, tmp_path, monkeypatch):
     monkeypatch.setattr("zoo.commands.benchmark.benchmark_page", lambda *run: pages.pop()(*run) if pages else "")
     assert shipped_recipes()[name].read_text(encoding="utf-8").startswith("# ")
     smaller = ["training.steps=2", "training.adapt_steps=2", "training.batch_size=8", "dataset.phase_s=80"]
+    if name == "lee2022/eustress":  # half of one trial must hold a person's training windows of a class
+        smaller.remove("dataset.phase_s=80")
     metrics = zoo.benchmark(name, *smaller, dataset="simulated", quick=True, out=tmp_path)
     for run in metrics.get("variants", [metrics]):
         assert run["simulated"] and run["quick"]

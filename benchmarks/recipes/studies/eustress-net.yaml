@@ -1,4 +1,4 @@
-# 500 steps, and a dropout of 0.125: with the study's 0.5, so few steps do not fit the training windows.
+# All 40 people pooled, 500 steps, and dropout 0.125: with the study's 0.5, so few steps do not fit the training windows.
 extends: lee2022/eustress
 dataset: {min_trials: 0}
 model: {dropout: 0.125}

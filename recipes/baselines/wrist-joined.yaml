@@ -8,7 +8,7 @@ pipeline:
   - wrist_features: {recent_s: [15, 30], temp: false}
   - wrist_traces: {length_s: 38}
 model: {name: joined_wrist_net, temporal: running}
-training: {calm_share: 0.25}
+training: {calm_share: 0.2}
 card:
   summary: Rest or stress from a wristband's EDA and PPG, or either. It is causal, so it also runs live.
   licence: Apache-2.0, with credit to the training data

@@ -2,7 +2,7 @@
 extends: baselines/wrist-joined
 model:
   temporal: {reference: whole, ahead: 6}
-training: {calm_share: 0.3}
+training: {calm_share: 0.25}
 card:
   summary: Rest or stress from a finished recording of EDA and PPG, or either. It reads the whole recording, so it cannot run live.
   licence: Apache-2.0, with credit to the training data

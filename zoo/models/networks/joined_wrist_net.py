@@ -16,10 +16,10 @@ from zoo.models.networks.wrist_net import WristNet
 
 @register_model("joined_wrist_net")
 class JoinedWristNet(Network):
-    """The mean of the logits of ``filter_bank`` on raw signals and ``wrist_net`` on features, which err differently.
+    """A weighted mean of the logits of ``filter_bank`` on raw signals and ``wrist_net`` on features.
 
-    The embedding is the filter bank's, followed by the features. In training each window is answered by one of the
-    two, drawn at random, so that neither learns to rely on the other.
+    The two err differently. The embedding is the filter bank's, followed by the features. In training each window is
+    answered by one of the two, drawn at random, so that neither learns to rely on the other.
     """
 
     def __init__(
@@ -30,6 +30,7 @@ class JoinedWristNet(Network):
         freedom: Positive = 0.02,
         hidden: Count = 64,
         dropout: Share = 0.3,
+        feature_share: Share = 0.25,
     ) -> None:
         super().__init__()
         if FEATURES not in inputs or len(inputs) == 1:
@@ -38,6 +39,7 @@ class JoinedWristNet(Network):
                 "End the pipeline with wrist_features and then wrist_traces."
             )
         raw = {name: spec for name, spec in inputs.items() if name != FEATURES}
+        self.feature_share = feature_share
         self.filter_bank = FilterBank(raw, n_classes, spans_s, freedom)
         self.wrist_net: nn.Module = WristNet({FEATURES: inputs[FEATURES]}, n_classes, hidden, dropout)
 
@@ -49,4 +51,4 @@ class JoinedWristNet(Network):
         first, second = self.filter_bank.head(raw), self.wrist_net({FEATURES: features})
         if self.training:
             return torch.where(torch.rand_like(first[:, :1]) < 0.5, first, second)
-        return (first + second) / 2
+        return (1 - self.feature_share) * first + self.feature_share * second

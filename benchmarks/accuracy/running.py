@@ -19,7 +19,7 @@ Result = dict[str, Any]
 KEPT = (
     *("balanced_accuracy", "interval", "subjects", "halves", "uses", "protocol", "folds", "windows"),
     *("accuracy", "auroc", "training_accuracy", "controls", "per_subject", "per_dataset", "validation"),
-    *("calm_called_stress", "stress_found_from_start", "parameters"),
+    *("calm_called_stress", "stress_found_from_start", "parameters", "adaptation"),
     *("mae", "training_mae", "correlation", "correlation_interval", "concordance", "concordance_interval"),
 )
 

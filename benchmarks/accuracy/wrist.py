@@ -21,9 +21,9 @@ FEATURE_METHODS = {
 _ON_HEART_RATE = {
     "deeper": local("adapters/deeper"),
     "adabn": local("adapters/adabn"),
-    "dann": "lee2022/dann",
+    "dann": local("adapters/dann"),
     "mdan": local("adapters/mdan"),
-    "adaptive-mdan": "lee2022/mdan",
+    "adaptive-mdan": local("adapters/adaptive-mdan"),
 }
 NETWORK_METHODS = {
     "noneeg": _ON_HEART_RATE,

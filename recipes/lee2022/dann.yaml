@@ -1,4 +1,5 @@
 # DeepER with domain-adversarial training (DANN), the single-source rival in Lee's chapter 2.
+# It trains a network for each target, which takes hours on a processor.
 dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
 pipeline:
@@ -8,15 +9,12 @@ pipeline:
 model: {name: deeper, lstm_hidden: 40, hidden: 6}
 adapter: {name: dann}
 training:
-  steps: 1000
-  batch_size: 64
+  adaptation: joint
+  epochs: 70
+  windows_per_domain: 8
   lr: 3.0e-3
   schedule: cosine
   weight_decay: 1.0e-4
-  adapt_steps: 100
-  adapt_lr: 1.0e-4
-  windows_per_domain: 8
-  domains_per_step: 6
   precision: auto
 protocol: {name: loscocv, groups: 5}
 seed: 0
@@ -26,5 +24,4 @@ published:
   data: private; the study ran DANN on irregular breathing, and gives no figure for it on stress
   deviations:
     - running normalisation, class weights and five subject groups are ours
-    - one source-only network for each fold is adapted to each target, on a sample of the sources in each step; the study trains from scratch on all
-    - the budget is ours, since the study's 70 epochs at a rate of 1e-6, with L2 1e-2, learn nothing in a short run
+    - the learning rate, its schedule and the L2 are ours; the study has a constant 1e-6, with L2 1e-2

@@ -1,4 +1,5 @@
 # DeepER with Lee's adaptive multi-source adaptation. Zhao's original is --adapter mdan.
+# It trains a network for each target, which takes hours on a processor.
 dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
 pipeline:
@@ -6,17 +7,14 @@ pipeline:
   - normalise: {mode: running}
   - window: {length_s: 13, hop_s: 7.5, label_s: 15}
 model: {name: deeper, lstm_hidden: 40, hidden: 6}
-adapter: {name: adaptive_mdan, hidden: 6, every: 3, tolerances: [0.1, 0.01, 0.1]}
+adapter: {name: adaptive_mdan, hidden: 6, every: 3, tolerances: [0.1, 0.01, 0.1], floors: null}
 training:
-  steps: 1000
-  batch_size: 64
+  adaptation: joint
+  epochs: 70
+  windows_per_domain: 8
   lr: 3.0e-3
   schedule: cosine
   weight_decay: 1.0e-4
-  adapt_steps: 100
-  adapt_lr: 1.0e-4
-  windows_per_domain: 8
-  domains_per_step: 6
   precision: auto
 protocol: {name: loscocv, groups: 5}
 seed: 0
@@ -27,6 +25,5 @@ published:
   accuracy: {losocv: 0.809, lococv: 0.799, loscocv: 0.803, lab_to_field: 0.785}
   deviations:
     - running normalisation, class weights and five subject groups are ours
-    - one source-only network for each fold is adapted to each target, on a sample of the sources in each step; the study trains from scratch on all
-    - the budget is ours, since the study's 70 epochs at a rate of 1e-6, with L2 1e-2, learn nothing in a short run
-    - the guide curves, which are not published, and the limits of the learning-rate multipliers are ours
+    - the learning rate, its schedule and the L2 are ours; the study has a constant 1e-6, with L2 1e-2
+    - each guide curve is its loss's moving average, since the study's are not published; the limits of the learning-rate multipliers are ours

@@ -32,6 +32,11 @@ def create_adapter(spec: Mapping[str, Any]) -> Any:
     return ADAPTERS.call(name, **options)
 
 
+def trains_network(name: str) -> bool:
+    """Whether a `NetworkAdapter` takes training steps, and does not only change a trained network."""
+    return getattr(ADAPTERS[name].build, "trains", True)
+
+
 def is_feature_adapter(name: str) -> bool:
     """True for a `FeatureAdapter`, and False for a `NetworkAdapter`."""
     bases = getattr(ADAPTERS[name].build, "__mro__", ())

@@ -12,6 +12,7 @@ from zoo.adapters.network_adapter import NetworkAdapter, StepOutputs, trainable
 from zoo.core.bounds import Count, NonNegative, Positive
 
 _MAX_MULTIPLIER = 10.0
+_GUIDE_SMOOTHING = 0.9
 
 
 def confusion_loss(log_probabilities: Tensor) -> Tensor:
@@ -36,6 +37,8 @@ class AdaptiveMDAN(NetworkAdapter):
     Every `every` steps each loss is compared with a guide curve, and its learning rate is raised or lowered.
     `tolerances` and `floors` are for the task, discriminator and confusion losses. The study's guide curves
     are not published: these decay from each loss's first value to its floor, by `decay` e-folds over the run.
+    A floor that is out of reach drives its rate to the limit. With `floors` of None, each guide is the loss's
+    own moving average instead. `weight` scales the confusion loss's learning rate, and 0 is the control.
     """
 
     def __init__(
@@ -43,13 +46,15 @@ class AdaptiveMDAN(NetworkAdapter):
         hidden: Count = 6,
         every: Count = 3,
         tolerances: tuple[NonNegative, NonNegative, NonNegative] = (0.1, 0.01, 0.1),
-        floors: tuple[Positive, Positive, Positive] = (0.4, 0.6, 1.0),
+        floors: tuple[Positive, Positive, Positive] | None = (0.4, 0.6, 1.0),
         decay: Positive = 3.0,
+        weight: NonNegative = 1.0,
     ) -> None:
         super().__init__()
         self.every, self.tolerances, self.floors, self.decay = every, tolerances, floors, decay
-        self.hidden, self.lr_multipliers = hidden, [1.0, 1.0, 1.0]
+        self.hidden, self.weight, self.lr_multipliers = hidden, weight, [1.0, 1.0, 1.0]
         self.first_losses: list[float] = []
+        self.mean_losses: list[float] = []
 
     def setup(self, embedding_size: int, n_domains: int) -> None:
         self.discriminators = Discriminators(n_domains, embedding_size, self.hidden)
@@ -72,19 +77,31 @@ class AdaptiveMDAN(NetworkAdapter):
             torch.autograd.grad(loss, group["params"], retain_graph=True, allow_unused=True)
             for loss, group in zip(losses, groups, strict=True)
         ]
-        for optimiser, group, gradient, multiplier in zip(
-            optimisers, groups, gradients, self.lr_multipliers, strict=True
-        ):
-            group["lr"] = optimiser.defaults["lr"] * multiplier
+        factors = [*self.lr_multipliers[:2], self.weight * self.lr_multipliers[2]]
+        for optimiser, group, gradient, factor in zip(optimisers, groups, gradients, factors, strict=True):
+            scheduled = group["lr"]
+            group["lr"] = scheduled * factor
             for parameter, value in zip(group["params"], gradient, strict=True):
                 parameter.grad = value
             optimiser.step()
+            group["lr"] = scheduled
+
+    def readings(self) -> dict[str, float]:
+        """RMSprop rescales each loss's gradient, so the ratio that counts is that of their learning rates."""
+        task, _, confusion = self.lr_multipliers
+        at_limit = max(self.lr_multipliers) == _MAX_MULTIPLIER
+        return {"gradient_ratio": self.weight * confusion / task, "rates_at_limit": float(at_limit)}
 
     def _adjust_rates(self, losses: list[float], outputs: StepOutputs) -> None:
         self.first_losses = self.first_losses or losses
-        if outputs.step == 0 or outputs.step % self.every:
-            return
-        left = math.exp(-self.decay * outputs.progress)
-        for i, (first, floor) in enumerate(zip(self.first_losses, self.floors, strict=True)):
-            guide = first if first < floor else floor + (first - floor) * left
-            self.lr_multipliers[i] = next_multiplier(self.lr_multipliers[i], losses[i], guide, self.tolerances[i])
+        if outputs.step and outputs.step % self.every == 0:
+            guides = self._guides(outputs.progress)
+            self.lr_multipliers = list(map(next_multiplier, self.lr_multipliers, losses, guides, self.tolerances))
+        pairs = zip(self.mean_losses or losses, losses, strict=True)
+        self.mean_losses = [loss + _GUIDE_SMOOTHING * (mean - loss) for mean, loss in pairs]
+
+    def _guides(self, progress: float) -> list[float]:
+        if self.floors is None:
+            return self.mean_losses
+        left, pairs = math.exp(-self.decay * progress), zip(self.first_losses, self.floors, strict=True)
+        return [first if first < floor else floor + (first - floor) * left for first, floor in pairs]

@@ -42,6 +42,7 @@ class NetworkAdapter(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()  # nn.Module's own signature would let any option through
+        self._lr_factor = 10.0  # new layers must catch up with a trained network. Joint training sets it to 1
 
     def setup(self, embedding_size: int, n_domains: int) -> None:
         """Build the adapter's own layers, which are trained with the network but not saved with it."""
@@ -53,8 +54,7 @@ class NetworkAdapter(nn.Module):
     def configure_optimisers(self, network: nn.Module, lr: float, weight_decay: float) -> list[Optimizer]:
         """The optimisers that `optimise` gets. By default it is one Adam."""
         groups = [{"params": trainable(network), "weight_decay": weight_decay}]
-        # The adapter's own layers start from nothing, and have to catch up with the network.
-        groups += [{"params": own, "lr": 10 * lr}] if (own := trainable(self)) else []
+        groups += [{"params": own, "lr": self._lr_factor * lr}] if (own := trainable(self)) else []
         return [Adam(groups, lr=lr, fused=True)]
 
     def optimise(self, outputs: StepOutputs, optimisers: Sequence[Optimizer]) -> None:
@@ -69,7 +69,7 @@ class NetworkAdapter(nn.Module):
 
 @register_adapter("source_only", sees_target=False)
 class SourceOnly(NetworkAdapter):
-    """No adaptation: the plain network, trained on for as many steps as an adapter gets."""
+    """No adaptation: the plain network, with an adapter's batches and steps but no target."""
 
 
 def trainable(module: nn.Module) -> list[nn.Parameter]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from zoo.adapters import trains_network
 from zoo.benchmarking.corpus import Corpus
 from zoo.benchmarking.source_cache import source_network
 from zoo.core.errors import ZooError
@@ -105,10 +106,13 @@ def _fit_source(
         fitted = fit(recipe.model, examples, settings, seed, logging, start)
         return lambda target: fitted
 
-    from zoo.training.adapt_network import adapt_network
+    from zoo.training.adapt_network import adapt_network, untrained_network
 
-    data = [corpus.key, np.flatnonzero(train).tolist()]
-    source = source_network(recipe.model, examples, settings, seed, data, logging)
+    if settings.adaptation == "joint" and trains_network(recipe.adapter["name"]):
+        source = untrained_network(recipe.model, examples, seed)
+    else:
+        data = [corpus.key, np.flatnonzero(train).tolist()]
+        source = source_network(recipe.model, examples, settings, seed, data, logging)
     return lambda target: adapt_network(recipe.adapter, source, examples, target, settings, seed, logging.fresh())
 
 

@@ -24,6 +24,7 @@ from zoo.benchmarking.job import Job, code_digest
 from zoo.core.errors import ZooError
 from zoo.core.files import atomic
 from zoo.core.windows import FEATURES, Frames, Windows, compares_with_baseline
+from zoo.evaluation.adaptation import adapter_effect
 from zoo.evaluation.controls import control_predictions
 from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.protocols import Fold
@@ -81,7 +82,7 @@ def _predict(job: Job, fold: Fold) -> Result:
         trained = _as_it_is(job, job.start.initial)
     else:
         trained = train_on(corpus, job.recipe, fold.train, seed, logging, job.start.initial if job.start else None)
-    outcome, rows, per_target, accuracies = corpus.outcome, [], [], []
+    outcome, rows, per_target, accuracies, curves = corpus.outcome, [], [], [], []
     for target, fitted in models_by_target(corpus, trained, fold.test):
         windows = corpus.windows.take(target)
         optional = job.recipe.settings.signal_dropout or compares_with_baseline(windows.specs)
@@ -96,8 +97,9 @@ def _predict(job: Job, fold: Fold) -> Result:
         )
         rows.append(target)
         accuracies.append(fitted.training_accuracy)
+        curves.append(fitted.curves)
     order = np.argsort(np.concatenate(rows))
-    about = {"training_accuracy": np.mean(accuracies), "selected": trained.choice}
+    about = {"training_accuracy": np.mean(accuracies), "selected": trained.choice, "adaptation": adapter_effect(curves)}
     about |= {"parameters": fitted.parameters, "seconds": time.perf_counter() - began, "curves": fitted.curves}
     if trained.recipe.adapter is None and (spec := corpus.windows.specs.get(FEATURES)):
         found = importances(fitted.model)

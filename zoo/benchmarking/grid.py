@@ -22,7 +22,7 @@ _VARIANT_METRICS = (
     "random", "knockout", "training_accuracy", "model", "adapter", "protocol", "uses", "leaks", "simulated", "quick",
     "mae", "training_mae", "rating", "correlation", "correlation_interval", "concordance", "concordance_interval",
     "pooled_mae", "pooled_rmse", "pooled_correlation",
-    "calm_called_stress", "stress_found_from_start", "checkpoint",
+    "calm_called_stress", "stress_found_from_start", "checkpoint", "adaptation",
 )  # fmt: skip
 
 

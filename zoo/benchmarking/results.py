@@ -93,6 +93,7 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
         "folds": len(folds),
         headline_of(scores).training_key: on_training if job.trains else None,
         "parameters": max(about.get("parameters") or 0 for about in abouts) or None,
+        "adaptation": pd.DataFrame([about["adaptation"] for about in abouts]).mean().to_dict(),
         "checkpoint": job.start
         and {"name": job.start.name, "fine_tuned": job.start.fine_tuned, **job.start.overlap.describe(table, own)},
         "selected": {

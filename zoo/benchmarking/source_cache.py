@@ -16,7 +16,7 @@ from zoo.training.examples import Examples, hold_out
 from zoo.training.fit import build, fit, with_accuracy
 from zoo.training.settings import LoggingOptions, TrainingSettings
 
-_ADAPTATION_ONLY = ("adapt_steps", "adapt_lr", "windows_per_domain", "domains_per_step")
+_ADAPTATION_ONLY = ("adaptation", "adapt_steps", "adapt_lr", "windows_per_domain", "domains_per_step")
 
 
 def source_network(

@@ -9,6 +9,7 @@ from zoo.benchmarking.job import create_job
 from zoo.commands.train import save_with_card
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
+from zoo.evaluation.adaptation import adapter_effect, adapter_warnings
 from zoo.inference.checkpoint import check_destination
 from zoo.inference.pretrained import Pretrained, check_signals
 from zoo.io import read_with
@@ -42,6 +43,8 @@ def adapt(
     trained = train_on_all(create_job(corpus, checked, LoggingOptions(bar=True)))
     check_signals(checkpoint_config(trained.recipe, corpus), recording)
     fitted = trained.for_target(conform(target, corpus.windows.specs, recording.name))
+    for warning in adapter_warnings((trained.recipe.adapter or {}).get("name"), adapter_effect([fitted.curves])):
+        log.warning(warning)
     config = checkpoint_config(trained.recipe, corpus, fitted.temperature)
     if not trained.recipe.sees_target:
         log.warning("select found that no adapter does best, so the checkpoint is not adapted to %s.", recording.name)

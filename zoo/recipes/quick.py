@@ -16,6 +16,8 @@ def shrink_recipe(recipe: Recipe) -> Recipe:
     training = asdict(recipe.settings)
     training["steps"] = training["steps"] or _BUDGET["steps"]
     training |= {key: min(training[key], most) for key, most in _BUDGET.items() if training[key]}
+    if recipe.settings.adaptation == "joint":  # which does not use it, and warns if it is changed
+        training["adapt_steps"] = recipe.settings.adapt_steps
     protocol = recipe.protocol | {key: 2 for key in ("groups", "k") if recipe.protocol.get(key)}
     model = _quick_options(MODELS, recipe.model["name"], recipe.model)
     steps = []

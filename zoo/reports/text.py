@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from zoo.core.headline import headline_of, headline_score
+from zoo.evaluation.adaptation import adapter_warnings
 
 Metrics = Mapping[str, Any]
 _FEWEST_SUBJECTS = 6
@@ -116,6 +117,7 @@ def caveats(metrics: Metrics) -> list[str]:
     found = flags(metrics) + _few_subjects_warning(metrics["subjects"])
     if headline_score(metrics) is None:
         found.append("No subject was tested on two classes, so there is no score per subject. See the pooled scores.")
+    found += adapter_warnings(metrics.get("adapter"), metrics.get("adaptation", {}))
     for name, control in metrics["controls"].items():
         if control["matches_model"]:
             scores = f"{figure(headline_score(metrics))} against {figure(headline_score(control))}"

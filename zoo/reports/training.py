@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from matplotlib.ticker import MaxNLocator
 
 from zoo.models.fitted import Curves
-from zoo.reports.figures import BLUE, WIDTH, drawing, panel_grid, png
+from zoo.reports.figures import BLUE, GREY, WIDTH, drawing, panel_grid, png
 
 _TITLES = {
     "train_loss_step": "training loss",
     "validation_loss": "validation loss",
     "validation_balanced_accuracy": "validation balanced accuracy",
     "validation_scaled_mae": "validation MAE, scaled",
+    "discriminator_accuracy": "discriminators' accuracy",
+    "gradient_ratio": "adapter's gradient / task's",
     "lr": "learning rate",
 }
 
@@ -29,6 +31,8 @@ def training_plot(folds: Mapping[str, Curves]) -> bytes | None:
             axes.set(title=_TITLES[name], xlabel="step")
             axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
             axes.grid(alpha=0.3)
-            if name == "lr":
+            if name == "discriminator_accuracy":
+                axes.axhline(0.5, color=GREY, linestyle="--", linewidth=1)
+            if name in ("lr", "gradient_ratio"):
                 axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
         return png(figure)

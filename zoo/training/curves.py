@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from lightning.pytorch.loggers import Logger
 
+from zoo.evaluation.adaptation import READINGS
 from zoo.models.fitted import Curves
 
 _NAMES = ("train_loss_step", "lr", "validation_loss", "validation_balanced_accuracy", "validation_scaled_mae")
@@ -21,7 +22,7 @@ class CurveLogger(Logger):
         self.points: dict[str, list[tuple[int, float]]] = {}
 
     def log_metrics(self, metrics: Mapping[str, float], step: int | None = None) -> None:
-        for name in _NAMES:
+        for name in (*_NAMES, *READINGS):
             if name in metrics and math.isfinite(metrics[name]):
                 self.points.setdefault(name, []).append(((step or 0) + 1, metrics[name]))
 

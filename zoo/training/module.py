@@ -1,6 +1,7 @@
 """The one Lightning module: any network, trained on its own loss or by a network adapter."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ import torch
 from lightning.pytorch import LightningModule
 from torch import Tensor, nn
 from torch.optim import Optimizer
+from torch.optim.lr_scheduler import LRScheduler
 
 from zoo.adapters.network_adapter import NetworkAdapter, StepOutputs, trainable
 from zoo.core.errors import ZooError
@@ -15,6 +17,7 @@ from zoo.core.registry import split_name
 from zoo.core.windows import Input
 from zoo.models.network import output_and_embedding, split_output
 from zoo.models.temporal import is_present
+from zoo.training.adapter_readings import reading
 from zoo.training.augment import Augmentation, Blend, augment
 from zoo.training.losses import LOSSES
 from zoo.training.optimisation import clip_gradients, create_optimiser, create_scheduler
@@ -26,6 +29,7 @@ class TrainingModule(LightningModule):
     ``train_loss_step`` and ``lr`` every `log_every_steps`. `inputs` describe the batches as the network gets them.
 
     For a rating, the validation score is ``validation_scaled_mae``, on the scale of -1 to 1.
+    An adapter's readings, such as ``gradient_ratio``, are taken in the steps that are logged.
     """
 
     class_weights: Tensor
@@ -51,6 +55,8 @@ class TrainingModule(LightningModule):
         self.epoch_losses: list[Tensor] = []
         self.unlogged_losses: list[Tensor] = []
         self.validated: list[tuple[Tensor, Tensor]] = []
+        self.readings: dict[str, float] = {}
+        self.adapter_schedulers: list[LRScheduler] = []
         self.steps_done, self.total_steps, self.lr = 0, 0, settings.lr
 
     def on_train_start(self) -> None:
@@ -90,6 +96,10 @@ class TrainingModule(LightningModule):
         loss = self.batch_loss(batch) if self.adapter is None else self._adapter_step(self.adapter, batch)
         self.epoch_losses.append(loss.detach())
         self.unlogged_losses.append(loss.detach())
+        if self.adapter is not None:
+            self._count_step(self.trainer.optimizers[0])
+            for scheduler in self.adapter_schedulers:
+                scheduler.step()
         return loss
 
     def _adapter_step(self, adapter: NetworkAdapter, batch: tuple[Any, ...]) -> Tensor:
@@ -104,8 +114,9 @@ class TrainingModule(LightningModule):
             source, target = embeddings.float().tensor_split([len(labels)])
             source = source.unflatten(0, (len(domains), -1))
             outputs = StepOutputs(losses, domains, source, target, step, progress)
-            adapter.optimise(outputs, self.trainer.optimizers)
-        self._count_step(self.trainer.optimizers[0])
+            logged = (step + 1) % self.settings.log_every_steps == 0 or step + 1 == self.total_steps
+            with reading(adapter, outputs, embeddings) if logged else nullcontext(self.readings) as self.readings:
+                adapter.optimise(outputs, self.trainer.optimizers)
         return losses.mean()
 
     def on_before_optimizer_step(self, optimizer: Optimizer) -> None:
@@ -123,7 +134,7 @@ class TrainingModule(LightningModule):
         if self.unlogged_losses:
             row = {"train_loss_step": torch.stack(self.unlogged_losses).mean().item(), "lr": self.lr}
             for logger in self.loggers:
-                logger.log_metrics({**row, "epoch": self.current_epoch}, self.steps_done - 1)
+                logger.log_metrics({**row, **self.readings, "epoch": self.current_epoch}, self.steps_done - 1)
             self.unlogged_losses.clear()
 
     def on_train_epoch_end(self) -> None:
@@ -159,6 +170,8 @@ class TrainingModule(LightningModule):
             if max_norm := settings.clip_grad_norm:  # an adapter steps its optimisers itself, unseen by Lightning
                 for one in optimisers:
                     one.register_step_pre_hook(lambda optimiser, *_: clip_gradients(optimiser, max_norm))
+            steps = int(self.trainer.estimated_stepping_batches)
+            self.adapter_schedulers = [found for one in optimisers if (found := create_scheduler(one, settings, steps))]
             return optimisers
         optimiser = create_optimiser(trainable(self), settings)
         scheduler = create_scheduler(optimiser, settings, int(self.trainer.estimated_stepping_batches))

@@ -43,11 +43,7 @@ def fit_network(
     if settings.pretrain:
         examples = _usable(examples)
     train, validation = hold_out(examples, settings.validation_share, seed)
-    if transform is None:
-        transform = InputTransform.standardising(train.windows)
-        # A layer that is fitted in closed form, such as a projection on principal axes, sees the training windows.
-        if callable(fit_inputs := getattr(network, "fit_inputs", None)):
-            fit_inputs(WindowsDataset(train, transform))
+    transform = transform or fit_to_inputs(network, train)
     if settings.pretrain:
         stretches = NeighboursData(train, transform, settings, seed)
         module = PretrainingModule(network, stretches.train.inputs, settings, seed)
@@ -58,6 +54,14 @@ def fit_network(
     weights = torch.tensor(train.class_weights(balance), dtype=torch.float32)
     curves = run_trainer(TrainingModule(network, data.train.inputs, settings, weights, seed), data, logging_options)
     return FittedModel(network, transform, curves=curves)
+
+
+def fit_to_inputs(network: nn.Module, train: Examples) -> InputTransform:
+    """The inputs' scaling. A layer that is fitted in closed form, such as a projection, is set too."""
+    transform = InputTransform.standardising(train.windows)
+    if callable(fit_inputs := getattr(network, "fit_inputs", None)):
+        fit_inputs(WindowsDataset(train, transform))
+    return transform
 
 
 def _usable(examples: Examples) -> Examples:

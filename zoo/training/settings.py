@@ -43,6 +43,7 @@ class TrainingSettings:
     stretch_windows: Several = 200
     calm_share: Share = 0.2
     late_start_share: Share = 0.3
+    adaptation: Literal["continued", "joint"] = "continued"
     adapt_steps: Count = 200
     adapt_lr: Positive | None = None
     windows_per_domain: Several = 8

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from zoo.adapters import ADAPTERS, is_feature_adapter
+from zoo.adapters import ADAPTERS, is_feature_adapter, trains_network
 from zoo.core.errors import ZooError
+from zoo.core.progress import log
 from zoo.core.windows import Input
 from zoo.models import is_network, is_temporal
 from zoo.training.augmentations import AUGMENTATIONS
@@ -15,6 +16,7 @@ _NETWORKS_ONLY = (
     "augment", "loss", "auxiliary_weight", "freeze", "clip_grad_norm", "accumulate_batches", "warmup",
     "weight_averaging", "log_every_steps",
 )  # fmt: skip
+_UNUSED_WHEN_JOINT = ("adapt_steps", "adapt_lr", "batch_size", "optimiser", "validation_share")
 
 
 def check_training(
@@ -40,7 +42,7 @@ def check_training(
             "Use training.weight_averaging=ema, or set training.validation_share=0."
         )
     if adapter and not is_feature_adapter(adapter):
-        _check_adapter(settings, adapter)
+        _check_adapter(settings, adapter, changed)
     _try_out(settings, name, model, inputs)
 
 
@@ -55,8 +57,8 @@ def _one_cycle(settings: TrainingSettings) -> bool:
     return settings.schedule == "one_cycle"
 
 
-def _check_adapter(settings: TrainingSettings, adapter: str) -> None:
-    if not getattr(ADAPTERS[adapter].build, "trains", True):
+def _check_adapter(settings: TrainingSettings, adapter: str, changed: set[str]) -> None:
+    if not trains_network(adapter):
         if settings.freeze:
             raise ZooError(f"{adapter} changes a trained network, frozen or not. Leave out training.freeze.")
         return
@@ -64,7 +66,12 @@ def _check_adapter(settings: TrainingSettings, adapter: str) -> None:
         raise ZooError(f"{adapter} adapts the embedding, which training.freeze=true fixes. Freeze fewer parts.")
     ignored = [name for entry in settings.augment or () for name in entry if AUGMENTATIONS[name].traits.mixes]
     ignored += ["training.accumulate_batches"] * (settings.accumulate_batches > 1)
-    ignored += ["training.warmup"] * bool(settings.warmup) + ["training.schedule=one_cycle"] * _one_cycle(settings)
+    if settings.adaptation == "continued":
+        ignored += ["training.warmup"] * bool(settings.warmup) + ["training.schedule=one_cycle"] * _one_cycle(settings)
+    elif unused := [key for key in _UNUSED_WHEN_JOINT if key in changed]:
+        # No error, so that overrides that were written for a recipe's continued form still run.
+        message = "Joint training does not use training.%s. Leave that out, or set training.adaptation=continued."
+        log.warning(message, ", training.".join(unused))
     if ignored:
         raise ZooError(
             f"{adapter} keeps its domains apart and steps its own optimisers, so it would ignore "

@@ -1,3 +1,3 @@
 # DeepER with the target's batch-norm statistics.
-extends: lee2022/mdan
+extends: adaptive-mdan.yaml
 adapter: adabn

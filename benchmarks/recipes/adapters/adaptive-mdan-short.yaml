@@ -1,3 +1,3 @@
-# 40 larger steps of adaptation, since a step with PPG costs five times as much.
-extends: lee2022/mdan
+# Not joint training, but 40 steps of adaptive MDAN after source-only training, on 4 sources a step.
+extends: adaptive-mdan.yaml
 training: {adapt_steps: 40, adapt_lr: 2.5e-4, domains_per_step: 4}

@@ -1,3 +1,3 @@
-# DANN with 40 steps of adaptation.
+# Not joint training, but 40 steps of DANN after source-only training, on 4 sources a step.
 extends: adaptive-mdan-short.yaml
 adapter: dann

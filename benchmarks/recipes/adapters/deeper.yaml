@@ -1,3 +1,3 @@
 # The adapters' control: DeepER, trained on for as many steps as they get, without a target.
-extends: lee2022/mdan
+extends: adaptive-mdan.yaml
 adapter: source_only

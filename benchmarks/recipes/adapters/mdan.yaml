@@ -1,3 +1,3 @@
 # DeepER with Zhao's original MDAN.
-extends: lee2022/mdan
+extends: adaptive-mdan.yaml
 adapter: mdan

@@ -1,0 +1,3 @@
+# DANN, going on from a source-only DeepER.
+extends: adaptive-mdan.yaml
+adapter: dann

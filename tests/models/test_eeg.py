@@ -59,6 +59,10 @@ def test_elm_learns_what_no_line_can_from_the_chosen_groups(activation):
     assert model.score(rows[300:], labels[300:]) > 0.85
     with pytest.raises(ZooError, match="Did you mean 'topomap'"):
         zoo.create_model("elm", specs, only=["topomaps"])
+    with pytest.raises(ZooError, match="Did you mean 'topomap'"):
+        zoo.create_model("elm", specs, components={"topmap": 2})
+    lacking = zoo.create_model("elm", specs, components={"topomap": 2, "eda-spectrogram": 2}).fit(rows, labels)
+    assert lacking[:2].transform(rows).shape == (400, 32)
 
 
 def test_baseline_logistic_uses_the_change_only_where_there_is_one():

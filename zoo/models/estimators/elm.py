@@ -14,8 +14,16 @@ from sklearn.utils.extmath import randomized_svd
 
 from zoo.core.bounds import Count, Positive
 from zoo.core.errors import ZooError, unknown_name
+from zoo.core.features import CHANGE
+from zoo.core.recording import UNITS
 from zoo.core.windows import FEATURES, Input
 from zoo.models import register_model
+
+# A recipe may name these in `components` for data that lacks their signal.
+_BUILT_IN_GROUPS = {
+    *(*UNITS, CHANGE, "heart", "pulse", "motion", "beat", "bpm", "breath", "response", "stride"),
+    *("topomap", "face", "face-embedding", *(f"{name}-spectrogram" for name in ("heart", "ecg", "ppg", "eda"))),
+}
 
 
 @register_model("elm")
@@ -41,6 +49,9 @@ def elm(
     for name in only or ():
         if name not in owners:
             raise unknown_name("group of features", name, set(owners))
+    for name in components if isinstance(components, Mapping) else ():
+        if name not in (known := {*owners, *_BUILT_IN_GROUPS}):
+            raise unknown_name("group of features", name, known)
     kept = list(dict.fromkeys(only or owners))
     columns = [[i for i, owner in enumerate(owners) if owner == name] for name in kept]
     sizes = [components.get(name) if isinstance(components, Mapping) else components for name in kept]

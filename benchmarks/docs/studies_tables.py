@@ -44,6 +44,7 @@ _LIKE_THE_STUDY = {
     "gasparini2023/task": ("weighted_f1", "kernel=linear"),
     "lee2022/validation": ("mean_absolute_error", ""),
 }
+_ADAPTED = ("lee2022/dann", "lee2022/mdan")  # each stands beside the same network and budget without a target
 _MOST_LISTED = 4
 _SPELLINGS = {word.lower(): word for word in ("AUROC", "F1", "EEG", "EDA", "PPG", "LDA", "QDA", "SVM", "ELM", "LSTM")}
 
@@ -110,6 +111,8 @@ def _ours(name: str, recipe: Mapping[str, Any]) -> str:
         if (heading := f"Our {_words(metric)} on {_stand_in(run.get('recipe', recipe))}{signals}:") != last:
             lines.append(last := heading)
         lines.append(_measured(run, metric, only))
+        if name in _ADAPTED and (control := result(f"wrist/{run['name'].rpartition('.')[0]}.deeper")):
+            lines[-1] += f", and {control[metric]:.3f} without adaptation"
     if name == "gasparini2023/task" and (length := result("studies/task.length")):
         lines.append(f"A segment's length alone scores {length[metric]:.3f}")
     for path in dict.fromkeys(_RECIPES[one] for one in names if _RECIPES.get(one, name) != name):

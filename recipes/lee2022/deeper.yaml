@@ -4,6 +4,7 @@ dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
 pipeline:
   - resample: {rate_hz: {ppg: 64, eda: 4, temp: 4, hr: 4}, causal: true}
+  - clean_eda  # it reads the whole recording; a checkpoint that is to run live must do without
   - normalise: {mode: running}
   - window: {length_s: 13, hop_s: 7.5, label_s: 15}
 model: {name: deeper, lstm_hidden: 32, hidden: 4}
@@ -17,4 +18,5 @@ published:
   accuracy: {losocv: 0.766, lococv: 0.791, loscocv: 0.724, lab_to_field: 0.638}
   deviations:
     - running normalisation, class weights and five subject groups are ours
+    - the denoising is cited and not described; the EDA gets that of section 2.2, and the PPG and temperature none
     - 13 s windows, where the text gives both 13 and 15 s

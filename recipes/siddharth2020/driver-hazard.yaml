@@ -29,3 +29,5 @@ published:
     - four pictures a second, each of the last 0.5 s, where it made 30
     - face geometry is added
     - the training settings are ours, but for the optimiser
+    - a band's power is its integral in one periodogram, where the study averages the spectral density over overlapping windows
+    - faces are scaled by their landmarks' RMS radius, not by the face's width and height

@@ -28,3 +28,5 @@ published:
     - face geometry is added
     - trials may differ in length
     - the training settings are ours, but for the optimiser
+    - a band's power is its integral in one periodogram, where the study averages the spectral density over overlapping windows
+    - faces are scaled by their landmarks' RMS radius, not by the face's width and height

@@ -36,3 +36,6 @@ published:
     - the spectrogram's frames and the list of face measures are ours
     - one ECG lead
     - the ELM's size, penalty and class weights are ours
+    - a band's power is its integral in one periodogram, where the study averages the spectral density over overlapping windows
+    - first and second differences span 0.25 s and 0.5 s, not one and two samples
+    - faces are scaled by their landmarks' RMS radius, not by the face's width and height

@@ -23,3 +23,4 @@ published:
     - the eight electrodes are ours
     - 15 s for the EEG alone too
     - the ELM's size, penalty and class weights are ours
+    - first and second differences span 0.25 s and 0.5 s, not one and two samples

@@ -27,3 +27,4 @@ published:
     - the stand-ins have rest and task for classes
     - subjects are held out, where it split trials at random
     - the ELM's size, penalty and class weights are ours
+    - a band's power is its integral in one periodogram, where the study averages the spectral density over overlapping windows

@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from helpers import SMALL
@@ -7,6 +9,11 @@ from zoo.recipes.draft import shipped_recipes
 from zoo.recipes.variants import load_recipe, load_variants
 from zoo.reports.benchmark import benchmark_page
 
+# On simulated people these need no more than --quick gives them. Two steps teach a network nothing.
+FINDS_THE_PLANTED_EFFECT = (
+    *("baselines/wrist-features", "baselines/wrist-adapted", "baselines/eeg-bandpower", "baselines/eeg-adapted"),
+    *("lee2022/svm", "siddharth2020/game"),
+)
 TEXT = """\
 dataset: simulated
 signals: [eda, ppg]
@@ -30,13 +37,21 @@ def test_every_recipe_runs_on_simulated_people(name, tmp_path, monkeypatch):
     if name == "lee2022/eustress":  # half of one trial must hold a person's training windows of a class
         smaller.remove("dataset.phase_s=80")
     metrics = zoo.benchmark(name, *smaller, dataset="simulated", quick=True, out=tmp_path)
+    reads_its_inputs, above_chance = False, []
     for run in metrics.get("variants", [metrics]):
         assert run["simulated"] and run["quick"]
-        # Where the class is the person's own, no subject has a score.
         if "rating" in run:
             assert 0 < run["mae"] < run["rating"][1] - run["rating"][0]
-        else:
-            assert 0 <= run["accuracy" if name == "gasparini2023/age" else "balanced_accuracy"] <= 1
+            continue
+        rows = pd.read_csv(tmp_path / run.get("folder", "") / "predictions.csv")
+        probabilities = rows.filter(regex="^p_")
+        np.testing.assert_allclose(probabilities.sum(axis=1, skipna=False), 1, atol=1e-5)
+        # A model whose inputs are lost on the way gives all windows of a fold one answer.
+        reads_its_inputs |= bool((probabilities.groupby(rows.fold).nunique() > 1).any(axis=None))
+        above_chance.append((rows.label == rows.predicted).groupby(rows.label).mean().mean() - 1 / rows.label.nunique())
+    if above_chance:
+        assert reads_its_inputs
+        assert name not in FINDS_THE_PLANTED_EFFECT or max(above_chance) > 0.15
     assert "not a result" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
@@ -67,7 +82,7 @@ def test_overrides_and_flags():
     recipe = load_recipe(
         "lee2022/deeper", ["pipeline.window.hop_s=5", "training.lr=1e-2"], protocol="loscocv", model="mlp"
     )
-    assert recipe.pipeline[2]["window"] == {"length_s": 13, "hop_s": 5, "label_s": 15}
+    assert recipe.pipeline[-1]["window"] == {"length_s": 13, "hop_s": 5, "label_s": 15}
     assert (recipe.settings.lr, recipe.settings.epochs) == (0.01, 80)
     assert recipe.protocol == {"name": "loscocv", "groups": 5, "subjects": "all"}
     assert "lstm_hidden" not in recipe.model

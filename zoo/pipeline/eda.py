@@ -32,6 +32,8 @@ def clean_eda(
     state: PipelineState, low_hz: Positive | None = 0.05, smooth_s: NonNegative = 1.0, artefact_share: Share = 0.01
 ) -> PipelineState:
     """Lee's high-pass, moving average and adaptive wavelet threshold. Before wrist_features, set low_hz to null."""
+    if "eda" not in state.recording:
+        return state
     return apply_to_signal(state, "eda", dsp.clean_eda, low_hz=low_hz, smooth_s=smooth_s, artefact_share=artefact_share)
 
 

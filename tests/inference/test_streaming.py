@@ -38,6 +38,13 @@ def test_any_chunking_equals_predict(name, longest_s, recording):
     assert_same_timeline(streamed(model, recording, longest_s), model.predict(recording))
 
 
+def test_deeper_on_arousal_traces_streams(recording, tmp_path):
+    few = ["training.steps=2", "dataset.subjects=2", "pipeline.arousal_traces.memory_s=60", "model.temporal.memory=4"]
+    zoo.train("baselines/deeper-temporal", *few, dataset="simulated", out=tmp_path)
+    model, recording = zoo.load_pretrained(tmp_path), changed(recording, "ppg", start_s=0.13)
+    assert_same_timeline(streamed(model, recording, 200), model.predict(recording))
+
+
 def test_hours_of_signal_equal_predict_in_constant_memory():
     recording = simulated(rest=6000, exercise=500, stress=1500, calm=4000).recording
     model, sizes = zoo.load_pretrained("wrist-stress"), {}

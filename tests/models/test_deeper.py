@@ -184,3 +184,36 @@ def test_a_window_of_another_length_is_refused():
     model = create_model("deeper", {"eda": Input(1, 52, 4.0)})
     with pytest.raises(ZooError, match=r"52 samples of 'eda'.*60"):
         model({"eda": torch.zeros(2, 1, 60)})
+
+
+@pytest.mark.parametrize(("options", "true"), [({"dropout": 0.5}, False), ({"dropout": 0, "head_dropout": 0.5}, True)])
+def test_only_dropout_in_the_head_leaves_the_stored_variances_true(options, true):
+    inputs = {"eda": WRIST["eda"]}
+    model, batch, met = create_model("deeper", inputs, **options), random_batch(inputs, 128), []
+    norm = model.towers["signal_eda"][-1].norm
+    with torch.no_grad():
+        outputs = [model(batch) for _ in range(60)]
+        norm.register_forward_pre_hook(lambda _, given: met.append(given[0].var(dim=0)))
+        model.eval()(batch)
+    assert not torch.equal(*outputs[:2])
+    assert (0.9 < (norm.running_var / met[0]).median() < 1.1) == true
+    assert list(model.state_dict()) == list(create_model("deeper", inputs).state_dict())
+
+
+def test_the_ppg_tower_learns_a_pulse_rate():
+    def pulses(count):
+        bpm, times_s = 55 + 60 * torch.rand(count, 1, 1), torch.arange(192) / 64
+        phase = (bpm / 60 * times_s + torch.rand(count, 1, 1)) % 1
+        wave = torch.exp(-(((phase - 0.3) / 0.15) ** 2)) + 0.1 * torch.randn(count, 1, 192)
+        # Of random size and without a level, so that only the timing tells the rate.
+        return {"ppg": (wave - wave.mean(dim=2, keepdim=True)) * (1 + 3 * torch.rand(count, 1, 1))}, bpm[:, 0]
+
+    model = create_model("deeper", {"ppg": Input(1, 192, 64.0)}, 1, channels=12, hidden=16, dropout=0.0)
+    optimiser = torch.optim.Adam(model.parameters(), lr=3e-3)
+    for _ in range(120):
+        batch, bpm = pulses(32)
+        optimiser.zero_grad()
+        nn.functional.mse_loss(model(batch), (bpm - 85) / 20).backward()
+        optimiser.step()
+    batch, bpm = pulses(256)
+    assert (85 + 20 * model.eval()(batch) - bpm).abs().mean() < 5  # the best constant is 15 bpm off

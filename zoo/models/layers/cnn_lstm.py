@@ -1,6 +1,7 @@
 """The body that DeepER and the eustress classifier share: towers over short localities, then an LSTM."""
 
 import math
+from collections import OrderedDict
 from collections.abc import Mapping, Sequence
 from urllib.parse import quote
 
@@ -29,6 +30,7 @@ class CnnLstm(Network):
         dropout: float,
         locality_s: float,
         locality_hop_s: float,
+        head_dropout: float = 0.0,
     ) -> None:
         super().__init__()
         self.title = title
@@ -46,7 +48,10 @@ class CnnLstm(Network):
             self.towers[_key(name)] = Tower(inputs[name].channels, channels, kernels[name], dropout)
             width += channels * ((first.stop - first.start) // 2 ** len(kernels[name]))
         self.lstm = nn.LSTM(width, lstm_hidden, batch_first=True)
-        self.head = nn.Sequential(nn.Linear(lstm_hidden, hidden), nn.LeakyReLU(SLOPE), nn.Linear(hidden, n_classes))
+        layers = (nn.Linear(lstm_hidden, hidden), nn.LeakyReLU(SLOPE), nn.Linear(hidden, n_classes))
+        # Named, so that the weights have the same keys with and without the dropout.
+        first: dict[str, nn.Module] = {"dropout": nn.Dropout(head_dropout)} if head_dropout else {}
+        self.head = nn.Sequential(OrderedDict(first | {str(i): layer for i, layer in enumerate(layers)}))
 
     def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
         """The ``(batch, lstm_hidden)`` embedding."""

@@ -15,6 +15,9 @@ class DeepER(CnnLstm):
 
     A window is cut into localities of `locality_s`, `locality_hop_s` apart, the last of which ends where
     the window does. The towers' outputs are joined per locality; the LSTM's last state is the embedding.
+
+    `dropout` ends every block, as published. The next block's batch norm then stores a larger variance than it meets
+    in prediction (Li et al. 2019). `head_dropout` comes after every batch norm, and leaves their statistics true.
     """
 
     def __init__(
@@ -27,9 +30,10 @@ class DeepER(CnnLstm):
         dropout: Share = 0.5,
         locality_s: Positive = 3.0,
         locality_hop_s: Positive = 2.5,
+        head_dropout: Share = 0.0,
     ) -> None:
         super().__init__(
             "deeper", inputs, n_classes, {name: PPG_KERNELS if name == "ppg" else OTHER_KERNELS for name in inputs},
             channels=channels, lstm_hidden=lstm_hidden, hidden=hidden, dropout=dropout,
-            locality_s=locality_s, locality_hop_s=locality_hop_s,
+            locality_s=locality_s, locality_hop_s=locality_hop_s, head_dropout=head_dropout,
         )  # fmt: skip

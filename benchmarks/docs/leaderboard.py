@@ -51,6 +51,8 @@ def budget(run: dict[str, Any]) -> str:
     if not inspect.isclass(MODELS[model].build) and "/" not in model:
         return "fitted in full"
     steps, size = training["steps"], training["batch_size"]
+    if recipe["model"].get("temporal"):
+        size = f"{training['stretches']} stretches"
     spent = f"{steps:,} × {size}" if steps else f"{training['epochs']} epochs"
     if adapter and adapter["name"] not in ("adabn", "align"):
         spent += f", then {training['adapt_steps']} × {training['domains_per_step'] * training['windows_per_domain']}"
@@ -73,6 +75,9 @@ def dataset_table(dataset: str) -> str:
     header = ["Method", *map(str.upper, shown), "Even", "Uses", "Budget", "Training"]
     leaky = run_of(dataset, "kfold", "svm")
     note = f"\n\nUnder shuffled k-fold, which leaks, `svm` scores {score(leaky)}." if leaky else ""
+    for method, own in runs.items():
+        if calm := own.get("losocv", {}).get("calm_called_stress"):
+            note += f"\n\nOf a long rest that is predicted on its own, `{method}` calls {calm['share']:.0%} stress."
     return f"### {dataset}\n\n{table(header, rows)}{note}"
 
 

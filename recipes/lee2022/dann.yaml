@@ -24,4 +24,5 @@ published:
   data: private; the study ran DANN on irregular breathing, and gives no figure for it on stress
   deviations:
     - running normalisation, class weights and five subject groups are ours
+    - no denoising
     - the learning rate, its schedule and the L2 are ours; the study has a constant 1e-6, with L2 1e-2

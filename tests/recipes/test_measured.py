@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.accuracy import eeg, studies, wrist
+from benchmarks.accuracy import eeg, joint, studies, wrist
 from benchmarks.docs.table_parts import result
 from zoo.recipes.variants import load_variants
 
@@ -26,14 +26,14 @@ def method(recipe, *overrides):
     return found
 
 
-@pytest.mark.parametrize("script", [wrist, eeg, studies], ids=lambda script: script.__name__.rpartition(".")[2])
+@pytest.mark.parametrize("script", [wrist, eeg, studies, joint], ids=lambda script: script.__name__.rpartition(".")[2])
 def test_each_result_was_measured_with_the_recipe_of_its_row(script, monkeypatch):
     monkeypatch.chdir(Path(__file__).parents[2])
     folder = script.__name__.rpartition(".")[2]
     measured = [(name, row, run) for name, row in script.rows() if (run := result(f"{folder}/{name}"))]
     assert measured
     for name, (recipe, *overrides), run in measured:
-        assert all(override.startswith(("dataset", "protocol")) for override in overrides), name
+        assert all(override.startswith(("dataset", "test_dataset", "protocol")) for override in overrides), name
         if "recipe" not in run:
             assert method(recipe, *overrides) == method(*run["arguments"]), name
             continue

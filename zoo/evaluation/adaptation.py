@@ -31,8 +31,8 @@ def _best_part(values: list[float]) -> float:
 
 def adapter_warnings(adapter: str | None, effect: Mapping[str, float]) -> list[str]:
     """A gradient of exactly 0 is the control with weight 0, which is meant to have no effect."""
-    ratio, found = effect.get("gradient_ratio"), []
-    if not ratio:
+    found: list[str] = []
+    if not (ratio := effect.get("gradient_ratio")):
         return found
     if ratio < _WEAKEST_RATIO:
         found.append(

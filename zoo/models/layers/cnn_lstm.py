@@ -50,8 +50,8 @@ class CnnLstm(Network):
         self.lstm = nn.LSTM(width, lstm_hidden, batch_first=True)
         layers = (nn.Linear(lstm_hidden, hidden), nn.LeakyReLU(SLOPE), nn.Linear(hidden, n_classes))
         # Named, so that the weights have the same keys with and without the dropout.
-        first: dict[str, nn.Module] = {"dropout": nn.Dropout(head_dropout)} if head_dropout else {}
-        self.head = nn.Sequential(OrderedDict(first | {str(i): layer for i, layer in enumerate(layers)}))
+        before: dict[str, nn.Module] = {"dropout": nn.Dropout(head_dropout)} if head_dropout else {}
+        self.head = nn.Sequential(OrderedDict(before | {str(i): layer for i, layer in enumerate(layers)}))
 
     def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
         """The ``(batch, lstm_hidden)`` embedding."""

@@ -1,14 +1,13 @@
 """The tables and the figure of docs/leaderboard.md, and the README's headline, from benchmarks/results."""
 
 import inspect
-import json
 from typing import Any
 
 from matplotlib.lines import Line2D
 
 from benchmarks.docs.table_parts import result, score, table
+from benchmarks.docs.wrist_tables import laboratories
 from benchmarks.provenance import RESULTS
-from zoo.core.files import shipped
 from zoo.models import MODELS
 from zoo.reports import text
 from zoo.reports.figures import BLUE, RED, drawing, png
@@ -54,6 +53,8 @@ def budget(run: dict[str, Any]) -> str:
     if recipe["model"].get("temporal"):
         size = f"{training['stretches']} stretches"
     spent = f"{steps:,} × {size}" if steps else f"{training['epochs']} epochs"
+    if recipe["model"].get("temporal"):
+        spent = f"{steps:,} × {training['stretches']} stretches"
     if adapter and adapter["name"] not in ("adabn", "align"):
         spent += f", then {training['adapt_steps']} × {training['domains_per_step'] * training['windows_per_domain']}"
     return spent + ", bfloat16" * (training["precision"] == "bfloat16")
@@ -136,12 +137,8 @@ def headline() -> str:
         runs = (run_of(dataset, protocol, method) for dataset in datasets)
         return [text.figure(run["balanced_accuracy"]) if run else "" for run in runs]
 
-    card = json.loads((shipped("checkpoints") / "wrist-stress/config.json").read_text(encoding="utf-8"))["scores"]
     wrist = [
-        ["`wrist-stress`", unseen, *(text.figure(run["per_dataset"][d]["balanced_accuracy"]) for d in WRIST[:2]), ""]
-        for unseen, run in zip(("person", "laboratory"), card, strict=True)
-    ]
-    wrist += [
+        ["`baselines/wrist-joined`, the network of `wrist-stress`", "person", *cells(WRIST, "losocv", "wrist-joined")],
         ["SVM", "person", *cells(WRIST, "losocv", "svm")],
         ["SVM", "person and stressor", *cells(WRIST, "loscocv", "svm")],
         ["`baselines/wrist-adapted`", "person and stressor", *cells(WRIST, "loscocv", "wrist-adapted")],
@@ -150,7 +147,7 @@ def headline() -> str:
         ["Band power", "person", *cells(EEG, "losocv", "band-power")],
         ["`baselines/eeg-adapted`", "person", *cells(EEG, "losocv", "eeg-adapted")],
     ]
-    return f"{table(['Wrist: rest or stress', 'Unseen', *WRIST], wrist)}\n\n" + table(
+    return f"{laboratories()}\n\n{table(['Wrist: rest or stress', 'Unseen', *WRIST], wrist)}\n\n" + table(
         ["EEG: rest or task", "Unseen", *EEG], eeg
     )
 

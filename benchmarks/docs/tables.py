@@ -11,7 +11,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.docs import analyses_tables, eeg_tables, joint_tables, leaderboard, ratings_tables, studies_tables
+from benchmarks.docs import (
+    analyses_tables,
+    eeg_tables,
+    joint_tables,
+    leaderboard,
+    ratings_tables,
+    studies_tables,
+    wrist_tables,
+)
 from benchmarks.docs.reference import reference
 from benchmarks.docs.table_parts import result, table
 from zoo.commands.catalogue import catalogue
@@ -108,6 +116,7 @@ TABLES: dict[str, Callable[[], str]] = {
     **leaderboard.TABLES,
     **ratings_tables.TABLES,
     **studies_tables.TABLES,
+    **wrist_tables.TABLES,
 }
 
 

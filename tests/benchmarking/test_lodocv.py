@@ -27,3 +27,11 @@ def test_the_simulator_stands_in_for_the_laboratories(cli, tmp_path):
         assert metrics["per_dataset"][name]["halves"]["even"]["balanced_accuracy"] == pytest.approx(even)
         [line] = (line for line in printed.splitlines() if line.startswith(f"  {name} "))
         assert line.endswith(f"even {even:.3f}")
+
+
+def test_one_dataset_in_place_of_the_list_leaves_out_its_subjects():
+    from zoo.recipes.variants import load_recipe
+
+    recipe = load_recipe("baselines/wrist-raw", ["protocol.groups=5"], dataset="stress-predict")
+    assert (recipe.protocol["name"], recipe.protocol["groups"], recipe.test_dataset) == ("losocv", 5, None)
+    assert load_recipe("baselines/wrist-raw", dataset="stress-predict", protocol="lodocv").test_dataset

@@ -1,4 +1,4 @@
-"""Format 1, as users stored it. Never regenerate v1/: if one of these fails, write a migration."""
+"""Every format, as users stored it. Never regenerate v1/ or v2/: if one of these fails, write a migration."""
 
 import json
 import shutil
@@ -14,13 +14,13 @@ from zoo.commands.compare import compare
 from zoo.inference.weights import dump_weights, load_weights
 
 
-@pytest.mark.parametrize("kind", ["network", "estimator"])
-def test_a_checkpoint_gives_the_timeline_that_it_gave(kind):
-    expected = pd.read_csv(V1 / f"{kind}.csv")
-    found = zoo.load_pretrained(V1 / kind).predict(V1 / "wearer.zip")
+@pytest.mark.parametrize(("stored", "spread"), [("v1/network", 0.3), ("v1/estimator", 0.3), ("v2/temporal", 0.05)])
+def test_a_checkpoint_gives_the_timeline_that_it_gave(stored, spread):
+    expected = pd.read_csv(V1.parent / f"{stored}.csv")
+    found = zoo.load_pretrained(V1.parent / stored).predict(V1 / "wearer.zip")
     columns = ["start_s", "end_s", "label", "p_rest", "p_stress", "quality"]
     pd.testing.assert_frame_equal(found[columns], expected[columns], atol=1e-4, rtol=0, check_dtype=False)
-    assert expected.p_stress.max() - expected.p_stress.min() > 0.3
+    assert expected.p_stress.max() - expected.p_stress.min() > spread
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (V1 / "estimators").glob("*.csv")))

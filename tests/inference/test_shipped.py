@@ -11,14 +11,18 @@ from helpers import as_loaded, changed, only, simulated
 import zoo
 from zoo.inference.checkpoint import shipped_checkpoints
 from zoo.inference.config import read_config
+from zoo.inference.streaming import Stream
 from zoo.recipes.variants import load_recipe
 from zoo.reports.card import model_card
 
 RECIPES = {
-    "wrist-stress": "baselines/wrist-net",
+    "wrist-stress": "baselines/wrist-joined",
+    "wrist-stress-offline": "baselines/wrist-offline",
+    "wrist-raw": "baselines/wrist-raw",
     "wrist-state": "baselines/wrist-state",
     "deeper-stress": "baselines/deeper-stress",
 }
+TEMPORAL = ("wrist-stress", "wrist-stress-offline", "wrist-raw")
 PINNED = json.loads(Path(__file__).with_name("pinned.json").read_text())
 
 
@@ -43,7 +47,7 @@ def test_it_is_small_and_its_recipe_and_card_are_current(name):
     assert config.scores and not any(data.simulated for data in config.training_data)
 
 
-@pytest.mark.parametrize("name", RECIPES)
+@pytest.mark.parametrize("name", [name for name in RECIPES if "offline" not in name])
 @pytest.mark.parametrize("end_s", [127.5, 401.3])
 def test_cutting_a_recording_short_changes_no_earlier_prediction(name, end_s, recording):
     model = zoo.load_pretrained(name)
@@ -52,10 +56,44 @@ def test_cutting_a_recording_short_changes_no_earlier_prediction(name, end_s, re
     pd.testing.assert_frame_equal(early, model.predict(recording)[: len(early)], atol=1e-5)
 
 
-def test_it_finds_planted_stress(model, recording):
-    found = model.predict(recording).set_index("end_s").label
+@pytest.mark.parametrize("name", TEMPORAL)
+def test_it_finds_planted_stress(name, recording):
+    found = zoo.load_pretrained(name).predict(recording).set_index("end_s").label
     assert (found.loc[120:300] == "rest").mean() > 0.8
     assert (found.loc[330:540] == "stress").mean() > 0.8
+
+
+@pytest.mark.parametrize("name", TEMPORAL)
+def test_a_calm_recording_is_called_rest(name):
+    found = zoo.load_pretrained(name).predict(simulated(rest=1200).recording)
+    assert (found.label == "stress").mean() < 0.15
+
+
+@pytest.mark.parametrize("name", TEMPORAL)
+def test_coarse_sensors_are_answered_and_hum_is_not(name, recording):
+    model = zoo.load_pretrained(name)
+    expected = model.predict(recording)
+    for temperature in (lambda x, t: x.round(1), lambda x, t: np.full_like(x, 33.1)):
+        pd.testing.assert_frame_equal(model.predict(changed(recording, "temp", temperature)), expected)
+    low = model.predict(changed(recording, "eda", lambda x, t: (0.2 * x / x.mean()).round(2)))
+    assert low.quality.tolist() == expected.quality.tolist()
+    for wave in (lambda x, t: np.sin(2 * np.pi * 50 * t)[None], lambda x, t: 100 + np.sin(t / 20)[None]):
+        assert set(model.predict(changed(recording, "ppg", wave)).label) == {"unknown"}
+
+
+def test_temperature_alone_gets_a_timeline_without_answers(model, recording):
+    assert set(model.predict(only(recording, "temp")).label) == {"unknown"}
+
+
+def test_the_raw_network_takes_light_intensity(recording):
+    model = zoo.load_pretrained("wrist-raw")
+    found = model.predict(changed(recording, "ppg", lambda x, t: 2e5 - 30 * x / x.std()))
+    np.testing.assert_allclose(found.p_stress, model.predict(recording).p_stress, atol=0.01)
+
+
+def test_the_offline_network_is_refused_live(recording):
+    with pytest.raises(zoo.ZooError, match="reads later windows"):
+        Stream(zoo.load_pretrained("wrist-stress-offline"), recording.signals, "live")
 
 
 def test_the_state_model_finds_planted_exercise():
@@ -97,3 +135,20 @@ def test_a_real_folder_and_its_zip_give_one_timeline(real, tmp_path, cli):
     printed = cli("predict", folder).out
     assert printed == cli("predict", shutil.make_archive(tmp_path / "S04", "zip", folder)).out
     assert printed.count(",stress,") > 50 and printed.count(",rest,") > 50
+
+
+@pytest.mark.parametrize("recipe", [None, "baselines/wrist-net"])
+def test_it_is_fine_tuned_for_classes_in_any_order(recipe, recording, tmp_path):
+    """`busy` sorts before `quiet`, so the new head has to learn which class goes with arousal."""
+    study = "dataset={name: simulated, subjects: 3, phase_s: 100, classes: {rest: quiet, stress: busy}}"
+    tuned = zoo.train(
+        recipe,
+        study,
+        "training.steps=30",
+        "training.lr=0.01",
+        "training.calibration_groups=null",
+        start_from="wrist-stress",
+        out=tmp_path / "tuned",
+    )
+    found = tuned.predict(recording).set_index("end_s").p_busy
+    assert found.loc[330:540].mean() > found.loc[120:300].mean() + 0.2

@@ -27,7 +27,8 @@ def streamed(model, recording, longest_s, after_each=lambda stream: None):
 
 
 @pytest.mark.parametrize(
-    ("name", "longest_s"), [("wrist-stress", 1), ("wrist-stress", 100), ("wrist-state", 50), ("deeper-stress", 50)]
+    ("name", "longest_s"),
+    [("wrist-stress", 1), ("wrist-stress", 100), ("wrist-raw", 50), ("wrist-state", 50), ("deeper-stress", 50)],
 )
 def test_any_chunking_equals_predict(name, longest_s, recording):
     recording = changed(

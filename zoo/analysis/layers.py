@@ -22,7 +22,9 @@ def layer_activations(fitted: FittedModel, windows: Windows) -> dict[str, np.nda
     seen: dict[str, list[np.ndarray]] = {}
     units: dict[str, np.ndarray] = {}
 
-    def keep(name: str, _layer: Any, _inputs: Any, output: Any) -> None:
+    def keep(name: str, _layer: Any, inputs: Any, output: Any) -> None:
+        if not inputs:  # a module that only hands out weights
+            return
         while isinstance(output, tuple):  # a recurrent layer's states, or a packed sequence
             output = output[0]
         values = output.numpy().ravel()

@@ -13,7 +13,7 @@ from zoo.inference.derived import new_head
 from zoo.inference.portable import restored_model
 from zoo.inference.pretrained import Pretrained, check_units, config_of, has_changed, unpack
 from zoo.inference.weights import weights_fingerprint
-from zoo.models import is_network
+from zoo.models import MODELS, is_network
 from zoo.models.fitted import FittedModel
 from zoo.pipeline.joining import conform
 from zoo.recipes.recipe import Recipe, as_spec
@@ -64,7 +64,9 @@ def fine_tuning_recipe(recipe: Recipe, base: Pretrained) -> Recipe:
             f"{base.name}: is a {config.model['name']}, and only networks can be fine-tuned. "
             "Train it anew, or score it as it is with zoo evaluate."
         )
-    if recipe.model["name"] != config.model["name"]:
+    # A recipe for one part of a joined network still serves, as baselines/wrist-net does for wrist-stress.
+    parts = {type(module) for module in unpack(base)[1].model.modules()}
+    if recipe.model["name"] != config.model["name"] and MODELS[recipe.model["name"]].build not in parts:
         raise ZooError(
             f"{base.name}: is a {config.model['name']}, but the recipe trains a {recipe.model['name']}. "
             "Leave out the recipe to use the checkpoint's own."

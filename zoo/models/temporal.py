@@ -10,7 +10,7 @@ from torch.nn import functional as F
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input
 from zoo.models.layers.normalisation import MaskedBatchNorm
-from zoo.models.network import Network, split_output
+from zoo.models.network import split_output
 from zoo.models.temporal_options import USABLE, TemporalOptions
 
 _ABSOLUTE_SHARE = 0.3  # at the start of training
@@ -65,7 +65,7 @@ class TemporalStage(nn.Module):
         return sum(values[:, lag : lag + steps] * kernels[:, lag] for lag in lags) / total.clamp(min=1e-9)
 
 
-class TemporalNetwork(Network):
+class TemporalNetwork(nn.Module):
     """`network` with a `TemporalStage` between its ``encode`` and its ``head``.
 
     A batch of ``(time, channels, samples)`` tensors is one recording's windows, in order. With one more leading axis
@@ -89,8 +89,13 @@ class TemporalNetwork(Network):
         encoded = self.network.encode({name: values[present] for name, values in batch.items()}).flatten(1)
         return self.stage(encoded.new_zeros(*present.shape, encoded.shape[1]).index_put((present,), encoded), present)
 
-    def head(self, embeddings: Tensor) -> Tensor:
-        return self.network.head(embeddings.flatten(0, -2)).unflatten(0, embeddings.shape[:-1])
+    @property
+    def head(self) -> Any:
+        return self.network.head
+
+    def forward(self, batch: Mapping[str, Tensor]) -> Tensor:
+        embeddings = self.encode(batch)
+        return self.head(embeddings.flatten(0, -2)).unflatten(0, embeddings.shape[:-1])
 
     def encode_recording(self, batches: Iterable[Mapping[str, Tensor]]) -> Tensor:
         """`encode` for a recording that comes in consecutive batches, so that its windows are never all in memory."""

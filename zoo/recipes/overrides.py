@@ -20,11 +20,22 @@ def apply_overrides(draft: Draft, overrides: Sequence[str], flags: Mapping[str, 
     """Change the draft, by the flags first. Returns the dotted keys that were set."""
     keys = [*flags, *(assignment.partition("=")[0] for assignment in overrides)]
     drop_outdated_blocks(draft, {key.removesuffix(".name") for key in keys})
+    if flags.get("dataset", "simulated") != "simulated":
+        _for_one_dataset(draft, keys)
     for key, name in flags.items():
         _apply_flag(draft, key, name)
     for assignment in overrides:
         draft.override(assignment)
     return [*keys, "test_dataset"] if flags.get("dataset") == "simulated" else keys
+
+
+def _for_one_dataset(draft: Draft, keys: Sequence[str]) -> None:
+    """`lodocv` cannot leave out the only dataset, so its subjects are left out, unless the user says otherwise."""
+    protocol = draft.content.get("protocol")
+    name = protocol.get("name") if isinstance(protocol, dict) else protocol
+    if name == "lodocv" and not {"protocol", "protocol.name", "test_dataset"} & set(keys):
+        draft.set("protocol", {"name": "losocv"}, "--dataset")
+        draft.set("test_dataset", None, "--dataset")
 
 
 def drop_outdated_blocks(draft: Draft, replaced: set[str], kept: Container[str] = ()) -> None:

@@ -112,7 +112,8 @@ class StretchesData(WindowsData):
         return _Epochs(self)
 
     def val_dataloader(self) -> Iterable[Any]:
-        return DataLoader(self.held_out, collate_fn=self.batch, generator=torch.Generator()) if self.held_out else []
+        recordings: Any = self.held_out
+        return DataLoader(recordings, collate_fn=self.batch, generator=torch.Generator()) if recordings else []
 
     def batch(self, stretches: list[Stretch], dropped: np.ndarray | None = None) -> StretchBatch:
         """`dropped` says which signals each stretch lacks from start to end."""

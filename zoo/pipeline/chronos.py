@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from zoo.core.features import features_of
+from zoo.core.features import Features, features_of
 from zoo.models.layers import backbones, chronos
 from zoo.pipeline import register_step
 from zoo.pipeline.images import weight_files
@@ -28,7 +28,8 @@ def embed_signals(
     `weights` may be a file of yours. `channels` names those to embed; None is all.
     """
     inputs, chosen = state.windows.inputs, chronos.choose_channels(state.windows.specs, channels)
-    network, features = chronos.frozen_encoder(backbone, weights), {}
+    network = chronos.frozen_encoder(backbone, weights)
+    features: Features = {}
     quantities = [*range(network.model_dim), "location", "log_scale"]
     for name, rows in chosen.items():
         count = max(1, _SAMPLES_PER_BATCH // inputs[name].spec.samples)

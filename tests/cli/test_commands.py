@@ -81,8 +81,10 @@ def test_one_bad_recording_stops_no_other(cli, e4, recording, tmp_path):
 def test_a_faulty_signal_can_be_left_out(cli, e4, tmp_path):
     shutil.copytree(e4, tmp_path, dirs_exist_ok=True)
     (tmp_path / "TEMP.csv").write_text("1704099600\n4\n" + "382.2\n" * 2880)
-    assert set(pd.read_csv(io.StringIO(cli("predict", tmp_path).out)).quality) == {"temp_fault"}
-    assert ",stress," in cli("predict", tmp_path, "--ignore", "temp").out
+    reading_temp = ["predict", tmp_path, "--checkpoint", "wrist-state"]
+    assert set(pd.read_csv(io.StringIO(cli(*reading_temp).out)).quality) == {"temp_fault"}
+    assert ",stress," in cli(*reading_temp, "--ignore", "temp").out
+    assert ",stress," in cli("predict", tmp_path).out
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_a_fine_tuned_checkpoint_has_its_own_card_and_shades_the_aroused_class(c
     assert "anxious, " in tuned.err and " calm." in tuned.err
     card = (tmp_path / "tuned/README.md").read_text(encoding="utf-8")
     assert "| Licence | not stated |" in card and "or any of them" not in card
-    assert "- From wrist-stress: It was trained and scored on the Empatica E4 alone." in card
+    assert "- From wrist-stress: It learnt short laboratory stressors in seated adults" in card
     cli("predict", e4, "--checkpoint", tmp_path / "tuned", "--report", tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "<td>anxious</td>" in page and "<td>calm</td>" not in page

@@ -49,13 +49,13 @@ def test_an_unchanged_checkpoint_is_saved_with_its_scores(name, tmp_path):
 
 
 def test_changed_weights_are_saved_with_the_limits_and_without_the_scores(recording, tmp_path):
-    pretrained = zoo.load_pretrained("wrist-stress")
+    pretrained = zoo.load_pretrained("wrist-raw")
     before = pretrained.predict(recording).p_stress
     for parameter in pretrained.model.head.parameters():
         parameter.data.neg_()
     config, card = stored(pretrained.save(tmp_path))
     np.testing.assert_allclose(zoo.load_pretrained(tmp_path).predict(recording).p_stress, 1 - before, atol=1e-6)
-    assert not config["scores"] and "changed in Python" in card and "From wrist-stress: It reads arousal" in card
+    assert not config["scores"] and "changed in Python" in card and "From wrist-raw: It reads arousal" in card
 
 
 def test_a_new_head_keeps_the_body_and_the_original(recording, tmp_path):

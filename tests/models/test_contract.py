@@ -80,7 +80,8 @@ def model(name):
 @cache
 def planted(name, seed):
     """The first kind of input that the model does not refuse."""
-    for make in (*KINDS, planted_traces, planted_traces_and_features):
+    # Chronos takes the level out of its encoder's input, which would leave it only noise to memorise. It gets a wave.
+    for make in [planted_eeg] if name == "chronos" else (*KINDS, planted_traces, planted_traces_and_features):
         windows = make(np.random.default_rng(seed))
         try:
             zoo.create_model(inputs=windows.specs, **model(name))

@@ -28,7 +28,7 @@ def create_encoder(name: str, weights: str) -> Any:
     """The network without its forecasting half. `weights` is ``pretrained``, ``random`` or a safetensors file."""
     if name not in _SIZES:
         raise unknown_name("Chronos backbone", name, list(_SIZES))
-    bolt, transformers = (import_extra(module, "chronos") for module in ("chronos.chronos_bolt", "transformers"))
+    bolt, transformers = import_extra("chronos.chronos_bolt", "chronos"), import_extra("transformers", "chronos")
     # The fused attention does not export to ONNX.
     config = transformers.T5Config(
         **_SIZES[name], num_decoder_layers=1, initializer_factor=0.05, attn_implementation="eager"

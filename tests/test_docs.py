@@ -71,7 +71,7 @@ def test_the_commands_that_cannot_run_here_exist_with_their_flags(monkeypatch):
         command.make_context("zoo", words)  # raises at an unknown or a missing option
 
 
-@pytest.mark.parametrize("adapter", ADAPTERS.names())
+@pytest.mark.parametrize("adapter", [name for name in ADAPTERS.names() if name != "align"])  # it needs raw EEG
 def test_the_model_in_the_docs_works_with_every_adapter(adapter, cli, tmp_path, monkeypatch):
     monkeypatch.setattr(MODELS, "_entries", {name: MODELS[name] for name in MODELS.names()})
     (plugin := tmp_path / "my_model.py").write_text(blocks(ROOT / "docs/adding-a-model.md", "python")[0])

@@ -4,9 +4,10 @@ python -m benchmarks.accuracy.eeg [--jobs N] [--again] [PATTERN...]    such as '
 """
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-from benchmarks.accuracy import eeg_montages
+from benchmarks.accuracy import eeg_alignment, eeg_montages
 from benchmarks.accuracy.running import local, run_rows
 from benchmarks.speed import eeg as speed_eeg
 from zoo.core.plugins import load_plugin
@@ -27,6 +28,8 @@ METHODS = {
     "eegnet": "baselines/eegnet",
     "eustress-net": local("studies/eustress-net"),
 }
+ALIGNED = {"eeg-aligned": "baselines/eeg-aligned", **named("band-variance", "eegnet-aligned")}
+WITH_BASELINE = {"eegmat": "eegmat", "sam40": "{name: sam40, baseline: true}"}
 WITH_ECG = named("topomap-log-ecg", "topomap-log-ecg-centre")
 # From one montage to the other. Methods that go by channel keep the electrodes that both have.
 ACROSS = {
@@ -47,7 +50,14 @@ def rows() -> Iterator[tuple[str, list[str]]]:
     for dataset in DATASETS:
         for method, recipe in (METHODS | WITH_ECG if dataset == "eegmat" else METHODS).items():
             yield f"{dataset}.losocv.{method}", [recipe, f"dataset={dataset}", *[GROUPS] * (method == "eustress-net")]
-        yield f"{dataset}.swapped.eeg-adapted", [METHODS["eeg-adapted"], f"dataset={{name: swapped, of: {dataset}}}"]
+        for method, recipe in ALIGNED.items():
+            yield f"{dataset}.losocv.{method}", [recipe, f"dataset={dataset}"]
+        yield (
+            f"{dataset}.baseline.band-variance",
+            [local("eeg/band-variance-whitened"), f"dataset={WITH_BASELINE[dataset]}"],
+        )
+        for method in ("eeg-adapted", "eeg-aligned"):
+            yield f"{dataset}.swapped.{method}", [f"baselines/{method}", f"dataset={{name: swapped, of: {dataset}}}"]
     for method, recipe in METHODS.items():
         yield f"sam40.loscocv.{method}", [recipe, "dataset=sam40", "protocol={name: loscocv, groups: 5}"]
     for method, recipe in ACROSS.items():
@@ -60,4 +70,6 @@ def rows() -> Iterator[tuple[str, list[str]]]:
 
 if __name__ == "__main__":
     load_plugin(Path(__file__).with_name("eeg_controls.py"))
-    run_rows("eeg", __doc__, rows(), {"speed": speed_eeg.measure, "montages": eeg_montages.measure})
+    others = {"speed": speed_eeg.measure, "montages": eeg_montages.measure}
+    others |= {f"{name}.rest-alone": partial(eeg_alignment.rest_alone, name) for name in DATASETS}
+    run_rows("eeg", __doc__, rows(), others, eeg_alignment.with_recalls)

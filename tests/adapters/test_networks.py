@@ -172,7 +172,9 @@ def test_logits_and_embedding_are_those_of_one_forward_pass(kind):
 
 
 @pytest.mark.parametrize("kind", [NoHead, PartialHead])
-@pytest.mark.parametrize("name", [name for name in ADAPTERS.names() if not is_feature_adapter(name)])
+@pytest.mark.parametrize(
+    "name", [name for name in ADAPTERS.names() if not is_feature_adapter(name) and name != "align"]
+)
 def test_a_network_without_a_whole_head_works_with_every_adapter(name, kind, shifted):
     examples, target, start = shifted
     torch.manual_seed(0)

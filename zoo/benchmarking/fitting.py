@@ -95,6 +95,11 @@ def _fit_source(
         return lambda target: adapt_features(
             recipe.adapter, recipe.model, examples, target, settings, seed, logging.fresh()
         )
+    if recipe.adapter and recipe.adapter["name"] == "align":  # it alone changes what the source network learns from
+        from zoo.training.alignment import fit_aligned
+
+        examples = corpus.examples(train, cell_columns(recipe.protocol))
+        return fit_aligned(recipe.adapter, recipe.model, examples, settings, seed, logging)
     examples = corpus.examples(train, BY_PERSON_AND_CONTEXT)
     if recipe.adapter is None:
         fitted = fit(recipe.model, examples, settings, seed, logging, start)

@@ -140,6 +140,12 @@ class Frames:
         data = np.moveaxis(images, 1, -1).reshape(-1, len(RGB)).astype(np.float32, copy=False)
         return cls(data, np.arange(len(images)) * pixels, Input(len(RGB), pixels, None, RGB, kind="image"))
 
+    @classmethod
+    def of_batch(cls, batch: np.ndarray, spec: Input) -> "Frames":
+        """From ``(windows, channels, samples)``."""
+        data = batch.swapaxes(1, 2).reshape(-1, spec.channels).astype(np.float32, copy=False)
+        return cls(data, np.arange(len(batch)) * spec.samples, spec)
+
     def __getitem__(self, rows: Rows) -> np.ndarray:
         """A copy of some windows, shaped ``(rows, channels, samples)``."""
         batch = sliding_window_view(self.data, self.spec.samples, axis=0)[self.starts[rows]]

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -77,7 +78,8 @@ def save_checkpoint(out: Path, config: Config, fitted: FittedModel, card: Callab
         weight=None if transform.weight is None else transform.weight.tolist(),
         bias=None if transform.bias is None else transform.bias.tolist(),
     )
-    config = config.model_copy(update={"weights_sha256": hashlib.sha256(weights).hexdigest(), "scaling": scaling})
+    described = {"scaling": scaling, "aligned_edges_hz": getattr(fitted.model, "aligned_edges_hz", None)}
+    config = config.model_copy(update={"weights_sha256": hashlib.sha256(weights).hexdigest(), **described})
     files = {
         CONFIG: to_json(config.model_dump(mode="json")).encode(),
         CARD: card(out.absolute().name, config).encode(),
@@ -98,8 +100,7 @@ def load_checkpoint(folder: Path, *, shared: bool = False) -> tuple[Config, Fitt
     try:
         transform = _transform(config.scaling)
         config = make_local(config, folder, shared=shared)
-        name, options = split_name(restored_model(config.model))
-        untrained = create_model(name, transform.output(config.inputs), config.outcome.outputs, **options)
+        untrained = untrained_model(config, transform, config.outcome.outputs)
     except ZooError as error:
         raise config_error(folder, config, error) from error
     except (KeyError, TypeError, ValueError, IndexError, RuntimeError) as error:
@@ -112,6 +113,17 @@ def load_checkpoint(folder: Path, *, shared: bool = False) -> tuple[Config, Fitt
         raise ZooError(f"{path}: is damaged, or is not the file that {CONFIG} was saved with. Copy or train it again.")
     _try_out(fitted, config, folder)
     return config, fitted
+
+
+def untrained_model(config: Config, transform: InputTransform, outputs: int) -> Any:
+    """The model that a checkpoint's weights fit, with that many `outputs`."""
+    (name, options), inputs = split_name(restored_model(config.model)), transform.output(config.inputs)
+    model = create_model(name, inputs, outputs, **options)
+    if config.aligned_edges_hz is None:
+        return model
+    from zoo.models.aligned import AlignedNetwork
+
+    return AlignedNetwork(model, inputs, config.aligned_edges_hz)
 
 
 def config_error(folder: Path, config: Config, error: ZooError) -> ZooError:

@@ -91,6 +91,7 @@ class Config(_Strict):
     calibration: Calibration
     uses: str
     adapted_to: str | None = None
+    aligned_edges_hz: list[Positive] | None = None  # set if the model stands inside an `AlignedNetwork`
     fine_tuned_from: str | None = None
     inherited_limits: list[str] = []
     plugins: list[str] = []

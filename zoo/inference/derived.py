@@ -2,10 +2,8 @@
 
 from dataclasses import replace
 
-from zoo.core.registry import split_name
+from zoo.inference.checkpoint import untrained_model
 from zoo.inference.config import Config
-from zoo.inference.portable import restored_model
-from zoo.models import create_model
 from zoo.models.fitted import FittedModel
 
 _CHANGED = "Its weights were changed in Python, outside `zoo train`. The card lists none of the data used for that."
@@ -15,11 +13,9 @@ def new_head(config: Config, fitted: FittedModel, n_classes: int, seed: int) -> 
     """A copy of the network with a random head. The head is whatever changes shape with the number of classes."""
     import torch
 
-    name, options = split_name(restored_model(config.model))
-    inputs = fitted.transform.output(config.inputs)
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)
-        network, wider = (create_model(name, inputs, count, **options) for count in (n_classes, n_classes + 1))
+        network, wider = (untrained_model(config, fitted.transform, count) for count in (n_classes, n_classes + 1))
     other = wider.state_dict()
     head = {key: value for key, value in network.state_dict().items() if value.shape != other[key].shape}
     network.load_state_dict(fitted.model.state_dict() | head)

@@ -1,0 +1,3 @@
+# eegnet, aligned to each person.
+extends: baselines/eegnet
+adapter: align

@@ -1,0 +1,11 @@
+# A small network on raw EEG that is whitened for each person, with their embedding centred.
+# It needs unlabelled EEG of the person in more than one state. Any EEG network runs with --model NAME.
+dataset: {name: eegmat, task: workload}
+signals: [eeg]
+pipeline:
+  - window: {length_s: 4}
+model: {name: band_variance, filters: 64, dropout: 0.8}
+adapter: {name: align}
+training: {steps: 150, batch_size: 64, lr: 0.01, schedule: cosine}
+protocol: {name: losocv, groups: 5}
+seed: 0

@@ -1,0 +1,41 @@
+"""The step that whitens raw EEG by the wearer's baseline."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from zoo.core.bounds import Positive
+from zoo.core.errors import ZooError
+from zoo.core.windows import Frames
+from zoo.dsp import whitening
+from zoo.pipeline import register_step
+from zoo.pipeline.state import PipelineState
+
+
+@register_step("whiten", on="windows", uses="past", takes_baseline=True, history_s=0.0)
+def whiten(
+    state: PipelineState, edges_hz: Sequence[Positive] | None = None, shrinkage: whitening.Shrinkage = 0.02
+) -> PipelineState:
+    """Whiten the raw EEG windows that a network gets, in each band, by the companion baseline."""
+    frames = state.windows.inputs.get("eeg")
+    if frames is None or frames.spec.rate_hz is None:
+        raise ZooError("whiten needs raw EEG windows. List the signal eeg, and remove the feature steps.")
+    if state.baseline is None:
+        raise ZooError("It has no baseline. Name a resting recording with --baseline or a manifest's baseline column.")
+    spec, rest = frames.spec, state.baseline.windows.inputs["eeg"]
+    layouts = [
+        (set(eeg.channels), eeg.unit, one.spec.samples)
+        for eeg, one in ((state.recording["eeg"], frames), (state.baseline.recording["eeg"], rest))
+    ]
+    if layouts[0] != layouts[1]:
+        raise ZooError("Its baseline has other electrodes, or another rate or unit. Add electrodes and resample steps.")
+    resting = rest.with_channels(spec.names)[state.baseline.usable]
+    resting = resting[~np.isnan(resting).any(axis=(1, 2))]
+    if not np.ptp(resting, axis=2).any():
+        raise ZooError("Its baseline has no usable window. Record a minute of rest, with all electrodes on.")
+    bands = whitening.cosine_bands(spec.samples, frames.spec.rate_hz, edges_hz)
+    # Every channel and sample is mixed with the others, so a window with a gap becomes all gap.
+    whitened = whitening.whiten(frames[:], bands, whitening.whitening_matrices(resting, bands, shrinkage))
+    inputs = {**state.windows.inputs, "eeg": Frames.of_batch(whitened, spec)}
+    return state.with_windows(replace(state.windows, inputs=inputs))

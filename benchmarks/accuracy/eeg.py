@@ -64,6 +64,8 @@ def rows() -> Iterator[tuple[str, list[str]]]:
         yield f"both.transfer.{method}", [recipe, f"dataset=[{', '.join(DATASETS)}]", "protocol=transfer"]
     yield "study.lopocv.eustress", [METHODS["eustress-net"], "protocol={name: lopocv, k: 10}"]
     yield "study.losocv.eustress", [METHODS["eustress-net"], GROUPS]
+    for name, protocol in (("periods", "{name: lopocv, k: 10, within_subject: true}"), ("trials", "lotocv")):
+        yield f"study.{name}.eustress-band-power", [local("studies/eustress-band-power"), f"protocol={protocol}"]
     for name, recipe in STUDIES.items():
         yield f"study.losocv.{name}", [recipe]
 

@@ -4,7 +4,8 @@
 #   - notch: {line_hz: 60}
 #   - cica: {reference: CHANNEL}
 # On ratings of valence and arousal: dataset='{name: deap, task: eustress}'
-dataset: {name: sam40, task: rating}
+# Each person has their own model, tested on other periods of the same trials. --protocol lotocv holds out whole trials.
+dataset: {name: sam40, task: rating, min_trials: 2}
 signals: [eeg]
 pipeline:
   - electrodes: {names: [Fz, F7, F8, C3, C4, O1, O2]}
@@ -15,15 +16,16 @@ pipeline:
 model: {name: eustress_net}
 training: {epochs: 150, lr: 1.0e-3, batch_size: 64, weight_decay: 1.0e-7}
 grid:
-  protocol: [{name: lopocv, k: 10}, {name: losocv, groups: 5}]
+  protocol: [{name: lopocv, k: 10, within_subject: true}, {name: losocv, groups: 5}]
 seed: 0
 published:
   citation: Lee 2022, Wearable Biosensor-Based Stress Detection, PhD dissertation, University of Michigan, Table 6.3
   method: CNN-LSTM on seven EEG channels
-  data: 10 people who carried sandbags; private. Ten unshuffled folds, with every person seen in training
+  data: 10 people who carried sandbags; private. Subject-specific, in ten unshuffled folds
   accuracy: 0.842
   deviations:
     - rest and tasks rated up to 5 or above stand for its three classes
+    - only the 25 people with two trials of each class
     - 10-20 sites near its Fpz, CP3, CP4, PO3 and PO4
     - no notch or reference ICA, as the stand-in has no hum or reference
     - class weights are ours

@@ -71,6 +71,16 @@ def test_within_subject_trains_on_that_subject_alone():
         assert table.person[fold.train | fold.test].nunique() == 1
 
 
+def test_lotocv_tests_each_trial_once_on_its_subjects_other_trials():
+    table = study()
+    folds = make_folds(table, {"name": "lotocv"}, 0)
+    assert len(folds) == 12 and (sum(fold.test for fold in folds) == 1).all()
+    for fold in folds:
+        [person], [trial] = set(table.person[fold.test]), set(table.segment[fold.test])
+        assert set(table.segment[fold.train]) == set(table.segment[table.person == person]) - {trial}
+        assert set(table.person[fold.train]) == {person} and not shares_samples(table, fold)
+
+
 def test_a_protocol_never_sees_the_labels(monkeypatch):
     seen, call = [], PROTOCOLS.call
     monkeypatch.setattr(PROTOCOLS, "call", lambda name, table, seed: seen.extend(table) or call(name, table, seed))

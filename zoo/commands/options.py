@@ -40,7 +40,7 @@ Protocol = Annotated[
     Option(
         metavar="NAME",
         help="What to hold out: losocv, a subject; lococv, a context; loscocv, both; lodocv, each dataset; "
-        "transfer, the test dataset; lopocv, a period; kfold, random windows, which leaks.",
+        "transfer, the test dataset; lotocv, a trial; lopocv, a period; kfold, random windows, which leaks.",
     ),
 ]
 Model = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's model.")]

@@ -104,6 +104,16 @@ def lopocv(table: pd.DataFrame, seed: int, k: Several = 5, within_subject: bool 
             yield Fold(f"{person} period{i + 1}".strip(), rows & (period != i), rows & (period == i))
 
 
+@register_protocol("lotocv")
+def lotocv(table: pd.DataFrame, seed: int) -> Iterator[Fold]:
+    """Leave out one trial, which is one labelled segment; train on that subject's other trials alone."""
+    for person in sorted(table.person.unique()):
+        rows = (table.person == person).to_numpy()
+        for i, segment in enumerate(table.segment[rows].unique()):
+            held = rows & (table.segment == segment).to_numpy()
+            yield Fold(f"{person} trial{i + 1}", rows & ~held, held)
+
+
 @register_protocol("losocv")
 def losocv(table: pd.DataFrame, seed: int, groups: Several | None = None, subjects: Half = "all") -> Iterator[Fold]:
     """Leave out one subject, or one of `groups` groups of them."""

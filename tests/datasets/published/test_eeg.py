@@ -161,6 +161,16 @@ def test_sam40_says_if_it_is_rounded(folder, step, altered):
     assert zoo.load_dataset("sam40").altered == altered
 
 
+def test_sam40_leaves_out_people_with_too_few_trials_of_a_class(folder):
+    trials = folder("sam40/filtered_data")
+    (trials.parent / "Coordinates.locs").write_text("1 0 0 Cz\n2 0 0.25 Fz\n")
+    for name in ("Relax_sub_1", "Stroop_sub_1", "Relax_sub_2"):
+        savemat(trials / f"{name}_trial1.mat", {"Clean_data": numbered(2, 3200)})
+    assert [len(zoo.load_dataset("sam40", min_trials=count).subjects) for count in (0, 1)] == [2, 1]
+    with pytest.raises(zoo.ZooError, match="nobody has 2 trials"):
+        zoo.load_dataset("sam40", min_trials=2)
+
+
 def test_sam40_labels_and_contexts(real):
     real("sam40")
     rated = {item.name: item.segments[0].label for item in zoo.load_dataset("sam40", task="rating")}

@@ -1,11 +1,13 @@
 """Ghosh et al. 2022 (SAM 40): 25 s of EEG for each of three trials of rest and of three rated tasks."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
+from zoo.core.bounds import Natural
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, Recording, Signal
@@ -29,13 +31,17 @@ _BY_HAND = (
 
 @register_dataset("sam40", source=_BY_HAND)
 def sam40(
-    folder: Path, task: Literal["workload", "rating", "condition", "self-rating"] = "workload", baseline: bool = False
+    folder: Path,
+    task: Literal["workload", "rating", "condition", "self-rating"] = "workload",
+    baseline: bool = False,
+    min_trials: Natural = 0,
 ) -> Dataset:
     """32 EEG channels; 40 people. Rest against task, against low- and high-rated task, or the four conditions.
 
     The task ``self-rating`` labels each task's trial with its rating from 1 to 10, and leaves out the unrated rest.
     A person's rest trials are shared out among the three tasks as their contexts, in an order that turns with the
     person's number. With `baseline`, the first rest trial is the baseline, and is not scored.
+    People with fewer than `min_trials` trials of any class are left out, as a model for each person needs.
     """
     found = [(_FILE.fullmatch(path.stem), path) for path in folder.glob("filtered_data/*.mat")]
     trials = {(int(match[2]), int(match[3]), match[1]): path for match, path in found if match}
@@ -66,6 +72,11 @@ def sam40(
             label = "high-rated" if rating > _HIGHEST_LOW_RATING else "low-rated"
         companion = stored(first_rest) if baseline else None
         items.append(Item(path.stem, f"sub{number:02d}", one_class(label, context, phase), stored(path), companion))
+    counts = Counter((item.subject, item.segments[0].label) for item in items)
+    classes = {label for _, label in counts}
+    items = [item for item in items if all(counts[item.subject, label] >= min_trials for label in classes)]
+    if min_trials and not items:
+        raise ZooError(f"{folder}: nobody has {min_trials} trials of every class. Lower min_trials.")
     return Dataset(
         "sam40", items, "Ghosh et al. 2022, doi:10.1016/j.dib.2021.107772", "CC BY 4.0", altered=_alterations(items)
     )

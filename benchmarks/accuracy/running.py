@@ -13,11 +13,13 @@ import yaml
 
 import zoo
 from benchmarks.provenance import RESULTS, provenance, save
+from zoo.core.headline import headline_of
 
 Result = dict[str, Any]
 KEPT = (
     *("balanced_accuracy", "interval", "subjects", "halves", "uses", "protocol", "folds", "windows"),
     *("accuracy", "auroc", "training_accuracy", "controls", "per_subject", "per_dataset", "validation"),
+    *("mae", "training_mae", "correlation", "correlation_interval", "concordance", "concordance_interval"),
 )
 
 
@@ -53,4 +55,4 @@ def run_rows(
             started, result = time.monotonic(), tasks[name]()
             about = {"name": name, **provenance(), "jobs": options.jobs, "seconds": round(time.monotonic() - started)}
             save(RESULTS / folder / f"{name}.json", about | result)
-            print(name, result.get("balanced_accuracy", ""), f"{about['seconds']} s", flush=True)
+            print(name, result.get(headline_of(result).key, ""), f"{about['seconds']} s", flush=True)

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.docs import analyses_tables, eeg_tables, leaderboard, studies_tables
+from benchmarks.docs import analyses_tables, eeg_tables, leaderboard, ratings_tables, studies_tables
 from benchmarks.docs.table_parts import result, table
 from zoo.commands.catalogue import catalogue
 from zoo.core.files import digest, write_text
@@ -104,6 +104,7 @@ TABLES: dict[str, Callable[[], str]] = {
     **analyses_tables.TABLES,
     **eeg_tables.TABLES,
     **leaderboard.TABLES,
+    **ratings_tables.TABLES,
     **studies_tables.TABLES,
 }
 

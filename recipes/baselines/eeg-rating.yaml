@@ -4,10 +4,7 @@ signals: [eeg]
 pipeline:
   - window: {length_s: 4}
   - band_power
-model: {name: ridge}
-training: {epochs: 10, weight_decay: 0.01}
+model: {name: ridge, c: 0.001}
+training: {epochs: 10, weight_decay: 0.01}  # for a network, such as --model mlp
 protocol: {name: losocv, groups: 5}
 seed: 0
-grid:
-  model: [{name: ridge, c: 0.001}, {name: mlp, hidden: [32]}]
-  adapter: [none, centre]

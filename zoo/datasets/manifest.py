@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
@@ -47,7 +47,7 @@ def manifest(path: Path, label: Label | None = "label", where: Where = None) -> 
     rows = read_table(path, needed)
     if not rows:
         raise ZooError(f"{path}: has no rows under its header. Add one for each labelled segment.")
-    _refuse_near_twins(rows)
+    refuse_near_twins(rows)
     try:
         label_of = labeller([row.cells for row in rows], label, where)
     except ZooError as error:
@@ -59,14 +59,14 @@ def manifest(path: Path, label: Label | None = "label", where: Where = None) -> 
         for column in needed if not where or label_of(row.cells) else needed[:2]:
             if not row[column]:
                 raise ZooError(f"{row.where}: {column} is empty. Fill it in, or delete the row.")
-        by_file[os.path.realpath(_locate(path, row["path"]))].append(row)
+        by_file[os.path.realpath(locate(path, row["path"]))].append(row)
     items = [_item(path, file_rows, label_of if labelled else lambda _: "") for file_rows in by_file.values()]
     _refuse_copies(path, items)
     items = [item for item, own in zip(items, by_file.values(), strict=True) if any(label_of(row.cells) for row in own)]
     return Dataset(path.stem, items, credit=f"The study in {path.name}", licence="not stated")
 
 
-def _locate(manifest: Path, cell: str) -> Path:
+def locate(manifest: Path, cell: str) -> Path:
     name = os.path.expanduser(cell.replace("\\", "/"))  # noqa: PTH111 (Path's raises at ~nobody)
     # macOS may store an accent as a character of its own.
     paths = [manifest.parent / name, manifest.parent / unicodedata.normalize("NFD", name)]
@@ -74,7 +74,7 @@ def _locate(manifest: Path, cell: str) -> Path:
 
 
 def _stored(manifest: Path, row: Row, column: str, hints: Hints) -> Loader:
-    path = _locate(manifest, row[column])
+    path = locate(manifest, row[column])
 
     def load() -> Recording:
         try:
@@ -89,7 +89,7 @@ def _stored(manifest: Path, row: Row, column: str, hints: Hints) -> Loader:
         raise ZooError(f"{row.where}: {error} Paths are relative to the manifest.") from error
 
 
-def _hints(rows: list[Row]) -> Hints:
+def row_hints(rows: list[Row]) -> Hints:
     rate, units, columns = (next((row for row in rows if row[column]), rows[0]) for column in _HINTS)
     rate_hz = rate.number("rate_hz") if rate["rate_hz"] else None
     pairs = (filter(str.strip, re.split("[;,|]", cell)) for cell in (units["units"], columns["columns"]))
@@ -99,7 +99,8 @@ def _hints(rows: list[Row]) -> Hints:
         raise ZooError(f"{rows[0].where}: in rate_hz, units or columns: {error}") from error
 
 
-def _item(manifest: Path, rows: list[Row], label_of: Callable[[dict[str, str]], str]) -> Item:
+def refuse_disagreement(rows: list[Row]) -> None:
+    """The rows of one recording must agree on whatever belongs to the recording."""
     for column in ("subject", "baseline", *_HINTS):
         named = [row for row in rows if row[column]]
         if other := next((row for row in named if row[column] != named[0][column]), None):
@@ -107,20 +108,28 @@ def _item(manifest: Path, rows: list[Row], label_of: Callable[[dict[str, str]], 
                 f"{other.where}: {other['path']} has the {column} {other[column]!r} here, but "
                 f"{named[0][column]!r} above. Give each recording one {column}."
             )
-    hints = _hints(rows)
+
+
+def _item(manifest: Path, rows: list[Row], label_of: Callable[[dict[str, str]], str]) -> Item:
+    refuse_disagreement(rows)
+    hints = row_hints(rows)
     stored = _stored(manifest, rows[0], "path", hints)
     baseline = next((_stored(manifest, row, "baseline", hints) for row in rows if row["baseline"]), None)
     start_utc = cache(lambda: stored.load().start_utc)
-    labelled = ((_segment(row, label, start_utc), row) for row in rows if (label := label_of(row.cells)))
-    segments = sorted(labelled, key=lambda pair: pair[0].start_s)
-    for (earlier, earlier_row), (later, row) in pairwise(segments):
+    labelled = ((row_segment(row, label, start_utc), row) for row in rows if (label := label_of(row.cells)))
+    return Item(rows[0]["path"].replace("\\", "/"), rows[0]["subject"], in_order(labelled), stored, baseline)
+
+
+def in_order(segments: Iterable[tuple[Segment, Row]]) -> tuple[Segment, ...]:
+    """One recording's segments by their start. They must not overlap."""
+    ordered = sorted(segments, key=lambda pair: pair[0].start_s)
+    for (earlier, earlier_row), (later, row) in pairwise(ordered):
         if later.start_s < earlier.end_s - 1e-6:
             raise ZooError(f"{row.where}: its segment overlaps that of {earlier_row.where}. Correct the times.")
-    name = rows[0]["path"].replace("\\", "/")
-    return Item(name, rows[0]["subject"], tuple(segment for segment, _ in segments), stored, baseline)
+    return tuple(segment for segment, _ in ordered)
 
 
-def _segment(row: Row, label: str, start_utc: Callable[[], datetime | None]) -> Segment:
+def row_segment(row: Row, label: str, start_utc: Callable[[], datetime | None]) -> Segment:
     def seconds(edge: str, default: float) -> float:
         if row[f"{edge}_s"]:
             return row.number(f"{edge}_s")
@@ -154,7 +163,7 @@ def _clock_seconds(row: Row, column: str, start: datetime | None) -> float:
     )
 
 
-def _refuse_near_twins(rows: list[Row]) -> None:
+def refuse_near_twins(rows: list[Row]) -> None:
     """Columns that would be ignored in silence, and one person under two spellings, which would leak."""
     for edge, words in _EDGES.items():
         alike = [column for column in rows[0].cells if re.fullmatch(f"{_TIME_WORDS}({words}){_TIME_WORDS}", column)]

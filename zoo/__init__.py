@@ -21,6 +21,7 @@ if TYPE_CHECKING:  # for type checkers and editors
     from zoo.commands.train import train as train
     from zoo.core.errors import ZooError as ZooError
     from zoo.core.features import Feature as Feature
+    from zoo.core.intervals import beat_intervals as beat_intervals
     from zoo.core.recording import Recording as Recording
     from zoo.core.recording import Segment as Segment
     from zoo.core.recording import Signal as Signal
@@ -52,6 +53,7 @@ _HOMES = {
     "Segment": "core.recording",
     "Signal": "core.recording",
     "ZooError": "core.errors",
+    "beat_intervals": "core.intervals",
     "benchmark": "commands.benchmark",
     "create_model": "models",
     "evaluate": "commands.evaluate",

@@ -106,7 +106,7 @@ def _from_zero(recording: Recording, segment: Segment) -> Recording:
     signals = {}
     for name, signal in cropped.signals.items():
         late_s = signal.start_s - segment.start_s
-        if signal.samples:  # a lag of less than one sample comes from the cut
+        if signal.end_s > signal.start_s:  # a lag of less than one sample comes from the cut
             signals[name] = replace(signal, start_s=late_s if late_s * signal.rate_hz >= 1 else 0.0)
     tags_s = tuple(tag - segment.start_s for tag in cropped.tags_s)
     return replace(cropped, signals=signals, tags_s=tags_s, start_utc=None)

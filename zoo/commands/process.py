@@ -1,13 +1,15 @@
 """``zoo process``: pipeline steps on one recording, with no model."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from zoo.core.errors import ZooError
 from zoo.core.files import check_output, write_together
+from zoo.core.intervals import RR
 from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES, QUALITY
 from zoo.io import read_with, source_files
@@ -40,7 +42,7 @@ def process_file(
         raise ZooError(f"{plot}: the plot is a PNG picture. Give a name that ends in .png.")
     check_table_name(out)
     recording = read_with(path, hints)
-    pipeline = Pipeline(signals or list(recording.signals), checked)
+    pipeline = Pipeline(signals or _default_signals(recording, checked), checked)
     if pipeline.cuts and not pipeline.makes_features:
         raise ZooError("Windows alone make no table. Add a step such as wrist_features, or leave out the windows.")
     if baseline and not pipeline.takes_baseline:
@@ -54,6 +56,17 @@ def process_file(
         files[plot] = before_and_after(recording, state.recording)
     write_together(files)
     return table
+
+
+def _default_signals(recording: Recording, steps: Sequence[Spec]) -> list[str]:
+    """All of them; but beat intervals, which would add a row for each beat, only if they are alone or asked for."""
+    others = [name for name in recording.signals if name != RR]
+    named = any(RR in value for step in steps for options in step.values() for value in _names_in(options))
+    return list(recording.signals) if not others or named or RR in Pipeline([], steps).reads else others
+
+
+def _names_in(options: Mapping[str, Any]) -> list[Collection[str]]:
+    return [value if isinstance(value, list | dict) else [value] for value in options.values()]
 
 
 def _parse_step(text: str) -> Spec:

@@ -71,6 +71,9 @@ class Signal:
         first, last = self.index(np.clip([start_s, end_s], self.start_s, self.end_s))
         return replace(self, data=self.data[:, first:last], start_s=self.start_s + int(first) / self.rate_hz)
 
+    def _missing(self) -> float:
+        return 1 - np.count_nonzero(~np.isnan(self.data)) / max(self.data.size, 1)
+
 
 @dataclass(frozen=True, eq=False)
 class Recording:
@@ -105,7 +108,7 @@ class Recording:
         return max((signal.end_s for signal in self.signals.values()), default=0.0)
 
     def describe(self) -> dict[str, Any]:
-        """What ``zoo inspect`` shows. `missing` is the share of the values that are gaps."""
+        """What ``zoo inspect`` shows. `missing` is the share of the values that are gaps; of ``rr``, of the time."""
         signals = {}
         for name, signal in self.signals.items():
             known, names = signal.data[~np.isnan(signal.data)], signal.channels
@@ -115,7 +118,7 @@ class Recording:
                 "channels": list(names if len(names) <= _MOST_LISTED else (names[0], "...", names[-1])),
                 "samples": signal.samples,
                 "mean": float(known.mean(dtype=np.float64)) if known.size else None,
-                "missing": 1 - known.size / max(signal.data.size, 1),
+                "missing": float(signal._missing()),
             }
         start = self.start_utc and self.start_utc.isoformat()
         return {"format": self.format, "start_utc": start, "duration_s": self.duration_s, "signals": signals}
@@ -177,6 +180,9 @@ def _standardised(given: Mapping[str, Signal]) -> Mapping[str, Signal]:
     groups: dict[str, dict[str, Signal]] = {}
     for label, signal in given.items():
         name, unit = label, "" if signal.unit == UNKNOWN_UNIT else signal.unit
+        if label.lower() == "rr":  # evenly spaced, it may be a breathing rate; beat intervals are in seconds already
+            groups[label] = {label: signal}
+            continue
         if label.lower() in UNITS:
             name = label.lower()
         elif found := parse_label(label, unit):

@@ -16,6 +16,7 @@ UNITS = {
     "spo2": "%",
     "ppg": UNITLESS,
     "resp": UNITLESS,
+    "rr": "s",
 }
 
 # For each of the zoo's units: the spellings that convert to it, as (factor, offset).
@@ -37,6 +38,10 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
     "mV": {unit: (volts * 1e3, 0) for unit, volts in _VOLTS.items()},
     "µV": {unit: (volts * 1e6, 0) for unit, volts in _VOLTS.items()},
     "bpm": dict.fromkeys(("bpm", "1/min", "beats/min"), (1, 0)),
+    "s": {
+        **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), (1e-3, 0)),
+        **dict.fromkeys(("s", "sec", "seconds"), (1, 0)),
+    },
     "%": dict.fromkeys(("%", "percent"), (1, 0)),
 }
 # Skin resistance: microsiemens are this number divided by the value.

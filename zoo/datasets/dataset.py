@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from zoo.core.errors import ZooError
 from zoo.core.files import digest, file_digest
+from zoo.core.intervals import Intervals
 from zoo.core.recording import Recording, Segment
 from zoo.io import plugin_digest, read, source_files
 
@@ -54,6 +57,9 @@ def _fingerprint(recording: Recording) -> str:
         name: repr((one.rate_hz, one.unit, one.channels, one.start_s)) + hashlib.sha256(one.data.tobytes()).hexdigest()
         for name, one in recording.signals.items()
     }
+    for name, one in recording.signals.items():
+        if isinstance(one, Intervals):
+            signals[name] += hashlib.sha256(np.append(one.times_s, one.end_s).tobytes()).hexdigest()
     return digest([signals, str(recording.start_utc), list(map(float, recording.tags_s))])
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from zoo.core.intervals import Intervals, evenly
 from zoo.core.recording import Signal
 from zoo.dsp.gaps import bridge, hold
 from zoo.dsp.resampling import resample
@@ -28,6 +29,8 @@ def hold_short_gaps(name: str, signal: Signal) -> Signal:
 
 def on_grid(signal: Signal, rate_hz: float, *, causal: bool = True) -> Signal:
     """`signal` at `rate_hz`, with samples at whole periods from the recording's start."""
+    if isinstance(signal, Intervals):
+        return evenly(signal, rate_hz)
     start_s = math.ceil(signal.start_s * rate_hz - 1e-6) / rate_hz
     offset_s = start_s - signal.start_s if start_s - signal.start_s > 1e-9 else 0.0
     data = resample(signal.data, signal.rate_hz, to_hz=rate_hz, causal=causal, offset_s=offset_s)

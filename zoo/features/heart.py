@@ -3,7 +3,9 @@
 import numpy as np
 
 from zoo import dsp
+from zoo.core.errors import ZooError
 from zoo.core.features import Features, features_of
+from zoo.core.intervals import LONGEST_INTERVAL_S, RR, Intervals, beat_intervals
 from zoo.core.recording import Signal
 from zoo.dsp.gaps import bridge
 from zoo.dsp.heart import beat_rate
@@ -22,6 +24,22 @@ DETECTORS = {"ecg": dsp.ecg_beats, "ppg": dsp.ppg_beats}
 def beat_times(name: str, signal: Signal) -> np.ndarray:
     """The beats in the first channel of an ``ecg`` or a ``ppg``, in seconds from the recording's start."""
     return signal.start_s + DETECTORS[name](signal.data[0], signal.rate_hz)
+
+
+def intervals_of(name: str, signal: Signal) -> Intervals:
+    """The beat intervals of an ``rr``, an ``ecg`` or a ``ppg``."""
+    if isinstance(signal, Intervals):
+        return signal
+    if name == RR:
+        raise ZooError(
+            "Its rr is evenly spaced, so the beats are lost. Put this step before any that resamples or filters rr; "
+            "in Python, make rr with zoo.beat_intervals."
+        )
+    beats_s = beat_times(name, signal)
+    intervals_s, places = np.diff(beats_s), signal.index(beats_s)
+    # Beats may have gone unseen in a gap.
+    lost = (span_count(np.isnan(signal.data[0]), places[:-1], places[1:]) > 0) | (intervals_s > LONGEST_INTERVAL_S)
+    return beat_intervals(np.where(lost, np.nan, intervals_s), beats_s[1:], signal.start_s, signal.end_s)
 
 
 def published_beats(signal: Signal) -> np.ndarray:

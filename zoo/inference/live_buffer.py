@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from zoo.core.intervals import Intervals, beat_intervals
 from zoo.core.recording import Signal
 
 # Wireless devices stamp their samples unevenly. Within this, samples are taken to follow one another.
@@ -64,3 +65,31 @@ class LiveBuffer:
 
     def _index(self, time_s: float) -> int:
         return math.ceil((time_s - self._origin_s) * self.rate_hz - 1e-6)
+
+
+class BeatBuffer:
+    """A `LiveBuffer` for beat intervals, which keep their own times. Repeats are dropped."""
+
+    def __init__(self, start_s: float) -> None:
+        self._start_s = self.end_s = start_s
+        self._times_s, self._intervals_s = np.empty(0), np.empty(0)
+
+    def push(self, times_s: np.ndarray, samples: np.ndarray) -> None:
+        latest_s = np.maximum.accumulate(np.r_[self._times_s[-1] if len(self._times_s) else -np.inf, times_s])
+        fresh = times_s > latest_s[:-1]
+        self._times_s = np.append(self._times_s, times_s[fresh])
+        self._intervals_s = np.append(self._intervals_s, samples[0, fresh])
+        self.end_s = max(self.end_s, float(latest_s[-1]))
+
+    def signal(self, start_s: float, end_s: float) -> Intervals:
+        return beat_intervals(self._intervals_s, self._times_s, max(start_s, self._start_s), end_s)
+
+    def forget(self, before_s: float) -> None:
+        first = max(0, np.searchsorted(self._times_s, before_s) - 1)
+        self._times_s, self._intervals_s = self._times_s[first:], self._intervals_s[first:]
+
+
+def buffer_for(signal: Signal) -> LiveBuffer | BeatBuffer:
+    if isinstance(signal, Intervals):
+        return BeatBuffer(signal.start_s)
+    return LiveBuffer(signal.rate_hz, signal.unit, signal.channels)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording, Signal
-from zoo.inference.live_buffer import LiveBuffer
+from zoo.inference.live_buffer import LiveBuffer, buffer_for
 from zoo.inference.pretrained import Pretrained, check_signals, config_of, pipeline_of, timeline, unpack
 from zoo.models import temporal_of
 from zoo.pipeline.run import Pipeline
@@ -59,12 +59,17 @@ class Stream:
         check_signals(self._config, replace(self._outline, signals=signals))
         self._hop_s = _hop_s(self._pipeline)
         self._decided_s = 0.0
-        self.buffers = {key: LiveBuffer(s.rate_hz, s.unit, s.channels) for key, s in signals.items()}
+        self.buffers = {key: buffer_for(signal) for key, signal in signals.items()}
 
     @property
     def complete_s(self) -> float:
         """The time up to which every signal has arrived."""
-        return min(buffer.end_s for buffer in self.buffers.values())
+        return min(self._ends_s().values())
+
+    def _ends_s(self) -> dict[str, float]:
+        """Beats may be lost for minutes, so they count as having come as far as any signal."""
+        latest_s = max(buffer.end_s for buffer in self.buffers.values())
+        return {name: one.end_s if isinstance(one, LiveBuffer) else latest_s for name, one in self.buffers.items()}
 
     def decide(self, until_s: float) -> Iterator[pd.DataFrame]:
         """The new rows of the timeline up to a time. What has not arrived by then counts as a gap."""
@@ -73,7 +78,7 @@ class Stream:
 
     def finish(self) -> Iterator[pd.DataFrame]:
         """The last rows, with each signal ending where it does."""
-        ends_s = {name: buffer.end_s for name, buffer in self.buffers.items()}
+        ends_s = self._ends_s()
         yield from self.decide(min(ends_s.values()))
         if self._on_grid(max(ends_s.values())) > self._decided_s:
             yield from self._rows(ends_s)

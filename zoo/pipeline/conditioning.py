@@ -7,6 +7,7 @@ import numpy as np
 
 from zoo.core.bounds import Count, Positive
 from zoo.core.errors import ZooError, unknown_name
+from zoo.core.intervals import evenly
 from zoo.core.recording import UNITLESS, UNITS, Signal
 from zoo.dsp.filters import butterworth
 from zoo.dsp.gaps import bridge_short
@@ -49,7 +50,8 @@ def band_filter(
 ) -> PipelineState:
     """A Butterworth high-, low- or band-pass; zero-phase unless causal."""
     filtered = {}
-    for name, signal in _chosen(state, signals).items():
+    for name, chosen in _chosen(state, signals).items():
+        signal = evenly(chosen)
         try:
             data = butterworth(signal.data, signal.rate_hz, low_hz=low_hz, high_hz=high_hz, order=order, causal=causal)
         except ZooError as error:
@@ -61,7 +63,7 @@ def band_filter(
 @register_step("fill_gaps", on="signals")
 def fill_gaps(state: PipelineState, max_s: Positive = 0.25, signals: list[str] | None = None) -> PipelineState:
     """Draw straight lines across gaps of up to `max_s`. Longer ones, and those at the ends, stay gaps."""
-    chosen = _chosen(state, signals)
+    chosen = {name: evenly(signal) for name, signal in _chosen(state, signals).items()}
     filled = {name: bridge_short(signal.data, signal.rate_hz, max_s=max_s) for name, signal in chosen.items()}
     return state.with_signals({name: replace(chosen[name], data=data) for name, data in filled.items()})
 

@@ -8,6 +8,7 @@ from annotated_types import Interval
 
 from zoo.core.bounds import Positive, Share
 from zoo.core.errors import ZooError
+from zoo.core.intervals import evenly
 from zoo.core.recording import UNITS
 from zoo.core.windows import LITTLE_HISTORY, OK
 from zoo.dsp.statistics import span_count
@@ -47,7 +48,7 @@ def wrist_quality(
         first = np.searchsorted(end_s, end_s - within_s + 1e-6)
         return span_count(flags * hop_s, first, np.arange(len(end_s)) + 1) + 1e-6
 
-    as_read = {name: state.source.signals.get(name, made) for name, made in state.recording.signals.items()}
+    as_read = {name: evenly(state.source.signals.get(name, made)) for name, made in state.recording.signals.items()}
     reasons = list(signal_faults(as_read, start_s, end_s, unused=() if temp else ("temp",)))
     if exercise and "acc" in state.source and state.source["acc"].unit == "g":
         moving = motion.exercising(state.source["acc"], end_s)

@@ -7,6 +7,7 @@ import numpy as np
 
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
+from zoo.core.intervals import evenly
 from zoo.core.recording import UNITLESS, Signal
 from zoo.core.windows import FEATURES, Frames, Input, Windows
 from zoo.pipeline import register_step
@@ -25,7 +26,7 @@ def window(
     state: PipelineState, length_s: Positive, hop_s: Positive | None = None, label_s: Positive | None = None
 ) -> PipelineState:
     """Windows that end on one grid from the recording's start. The last `label_s` decide the label."""
-    hop_s, signals, duration_s = hop_s or length_s, state.recording.signals, state.recording.duration_s
+    hop_s, duration_s = hop_s or length_s, state.recording.duration_s
     # Only a crop, such as a live buffer, starts later than 0.
     start_s = min(signal.start_s for signal in state.source.signals.values())
     first, last = math.ceil((start_s + length_s) / hop_s - 1e-9), math.floor(duration_s / hop_s + 1e-9)
@@ -38,7 +39,7 @@ def window(
         raise ZooError(f"A hop of {hop_s:g} s gives over {_MAX_WINDOWS:,} windows. Raise hop_s.")
     end_s = np.round(np.arange(first, last + 1) * hop_s, 9)
     inputs = {}
-    for name, signal in signals.items():
+    for name, signal in _even_signals(state).items():
         samples = max(1, round(length_s * signal.rate_hz))
         inputs[name] = frames_of(signal, signal.index(end_s) - samples, samples)
     notes = {LABEL_START: end_s - (label_s or length_s)}
@@ -61,10 +62,14 @@ def spans(state: PipelineState, max_s: Positive | None = None) -> PipelineState:
         edges = [np.linspace(a, b, int(n) + 1) for a, b, n in zip(start_s, end_s, parts, strict=True)]
         start_s, end_s = np.concatenate([e[:-1] for e in edges]), np.concatenate([e[1:] for e in edges])
     inputs = {}
-    for name, signal in state.recording.signals.items():
+    for name, signal in _even_signals(state).items():
         lengths = signal.index(end_s) - signal.index(start_s)
         inputs[name] = replace(frames_of(signal, signal.index(start_s), max(1, int(lengths.max()))), lengths=lengths)
     return state.with_windows(Windows(start_s, end_s, inputs, {LABEL_START: start_s}))
+
+
+def _even_signals(state: PipelineState) -> dict[str, Signal]:
+    return {name: evenly(signal) for name, signal in state.recording.signals.items()}
 
 
 def frames_of(signal: Signal, starts: np.ndarray, samples: int) -> Frames:

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from zoo.core.intervals import evenly
 from zoo.core.recording import Recording, Signal
 from zoo.dsp.statistics import span_max, span_min
 from zoo.reports.figures import BLUE, GREY, RED, drawing, png, shortened
@@ -40,6 +41,7 @@ def _rows(name: str, old: Signal | None, new: Signal) -> list[tuple[str, Signal 
     """Channels are paired by name. Parts of one channel stand beside it, but for those that lack its level."""
 
     def channel(signal: Signal, row: int) -> Signal:
+        signal = evenly(signal)
         return Signal(signal.data[row], signal.rate_hz, signal.unit, start_s=signal.start_s)
 
     rows = []

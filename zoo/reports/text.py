@@ -319,7 +319,9 @@ def recording_summary(found: Metrics) -> str:
     rows = []
     for name, one in found["signals"].items():
         values = [str(one["samples"]), "n/a" if one["mean"] is None else f"{one['mean']:.4g}", f"{one['missing']:.1%}"]
-        rows.append([name, f"{one['rate_hz']:g}", one["unit"], ",".join(one["channels"]), *values])
+        rows.append(
+            [name, "beats" if name == "rr" else f"{one['rate_hz']:g}", one["unit"], ",".join(one["channels"]), *values]
+        )
     top = f"{found['format']} recording, {found['duration_s'] / 60:.1f} min, start {found['start_utc'] or 'not stated'}"
     return f"{top}\n{table(['signal', 'rate_hz', 'unit', 'channels', 'samples', 'mean', 'missing'], rows)}"
 

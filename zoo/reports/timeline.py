@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from zoo.core.classes import resting_class
+from zoo.core.intervals import evenly
 from zoo.core.outcomes import RATING, UNKNOWN
 from zoo.core.recording import Recording, Signal
 from zoo.dsp.statistics import span_max, span_min
@@ -97,7 +98,7 @@ def timeline_plot(
             top.axhline(1 / len(classes), color=GREY, linewidth=0.6)
         top.set(ylim=scale or (0, 1), xlim=(0, recording.duration_s / 60), ylabel=RATING if scale else "probability")
         for axes, (name, signal) in zip(below, signals, strict=True):
-            _draw_signal(axes, name, signal)
+            _draw_signal(axes, name, evenly(signal))
         for axes in (top, *below):
             bands = [(unusable, GREY, 0.3), *((shaded[shaded.label == name], colours[name], 0.16) for name in curves)]
             for rows, colour, alpha in bands:

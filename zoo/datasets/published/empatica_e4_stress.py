@@ -10,9 +10,12 @@ from typing import Literal
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.intervals import RR, beat_intervals
 from zoo.core.recording import UNITS, Recording, Segment, Signal
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Loader
+from zoo.io.decoding import decode
+from zoo.io.formats.e4_beats import parse_ibi
 from zoo.io.limits import refusing_damage
 
 _BY_HAND = (
@@ -46,7 +49,8 @@ def empatica_e4_stress(folder: Path, task: Literal["stress"] = "stress") -> Data
     """E4; 29 people who build Lego under pressure, do arithmetic and give a speech. The times are nominal."""
     items = []
     for path in sorted(path for path in folder.glob("**/subject_[0-9][0-9]") if "__MACOSX" not in path.parts):
-        stored = Loader.of_files(partial(_load, path), [path / file for file, _ in _SIGNALS.values()])
+        files = [*(path / file for file, _ in _SIGNALS.values()), *path.glob("IBI.csv")]
+        stored = Loader.of_files(partial(_load, path), files)
         items.append(Item(f"Subjects/{path.name}", path.name, _segments(path), stored))
     return Dataset("empatica-e4-stress", items, "Campanella et al. 2024, doi:10.1016/j.dib.2024.110102", "CC BY 4.0")
 
@@ -66,7 +70,11 @@ def _segments(path: Path) -> tuple[Segment, ...]:
 def _load(path: Path) -> Recording:
     found = {name: _read_signal(path, name) for name in _SIGNALS}
     start = next((start for _, start in found.values() if start), None)
-    return Recording({name: signal for name, (signal, _) in found.items()}, path.name, start, format="e4")
+    signals = {name: signal for name, (signal, _) in found.items()}
+    for file in path.glob("IBI.csv"):
+        if beats := parse_ibi(decode(file.read_bytes(), str(file)), str(file), ""):
+            signals[RR] = beat_intervals(beats[1].data, beats[1].times_s, 0.0, max(s.end_s for s in signals.values()))
+    return Recording(signals, path.name, start, format="e4")
 
 
 def _read_signal(path: Path, name: str) -> tuple[Signal, datetime | None]:

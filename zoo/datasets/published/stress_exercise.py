@@ -9,7 +9,7 @@ from zoo.core.recording import Segment
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.source import Source
-from zoo.io.formats.e4 import read_eda_and_tags
+from zoo.io.formats.e4 import read_eda_and_tags, read_without_beats
 
 # By session and the first letter of the subject, which tells the study's two protocols apart: how many
 # tags a regular session has, and its (phase, context, label, first tag, last tag).
@@ -59,7 +59,7 @@ def stress_exercise(folder: Path, task: Literal["stress", "state"] = "stress") -
                 continue
             stored = Loader.at(path)
             if (session, path.name) == _STORED_TWICE:
-                stored = _first_copy(stored)
+                stored = _first_copy(stored, path)
             items.append(Item(path.relative_to(folder).as_posix(), path.name, segments, stored))
     return Dataset("stress-exercise", items, "Hongn et al. 2025, doi:10.1038/s41597-025-04845-9", "ODC-By 1.0")
 
@@ -77,5 +77,6 @@ def _segments(path: Path, session: str) -> tuple[Segment, ...]:
     )
 
 
-def _first_copy(stored: Loader) -> Loader:
-    return replace(stored, load=lambda: stored.load().crop(0, _FIRST_COPY_S))
+def _first_copy(stored: Loader, path: Path) -> Loader:
+    """Its IBI.csv is dated 1959, and mixes the two copies."""
+    return replace(stored, load=lambda: read_without_beats(path).crop(0, _FIRST_COPY_S))

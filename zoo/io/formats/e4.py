@@ -11,21 +11,23 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.files import write_text
+from zoo.core.intervals import RR, beat_intervals
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording, Signal
 from zoo.io import register_reader
 from zoo.io.archives import contents, entries, is_hidden
 from zoo.io.channels import apply_unit_hints
 from zoo.io.decoding import decode, peek_text
+from zoo.io.formats.e4_beats import parse_ibi, starts_as_ibi
 from zoo.io.hints import DATE_ORDERS, TIME, Hints
 from zoo.io.tables.dates import AmbiguousDateError, parse_saved_time
 from zoo.io.tables.numbers import is_number, parse_number
 from zoo.io.tables.parser import SEPARATORS, Sheet, split, top_lines
 from zoo.io.tables.time_column import ambiguous_date
 
-_SIGNALS = {"EDA.csv": "eda", "BVP.csv": "ppg", "TEMP.csv": "temp", "ACC.csv": "acc", "HR.csv": "hr"}
+_SIGNALS = {"EDA.csv": "eda", "BVP.csv": "ppg", "TEMP.csv": "temp", "ACC.csv": "acc", "HR.csv": "hr", "IBI.csv": RR}
 _BY_FILE = {file.lower(): name for file, name in _SIGNALS.items()}
-_UNREAD = ("ibi.csv", "info.txt")  # part of the export all the same, which no output may replace
+_UNREAD = ("info.txt",)  # part of the export all the same, which no output may replace
 _NO_SECONDS = re.compile(r"\s\d\d?:\d\d(?![:\d])")  # as a spreadsheet saves a date
 _COUNTS_PER_G = 64
 _MAX_START_SPREAD_S = 3600
@@ -35,7 +37,7 @@ def _role(file: str) -> str | None:
     """The signal that a file holds, or ``tags``."""
     if re.fullmatch(r"tags(_.*)?\.csv", file.lower()):
         return "tags"
-    found = re.fullmatch(r"(?:[^.].*[_ -])?(eda|bvp|temp|acc|hr)(?:[_ -].*)?\.csv", file.lower())
+    found = re.fullmatch(r"(?:[^.].*[_ -])?(eda|bvp|temp|acc|hr|ibi)(?:[_ -].*)?\.csv", file.lower())
     return _BY_FILE[f"{found[1]}.csv"] if found else None
 
 
@@ -45,6 +47,8 @@ def _renamed(file: str) -> bool:
 
 
 def _starts_right(text: str, role: str | None) -> bool:
+    if role == RR:
+        return starts_as_ibi(text)
     return any(_header(text.replace("\r", "\n"), 3 if role == "acc" else 1, order) for order in DATE_ORDERS)
 
 
@@ -83,13 +87,22 @@ def read_eda_and_tags(folder: Path) -> Recording:
     return _assemble(folder, contents(folder, files, lambda name: _role(name) in ("eda", "tags")), "")
 
 
+def read_without_beats(folder: Path) -> Recording:
+    """For an export whose IBI.csv is known to be faulty."""
+    return _assemble(folder, contents(folder, _files(folder), lambda name: _role(name) not in (None, RR)), "")
+
+
 def _assemble(path: Path, files: Iterator[tuple[str, bytes]], order: str) -> Recording:
     found: dict[str, tuple[datetime, Signal]] = {}
     tags: list[datetime] = []
     sources: dict[str, str] = {}
+    beats: list[tuple[str, str]] = []
     for where, raw in sorted(files, key=lambda pair: _renamed(Path(pair[0]).name)):
         role, text = _role(file := Path(where).name), decode(raw, where)
         if not role or (_renamed(file) and not _starts_right(text, role)):
+            continue
+        if role == RR:
+            beats.append((text, where))
             continue
         if role in sources and _renamed(sources[role]):
             raise ZooError(f"{path}: {sources[role]} and {file} both hold {role}. Keep each export in its own folder.")
@@ -102,6 +115,15 @@ def _assemble(path: Path, files: Iterator[tuple[str, bytes]], order: str) -> Rec
                 found[role], sources[role] = parsed, file
         except AmbiguousDateError as error:
             raise ambiguous_date(where, error) from None
+    if beats and not found:
+        try:
+            alone = parse_ibi(*beats[0], order)
+        except AmbiguousDateError as error:
+            raise ambiguous_date(beats[0][1], error) from None
+        if alone and not alone[0]:
+            raise ZooError(f"{beats[0][1]}: has lost the row with its start. Export it again, or give the file itself.")
+        if alone and alone[0]:
+            found[RR], beats = (alone[0], alone[1]), []
     if not found:
         raise ZooError(f"{path}: holds no samples in any of {', '.join(_SIGNALS)}. Give an E4 export.")
     start = min(time for time, _ in found.values())
@@ -115,8 +137,23 @@ def _assemble(path: Path, files: Iterator[tuple[str, bytes]], order: str) -> Rec
             f"{path}: {', '.join(late)} start {signals[late[0]].start_s:.0f} s after the other signals, "
             "so the files are not of one recording. Keep each export in a folder of its own."
         )
+    if beats:
+        signals |= _beats_beside(signals, start, *beats[0], order)
     name = path.resolve().name if path.is_dir() else path.stem
     return Recording(signals, name, start, tuple((tag - start).total_seconds() for tag in tags), format="e4")
+
+
+def _beats_beside(signals: dict[str, Signal], start: datetime, text: str, where: str, order: str) -> dict[str, Signal]:
+    """The beats within the other signals' time. A faulty file costs only the beats."""
+    try:
+        if not (parsed := parse_ibi(text, where, order)):
+            return {}
+    except (ZooError, AmbiguousDateError) as error:
+        log.warning("%s The recording is read without rr.", error)
+        return {}
+    end_s, (own, rr) = max(signal.end_s for signal in signals.values()), parsed
+    rr = beat_intervals(rr.data, rr.times_s + ((own or start) - start).total_seconds(), 0.0, end_s)
+    return {RR: rr} if rr.samples else {}
 
 
 def _parse_tags(text: str, where: str, order: str) -> list[datetime]:
@@ -193,7 +230,7 @@ def write_e4(recording: Recording, folder: Path) -> None:
     """Save a recording as an E4 folder; the demo uses it to stand in for a device."""
     start = (recording.start_utc or datetime(2020, 1, 1, tzinfo=UTC)).timestamp()
     for file, name in _SIGNALS.items():
-        if name in recording:
+        if name in recording and name != RR:
             signal = recording[name]
             header = np.outer([start + signal.start_s, signal.rate_hz], np.ones(len(signal.data)))
             samples = np.round(signal.data.T * _COUNTS_PER_G) if name == "acc" else signal.data.T

@@ -169,3 +169,15 @@ def test_a_new_device_needs_only_its_layout(tmp_path, monkeypatch, caplog):
     found = zoo.read(tmp_path)
     assert (found.format, found.signals["eda"].rate_hz, caplog.text) == ("ring", 8, "")
     np.testing.assert_allclose(found.signals["eda"].data, [[1, 2, 3]])
+
+
+@pytest.mark.parametrize(("short", "long_s"), [(3, 300), (40, 300), (3, 0)])
+def test_short_embraceplus_chunks_do_not_set_the_rate(tmp_path, short, long_s):
+    values = 1 + np.arange(short * 40 + long_s * 4) / 1000
+    for number in range(short):
+        part = values[number * 40 :][:40]
+        write_avro(tmp_path / f"{number}.avro", {"eda": (UNIX + 30 * number, 4.05 + number % 2 / 20, part)})
+    write_avro(tmp_path / "long.avro", {"eda": (UNIX + 30 * short, 4, values[short * 40 :])})
+    eda = zoo.read(tmp_path)["eda"]
+    assert eda.rate_hz == 4
+    np.testing.assert_allclose(eda.data[~np.isnan(eda.data)], values, rtol=1e-6)

@@ -20,6 +20,7 @@ _STREAMS = {"eda": "eda", "bvp": "ppg", "temperature": "temp", "accelerometer": 
 # From the folder of a participant's days down to raw_data/v6.
 _DEPTH = 5
 _MOST_CHUNKS = 20_000
+_CRYSTAL_ERROR = 0.003
 
 
 class _Chunk(NamedTuple):
@@ -82,10 +83,27 @@ def _chunk(stream: dict[str, Any], name: str) -> _Chunk | None:
     return _Chunk(start_s, rate_hz, data)
 
 
+def _common_rate(chunks: list[_Chunk]) -> tuple[float, list[_Chunk]]:
+    """The rate of the long chunks, and the chunks with that rate in place of a short one's rough estimate."""
+    longest = max(chunk.data.shape[1] for chunk in chunks)
+    rate_hz = float(np.median([chunk.rate_hz for chunk in chunks if 2 * chunk.data.shape[1] > longest]))
+
+    def is_rough(stated_hz: float, true_hz: float, samples: int) -> bool:
+        """Whether it is further off than a crystal is, yet by under half a second or two samples in all."""
+        error = abs(stated_hz / true_hz - 1)
+        return error > _CRYSTAL_ERROR and error * samples <= max(2, true_hz / 2) * (1 + error)
+
+    if rate_hz > 0.5 and is_rough(rate_hz, round(rate_hz), longest):
+        rate_hz = float(round(rate_hz))
+    return rate_hz, [
+        c._replace(rate_hz=rate_hz) if is_rough(c.rate_hz, rate_hz, c.data.shape[1]) else c for c in chunks
+    ]
+
+
 def _joined(name: str, chunks: list[_Chunk], zero: float, where: str) -> Signal:
-    """At the chunks' median rate, each sample being the nearest that was measured, so that none is smoothed."""
-    chunks = sorted(chunks, key=lambda chunk: chunk.start_s)
-    rate_hz, first_s = float(np.median([chunk.rate_hz for chunk in chunks])), chunks[0].start_s
+    """At the long chunks' rate, each sample being the nearest that was measured, so that none is smoothed."""
+    rate_hz, chunks = _common_rate(sorted(chunks, key=lambda chunk: chunk.start_s))
+    first_s = chunks[0].start_s
     span_s = max(chunk.start_s - first_s + (chunk.data.shape[1] - 1) / chunk.rate_hz for chunk in chunks)
     rows = len(chunks[0].data)
     check_size(where, span_s, span_s * rate_hz * rows, sum(chunk.data.size for chunk in chunks))

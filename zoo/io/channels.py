@@ -1,6 +1,7 @@
 """From a file's channels or columns, by their names, to the zoo's signals in the zoo's units."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,8 +12,8 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.core.signal_names import PATTERNS, column_key, parse_label, split_unit
-from zoo.core.units import convert, is_resistance
-from zoo.io.hints import TIME, Hints
+from zoo.core.units import convert, convertible, is_resistance
+from zoo.io.hints import TIME, Hints, column_option
 from zoo.io.plausibility import unit_problem
 
 _NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
@@ -29,6 +30,23 @@ class Channel:
     kind: str = ""
     alias: str = ""  # what the label means, where a device has its own way to say it
     name: str = ""  # within its signal: an electrode, an axis or a lead
+    twin: int = 0  # its place, from 1, among the channels that share its label; 0 if none does
+
+    @property
+    def choice(self) -> str:
+        """What ``--column`` takes for it: ``RAW#2`` is the second channel with the label ``RAW``."""
+        return f"{self.label}#{self.twin}" if self.twin else self.label
+
+
+def told_apart(channels: Sequence[Channel]) -> list[Channel]:
+    """With a `twin` for each of those that share a label."""
+    totals, seen = Counter(channel.label for channel in channels), Counter[str]()
+    found = []
+    for channel in channels:
+        seen[channel.label] += 1
+        shared = channel.label and totals[channel.label] > 1 and not channel.twin
+        found.append(replace(channel, twin=seen[channel.label]) if shared else channel)
+    return found
 
 
 def signal_of(channel: Channel) -> tuple[str, Channel] | None:
@@ -39,6 +57,7 @@ def signal_of(channel: Channel) -> tuple[str, Channel] | None:
 
 def group_by_signal(channels: Sequence[Channel], hints: Hints, where: str) -> dict[str, list[Channel]]:
     """The channels of each signal. Counters, clocks, contact quality and whatever else is unknown are left out."""
+    channels = told_apart(channels)
     chosen = _named_by_user(channels, hints, where)
     taken = {channel.index for group in chosen.values() for channel in group}
     # BioSemi's caps count A1, A2, A3... C1, C2..., which are not the 10-20 sites of those names.
@@ -57,18 +76,13 @@ def group_by_signal(channels: Sequence[Channel], hints: Hints, where: str) -> di
             pair = "-" in channel.label
             unplaced.append(replace(channel, name=channel.label if pair else column_key(channel.label)))
     if "eeg" not in hints.columns and "eeg" in chosen:  # single electrodes add to those that have their names
-        chosen["eeg"] = groups.get("eeg", []) + chosen["eeg"]
+        named = {channel.name for channel in chosen["eeg"]}
+        chosen["eeg"] = [channel for channel in groups.get("eeg", []) if channel.name not in named] + chosen["eeg"]
     groups = ({"eeg": unplaced} if unplaced else {}) | groups | chosen
     for channel in channels if groups and not by_number else ():
         if channel.index not in taken and (name := _suggested_signal(channel)) and name not in groups:
-            log.warning(
-                "%s: %s is not read. If it is %s, add --column '%s=%s'.",
-                where,
-                channel.label,
-                name,
-                name,
-                channel.label,
-            )
+            option = column_option(name, channel.choice)
+            log.warning("%s: %s is not read. If it is %s, add %s.", where, channel.choice, name, option)
     return {name: _select_channels(name, groups[name], where) for name in UNITS if name in groups}
 
 
@@ -97,18 +111,36 @@ def _is_unplaced_eeg(label: str) -> bool:
     return bool(_NUMBERED.fullmatch(column_key(label).replace("_", "")) or (dash and electrode(first) and second))
 
 
-def find_column(channels: Sequence[Channel], wanted: str, where: str) -> Channel:
-    """The channel that the user names: by its label, with or without its unit, or by its place from 1."""
+def matching(channels: Sequence[Channel], wanted: str) -> list[Channel]:
+    """The channels that a name may mean: by their label, with or without its unit, and ``#2`` for the second."""
+    channels = told_apart(channels)
+    if found := [channel for channel in channels if channel.choice == wanted.strip()]:
+        return found
+    label, mark, place = wanted.strip().rpartition("#")
+    if mark and place.isdecimal() and len(place) < 6 and (twins := matching(channels, label)):
+        return twins[int(place) - 1 : int(place)]
     for spell in (str.strip, column_key, lambda label: column_key(split_unit(label)[0])):
         if found := [channel for channel in channels if spell(wanted) and spell(channel.label) == spell(wanted)]:
-            return found[0]
+            return found
+    return []
+
+
+def find_column(channels: Sequence[Channel], wanted: str, where: str) -> Channel:
+    """The channel that the user names, or gives by its place from 1. Of several with that name, the first."""
+    if found := matching(channels, wanted):
+        if len(found) > 1:
+            log.warning(
+                "%s: %r may be any of %s; the first is read. To choose another, give --column its name as listed.",
+                *(where, wanted, list_labels(found)),
+            )
+        return found[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(channels):
-        return channels[int(wanted) - 1]
+        return told_apart(channels)[int(wanted) - 1]
     raise ZooError(f"{where}: has no column {wanted!r}. Give --column one of these: {list_labels(channels)}.")
 
 
 def list_labels(channels: Sequence[Channel]) -> str:
-    labels = [channel.label[:40] for channel in channels if channel.label]
+    labels = [replace(channel, label=channel.label[:80]).choice for channel in told_apart(channels) if channel.label]
     return ", ".join(labels[:40]) + "..." * (len(labels) > 40)
 
 
@@ -122,12 +154,16 @@ def _named_by_user(channels: Sequence[Channel], hints: Hints, where: str) -> dic
             if known := signal_of(channel):
                 unit = known[1].unit
             name = {"acc": "xyz"[place % 3], "eeg": electrode(label) or label}.get(target, label)
+            if channel.twin and any(other.name == name for other in groups.get(signal, ())):
+                name = channel.choice
             channel = replace(channel, name=name if target in UNITS else target, unit=channel.unit or unit)
             groups.setdefault(signal, []).append(channel)
     return groups
 
 
 def _select_channels(name: str, group: list[Channel], where: str) -> list[Channel]:
+    if name in _ONE_CHANNEL and any(convertible(name, channel.unit) for channel in group):
+        group = [channel for channel in group if not _is_uncalibrated(name, channel)]
     if name == "eda":
         group = [channel for channel in group if not _holds_resistance(channel)] or group
     if name == "acc" and {channel.name for channel in group} >= set("xyz"):
@@ -135,16 +171,39 @@ def _select_channels(name: str, group: list[Channel], where: str) -> list[Channe
     elif name == "acc" and len(group) == 3:
         kept = [replace(channel, name=axis) for channel, axis in zip(group, "xyz", strict=True)]
     else:
-        kept = group[:1] if name in _ONE_CHANNEL else group
-    if len(kept) < len(group):
+        kept = group[:1] if name in _ONE_CHANNEL else _without_twins(group)
+    indices = {channel.index for channel in kept}
+    if left := [channel for channel in group if channel.index not in indices]:
         log.warning(
-            "%s: %s could each be %s; it is read from %s. Choose with --column %s=NAME.",
-            *(where, list_labels(group), name, list_labels(kept), name),
+            "%s: %s could each be %s; it is read from %s. Choose another as in %s.",
+            *(where, list_labels(group), name, list_labels(kept), _choosing(name, left)),
         )
-    names = [channel.name for channel in kept]
-    if twins := [channel for channel in kept if names.count(channel.name) > 1]:
-        raise ZooError(f"{where}: {list_labels(twins)} name the same {name} channel. Rename or remove one of them.")
+    names = Counter(channel.name for channel in kept)
+    if alike := [channel for channel in kept if names[channel.name] > 1]:
+        raise ZooError(
+            f"{where}: {list_labels(alike)} name the same {name} channel. Choose one, as in {_choosing(name, alike)}."
+        )
     return [replace(kept[0], name=name)] if len(kept) == 1 and name not in ("eeg", "acc") else kept
+
+
+def _without_twins(group: Sequence[Channel]) -> list[Channel]:
+    """The first of the channels that have the same label, and would get the same name."""
+    firsts: dict[tuple[str, str], Channel] = {}
+    for channel in group:
+        firsts.setdefault((channel.label, channel.name), channel)
+    return list(firsts.values())
+
+
+def _choosing(name: str, others: Sequence[Channel]) -> str:
+    """The options that read the first of the `others`, or all three axes if they are there."""
+    axes = {channel.name: channel for channel in reversed(others)}
+    if name == "acc" and axes.keys() >= set("xyz"):
+        return " ".join(column_option(name, axes[axis].choice) for axis in "xyz")
+    return column_option((name == "eeg" and electrode(others[0].name)) or name, others[0].choice)
+
+
+def _is_uncalibrated(name: str, channel: Channel) -> bool:
+    return not convertible(name, channel.unit) and bool(channel.unit or "raw" in channel.label.lower())
 
 
 def _holds_resistance(channel: Channel) -> bool:

@@ -1,5 +1,6 @@
 """The options ``--rate``, ``--unit`` and ``--column``, which say what a file leaves open."""
 
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -45,6 +46,12 @@ class Hints:
 
 
 NO_HINTS = Hints()
+
+
+def column_option(target: str, column: str) -> str:
+    """The option as a message suggests it, ready to be pasted into a shell."""
+    text = f"{target}={column}"
+    return f"--column {shlex.quote(text)}" if "'" in text else f"--column '{text}'"
 
 
 def assignments(texts: Iterable[str], option: str, example: str) -> Iterable[tuple[str, str]]:

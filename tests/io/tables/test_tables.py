@@ -149,7 +149,7 @@ def test_a_value_between_kilohms_and_microsiemens_is_not_guessed(tmp_path):
         ({"Temp (C)": TEMP + 62}, "--unit temp=F"),
         ({"EDA (counts)": EDA}, "'counts' is no known unit"),
         ({"time_s": TIME // 0.5 / 2, "eda_us": EDA}, "rows share their times"),
-        ({"ppg1": EDA, "ppg2": TEMP}, "--column ppg=NAME"),
+        ({"ppg1": EDA, "ppg2": TEMP}, "--column 'ppg=ppg2'"),
         ({"Cz (uV)": EDA * 100}, "4 Hz is an unlikely rate for eeg"),
     ],
 )

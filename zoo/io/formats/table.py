@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
 from itertools import compress, islice
 from pathlib import Path
 
@@ -11,14 +10,15 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import Recording
+from zoo.core.recording import Recording, Signal
 from zoo.core.signal_names import column_key, split_unit
 from zoo.io import register_reader
 from zoo.io.channels import Channel, group_by_signal, list_labels, no_signal_error, signal_of, to_signal
 from zoo.io.decoding import peek_text
 from zoo.io.hints import TIME, Hints
+from zoo.io.joining import on_one_clock, pulse_upright
 from zoo.io.limits import starts_with
-from zoo.io.tables.dates import time_of_day, unix_scale
+from zoo.io.tables.dates import time_of_day
 from zoo.io.tables.excel import is_workbook
 from zoo.io.tables.layouts import Layout, devices, layout_of
 from zoo.io.tables.numbers import is_missing, is_number
@@ -26,8 +26,8 @@ from zoo.io.tables.parser import Samples, read_sheet
 from zoo.io.tables.time_column import as_time, from_numbers, from_text, time_column
 from zoo.io.timestamps import EvenSamples, UnusableTimesError, to_even_grid, typical_period
 
-_MARKER = re.compile(r"markers?_?\d*|marker_?(value_?int|channel)|tags?|events?|triggers?")
-_PERSON = re.compile(r"(subject|participant|person)_?(id)?")
+MARKER = re.compile(r"markers?_?\d*|marker_?(value_?int|channel)|tags?|events?|triggers?")
+PERSON = re.compile(r"(subject|participant|person)_?(id)?")
 _MOST_COLUMNS = 2000
 
 
@@ -44,7 +44,10 @@ def _files(path: Path) -> list[Path]:
 @register_reader("table", files=_files, fallback=True)
 def read_table_recording(path: Path, hints: Hints) -> Recording:
     """A table (CSV, TSV or xlsx), such as a Shimmer, EmotivPRO, Mentalab, OpenBCI or Muse export."""
-    path = _files(path)[0]
+    return from_layout(find_layout(_files(path)[0], hints), hints)
+
+
+def find_layout(path: Path, hints: Hints) -> Layout:
     named = {column_key(name) for names in hints.columns.values() for name in names}
     aliases = [device.alias for device in devices() if device.alias]
 
@@ -59,11 +62,16 @@ def read_table_recording(path: Path, hints: Hints) -> Recording:
         numeric = any(map(is_number, cells)) or re.match(r"[-+]?\d+[-/.,:]", "".join(cells[:1]))
         return 0 if numeric else sum(known(cell) for cell in cells if len(cell) < 100)
 
-    return from_layout(layout_of(read_sheet(path, score), path), hints)
+    return layout_of(read_sheet(path, score), path)
 
 
 def from_layout(layout: Layout, hints: Hints) -> Recording:
     """The signals of a table, whether it is a file or a DataFrame."""
+    return on_one_clock(*timed_signals(layout, hints), layout.path.stem, layout.format)
+
+
+def timed_signals(layout: Layout, hints: Hints) -> tuple[dict[str, Signal], list[float]]:
+    """A table's signals and the times of its markers, both on the table's own clock."""
     where = layout.sheet.where
     if not (groups := group_by_signal(layout.channels[:_MOST_COLUMNS], hints, where)):
         raise no_signal_error(layout.channels, where)
@@ -75,14 +83,13 @@ def from_layout(layout: Layout, hints: Hints) -> Recording:
         log.warning("%s: %s is empty, and is left out.", where, list_labels(list(compress(groups["eeg"], dead))))
         groups["eeg"] = list(compress(groups["eeg"], ~dead))
         found["eeg"] = replace(found["eeg"], data=found["eeg"].data[~dead])
-    zero = min(even.start_s for even in found.values())
     signals = {
-        name: to_signal(name, groups[name], even.data, even.rate_hz, hints, where, round(even.start_s - zero, 6))
+        name: to_signal(name, groups[name], even.data, even.rate_hz, hints, where, even.start_s)
         for name, even in found.items()
     }
-    start = datetime.fromtimestamp(zero, UTC) if unix_scale(zero) == 1 else None
-    tags = tuple(sorted({round(float(time - zero), 6) for time in table.marker_times()}))
-    return Recording(signals, layout.path.stem, start, tags, format=layout.format)
+    if layout.ppg_is_light and "ppg" in signals:
+        signals["ppg"] = pulse_upright(signals["ppg"])
+    return signals, table.marker_times()
 
 
 class _Table:
@@ -94,8 +101,8 @@ class _Table:
         self._first_rows = [cells for _, cells in islice(layout.sheet.records(), 50)]
         clock = time_column(layout.channels, hints, self._where)
         keys = {column_key(channel.label): channel.index for channel in layout.channels}
-        markers = [index for key, index in keys.items() if _MARKER.fullmatch(key)]
-        people = [index for key, index in keys.items() if _PERSON.fullmatch(key)][:1]
+        markers = [index for key, index in keys.items() if MARKER.fullmatch(key)]
+        people = [index for key, index in keys.items() if PERSON.fullmatch(key)][:1]
         if clock and TIME not in hints.columns:
             self._refuse_second_clock(clock)
         numeric = [*wanted, *(index for index in markers if is_number(self._first_cell(index)))]

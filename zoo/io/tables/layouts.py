@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
+from zoo.core.errors import ZooError
 from zoo.core.registry import Registry, Traits
 from zoo.io.channels import Channel, signal_of
 from zoo.io.tables.numbers import is_missing, is_number
@@ -30,6 +32,11 @@ class Layout:
     marker_times: Sequence[float] = ()  # events from another file, on the table's clock
     has_event_rows: bool = False  # whether a row without samples is an event, and not a lost sample
     zero_filled_acc: bool = False  # whether zeros stand between the accelerometer's readings
+    ppg_is_light: bool = False  # whether the PPG is light intensity, whose pulse points down
+    # For a table in a folder that holds a file for each signal:
+    wearer: str | None = None  # what tells one wearer's files from another's; by default, the rest of the file's name
+    preference: int = 0  # of the files that hold the same signal, the lowest is read, with no warning
+    lists_events: bool = False  # whether each row is a marker, and none a sample
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +67,10 @@ def devices() -> list[LayoutTraits]:
 def layout_of(sheet: Sheet, path: Path) -> Layout:
     """That of the first device that knows the table, or else the plain one. A row of units may follow the header."""
     channels = [Channel(index, label) for index, label in enumerate(sheet.header)]
-    for line, cells in islice(sheet.records(), 1):
+    first = []
+    with suppress(ZooError):  # a device may know why the row is too long; if none does, it is refused later
+        first = list(islice(sheet.records(), 1))
+    for line, cells in first:
         if not any(re.match(r"\s*[-+\u2212]?[.,]?\d|nan$", cell, re.IGNORECASE) or is_number(cell) for cell in cells):
             units = [*("" if is_missing(cell) else cell.strip("[] ") for cell in cells), *[""] * len(channels)]
             sheet, channels = sheet.after(line), [replace(c, unit=units[c.index]) for c in channels]

@@ -63,7 +63,7 @@ def test_features_are_inferred_from_bare_names():
 
 def test_stated_attributes_survive_joining_and_the_cache(tmp_path):
     windows = join([("a", windows_of(STATED[:1])), ("b", windows_of(STATED[1:]))])
-    cache._save(cache.Processed(windows, {}, 10.0, [], []), [], tmp_path / "windows.npz")
+    cache._save(cache.Processed(windows, {}, 10.0, [], [], {}), [], tmp_path / "windows.npz")
     specs = cache._load(tmp_path / "windows.npz")[0].windows.specs
     assert specs[FEATURES].features == tuple(STATED)
     with pytest.raises(ZooError, match="lack the electrodes O2"):

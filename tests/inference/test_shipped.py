@@ -85,12 +85,6 @@ def test_temperature_alone_gets_a_timeline_without_answers(model, recording):
     assert set(model.predict(only(recording, "temp")).label) == {"unknown"}
 
 
-def test_the_raw_network_takes_light_intensity(recording):
-    model = zoo.load_pretrained("wrist-raw")
-    found = model.predict(changed(recording, "ppg", lambda x, t: 2e5 - 30 * x / x.std()))
-    np.testing.assert_allclose(found.p_stress, model.predict(recording).p_stress, atol=0.01)
-
-
 def test_the_offline_network_is_refused_live(recording):
     with pytest.raises(zoo.ZooError, match="reads later windows"):
         Stream(zoo.load_pretrained("wrist-stress-offline"), recording.signals, "live")

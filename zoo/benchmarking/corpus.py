@@ -52,6 +52,7 @@ class Corpus:
 
     # Of each signal's samples, by dataset and recording. A checkpoint keeps them, to know its training data again.
     fingerprints: dict[tuple[str, str], list[str]] = field(default_factory=dict)
+    rates_hz: dict[str, float] = field(default_factory=dict)  # the slowest of each signal
 
     def examples(self, rows: np.ndarray, domain: Sequence[str]) -> Examples:
         table = self.table[rows]
@@ -80,6 +81,7 @@ class _LabelledRecording(NamedTuple):
     units: dict[str, str]
     cache_key: str
     contents: list[str]
+    rates_hz: dict[str, float]
 
 
 def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItems | None = None) -> Corpus:
@@ -112,10 +114,11 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItem
         recordings, whole=unlabelled or any(temporal_of(one.model) for _, one in candidates(recipe))
     )
     key = digest([[one.cache_key for one in recordings], int(pd.util.hash_pandas_object(table).sum())])
+    rates_hz = {name: min(one.rates_hz.get(name, np.inf) for one in recordings) for name in units}
     if scale:
-        return Corpus(windows, table, [], units, sources, digest([key, scale]), scale, fingerprints)
+        return Corpus(windows, table, [], units, sources, digest([key, scale]), scale, fingerprints, rates_hz)
     classes = [] if unlabelled else list(table.label.cat.categories)
-    return Corpus(windows, table, classes, units, sources, key, fingerprints=fingerprints)
+    return Corpus(windows, table, classes, units, sources, key, None, fingerprints, rates_hz)
 
 
 def _shared_scale(specs: Sequence[Spec]) -> tuple[float, float] | None:
@@ -141,7 +144,9 @@ def _label_recordings(
         if manifest:
             leaks.check_samples(item, processed, shared_file=shared_file)
             _warn_of_empty_segments(item, table)
-        yield _LabelledRecording(item.name, processed.windows, rows, table, processed.units, key, processed.contents)
+        yield _LabelledRecording(
+            item.name, processed.windows, rows, table, processed.units, key, processed.contents, processed.rates_hz
+        )
 
 
 def _join_windows(recordings: Sequence[_LabelledRecording], *, whole: bool) -> Windows:

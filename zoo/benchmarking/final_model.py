@@ -46,6 +46,7 @@ def checkpoint_config(recipe: Recipe, corpus: Corpus, temperature: float = 1.0) 
         model=recipe.model,
         signals=[entry for entry in signals if entry],
         units=corpus.units,
+        training_rates_hz=corpus.rates_hz,
         signals_optional=settings.signal_dropout > 0 or MODELS[recipe.model["name"]].traits.signals_optional,
         pipeline=recipe.pipeline,
         inputs=corpus.windows.specs,

@@ -12,6 +12,7 @@ from zoo.core.progress import log
 from zoo.inference.derived import new_head
 from zoo.inference.portable import restored_model
 from zoo.inference.pretrained import Pretrained, check_units, config_of, has_changed, unpack
+from zoo.inference.rates import slow_signals
 from zoo.inference.weights import weights_fingerprint
 from zoo.models import MODELS, is_network
 from zoo.models.fitted import FittedModel
@@ -53,7 +54,9 @@ def with_preprocessing(recipe: Recipe, base: Pretrained) -> Recipe:
     same = len(given) == len(stored) and all(a == a | b for a, b in zip(given, stored, strict=True))
     if not same:
         log.warning("Using the model options and pipeline of %s, not those of the recipe.", base.name)
-    return replace(recipe, model=model, signals=config.signals, pipeline=config.pipeline)
+    return replace(
+        recipe, model=model, signals=config.signals, upright_pulse=config.upright_pulse, pipeline=config.pipeline
+    )
 
 
 def fine_tuning_recipe(recipe: Recipe, base: Pretrained) -> Recipe:
@@ -93,6 +96,8 @@ def start_from_checkpoint(base: Pretrained, corpus: Corpus, seed: int, *, fine_t
     if not fine_tuned:
         check_predicts(config.outcome, base.name)
         check_units(config, datasets, corpus.units)
+        for reason in slow_signals(config, corpus.rates_hz).values():
+            raise ZooError(f"{datasets}: in at least one recording, {reason}")
         if not knows_labels:
             raise _other_labels(base, corpus, datasets)
     if not knows_labels or (fine_tuned and len(corpus.classes) < len(config.classes)):

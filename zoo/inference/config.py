@@ -25,6 +25,7 @@ from zoo.io.decoding import read_text
 FORMAT_VERSION = 2
 CONFIG, CARD = "config.json", "README.md"
 BUNDLED_FILE = r"^file-[0-9a-f]{16}(\.[A-Za-z0-9]{1,16})?$"
+_UPRIGHT = ("stress-exercise", "stress-predict", "empatica-e4-stress", "nurses", "cogwear", "wesad", "bidmc")
 
 
 class _Strict(BaseModel):
@@ -83,6 +84,7 @@ class Config(_Strict):
     model: dict[str, Any]
     signals: list[str]
     units: dict[str, str]
+    training_rates_hz: dict[str, Positive] = {}  # the slowest of each signal; older checkpoints have none
     signals_optional: bool
     pipeline: list[dict[str, dict[str, Any]]]
     inputs: dict[str, StoredInput]
@@ -120,6 +122,11 @@ class Config(_Strict):
     @property
     def outcome(self) -> Outcome:
         return outcome_of(self.classes, self.rating)
+
+    @property
+    def upright_pulse(self) -> bool:
+        """Whether the pulse pointed up in all its training data. One that learnt a device's own form is given that."""
+        return bool(self.recipe.get("upright_pulse")) or all(data.name in _UPRIGHT for data in self.training_data)
 
 
 def _from_format_1(fields: dict[str, Any]) -> dict[str, Any]:

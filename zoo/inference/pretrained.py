@@ -23,6 +23,7 @@ from zoo.inference.checkpoint import (
 )
 from zoo.inference.config import Calibration, Config
 from zoo.inference.derived import after_changes, new_head
+from zoo.inference.rates import without_slow_signals
 from zoo.inference.sharing import is_shared
 from zoo.inference.weights import weights_fingerprint
 from zoo.io import read
@@ -136,6 +137,7 @@ class Pretrained:
         if baseline is not None and not pipeline.takes_baseline:
             raise ZooError(f"{self.name} does not normalise to a baseline, and would ignore it. Leave it out.")
         baseline = baseline if isinstance(baseline, Recording | None) else read(baseline, rate_hz=rate_hz)
+        recording = without_slow_signals(self._config, recording)
         check_signals(self._config, recording)
         watches = "acc" in recording and any(step.get("wrist_quality", {}).get("exercise") for step in pipeline.steps)
         if watches and (fault := accelerometer_problem(recording["acc"], recording.duration_s)):
@@ -179,7 +181,7 @@ def config_of(pretrained: Pretrained) -> Config:
 
 
 def pipeline_of(config: Config) -> Pipeline:
-    return Pipeline(config.signals, config.pipeline)
+    return Pipeline(config.signals, config.pipeline, config.upright_pulse)
 
 
 def check_signals(config: Config, recording: Recording) -> None:

@@ -10,8 +10,10 @@ import pandas as pd
 
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording, Signal
+from zoo.features import pulse_direction
 from zoo.inference.live_buffer import LiveBuffer, buffer_for
 from zoo.inference.pretrained import Pretrained, check_signals, config_of, pipeline_of, timeline, unpack
+from zoo.inference.rates import without_slow_signals
 from zoo.models import temporal_of
 from zoo.pipeline.run import Pipeline
 from zoo.pipeline.windowing import TooShortError
@@ -39,7 +41,8 @@ def live_history_s(pretrained: Pretrained) -> float:
             f"{pretrained.name}: is not causal, so it cannot run live: its temporal stage reads later windows. "
             "Use zoo predict, or a causal checkpoint such as wrist-stress."
         )
-    return sum(filter(None, pipeline.history_s)) + windows * _hop_s(pipeline) + _MARGIN_S
+    steps_s = max(sum(filter(None, pipeline.history_s)), pulse_direction.HISTORY_S * pipeline.upright_pulse)
+    return steps_s + windows * _hop_s(pipeline) + _MARGIN_S
 
 
 def _hop_s(pipeline: Pipeline) -> float:
@@ -57,6 +60,7 @@ class Stream:
         self._pipeline, self._history_s = pipeline_of(self._config), live_history_s(pretrained)
         self._outline = Recording({}, name, start_utc)
         check_signals(self._config, replace(self._outline, signals=signals))
+        self._used = set(without_slow_signals(self._config, replace(self._outline, signals=signals)).signals)
         self._hop_s = _hop_s(self._pipeline)
         self._decided_s = 0.0
         self.buffers = {key: buffer_for(signal) for key, signal in signals.items()}
@@ -91,7 +95,7 @@ class Stream:
         signals = {name: self.buffers[name].signal(after_s - self._history_s, end_s) for name, end_s in ends_s.items()}
         for buffer in self.buffers.values():
             buffer.forget(self._decided_s - self._history_s)
-        recording = replace(self._outline, signals=signals)
+        recording = replace(self._outline, signals={name: signals[name] for name in signals if name in self._used})
         try:
             windows = self._pipeline(recording)
         except TooShortError:

@@ -33,6 +33,7 @@ class Processed:
     duration_s: float
     contents: list[str]  # a fingerprint of each signal as it was read, whatever file held it
     baseline_contents: list[str]
+    rates_hz: dict[str, float]
 
 
 def pipeline_key(pipeline: Pipeline) -> str:
@@ -79,7 +80,8 @@ def _compute(item: Item, pipeline: Pipeline) -> Processed:
     used = pipeline.select(recording)
     units = {name: signal.unit for name, signal in used.signals.items()}
     resting = _contents(pipeline.select(baseline)) if baseline else []
-    return Processed(windows, units, recording.duration_s, _contents(used), resting)
+    rates_hz = {name: signal.rate_hz for name, signal in used.signals.items()}
+    return Processed(windows, units, recording.duration_s, _contents(used), resting, rates_hz)
 
 
 def _contents(recording: Recording) -> list[str]:

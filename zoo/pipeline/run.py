@@ -13,6 +13,7 @@ from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES, Windows
 from zoo.pipeline import STEPS, Options, StepTraits, Uses
 from zoo.pipeline.state import SERIES, PipelineState
+from zoo.pipeline.upright import run_upright, upright
 from zoo.pipeline.windowing import TooShortError
 
 USES = get_args(Uses)
@@ -21,10 +22,14 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Pipeline:
-    """`signals` to take (``ppg|hr`` is the first of those that is there), and `steps` as ``{name: options}``."""
+    """`signals` to take (``ppg|hr`` is the first of those that is there), and `steps` as ``{name: options}``.
+
+    With `upright_pulse`, the steps get the PPG with its pulse pointing up.
+    """
 
     signals: Sequence[str]
     steps: Sequence[Mapping[str, Mapping[str, Any]]]
+    upright_pulse: bool = False
 
     def _named(self) -> list[tuple[str, Mapping[str, Any]]]:
         return [pair for step in self.steps for pair in step.items()]
@@ -106,6 +111,9 @@ class Pipeline:
         self, recording: Recording, spans: np.ndarray | None = None, baseline: Recording | None = None
     ) -> PipelineState:
         """Run every step. An error names the recording."""
+        if self.upright_pulse and "ppg" in self.reads and "ppg" in recording:
+            plain, baseline = replace(self, upright_pulse=False), baseline and upright(baseline)
+            return run_upright(lambda one: plain.run(one, spans, baseline), recording)
         companion = None
         with _name_in_errors(recording):
             state = PipelineState(recording, self.select(recording), spans)

@@ -48,6 +48,7 @@ class Recipe:
     dataset: Any
     test_dataset: Any = None
     signals: list[str]
+    upright_pulse: bool = False
     pipeline: list[Any]
     model: Any
     adapter: Any = None
@@ -61,7 +62,7 @@ class Recipe:
 
     @property
     def steps(self) -> Pipeline:
-        return Pipeline(self.signals, self.pipeline)
+        return Pipeline(self.signals, self.pipeline, self.upright_pulse)
 
     @property
     def settings(self) -> TrainingSettings:

@@ -13,7 +13,7 @@ from torch.nn import functional as F
 from benchmarks.speed.plain_deeper import PlainDeepER
 from zoo.core.windows import Input
 from zoo.models import create_model
-from zoo.training.settings import best_precision
+from zoo.training.devices import best_precision
 
 INPUTS = {"ppg": Input(1, 832, 64.0), "eda": Input(1, 52, 4.0), "temp": Input(1, 52, 4.0)}
 WARM_UP_ROUNDS = 2

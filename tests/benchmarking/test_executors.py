@@ -4,13 +4,16 @@ import json
 import os
 import subprocess
 import sys
+from concurrent.futures import Future, ThreadPoolExecutor
 
+import cloudpickle
 import pytest
-from helpers import SHORT_PHASES, start_zoo, wait_for
+from helpers import SHORT_PHASES, simulated, start_zoo, wait_for
 
 import zoo
-from zoo.benchmarking.executors import Failure, in_processes
+from zoo.benchmarking.executors import Failure, in_process, in_processes
 from zoo.core.plugins import load_plugin
+from zoo.io.formats.e4 import write_e4
 
 # A network whose folds note that they began, and then wait or fail if a file tells them to.
 PLUGIN = """
@@ -88,8 +91,6 @@ def test_a_killed_run_of_two_jobs_leaves_no_worker_and_its_rerun_does_only_the_r
 
 @pytest.mark.usefixtures("no_report")
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_predictions(gate, expected):
-    from concurrent.futures import ThreadPoolExecutor
-
     from distributed import LocalCluster
 
     (gate / "hold").touch()
@@ -111,6 +112,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_predictions(gate, exp
                     worker.kill()
                     worker.wait()
     assert began(gate) > 4
+    assert len(list(gate.glob("out/logs/*/*/metrics.csv"))) >= 4
     assert (gate / "out/predictions.csv").read_bytes() == expected
 
 
@@ -138,3 +140,57 @@ def test_workers_map_the_shared_data_use_one_thread_and_survive_a_crash():
     results = dict(in_processes(2, work, {"data": np.zeros(1000)}, range(4)))
     assert isinstance(results.pop(1), Failure)
     assert results == dict.fromkeys([0, 2, 3], ("memmap", "1"))
+
+
+@pytest.mark.parametrize(("visible", "expected"), [(None, "010"), ("3, 5", "353"), ("2,-1,4", "222")])
+def test_workers_take_the_gpus_in_turn_and_keep_theirs_after_a_crash(visible, expected, monkeypatch):
+    monkeypatch.setattr("torch.cuda.device_count", lambda: 2)
+    monkeypatch.delenv("CUDA_VISIBLE_DEVICES", raising=False)
+    if visible:
+        monkeypatch.setenv("CUDA_VISIBLE_DEVICES", visible)
+    started = []
+
+    class Pool:
+        def __init__(self, *arguments, env, **keywords):
+            self.gpu = env["CUDA_VISIBLE_DEVICES"]
+            started.append(self.gpu)
+
+        def submit(self, run, work, crashes):
+            future = Future()
+            future.set_exception(OSError(self.gpu)) if crashes else future.set_result(self.gpu)
+            return future
+
+        def shutdown(self, kill_workers):
+            pass
+
+    monkeypatch.setattr("joblib.externals.loky.ProcessPoolExecutor", Pool)
+    crashed = dict(in_processes(3, None, {}, [False, True, False]))[1].message[-1]
+    assert "".join(started) == expected + crashed
+
+
+def test_a_real_worker_sees_its_gpu_alone(monkeypatch):
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "4,6")
+    results = dict(in_processes(2, lambda *_: os.environ["CUDA_VISIBLE_DEVICES"], {}, range(2)))
+    assert sorted(results.values()) == ["4", "6"]
+
+
+@pytest.mark.usefixtures("no_report")
+def test_no_path_travels_to_a_cluster_and_the_logs_come_back(tmp_path, monkeypatch):
+    rows = [f"{name},{name},{span}" for name in "ab" for span in ("0,200,rest", "200,400,stress")]
+    (manifest := tmp_path / "study.csv").write_text("\n".join(["path,subject,start_s,end_s,label", *rows]))
+    for name in "ab":
+        write_e4(simulated(ord(name), rest=200, stress=200).recording, tmp_path / name)
+    sent = []
+
+    def cluster(address, work, shared, arguments):
+        sent.append(cloudpickle.dumps((work, shared, arguments)))
+        return in_process(*cloudpickle.loads(sent[-1]))
+
+    monkeypatch.setattr("zoo.benchmarking.executors.on_cluster", cluster)
+    for seed in (0, 1):
+        overrides = ("model=mlp", "training.steps=10", f"seed={seed}")
+        zoo.benchmark(SHORT_PHASES, *overrides, dataset=manifest, out=tmp_path / "out", scheduler="stand-in")
+    assert b"pathlib" not in sent[0] and os.fsencode(tmp_path) not in sent[0]
+    logs = {path.parent.relative_to(tmp_path / "out/logs").as_posix() for path in tmp_path.rglob("metrics.csv")}
+    assert logs == {f"{name}/version_{run}" for name in "ab" for run in (0, 1)}
+    assert "train_loss_step" in (tmp_path / "out/training.json").read_text()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,12 @@ import numpy as np
 
 from zoo.benchmarking.corpus import KeyedItems, build_corpus
 from zoo.benchmarking.excerpts import cut_excerpts
-from zoo.benchmarking.executors import Executor, Failure, in_process
+from zoo.benchmarking.executors import Executor, Failure, in_process, is_cluster
 from zoo.benchmarking.fine_tuning import calibrating_if_possible, start_from_checkpoint
 from zoo.benchmarking.fitting import check_classes
 from zoo.benchmarking.folds import load_result, run_fold, save_result
 from zoo.benchmarking.job import Job, create_job, logging_options
+from zoo.benchmarking.remote import run_remotely
 from zoo.benchmarking.results import FAILURES, METRICS, Run, summarise
 from zoo.core.errors import ZooError
 from zoo.core.files import digest, write_text
@@ -43,7 +45,7 @@ def plan_folds(
             "and give its checkpoint to zoo benchmark --from."
         )
     logging = logging_options(recipe, out, logger, callbacks)
-    if recipe.settings.devices * recipe.settings.nodes > 1:
+    if recipe.settings.processes > 1:
         raise ZooError(
             "A fold trains on one device. Set training.devices=1, and spread folds with --jobs or --scheduler."
         )
@@ -84,8 +86,9 @@ def run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) ->
     missing, failures = [i for i in range(len(folds)) if i not in results], {}
     if results:
         log.info("%d of %d folds are already done.", len(results), len(folds))
+    run = partial(run_remotely, executor) if is_cluster(executor) else partial(executor, run_fold)
     with progress("Folds", len(missing)) as advance:
-        for position, result in executor(run_fold, job, [folds[i] for i in missing]) if missing else ():
+        for position, result in run(job, [folds[i] for i in missing]) if missing else ():
             i = missing[position]
             if isinstance(result, Failure):
                 failures[folds[i].name] = result

@@ -5,6 +5,7 @@ An executor takes a function, the data that all calls share, and each call's own
 """
 
 import os
+import sys
 import tempfile
 import threading
 import time
@@ -14,6 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,7 @@ Work = Callable[[Any, Any], Any]
 Results = Iterator[tuple[int, Any]]
 Executor = Callable[[Work, Any, Sequence[Any]], Results]
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES"
 _CONNECT_S = 20
 _shared: Any = None
 
@@ -46,6 +49,11 @@ def choose_executor(jobs: int, scheduler: str | None) -> Executor:
     return in_process if jobs == 1 else partial(in_processes, jobs)
 
 
+def is_cluster(executor: Executor) -> bool:
+    """Whether its workers may be on other machines."""
+    return isinstance(executor, partial) and executor.func is on_cluster
+
+
 def _catch_failure(work: Work, shared: Any, argument: Any) -> Any:
     try:
         return work(shared, argument)
@@ -60,32 +68,41 @@ def in_process(work: Work, shared: Any, arguments: Sequence[Any]) -> Results:
 
 def in_processes(jobs: int, work: Work, shared: Any, arguments: Sequence[Any]) -> Results:
     """The shared arrays are written once and memory-mapped. Each worker has a pool of its own, so that a crash
-    costs only the call that it was running."""
+    costs only the call that it was running. The workers take the GPUs in turn."""
     import joblib
     from joblib.externals.loky import ProcessPoolExecutor
 
     with tempfile.TemporaryDirectory(prefix="zoo-") as folder:
         path = Path(folder) / "shared"
         joblib.dump(shared, path)
-        new_pool = partial(
-            ProcessPoolExecutor, 1, initializer=_init_worker, initargs=(path, os.getpid()), env=_ONE_THREAD
-        )
-        waiting, running = list(enumerate(arguments))[::-1], dict[Future, tuple[int, Any]]()
-        idle = [new_pool() for _ in range(min(jobs, len(arguments)))]
+        new_pool = partial(ProcessPoolExecutor, 1, initializer=_init_worker, initargs=(path, os.getpid()))
+        waiting, running = list(enumerate(arguments))[::-1], dict[Future, tuple[int, Any, dict[str, str]]]()
+        environments = _worker_environments(min(jobs, len(arguments)))
+        idle = [(new_pool(env=env), env) for env in environments]
         try:
             while waiting or running:
                 while waiting and idle:
-                    (position, argument), pool = waiting.pop(), idle.pop()
-                    running[pool.submit(_run_in_worker, work, argument)] = position, pool
+                    (position, argument), (pool, env) = waiting.pop(), idle.pop()
+                    running[pool.submit(_run_in_worker, work, argument)] = position, pool, env
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    position, pool = running.pop(future)
+                    position, pool, env = running.pop(future)
                     if error := future.exception():
                         pool.shutdown(kill_workers=True)
-                    idle.append(new_pool() if error else pool)
+                    idle.append((new_pool(env=env) if error else pool, env))
                     yield position, Failure.of(error) if error else future.result()
         finally:
-            for pool in (*idle, *(pool for _, pool in running.values())):
+            for pool in [pool for pool, _ in idle] + [pool for _, pool, _ in running.values()]:
                 pool.shutdown(kill_workers=True)
+
+
+def _worker_environments(count: int) -> list[dict[str, str]]:
+    """Each worker has one thread, and sees one of the GPUs that this process may use."""
+    if (visible := os.environ.get(_VISIBLE_GPUS)) is not None:
+        # CUDA reads the list only up to an invalid entry.
+        gpus = list(takewhile(lambda gpu: gpu and not gpu.startswith("-"), map(str.strip, visible.split(","))))
+    else:  # without a network, torch is neither imported nor needed
+        gpus = list(map(str, range(sys.modules["torch"].cuda.device_count()))) if "torch" in sys.modules else []
+    return [_ONE_THREAD | ({_VISIBLE_GPUS: gpus[i % len(gpus)]} if gpus else {}) for i in range(count)]
 
 
 def _init_worker(path: Path, parent: int) -> None:

@@ -1,5 +1,7 @@
 """The model for a checkpoint: a recipe trained on all its data, and the config that describes it."""
 
+import logging
+import os
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -15,6 +17,9 @@ from zoo.models import MODELS
 from zoo.models.fitted import FittedModel
 from zoo.recipes.recipe import Card, Recipe
 from zoo.recipes.variants import candidates
+from zoo.training.devices import is_first_process
+
+_RANKS = ("RANK", "LOCAL_RANK", "SLURM_PROCID")
 
 
 def training_corpus(recipe: Recipe) -> Corpus:
@@ -27,6 +32,17 @@ def training_corpus(recipe: Recipe) -> Corpus:
 
 def train_on_all(job: Job, start: FittedModel | None = None) -> Trained:
     return train_on(job.corpus, job.recipe, np.ones(len(job.corpus.table), bool), job.recipe.seed, job.logging, start)
+
+
+def quiet_unless_first(recipe: Recipe) -> None:
+    """The copies of a command that train on its other devices keep their messages to themselves."""
+    if recipe.settings.processes > 1 and any(os.environ.get(name, "0") != "0" for name in _RANKS):
+        log.setLevel(logging.ERROR)
+
+
+def saves(job: Job) -> bool:
+    """Of the processes that train one network, only the first does. Any other task of a cluster is on its own."""
+    return not job.has_network or job.recipe.settings.processes == 1 or is_first_process()
 
 
 def with_resuming(job: Job, folder: Path, key: str) -> Job:

@@ -23,8 +23,9 @@ from zoo.models import MODELS
 from zoo.recipes.recipe import Recipe
 from zoo.recipes.variants import candidates
 from zoo.training.augmentations import AUGMENTATIONS
+from zoo.training.devices import best_precision
 from zoo.training.losses import LOSSES
-from zoo.training.settings import LoggingOptions, TrainingSettings, best_precision
+from zoo.training.settings import LoggingOptions, TrainingSettings
 
 _REGISTRIES: dict[str, Registry] = {one.kind: one for one in (MODELS, ADAPTERS, PROTOCOLS, AUGMENTATIONS, LOSSES)}
 # Every folder whose code can change a prediction: this one, and all that it may import.

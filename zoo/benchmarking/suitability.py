@@ -87,7 +87,7 @@ def _check_pretraining(recipe: Recipe, candidate: Recipe, model: Any) -> None:
     needing |= {name: AUGMENTATIONS[name].traits.mixes for entry in settings.augment or () for name in entry}
     if given := [key for key, value in needing.items() if value]:
         raise ZooError(f"Pretraining reads no labels, so it cannot use {' or '.join(given)}. Leave that out.")
-    if settings.devices * settings.nodes > 1:
+    if settings.processes > 1:
         raise ZooError("Pretraining runs on one device. Set training.devices=1 and training.nodes=1.")
 
 

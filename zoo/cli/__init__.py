@@ -10,7 +10,6 @@ import typer
 from zoo import __version__
 from zoo.cli import browse, fit, lazy, use
 from zoo.core.errors import ZooError
-from zoo.core.progress import is_first_local_process
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _command in (
@@ -44,7 +43,7 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack µ, or a letter of a subject's name
     log, messages = logging.getLogger("zoo"), _Messages()
-    log.setLevel(logging.INFO if is_first_local_process() else logging.ERROR)
+    log.setLevel(logging.INFO)
     log.addHandler(messages)
     try:
         app(arguments, prog_name="zoo")

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 from zoo.commands import options as o
-from zoo.core.progress import is_first_local_process
 from zoo.reports import text
 
 
@@ -98,8 +97,7 @@ def train(
         recipe, *overrides, out=out, dataset=dataset, protocol=protocol, model=model, adapter=adapter,
         quick=quick, logger=logger, start_from=start_from, evaluate=evaluate, jobs=jobs,
     )  # fmt: skip
-    if is_first_local_process():
-        print(f"Checkpoint: {out}")
+    _print_checkpoint(out)
 
 
 def adapt(
@@ -124,7 +122,14 @@ def adapt(
         recipe, path, *overrides or (), out=out, dataset=dataset, model=model, adapter=adapter, quick=quick,
         baseline=baseline, hints=o.hints(rate, units, columns),
     )  # fmt: skip
-    print(f"Checkpoint: {out}")
+    _print_checkpoint(out)
+
+
+def _print_checkpoint(out: Path) -> None:
+    from zoo.training.devices import is_first_process
+
+    if is_first_process():
+        print(f"Checkpoint: {out}")
 
 
 def _sort_arguments(recipe: str | None, overrides: list[str] | None) -> tuple[str | None, list[str]]:

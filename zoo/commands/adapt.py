@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from zoo.benchmarking.final_model import checkpoint_config, train_on_all, training_corpus
+from zoo.benchmarking.final_model import checkpoint_config, quiet_unless_first, saves, train_on_all, training_corpus
 from zoo.benchmarking.job import create_job
 from zoo.commands.train import save_with_card
 from zoo.core.errors import ZooError
@@ -37,15 +37,18 @@ def adapt(
     if baseline and not checked.steps.takes_baseline:
         raise ZooError("The recipe does not normalise to a baseline, and would ignore it. Leave out --baseline.")
     check_destination(out)
+    quiet_unless_first(checked)
     recording = read_with(path, hints)
     target = checked.steps(recording, read_with(baseline, hints) if baseline else None)
     corpus = training_corpus(checked)
-    trained = train_on_all(create_job(corpus, checked, LoggingOptions(bar=True)))
+    trained = train_on_all(job := create_job(corpus, checked, LoggingOptions(bar=True)))
     check_signals(checkpoint_config(trained.recipe, corpus), recording)
     fitted = trained.for_target(conform(target, corpus.windows.specs, recording.name))
     for warning in adapter_warnings((trained.recipe.adapter or {}).get("name"), adapter_effect([fitted.curves])):
         log.warning(warning)
     config = checkpoint_config(trained.recipe, corpus, fitted.temperature)
+    if not saves(job):
+        return Pretrained(out.name, config, fitted)
     if not trained.recipe.sees_target:
         log.warning("select found that no adapter does best, so the checkpoint is not adapted to %s.", recording.name)
         return save_with_card(out, config, fitted)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 import torch
-from torch import Tensor, distributed, nn
+from torch import Tensor, nn
 from torch.utils.data import Dataset
 
 from zoo.benchmarking.corpus import Corpus
@@ -25,6 +25,7 @@ from zoo.models.construction import spec_of
 from zoo.models.fitted import FittedModel
 from zoo.models.network import split_output
 from zoo.recipes.recipe import Card, Recipe
+from zoo.training.devices import is_first_process
 
 _TRIAL_WINDOWS = 16
 _OWN_LOOP = "It was trained by its author's own loop. The `training` block in `config.json` does not describe that."
@@ -51,7 +52,7 @@ def save_pretrained(
     # Loading a checkpoint draws random numbers, which a loop that saves after each epoch must not notice.
     with torch.random.fork_rng(devices=[]):
         restored = _save_on_trial(config, fitted, corpus)
-        if distributed.is_available() and distributed.is_initialized() and distributed.get_rank():
+        if not is_first_process():
             return Pretrained(out.name, *unpack(restored))
         return save_with_card(out, config, fitted)
 

@@ -7,7 +7,14 @@ from typing import Any
 
 from zoo.benchmarking.card_scores import card_scores
 from zoo.benchmarking.executors import choose_executor
-from zoo.benchmarking.final_model import checkpoint_config, train_on_all, training_corpus, with_resuming
+from zoo.benchmarking.final_model import (
+    checkpoint_config,
+    quiet_unless_first,
+    saves,
+    train_on_all,
+    training_corpus,
+    with_resuming,
+)
 from zoo.benchmarking.fine_tuning import calibrating_if_possible, fine_tuning_recipe, start_from_checkpoint
 from zoo.benchmarking.job import create_job, logging_options
 from zoo.commands.benchmark import open_checkpoint, recipe_or_own
@@ -57,6 +64,7 @@ def train(
     if evaluate and checked.settings.pretrain:
         raise ZooError("Pretraining reads no labels, so it has no score. Leave out --evaluate.")
     check_destination(out)
+    quiet_unless_first(checked)
     logging, executor = logging_options(checked, out, logger, callbacks), choose_executor(jobs, None)
     unused_callbacks = logging.fresh().callbacks if evaluate else ()
 
@@ -71,7 +79,7 @@ def train(
 
     config = checkpoint_config(trained.recipe, corpus, fitted.temperature)
     config = with_origin(config, config_of(base), base.name) if base else config
-    if job.has_network and not _is_first_process():  # of several devices, only the first one saves
+    if not saves(job):
         return Pretrained(out.name, config, fitted)
     if evaluate:
         scores = card_scores(job.recipe, corpus, cache_home() / "evaluations" / key, executor, unused_callbacks, base)
@@ -99,9 +107,3 @@ def _move_logs(work: Path, out: Path) -> None:
     if (work / "logs").is_dir() and out.is_dir():  # a zip holds no logs
         shutil.copytree(work / "logs", out / "logs", dirs_exist_ok=True, ignore_dangling_symlinks=True)
     shutil.rmtree(work, ignore_errors=True)
-
-
-def _is_first_process() -> bool:
-    from lightning.pytorch.utilities import rank_zero_only
-
-    return getattr(rank_zero_only, "rank", 0) == 0

@@ -116,4 +116,6 @@ def file_digest(path: Path) -> str:
 @cache
 def source_digest(*folders: str) -> str:
     """A fingerprint of the package's code in `folders`, so that no stored result outlives a change to it."""
-    return digest([file_digest(path) for folder in folders for path in sorted((_PACKAGE / folder).rglob("*.py"))])
+    files = [path for folder in folders for path in sorted((_PACKAGE / folder).rglob("*.py"))]
+    # Git on Windows changes the line endings, and such a client must still agree with its cluster.
+    return digest([hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest() for path in files])

@@ -1,7 +1,6 @@
 """Messages and progress bars, both on standard error."""
 
 import logging
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -11,11 +10,6 @@ from typing import TypeVar
 T = TypeVar("T")
 log = logging.getLogger("zoo")
 _LINE_EVERY_S = 30.0
-
-
-def is_first_local_process() -> bool:
-    """False in the copies of a command that Lightning starts for the other devices, which keep quiet."""
-    return os.environ.get("LOCAL_RANK", "0") == "0"
 
 
 @contextmanager

@@ -172,7 +172,7 @@ class WindowsData(DataModule):
         settings: TrainingSettings,
         seed: int,
     ) -> None:
-        self.settings, self.processes = settings, settings.devices * settings.nodes
+        self.settings, self.processes = settings, settings.processes
         if len(train) < 2 * self.processes:
             raise ZooError(f"{len(train)} training windows are too few for {self.processes} devices. Use fewer.")
         held = None if validation is None else WindowsDataset(validation, transform)

@@ -16,10 +16,12 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log, progress
 from zoo.models import is_temporal
 from zoo.models.fitted import Curves, FittedModel, InputTransform
+from zoo.models.layers.recurrent import safe_recurrence
 from zoo.training.averaging import AverageWeights
 from zoo.training.callbacks import AdvanceProgressBar, KeepBest, SaveProgress
 from zoo.training.curves import CurveLogger
 from zoo.training.data import WindowsData, WindowsDataset
+from zoo.training.devices import as_only_process, choose_accelerator
 from zoo.training.examples import Examples, hold_out
 from zoo.training.freezing import frozen
 from zoo.training.module import TrainingModule
@@ -79,6 +81,9 @@ def run_trainer(module: TrainingModule, data: WindowsData, logging_options: Logg
         callbacks.append(AverageWeights(settings))  # after KeepBest, which must see the averaged weights
     resume = logging_options.resume if logging_options.resume and logging_options.resume.is_file() else None
     with ExitStack() as stack:
+        if data.processes == 1:
+            stack.enter_context(as_only_process())
+        stack.enter_context(safe_recurrence(module.network))
         module.frozen_norms = stack.enter_context(frozen(module.network, settings.freeze, module.inputs))
         stack.enter_context(warnings.catch_warnings())
         # Lightning's hints are about loaders and hardware that the recipe has already chosen.
@@ -105,7 +110,7 @@ def _trainer(
     alone = data.processes == 1
     try:
         return Trainer(
-            accelerator=settings.accelerator,
+            accelerator=choose_accelerator(settings.accelerator),
             devices=settings.devices,
             num_nodes=settings.nodes,
             strategy=settings.strategy,

@@ -49,10 +49,15 @@ class TrainingSettings:
     windows_per_domain: Several = 8
     domains_per_step: Count | None = None
     precision: Literal["float32", "bfloat16", "auto"] = "float32"
-    accelerator: Literal["auto", "cpu", "gpu"] = "auto"
+    accelerator: Literal["auto", "cpu", "gpu", "mps"] = "auto"
     devices: Count = 1
     nodes: Count = 1
     strategy: str = "auto"
+
+    @property
+    def processes(self) -> int:
+        """How many train the network together."""
+        return self.devices * self.nodes
 
 
 @dataclass(frozen=True)
@@ -82,15 +87,3 @@ class LoggingOptions:
     def silent(self) -> "LoggingOptions":
         """For a fit that only serves another: the same callbacks, and no logs."""
         return LoggingOptions(callbacks=self.callbacks).fresh()
-
-
-def best_precision(accelerator: str) -> str:
-    """bfloat16 where the hardware computes in it; elsewhere it is emulated, and slower than float32."""
-    import torch
-
-    if accelerator != "cpu" and torch.cuda.is_available():
-        native = torch.cuda.is_bf16_supported(including_emulation=False)
-    else:
-        probes = (getattr(torch.cpu, name, None) for name in ("_is_avx512_bf16_supported", "_is_amx_tile_supported"))
-        native = any(probe() for probe in probes if probe)
-    return "bfloat16" if native else "float32"

@@ -1,6 +1,7 @@
 """The convolutional tower that the DeepER networks share."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from torch import Tensor, nn
 from torch.nn import functional as F
@@ -28,6 +29,12 @@ class Block(nn.Module):
         # Dropout commutes with the leaky ReLU, and in this order both can work in place.
         return F.leaky_relu_(self.dropout(normalised), SLOPE).view_as(pooled)
 
+    def plain(self, x: Tensor) -> Tensor:
+        """The same from stock layers, with the channels first and every tensor contiguous."""
+        conv, kernel = self.conv, self.conv.kernel_size[0]
+        convolved = F.conv1d(F.pad(x, ((kernel - 1) // 2, kernel // 2)).contiguous(), conv.weight, conv.bias)
+        return F.dropout(F.leaky_relu(self.norm(F.max_pool1d(convolved, 2)), SLOPE), self.dropout.p, self.training)
+
 
 class Tower(nn.Sequential):
     """``(batch, in_channels, samples)`` to ``(batch, channels, samples // 2 ** len(kernels))``."""
@@ -38,4 +45,9 @@ class Tower(nn.Sequential):
             self.append(Block(channels if depth else in_channels, channels, kernel, dropout))
 
     def forward(self, x: Tensor) -> Tensor:
-        return super().forward(x.transpose(1, 2)).transpose(1, 2)
+        if not x.is_mps:
+            return super().forward(x.transpose(1, 2)).transpose(1, 2)
+        # Apple's GPUs have given wrong results, without an error, for channels-last and permuted tensors.
+        for block in self:
+            x = cast(Block, block).plain(x)
+        return x

@@ -11,6 +11,7 @@ from torch import Tensor, nn
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input
 from zoo.models.layers.blocks import SLOPE, Tower
+from zoo.models.layers.recurrent import recur
 from zoo.models.network import Network
 
 
@@ -67,7 +68,7 @@ class CnnLstm(Network):
             # Not einops, which fixes the batch size in a traced export.
             maps = tower(localities.flatten(0, 1)).flatten(1)
             joined.append(maps.reshape(-1, self.n_localities, maps.shape[1]))
-        states, _ = self.lstm(torch.cat(joined, dim=-1))
+        states, _ = recur(self.lstm, torch.cat(joined, dim=-1))
         return states[:, -1]
 
 

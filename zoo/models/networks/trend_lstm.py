@@ -14,6 +14,7 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.windows import Input
 from zoo.models import register_model
+from zoo.models.layers.recurrent import recur
 from zoo.models.network import Network
 
 _PCA_VALUES = 20_000_000
@@ -71,5 +72,5 @@ class TrendLSTM(Network):
         last = (known * torch.arange(steps.shape[1], device=steps.device)).amax(dim=1)
         states = steps @ self.axes
         for layer in self.layers:
-            states, _ = layer(states)
+            states, _ = recur(layer, states)
         return states.gather(1, last[:, None, None].expand(-1, 1, states.shape[2]))[:, 0]

@@ -122,3 +122,13 @@ def write_xdf(path, streams):
         parts.append(chunk(4, stream + struct.pack("<dd", times[0], 0)))
     path.write_bytes(b"".join(parts))
     return path
+
+
+def write_emotibit(folder, tag, times, values, name="2024-03-05_09-30-00-000000"):
+    """One of the DataParser's files. `times` are Unix seconds."""
+    header = f"LocalTimestamp,EmotiBitTimestamp,PacketNumber,DataLength,TypeTag,ProtocolVersion,DataReliability,{tag}\n"
+    rows = (
+        f"{time:.6f},{1000 * (time % 1000):.3f},{row // 3},3,{tag},1,100,{value}\n"
+        for row, (time, value) in enumerate(zip(times, values, strict=True))
+    )
+    (folder / f"{name}_{tag}.csv").write_text(header + "".join(rows))

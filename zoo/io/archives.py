@@ -50,8 +50,10 @@ def entries(path: Path) -> list[PurePosixPath]:
         return list(members)
 
 
-def contents(path: Path, files: list[Path], wanted: Callable[[str], object]) -> Iterator[tuple[str, bytes]]:
-    """Where each wanted file is, and its bytes: from the zip `path`, or else from `files`."""
+def contents(
+    path: Path, files: list[Path], wanted: Callable[[str], object], first_bytes: int = MAX_BYTES
+) -> Iterator[tuple[str, bytes]]:
+    """Where each wanted file is, and its bytes: from the zip `path`, up to `first_bytes`, or else from `files`."""
     if not is_zip(path):
         yield from ((str(file), read_bytes(file)) for file in files if wanted(file.name))
         return
@@ -59,4 +61,4 @@ def contents(path: Path, files: list[Path], wanted: Callable[[str], object]) -> 
         for name, member in members.items():
             if wanted(name.name):
                 with archive.open(member) as file:
-                    yield f"{path}/{name}", file.read(member.file_size + 1)
+                    yield f"{path}/{name}", file.read(min(member.file_size + 1, first_bytes))

@@ -8,6 +8,8 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.io.limits import MAX_BYTES
 
+HEAD_BYTES = 4096  # enough to tell a format
+
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
@@ -57,6 +59,9 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 def peek_text(path: Path) -> str:
     """The start of a file, to tell its format; empty if it is not text."""
     with path.open("rb") as file:
-        raw = file.read(4096)
+        return head_text(file.read(HEAD_BYTES))
+
+
+def head_text(raw: bytes) -> str:
     text = raw.decode(encoding_of(raw), errors="replace").rstrip("\0")
     return "" if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > 2 + len(text) / 100 else text

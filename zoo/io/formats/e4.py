@@ -17,13 +17,13 @@ from zoo.core.recording import UNITS, Recording, Signal
 from zoo.io import register_reader
 from zoo.io.archives import contents, entries, is_hidden
 from zoo.io.channels import apply_unit_hints
-from zoo.io.decoding import decode, peek_text
+from zoo.io.decoding import HEAD_BYTES, decode, head_text, peek_text
 from zoo.io.formats.e4_beats import parse_ibi, starts_as_ibi
 from zoo.io.hints import DATE_ORDERS, TIME, Hints
 from zoo.io.tables.dates import AmbiguousDateError, parse_saved_time
 from zoo.io.tables.numbers import is_number, parse_number
 from zoo.io.tables.parser import SEPARATORS, Sheet, split, top_lines
-from zoo.io.tables.time_column import ambiguous_date
+from zoo.io.tables.time_column import ambiguous_date, has_time_column
 
 _SIGNALS = {"EDA.csv": "eda", "BVP.csv": "ppg", "TEMP.csv": "temp", "ACC.csv": "acc", "HR.csv": "hr", "IBI.csv": RR}
 _BY_FILE = {file.lower(): name for file, name in _SIGNALS.items()}
@@ -58,16 +58,28 @@ def _is_signal(file: Path) -> bool:
     )
 
 
+def _are_tables(heads: dict[str, str]) -> bool:
+    """Whether files that are named as an E4's are tables with named columns. `heads` has the start of each."""
+    heads = {file: text for file, text in heads.items() if _role(file) not in (None, "tags", RR)}
+    is_e4 = any(_starts_right(text, _role(file)) for file, text in heads.items())
+    return not is_e4 and any(map(has_time_column, heads.values()))
+
+
 def _files(path: Path) -> list[Path]:
     if path.is_dir():
         files = sorted(file for file in path.iterdir() if _role(file.name) or file.name.lower() in _UNREAD)
         files = [file for file in files if not _renamed(file.name) or _is_signal(file)]
         if any(file.name.lower() in _BY_FILE or _renamed(file.name) for file in files):
-            return files
+            return [] if _are_tables({file.name: peek_text(file) for file in files if file.is_file()}) else files
         # Unzipping often leaves the export one folder down.
         inner = [file for file in path.iterdir() if not is_hidden(Path(file.name))]
         return _files(inner[0]) if len(inner) == 1 and inner[0].is_dir() and not inner[0].is_symlink() else []
-    return [path] if _is_signal(path) or any(name.name.lower() in _BY_FILE for name in entries(path)) else []
+    heads = {Path(where).name: head_text(raw) for where, raw in contents(path, [], _is_standard, HEAD_BYTES)}
+    return [path] if _is_signal(path) or (heads and not _are_tables(heads)) else []
+
+
+def _is_standard(file: str) -> bool:
+    return file.lower() in _BY_FILE
 
 
 @register_reader("e4", files=_files)

@@ -1,4 +1,4 @@
-"""A zip around one recording that is a file, such as an EDF or a table."""
+"""A zip around one recording that is a file, such as an EDF or a table, or a folder of tables."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -8,9 +8,10 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import Recording
 from zoo.io import read_file, register_reader
 from zoo.io.archives import contents, entries, is_zip
+from zoo.io.formats.table_folder import TABLE_SUFFIXES
 from zoo.io.hints import Hints
 
-_RECORDINGS = (".edf", ".bdf", ".fif", ".xdf", ".hea", ".xlsx", ".csv", ".tsv", ".txt")
+_RECORDINGS = (".edf", ".bdf", ".fif", ".xdf", ".hea", *TABLE_SUFFIXES)
 _BESIDE = ("_marker", "_meta", "_orn", "readme", "license", "licence", "info")
 
 
@@ -19,7 +20,8 @@ def read_zip(path: Path, hints: Hints) -> Recording:
     """A zip of one of these."""
     names = entries(path)
     found = [name for name in names if name.suffix.lower() in _RECORDINGS and not name.stem.lower().endswith(_BESIDE)]
-    if len(found) != 1:
+    are_tables = len({name.parent for name in found}) == 1 and all(n.suffix.lower() in TABLE_SUFFIXES for n in found)
+    if len(found) != 1 and not are_tables:
         raise ZooError(f"{path}: holds {len(found) or 'no'} recordings. Unzip it, and give one at a time.")
     with TemporaryDirectory() as scratch:
         folder = Path(scratch, path.name)
@@ -27,6 +29,7 @@ def read_zip(path: Path, hints: Hints) -> Recording:
         for where, raw in contents(path, [], lambda name: found[0].with_name(name) in names and ":" not in name):
             (folder / Path(where).name).write_bytes(raw)
         try:
-            return replace(read_file(folder / found[0].name, hints), name=path.stem)
+            return replace(read_file(folder / found[0].name if len(found) == 1 else folder, hints), name=path.stem)
         except ZooError as error:
-            raise ZooError(str(error).replace(str(folder), str(path))) from error
+            message = str(error).replace(f"Name each, as in {folder / '*'}", "Unzip it, and give one at a time")
+            raise ZooError(message.replace(str(folder), str(path))) from error

@@ -19,6 +19,10 @@ _RATE = re.compile(rf"(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|\bfs)(?:\W*hz)?\W
 _HERTZ = {"khz": 1000} | dict.fromkeys(("", "hz", "hertz", "sps", "/s", "samples/s", "samples/sec"), 1)
 
 
+class NotSignalsError(ZooError):
+    """A device's file that is not meant to be read. In a folder, it is passed over."""
+
+
 @dataclass(frozen=True)
 class Layout:
     """How to read a table as a recording."""

@@ -20,6 +20,7 @@ from zoo.io.tables.dates import (
     time_of_day,
     unix_scale,
 )
+from zoo.io.tables.parser import SEPARATORS, split, top_lines
 from zoo.io.timestamps import UnusableTimesError, typical_period
 
 _UNITS = {
@@ -54,6 +55,12 @@ def as_time(channel: Channel) -> Channel | None:
     if _NAME.fullmatch("".join([*words, last])):
         return replace(channel, unit=_unit(channel.unit or unit))
     return None
+
+
+def has_time_column(text: str) -> bool:
+    """Whether one of the first lines names the time among other columns."""
+    rows = (split(line, mark) for _, line in top_lines(text.replace("\r", "\n"))[:10] for mark in SEPARATORS.strip(" "))
+    return any(len(cells) > 1 and any(as_time(Channel(0, cell)) for cell in cells[:20]) for cells in rows)
 
 
 def time_column(channels: Sequence[Channel], hints: Hints, where: str) -> Channel | None:

@@ -1,0 +1,32 @@
+"""An EmbracePlus's Avro file as Empatica's script converts it: a CSV for each sensor."""
+
+from dataclasses import replace
+
+from zoo.core.signal_names import column_key
+from zoo.io.tables.file_names import signals_named
+from zoo.io.tables.layouts import Layout, register_layout, with_units
+
+_AXES = ["x", "y", "z"]
+_SENSORS = (["eda"], ["bvp"], ["temperature"], ["steps"], _AXES)
+
+
+def _alias(label: str) -> str:
+    return "time" if column_key(label) in ("tags_timestamp", "systolic_peak_timestamp") else label
+
+
+@register_layout("embraceplus-csv", rank=6, alias=_alias)
+def embraceplus_csv(table: Layout) -> Layout | None:
+    clock, *keys = map(column_key, table.sheet.header or [""])
+    if not keys and _alias(clock) != clock:
+        channels = [replace(table.channels[0], alias="time")]
+        return replace(table, channels=channels, lists_events=clock == "tags_timestamp")
+    if clock != "unix_timestamp" or keys not in _SENSORS:
+        return None
+    # Others call a column unix_timestamp too, but do not count microseconds.
+    first = next((cells[0] for _, cells in table.sheet.records()), "")
+    if first and not 1e15 < table.sheet.number(first, table.sheet.skipped + 1, clock) < 5e15:
+        return None
+    channels = [replace(table.channels[0], unit="us"), *table.channels[1:]]
+    if keys == _AXES and "acc" in signals_named(table.path.stem) and "gyro" not in table.path.stem.lower():
+        channels[1:] = [replace(channel, alias=f"acc_{channel.label}") for channel in channels[1:]]
+    return replace(table, channels=with_units(channels, eda="uS", temp="C", acc="g"))

@@ -1,13 +1,17 @@
 """The files of the EmotiBit DataParser, one for each of the device's tags, as in ``NAME_EA.csv``."""
 
 import re
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from zoo.core.signal_names import column_key
 from zoo.io.channels import Channel
 from zoo.io.tables.file_names import words_of
 from zoo.io.tables.layouts import Layout, NotSignalsError, register_layout
-from zoo.io.tables.parser import top_lines
+from zoo.io.tables.parser import Samples, Sheet, top_lines
+from zoo.io.timestamps import typical_period
 
 # What a tag's column holds, its unit, and its place among the tags that hold the same signal.
 _TAGS = {
@@ -21,6 +25,21 @@ _EVENTS = ("un", "lm")  # the user's notes, and markers from Lab Streaming Layer
 _CLOCKS = {"localtimestamp": "s", "epochtimestamp": "s", "emotibittimestamp": "ms"}
 _PACKET = re.compile(r"\d+,\d+,\d+,[A-Z][A-Z0-9%],\d+,\d+(,.*)?")
 _NO_SIGNAL = "-"  # an alias that keeps a column from being taken for a signal or a time
+
+
+@dataclass(frozen=True)
+class _ParsedSheet(Sheet):
+    """The parser gives all samples of the first packet the time of its last. Here they get their own."""
+
+    clock: int
+
+    def samples(self, numeric: Sequence[int], textual: Sequence[int] = ()) -> Samples:
+        samples = super().samples(numeric, textual)
+        if self.clock in numeric and len(times := samples.numbers[list(numeric).index(self.clock)]):
+            last = int(np.argmax(times != times[0])) - 1
+            if 0 < last < len(times) // 4:
+                times[:last] -= typical_period(times[last : last + 200]) * np.arange(last, 0, -1)
+        return samples
 
 
 def _alias(label: str) -> str:
@@ -47,9 +66,10 @@ def emotibit(table: Layout) -> Layout | None:
     channels = [Channel(index, label, alias=_NO_SIGNAL) for index, label in enumerate(sheet.header)]
     channels[-1] = replace(channels[-1], alias=alias, unit=unit)
     channels[keys.index(clock)] = replace(channels[keys.index(clock)], alias="time", unit=_CLOCKS[clock])
+    parts = sheet.where, sheet.text, sheet.separator, sheet.header, sheet.skipped
     return replace(
         table,
-        sheet=wide if events else sheet,
+        sheet=wide if events else _ParsedSheet(*parts, keys.index(clock)),
         channels=channels,
         ppg_is_light=True,
         wearer=" ".join(word for word in words_of(table.path.stem) if word not in (tag, alias, *_EVENTS)),

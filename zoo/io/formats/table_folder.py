@@ -130,8 +130,8 @@ def _one_wearers_files(path: Path, hints: Hints) -> tuple[list[_File], list[_Fil
             )
     if not files:
         raise ZooError(
-            f"{path}: holds no table with a signal that is known by its name "
-            f"({_listed([table.name for table in tables])}). Say which is which, as in --column eda=FILE."
+            f"{path}: is not a recording in a known format, and none of its tables holds a signal that is known by its "
+            f"name ({_listed([table.name for table in tables])}). Say which is which, as in --column eda=FILE."
         )
     people = list({person: file for file in files if (person := file.person())}.values())
     if len(people) > 1:

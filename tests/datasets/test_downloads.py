@@ -1,6 +1,8 @@
 import hashlib
+import os
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import unquote
 
@@ -65,3 +67,30 @@ def test_a_wrong_file_is_refused(server, tmp_path, name, content, cause):
     with pytest.raises(ZooError, match=cause):
         server.source.fetch(tmp_path / "set")
     assert not (tmp_path / "set").exists()
+
+
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o007, 0o660), (0o077, 0o600)])
+def test_colleagues_can_read_a_download_if_the_umask_lets_them(server, tmp_path, umask, mode):
+    before = os.umask(umask)
+    try:
+        server.source.fetch(tmp_path / "set")
+    finally:
+        os.umask(before)
+    files = [path for path in (tmp_path / "set").rglob("*") if path.is_file()]
+    assert [path.stat().st_mode & 0o777 for path in files] == [mode] * len(server.files)
+
+
+@pytest.mark.parametrize("linked", [False, True])
+def test_an_empty_folder_is_filled_as_on_windows(server, tmp_path, monkeypatch, linked):
+    def replace_no_folder(path, target):
+        if Path(target).is_dir():
+            raise PermissionError(13, "Access is denied")
+        path.rename(target)
+
+    monkeypatch.setattr(Path, "replace", replace_no_folder)
+    (tmp_path / ("disk" if linked else "set")).mkdir()
+    if linked:
+        (tmp_path / "set").symlink_to(tmp_path / "disk")
+    server.source.fetch(tmp_path / "set")
+    assert (tmp_path / "set/a.txt").read_bytes() == FILES["a.txt"]
+    assert (tmp_path / "set").is_symlink() == linked

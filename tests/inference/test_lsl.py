@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import threading
+import time
 import uuid
 import weakref
 from contextlib import contextmanager
@@ -12,11 +13,12 @@ import numpy as np
 import pandas as pd
 import pylsl
 import pytest
-from helpers import assert_same_timeline, changed, wait_for
+from helpers import assert_same_timeline, changed, only, wait_for
 
 import zoo
 from zoo.commands.stream import stream_lines
 from zoo.inference import lsl
+from zoo.inference.clocks import Clocks
 
 # liblsl can crash as it destroys an outlet that has a consumer (https://github.com/sccn/liblsl/issues/218). So the
 # outlets that stand for devices are kept, and the one that drops out is another process.
@@ -184,3 +186,28 @@ def test_a_streams_description_is_not_read_after_it_is_freed(recording, monkeypa
     monkeypatch.setattr(pylsl.StreamInlet, "info", noted)
     monkeypatch.setattr(pylsl.info.XMLElement, "child_value", checked)
     assert lsl.open_inlets(["eda"], {"eda": title}, {})["eda"].unit == "nS"
+
+
+def test_a_stream_in_unix_time_beside_one_on_lsls_clock_gets_todays_times(recording, caplog):
+    device, muselsl = Device(recording), Device(recording)
+    began, muselsl.zero = pd.Timestamp.now("UTC"), time.time() - (pylsl.local_clock() - device.zero)
+    inlets = [muselsl.open("eda", "uS"), device.open("temp", "C")]
+    rows, thread = listening(inlets=inlets, ignore=["acc", "ppg"], outlet=device.id, duration_s=150)
+    wait_for(device.outlets["temp"].have_consumers)
+    muselsl.send("eda", 0, 155)
+    device.send("temp", 0, 155)
+    thread.join(120)
+    found = pd.DataFrame(rows)
+    assert_same_timeline(found, zoo.load_pretrained().predict(only(recording, "eda", "temp").crop(0, 150)))
+    np.testing.assert_allclose((pd.to_datetime(found.time_utc) - began).dt.total_seconds(), found.end_s, atol=1)
+    assert "eda stream is stamped with Unix time" in caplog.text and "temp stream" not in caplog.text
+
+
+def test_a_devices_own_clock_is_set_by_arrival_once_for_all_its_streams(caplog):
+    clocks = Clocks(lambda: 90_000.0)
+    assert clocks.to_local("eda", np.array([11.0, 12.0]), 0).tolist() == [89_999, 90_000]
+    assert clocks.to_local("ppg", np.array([11.5]), 0).tolist() == [89_999.5]
+    assert clocks.to_local("eda", np.array([5000.0]), 0).tolist() == [94_988]
+    assert caplog.text.count("a clock that is -89988 s off") == 2
+    # From another machine, whose LSL clock is a day behind.
+    assert clocks.to_local("eeg", np.array([time.time() - 2 + 86_400]), 86_400) == pytest.approx(89_998, abs=0.5)

@@ -6,7 +6,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -60,6 +60,17 @@ def _refuse_special(path: Path) -> None:
         raise ZooError(f"{path}: is a device or a pipe, and would be replaced. Give the path of an ordinary file.")
 
 
+def share_like_folder(path: Path) -> None:
+    """Give a download the rights of any new file beside it. It began as a temporary file, which is private."""
+    probe = path.with_name(f".partial-{uuid.uuid4().hex[:12]}")
+    probe.touch()  # the umask cannot be read without setting it, which other threads would notice
+    try:
+        with suppress(PermissionError):  # a colleague's file, or a drive without modes
+            shutil.copymode(probe, path)
+    finally:
+        probe.unlink()
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
@@ -101,6 +112,21 @@ def check_owned(folder: Path, names: Sequence[str], kind: str) -> None:
     there = [name for name in names if (folder / name).exists()]
     if there and not (there[0] == names[0] and b'"zoo_version"' in (folder / names[0]).read_bytes()):
         raise ZooError(f"{folder}: holds a {there[0]} that is not part of a {kind}. Choose an empty folder.")
+
+
+def find_files(folder: Path, pattern: str) -> list[Path]:
+    """What matches `pattern` at any depth, in order. Unlike ``rglob`` it follows links, to each folder once."""
+    found, seen, links = list[Path](), set[str](), [folder]
+    for top in links:  # links wait their turn, so that a folder that is also there itself keeps its own name
+        for parent, folders, files in os.walk(top):
+            if (real := os.path.realpath(parent)) in seen:
+                folders.clear()
+                continue
+            seen.add(real)
+            links += [path for name in sorted(folders) if (path := Path(parent, name)).is_symlink()]
+            paths = (Path(parent, name) for name in (*folders, *files))
+            found += [path for path in paths if path.relative_to(folder).match(pattern)]
+    return sorted(found)
 
 
 def digest(value: Any) -> str:

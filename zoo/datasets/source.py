@@ -6,6 +6,7 @@ from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 from zoo.core.errors import ZooError
+from zoo.core.files import share_like_folder
 from zoo.core.progress import log, progress
 
 _CONNECTIONS = 4
@@ -24,6 +25,7 @@ class Source:
         import pooch
 
         pooch.get_logger().setLevel("ERROR")
+        name, folder = folder.name, folder.resolve()  # a link to another disk stays, and the files go there
         staging = folder.with_name(f".{folder.name}.partial")
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_S)
 
@@ -31,20 +33,23 @@ class Source:
             target = staging / file
             target.parent.mkdir(parents=True, exist_ok=True)
             pooch.retrieve(self.url + quote(file), checksum, target.name, target.parent, downloader=downloader)
+            share_like_folder(target)
             return target
 
-        log.info("Downloading %s from %s", folder.name, self.url)
+        log.info("Downloading %s from %s", name, self.url)
         pool = ThreadPoolExecutor(_CONNECTIONS)
         try:
             (staging / "SHA256SUMS.txt").unlink(missing_ok=True)
             files = _parse_checksums(self.checksums or get("SHA256SUMS.txt", None))
-            with progress(f"Downloading {folder.name}", len(files)) as advance:
+            with progress(f"Downloading {name}", len(files)) as advance:
                 for _ in pool.map(get, files, files.values()):
                     advance()
             # What a killed attempt left half-written is not part of the dataset.
-            for path in staging.rglob("tmp*"):
+            for path in (*staging.rglob("tmp*"), *staging.rglob(".partial-*")):
                 if path.is_file() and path.relative_to(staging).as_posix() not in files:
                     path.unlink()
+            if folder.is_dir():  # an empty one, which Windows does not replace
+                folder.rmdir()
             staging.replace(folder)
         except (OSError, ValueError) as error:
             raise ZooError(

@@ -14,6 +14,7 @@ from zoo.core.errors import ZooError, import_extra
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Signal
 from zoo.core.units import convert, convertible, spellings
+from zoo.inference.clocks import Clocks
 from zoo.inference.pretrained import Pretrained
 from zoo.inference.streaming import Stream
 from zoo.io.channels import Channel, group_by_signal
@@ -52,9 +53,10 @@ class Inlet:
     signal: str
     unit: str
     rows: Sequence[int]
+    correction_s: float = 0.0  # what LSL adds to its sender's times
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
-        """What has arrived: times on this machine's LSL clock, and ``(channels, samples)``."""
+        """What has arrived: times as LSL has corrected them, and ``(channels, samples)``."""
         try:
             samples, stamps = self.handle.pull_chunk(0.0, _MOST_SAMPLES)
         except (RuntimeError, TimeoutError):  # the clocks cannot be compared while its sender is away
@@ -104,7 +106,7 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
     handle = lsl.StreamInlet(info, recover=True, processing_flags=lsl.proc_clocksync)
     try:
         whole = handle.info(_CONNECT_S)  # it owns the memory of its XML nodes, so it must outlive them
-        handle.time_correction(_CONNECT_S)
+        correction_s = handle.time_correction(_CONNECT_S)
         handle.open_stream(_CONNECT_S)
     except (RuntimeError, TimeoutError) as error:
         raise ZooError(f"LSL stream {name}: does not answer ({error}). Check the device and the firewall.") from error
@@ -125,7 +127,7 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
         np.empty((len(channels), 0)), info.nominal_srate(), UNITS[signal] if known else UNKNOWN_UNIT, labels
     )
     log.info("%s from %s, at %g Hz.", signal, name, outline.rate_hz)
-    return Inlet(handle, outline, signal, unit, [one.index for one in channels])
+    return Inlet(handle, outline, signal, unit, [one.index for one in channels], correction_s)
 
 
 def _channels_of(signal: str, channels: Sequence[Channel], where: str) -> list[Channel]:
@@ -156,9 +158,10 @@ def _check_start(inlet: Inlet, stamps: np.ndarray, samples: np.ndarray) -> None:
 
 def listen(pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float) -> Iterator[tuple[pd.DataFrame, float]]:
     """Rows of the timeline as they fall due, with the LSL time from which they count: that of the first sample."""
-    chunks = _first_chunks(inlets)
+    clocks = Clocks(import_extra("pylsl", "live").local_clock)
+    chunks = _first_chunks(inlets, clocks)
     zero = min(stamps[0] for _, stamps, _ in chunks)
-    start_utc = datetime.now(UTC) - timedelta(seconds=import_extra("pylsl", "live").local_clock() - zero)
+    start_utc = datetime.now(UTC) - timedelta(seconds=clocks.now() - zero)
     stream = Stream(pretrained, {signal: inlet.outline for signal, inlet in inlets.items()}, "live", start_utc)
     zeros: dict[str, float] = {}
     heard, silent = dict.fromkeys(inlets, time.monotonic()), set[str]()
@@ -183,7 +186,7 @@ def listen(pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float) 
         yield from ((rows, zero) for rows in stream.decide(due_s))
         if due_s >= until_s:
             return
-        chunks = _pull(inlets)
+        chunks = _pull(inlets, clocks)
 
 
 def _clock_error_s(first_s: float, rate_hz: float) -> float:
@@ -192,19 +195,23 @@ def _clock_error_s(first_s: float, rate_hz: float) -> float:
     return off_grid_s if abs(off_grid_s) < _CLOCK_ERROR_S else 0.0
 
 
-def _pull(inlets: Mapping[str, Inlet]) -> list[tuple[str, np.ndarray, np.ndarray]]:
-    chunks = [(signal, *chunk) for signal, inlet in inlets.items() if len((chunk := inlet.pull())[0])]
+def _pull(inlets: Mapping[str, Inlet], clocks: Clocks) -> list[tuple[str, np.ndarray, np.ndarray]]:
+    chunks = []
+    for signal, inlet in inlets.items():
+        stamps, samples = inlet.pull()
+        if len(stamps):
+            chunks.append((signal, clocks.to_local(signal, stamps, inlet.correction_s), samples))
     if all(len(stamps) < _MOST_SAMPLES for _, stamps, _ in chunks):
         time.sleep(_POLL_S)
     return chunks
 
 
-def _first_chunks(inlets: Mapping[str, Inlet]) -> list[tuple[str, np.ndarray, np.ndarray]]:
+def _first_chunks(inlets: Mapping[str, Inlet], clocks: Clocks) -> list[tuple[str, np.ndarray, np.ndarray]]:
     """What arrives until every inlet has been heard, or some have and the others stay silent."""
     chunks, deadline = list[tuple[str, np.ndarray, np.ndarray]](), 0.0
     while not chunks or (len({signal for signal, *_ in chunks}) < len(inlets) and time.monotonic() < deadline):
         deadline = deadline if chunks else time.monotonic() + SILENCE_S
-        chunks += _pull(inlets)
+        chunks += _pull(inlets, clocks)
     return chunks
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from urllib.parse import unquote, urljoin, urlsplit
 
 from zoo.core.errors import ZooError
-from zoo.core.files import cache_home, digest, file_digest, write_files
+from zoo.core.files import cache_home, digest, file_digest, share_like_folder, write_files
 from zoo.core.progress import log
 from zoo.inference.config import BUNDLED_FILE, CARD, CONFIG, read_config
 from zoo.inference.weights import ESTIMATOR_FILE, NETWORK_FILE
@@ -97,9 +97,11 @@ def _from_web(address: str) -> tuple[Path, str]:
     downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_S, hooks={"response": check_response})
     try:
         check_address(url)
-        if not path.is_file():
+        if is_new := not path.is_file():
             log.info("Downloading %s", shown)
         pooch.retrieve(url, pin.replace("=", ":") or None, path.name, path.parent, downloader=downloader)
+        if is_new:
+            share_like_folder(path)
     except (OSError, ValueError) as error:
         cause = str(error).replace(url, shown).replace(f"?{urlsplit(url).query}", "").partition(" Deleted download")[0]
         raise ZooError(f"{shown}: cannot be downloaded ({cause}). Check the address and the connection.") from error

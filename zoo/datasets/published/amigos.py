@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from zoo.core.electrodes import EMOTIV_EPOC
+from zoo.core.files import find_files
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording
 from zoo.datasets import register_dataset
@@ -32,7 +33,7 @@ def amigos(
     folder: Path, task: Rule = "valence", threshold: float | None = None, videos: Literal["short", "all"] = "short"
 ) -> Dataset:
     """14 EEG channels, ECG and EDA; 40 people who rated 16 short videos and 4 long ones."""
-    files = {path.stem.rpartition("_")[2]: path for path in folder.glob("**/Data_Preprocessed_P*.mat")}
+    files = {path.stem.rpartition("_")[2]: path for path in find_files(folder, "Data_Preprocessed_P*.mat")}
     content = lru_cache(maxsize=1)(
         lambda path: [c.ravel() for c in read_mat(path, "joined_data", "labels_selfassessment")]
     )

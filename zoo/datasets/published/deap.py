@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.files import find_files
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
@@ -38,7 +39,7 @@ _BY_HAND = (
 def deap(folder: Path, task: Rule = "valence", threshold: float | None = None) -> Dataset:
     """32 EEG channels, PPG, EDA and more; 32 people who rated 40 music videos."""
     # One file for each person, though both forms may have been unzipped.
-    files = {path.stem: path for suffix in ("mat", "dat") for path in folder.glob(f"**/s[0-9][0-9].{suffix}")}
+    files = {path.stem: path for suffix in ("mat", "dat") for path in find_files(folder, f"s[0-9][0-9].{suffix}")}
     content = lru_cache(maxsize=1)(_content)
 
     def part(path: Path, trial: int, name: str, baseline: bool) -> Recording:

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.files import find_files
 from zoo.core.intervals import RR, beat_intervals
 from zoo.core.recording import UNITS, Recording, Segment, Signal
 from zoo.datasets import register_dataset
@@ -48,7 +49,7 @@ _SETTLING_S = 45
 def empatica_e4_stress(folder: Path, task: Literal["stress"] = "stress") -> Dataset:
     """E4; 29 people who build Lego under pressure, do arithmetic and give a speech. The times are nominal."""
     items = []
-    for path in sorted(path for path in folder.glob("**/subject_[0-9][0-9]") if "__MACOSX" not in path.parts):
+    for path in sorted(path for path in find_files(folder, "subject_[0-9][0-9]") if "__MACOSX" not in path.parts):
         files = [*(path / file for file, _ in _SIGNALS.values()), *path.glob("IBI.csv")]
         stored = Loader.of_files(partial(_load, path), files)
         items.append(Item(f"Subjects/{path.name}", path.name, _segments(path), stored))

@@ -9,6 +9,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from zoo.core.errors import ZooError
+from zoo.core.files import find_files
 from zoo.core.progress import log
 from zoo.core.recording import Segment
 from zoo.datasets import register_dataset
@@ -47,7 +48,7 @@ def nurses(folder: Path, task: Literal["stress"] = "stress", sessions: Literal["
 
 def _session_paths(folder: Path) -> list[Path]:
     """Each session once, as a folder if it has been unzipped and else as its zip."""
-    named = (path for path in folder.glob("**/*_[0-9]*") if path.name.startswith(f"{path.parent.name}_"))
+    named = (path for path in find_files(folder, "*_[0-9]*") if path.name.startswith(f"{path.parent.name}_"))
     found = sorted(path for path in named if path.is_dir() or path.suffix == ".zip")
     return [path for path in found if path.is_dir() or not path.with_suffix("").is_dir()]
 
@@ -63,7 +64,7 @@ def _alterations(paths: Sequence[Path]) -> str:
 
 def _rated_events(folder: Path) -> dict[str, list[Segment]]:
     """Each nurse's rated events, in Unix seconds and in order."""
-    surveys = [*folder.glob("**/SurveyResults.xlsx"), *folder.glob("**/SurveyResults.csv")]
+    surveys = [*find_files(folder, "SurveyResults.xlsx"), *find_files(folder, "SurveyResults.csv")]
     if not surveys:
         raise ZooError(f"{folder}: has no SurveyResults.xlsx. {_BY_HAND}")
     events: dict[str, list[Segment]] = {}

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.files import find_files
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Segment, Signal
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Loader
@@ -45,7 +46,7 @@ def wesad(
 ) -> Dataset:
     """E4 and a chest band; 15 people. Stress against baseline and amusement, or all four conditions."""
     items = []
-    for path in sorted(folder.glob("**/S*/S*.pkl"), key=lambda path: (len(path.stem), path.stem)):
+    for path in sorted(find_files(folder, "S*/S*.pkl"), key=lambda path: (len(path.stem), path.stem)):
         labels = np.ravel(_field(path, read_pickle(path), "label"))
         edges = [0, *(np.flatnonzero(np.diff(labels)) + 1).tolist(), len(labels)]
         segments = tuple(

@@ -6,8 +6,11 @@ import zipfile
 import numpy as np
 
 
-def write_edf(path, channels, *, bdf=False, onsets=None):
-    """`channels` are (label, unit, rate_hz, values), in records of 1 s. `onsets` make it an interrupted EDF+."""
+def write_edf(path, channels, *, bdf=False, onsets=None, events=(), kind="EDF+D"):
+    """`channels` are (label, unit, rate_hz, values), in records of 1 s. `onsets` make it an EDF+.
+
+    Its `events` are times, which are stored in the record that they follow.
+    """
     top, width = (2**23 - 1, 3) if bdf else (2**15 - 1, 2)
     records = len(channels[0][3]) // channels[0][2]
     fields, blocks = [], []
@@ -17,10 +20,13 @@ def write_edf(path, channels, *, bdf=False, onsets=None):
         digits = np.round(np.asarray(values) / peak * top).astype("<i4")
         blocks.append(digits.view(np.uint8).reshape(-1, 4)[:, :width].reshape(records, -1))
     if onsets is not None:
-        fields.append(["EDF Annotations", "", "", -1, 1, -top, top, "", 16, ""])
-        notes = b"".join(f"+{onset}\x14\x14".encode().ljust(16 * width, b"\0") for onset in onsets)
+        fields.append(["EDF Annotations", "", "", -1, 1, -top, top, "", 32, ""])
+        lists = [f"+{onset}\x14\x14\0" for onset in onsets]
+        for event in events:
+            lists[np.searchsorted(onsets, event, "right") - 1] += f"+{event}\x150.5\x14go\x14\0"
+        notes = b"".join(text.encode().ljust(32 * width, b"\0") for text in lists)
         blocks.append(np.frombuffer(notes, np.uint8).reshape(records, -1))
-    head = ["X", "X", "14.11.23", "22.13.20", 256 * (len(fields) + 1), "EDF+D" * (onsets is not None), records, 1]
+    head = ["X", "X", "14.11.23", "22.13.20", 256 * (len(fields) + 1), kind * (onsets is not None), records, 1]
     text = "".join(
         str(cell).ljust(n) for cell, n in zip([*head, len(fields)], [80, 80, 8, 8, 8, 44, 8, 8, 4], strict=True)
     )

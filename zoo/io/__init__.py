@@ -1,7 +1,6 @@
 """From a file to a `Recording` in the zoo's units: `read` finds the format and calls its reader in ``formats/``."""
 
 import logging
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -13,12 +12,11 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import UNITS, Recording, bare_array_error
+from zoo.core.recording import Recording, bare_array_error
 from zoo.core.registry import Registry, Traits
 from zoo.io.channels import apply_unit_hints
 from zoo.io.hints import Hints
 from zoo.io.limits import check_size
-from zoo.io.plausibility import RATES_HZ, unit_problem
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw
@@ -79,14 +77,6 @@ def read_with(source: "str | Path | DataFrame | BaseRaw", hints: Hints) -> Recor
     else:
         raise ZooError(f"A {type(source).__name__} cannot be read. Give a path, a DataFrame or an mne.io.Raw.")
     check_size(where, recording.duration_s, 0)
-    for name, signal in recording.signals.items():
-        if signal.unit == UNITS.get(name) and (problem := unit_problem(name, signal.data, signal.rate_hz, stated=True)):
-            log.warning("%s: %s If the unit is right, check the sensor.", where, problem)
-        low, high = RATES_HZ.get(name, (0, math.inf))
-        if not low <= signal.rate_hz <= high:
-            log.warning(
-                "%s: %g Hz is an unlikely rate for %s. Check --rate and --unit time.", where, signal.rate_hz, name
-            )
     rates = [signal.rate_hz for signal in recording.signals.values()]
     if hints.rate_hz and not any(abs(rate / hints.rate_hz - 1) < 0.05 for rate in rates):
         log.warning("%s: states its own rates, so --rate %g is not used.", where, hints.rate_hz)
@@ -121,7 +111,7 @@ def read_file(path: Path, hints: Hints) -> Recording:
     try:
         if "hints" in READERS.parameters(name):
             return READERS.call(name, path, hints=hints)
-        return apply_unit_hints(READERS.call(name, path), hints)
+        return apply_unit_hints(READERS.call(name, path), hints, str(path))
     except OSError as error:
         raise _unreadable(path, error) from error
     except MemoryError:

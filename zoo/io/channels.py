@@ -12,9 +12,9 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.core.signal_names import PATTERNS, column_key, parse_label, split_unit
-from zoo.core.units import convert, convertible, is_resistance
+from zoo.core.units import convert, convertible, is_resistance, spellings
 from zoo.io.hints import TIME, Hints, column_option
-from zoo.io.plausibility import unit_problem
+from zoo.io.plausibility import holds_heart_rates, rate_problem, unit_advice, unit_problem, without_dropouts
 
 _NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
 _ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp")
@@ -214,31 +214,62 @@ def to_signal(
     name: str, group: Sequence[Channel], data: np.ndarray, rate_hz: float, hints: Hints, where: str, start_s: float = 0
 ) -> Signal:
     """`data` (channels, samples) in the zoo's unit. With no unit stated, it is assumed, with a warning, if it fits."""
-    names, user_unit = tuple(channel.name for channel in group), hints.units.get(name)
-    units = [user_unit or channel.unit for channel in group]
+    names, label = tuple(channel.name for channel in group), group[0].label
+    units, data = [hints.units.get(name) or channel.unit for channel in group], without_dropouts(name, data)
+    if name == "ppg" and holds_heart_rates(data, rate_hz):
+        option = column_option("hr", group[0].choice)
+        log.warning("%s: %s looks like heart rates, and not a pulse wave. If so, add %s.", where, label, option)
+    else:
+        _doubt_rate(name, rate_hz, where)
     if UNITS[name] != UNITLESS and not any(units):
         if name == "eda" and _holds_resistance(group[0]):
-            raise ZooError(f"{where}: {group[0].label} has no unit. State it, as in --unit eda=kohm.")
-        if problem := unit_problem(name, data, rate_hz, stated=False):
+            raise ZooError(f"{where}: {label} has no unit. {unit_advice(name, data, rate_hz, label)}")
+        if problem := unit_problem(name, data, rate_hz, stated=False, label=label):
             raise ZooError(f"{where}: has no unit for {name}, and {problem}")
-        log.warning("%s: has no unit for %s, so it is read as %s. State it with --unit.", where, name, UNITS[name])
+        option = f"--unit {name}={UNITS[name].replace('µ', 'u').lstrip('°')}"
+        log.warning(
+            "%s: has no unit for %s, so it is read as %s. Confirm it with %s.", where, name, UNITS[name], option
+        )
         return Signal(data, rate_hz, UNITS[name], names, start_s)
     rows = [convert(row, name, unit) for row, unit in zip(data, units, strict=True)]
     if odd := [unit for row, unit in zip(rows, units, strict=True) if row is None]:
-        if not user_unit:
-            log.warning("%s: %r is no known unit of %s. State it with --unit %s=UNIT.", where, odd[0], name, name)
+        if odd[0] != UNKNOWN_UNIT:
+            cause = f"{odd[0]!r} is no known unit of {name}" if odd[0] else f"only some {name} channels have a unit"
+            log.warning(
+                "%s: %s, so its unit is unknown. If you know it, give it to --unit %s= as one of: %s.",
+                *(where, cause, name, ", ".join(spellings(name))),
+            )
         return Signal(data, rate_hz, UNKNOWN_UNIT, names, start_s)
+    alike = data if len(set(units)) == 1 else data[[unit == units[0] for unit in units]]
+    _doubt_unit(name, alike, rate_hz, units[0], where, label)
     return Signal(np.array(rows, np.float32), rate_hz, UNITS[name], names, start_s)
 
 
-def apply_unit_hints(recording: Recording, hints: Hints) -> Recording:
-    """Apply ``--unit`` to a recording whose reader takes no hints."""
+def apply_unit_hints(recording: Recording, hints: Hints, where: str) -> Recording:
+    """What `to_signal` does, for a recording whose reader has no use for it: ``--unit``, and the checks."""
     signals = dict(recording.signals)
-    for name in hints.units.keys() & signals.keys():
-        data = convert(signals[name].data, name, hints.units[name])
-        changes = {"unit": UNKNOWN_UNIT} if data is None else {"unit": UNITS[name], "data": data}
-        signals[name] = replace(signals[name], **changes)
+    for name, signal in recording.signals.items():
+        if name in ("hr", "spo2"):
+            signal = signals[name] = replace(signal, data=without_dropouts(name, signal.data))
+        unit = hints.units.get(name, signal.unit)
+        if name in hints.units:
+            data = convert(signal.data, name, unit)
+            changes = {"unit": UNKNOWN_UNIT} if data is None else {"unit": UNITS[name], "data": data}
+            signals[name] = replace(signal, **changes)
+        if signals[name].unit == UNITS.get(name):
+            _doubt_unit(name, signal.data, signal.rate_hz, unit, where)
+        _doubt_rate(name, signal.rate_hz, where)
     return replace(recording, signals=signals)
+
+
+def _doubt_unit(name: str, data: np.ndarray, rate_hz: float, unit: str, where: str, label: str = "") -> None:
+    if problem := unit_problem(name, data, rate_hz, stated=True, unit=unit, label=label):
+        log.warning("%s: %s If the unit is right, check the sensor.", where, problem)
+
+
+def _doubt_rate(name: str, rate_hz: float, where: str) -> None:
+    if problem := rate_problem(name, rate_hz):
+        log.warning("%s: %s It may hold summaries, or its rate or its unit of time may be wrong.", where, problem)
 
 
 def no_signal_error(channels: Sequence[Channel], where: str) -> ZooError:

@@ -93,3 +93,44 @@ def test_a_raw_and_its_fif_give_the_same_recording(tmp_path):
         assert (recording["eeg"].channels, recording.tags_s) == (("Fp1", "Cz"), (2,))
         np.testing.assert_allclose(recording["eeg"].data, [WAVE, -WAVE], atol=1e-4)
         np.testing.assert_allclose(recording["ecg"].data[0], WAVE / 100, atol=1e-6)
+
+
+@pytest.mark.parametrize("bdf", [False, True])
+def test_the_samples_are_those_that_mne_reads(tmp_path, bdf):
+    path = write_edf(
+        tmp_path / f"a.{'b' if bdf else 'e'}df", [("Cz", "uV", 128, WAVE), ("Fz", "mV", 128, WAVE / 99)], bdf=bdf
+    )
+    content = path.read_bytes()
+    path.write_bytes(content[:464] + b"-7.5    " + content[472:])  # a range that is not symmetrical
+    raw, found = mne.io.read_raw(path, verbose="error"), zoo.read(path)
+    np.testing.assert_allclose(found["eeg"].data, raw.get_data() * 1e6, rtol=1e-6)
+    assert found.start_utc == raw.info["meas_date"]
+
+
+@pytest.mark.parametrize("resumed_s", [60, 7.25])
+def test_tags_and_triggers_after_a_pause_keep_their_times(tmp_path, resumed_s):
+    trigger = np.isin(np.arange(512), [64, 65, 320]) * 3
+    channels = [("Cz", "uV", 128, WAVE), ("MarkerIndex", "", 128, trigger), ("MarkerValueInt", "", 128, trigger)]
+    onsets = [0, 1, resumed_s, resumed_s + 1]
+    found = zoo.read(write_edf(tmp_path / "a.edf", channels, onsets=onsets, events=[1.5, resumed_s + 1.75]))
+    assert found.tags_s == (0.5, 1.5, resumed_s + 0.5, resumed_s + 1.75)
+    np.testing.assert_allclose(found["eeg"].crop(resumed_s, 99).data[0], WAVE[256:], atol=0.01)
+
+
+@pytest.mark.parametrize("kind", ["EDF+C", "EDF+D"])
+def test_a_start_keeps_its_fraction_of_a_second(tmp_path, kind):
+    path = write_edf(tmp_path / "a.edf", [("Cz", "uV", 128, WAVE)], onsets=np.arange(4) + 0.75, events=[2], kind=kind)
+    found = zoo.read(path)
+    assert (found.start_utc.timestamp(), found.tags_s, found.duration_s) == (1_700_000_000.75, (1.25,), 4)
+
+
+def test_channels_with_one_label_are_told_apart(tmp_path, caplog):
+    path = write_edf(tmp_path / "a.edf", [("RAW", "", 4, np.full(8, 2)), ("RAW", "", 4, np.full(8, 5))])
+    with pytest.raises(zoo.ZooError, match=r"RAW#1, RAW#2"):
+        zoo.read(path)
+    for choice, mean in [("2", 5), ("RAW#2", 5), ("RAW", 2)]:
+        assert not caplog.text
+        assert zoo.read(path, columns={"eda": choice}, units={"eda": "uS"})["eda"].data.mean() == pytest.approx(
+            mean, 1e-3
+        )
+    assert "the first is read" in caplog.text

@@ -117,7 +117,7 @@ def test_times_that_are_text(tmp_path, form, start):
         ({"Timestamp": ["1.7E+12"] * 40, "EDA": EDA}, "do not advance.*--rate", ["--rate", "4"]),
         ({"time_s": TIME, "GSR": 1000 / EDA}, "implausible in µS.*--unit eda=kohm", ["--unit", "eda=kohm"]),
         ({"time_s": TIME, "GSR": 1e6 / EDA}, "implausible in µS.*--unit eda=ohm", ["--unit", "eda=ohm"]),
-        ({"time_s": TIME, "Skin resistance": 1 / EDA}, "has no unit.*--unit eda=kohm", ["--unit", "eda=megohm"]),
+        ({"time_s": TIME, "Skin resistance": 1 / EDA}, "has no unit.*--unit eda=megohm", ["--unit", "eda=megohm"]),
         ({"time_s": TIME, "EDA": EDA, "Temp": TEMP * 1.8 + 32}, "about 90.*--unit temp=F", ["--unit", "temp=F"]),
         ({"time_s": TIME, "Haut": EDA}, r"\(time_s, Haut\).*--column eda=NAME", ["--column", "eda=haut"]),
         ({"Zeit (s)": TIME, "EDA": EDA}, "--column time=NAME", ["--column", "time=Zeit"]),

@@ -88,7 +88,7 @@ def read_e4(path: Path, hints: Hints) -> Recording:
     if len(folders := {name.parent for name in entries(path) if _role(name.name) and not _renamed(name.name)}) > 1:
         raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
     order = told if (told := hints.units.get(TIME, "")) in DATE_ORDERS else ""
-    return apply_unit_hints(_assemble(path, contents(path, _files(path), _role), order), hints)
+    return apply_unit_hints(_assemble(path, contents(path, _files(path), _role), order), hints, str(path))
 
 
 def read_eda_and_tags(folder: Path) -> Recording:

@@ -14,6 +14,7 @@ from zoo.io import register_reader
 from zoo.io.channels import Channel, group_by_signal, no_signal_error, to_signal
 from zoo.io.hints import Hints
 from zoo.io.limits import check_size, refusing_damage, starts_with
+from zoo.io.markers import onsets
 
 _FILE_ID_TAG = b"\0\0\0\x64\0\0\0\x1f"
 _KINDS = {"gsr": "eda", "temperature": "temp", "misc": "", "bio": ""}
@@ -65,25 +66,20 @@ def from_raw(raw: Any, hints: Hints, where: str) -> Recording:
     if not (groups := group_by_signal(channels, hints, where)):
         raise no_signal_error(channels, where)
     check_size(where, raw.n_times / rate_hz, int(raw.n_times) * sum(map(len, groups.values())))
-    onsets = raw.annotations.onset - raw.first_time
+    onsets_s = raw.annotations.onset - raw.first_time
     skipped = raw.annotations.description == "BAD_ACQ_SKIP"
     signals = {}
     for name, group in groups.items():
         data = raw.get_data([channel.index for channel in group], verbose="error")
-        for onset, duration in zip(onsets[skipped], raw.annotations.duration[skipped], strict=True):
+        for onset, duration in zip(onsets_s[skipped], raw.annotations.duration[skipped], strict=True):
             data[:, max(0, round(onset * rate_hz)) : round((onset + duration) * rate_hz)] = np.nan
         # MNE holds voltages in volts, but also calls whatever it does not know a voltage.
         volts = "V" if UNITS[name].endswith("V") else ""
         group = [replace(c, unit=_SI_UNITS.get(types[c.index]) or volts or c.unit) for c in group]
         signals[name] = to_signal(name, group, data, rate_hz, hints, where)
-    tags = [float(onset) for onset in onsets[~skipped]]
+    tags = [float(onset) for onset in onsets_s[~skipped]]
     for index in (index for index, kind in enumerate(types) if kind == "stim"):
-        tags += event_times(raw.get_data([index], verbose="error")[0], rate_hz)
+        tags += (onsets(raw.get_data([index], verbose="error")[0]) / rate_hz).tolist()
     start = raw.info["meas_date"] and raw.info["meas_date"] + timedelta(seconds=raw.first_time)
     name = Path(raw.filenames[0]).stem if raw.filenames and raw.filenames[0] else "recording"
     return Recording(signals, name, start, tuple(sorted(set(tags))), format="mne")
-
-
-def event_times(codes: np.ndarray, rate_hz: float) -> list[float]:
-    """The moments at which a trigger channel steps to a code other than zero."""
-    return [float(sample / rate_hz) for sample in np.flatnonzero((np.diff(codes) != 0) & (codes[1:] != 0)) + 1]

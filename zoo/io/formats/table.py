@@ -18,6 +18,7 @@ from zoo.io.decoding import peek_text
 from zoo.io.hints import TIME, Hints
 from zoo.io.joining import on_one_clock, pulse_upright
 from zoo.io.limits import starts_with
+from zoo.io.markers import MARKER
 from zoo.io.tables.dates import time_of_day
 from zoo.io.tables.excel import is_workbook
 from zoo.io.tables.layouts import Layout, devices, layout_of
@@ -26,7 +27,6 @@ from zoo.io.tables.parser import Samples, read_sheet
 from zoo.io.tables.time_column import as_time, from_numbers, from_text, time_column
 from zoo.io.timestamps import EvenSamples, UnusableTimesError, to_even_grid, typical_period
 
-MARKER = re.compile(r"markers?_?\d*|marker_?(value_?int|channel)|tags?|events?|triggers?")
 PERSON = re.compile(r"(subject|participant|person)_?(id)?")
 _MOST_COLUMNS = 2000
 

@@ -52,7 +52,7 @@ def _first_frames(path: Path) -> Iterator[tuple[int, Any]]:
         start_s = time_s if start_s is None else start_s
         if (second := int(time_s - start_s + 1e-6)) > done:
             done = second
-            yield second, frame.to_image().rotate(getattr(frame, "rotation", 0), expand=True)
+            yield second, frame.to_image().rotate(frame.rotation, expand=True)
 
 
 def _largest_face(image: Any, detector: Any) -> np.ndarray | None:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # for type checkers and editors
     from zoo.commands.evaluate import evaluate as evaluate
     from zoo.commands.own_loop import load_windows as load_windows
     from zoo.commands.own_loop import score as score
+    from zoo.commands.predict import predict as predict
     from zoo.commands.save_pretrained import save_pretrained as save_pretrained
     from zoo.commands.train import train as train
     from zoo.core.errors import ZooError as ZooError
@@ -61,6 +62,7 @@ _HOMES = {
     "load_dataset": "datasets",
     "load_pretrained": "inference.pretrained",
     "load_windows": "commands.own_loop",
+    "predict": "commands.predict",
     "read": "io",
     "register_adapter": "adapters",
     "register_augmentation": "training.augmentations",

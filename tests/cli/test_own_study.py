@@ -115,7 +115,7 @@ def test_an_anonymised_edf_with_a_flat_end(cli, tmp_path):
     assert zoo.read(path).start_utc is None
     assert "--checkpoint eeg-workload" in cli("predict", path, code=2).err
     ran = cli("predict", path, "--checkpoint", "eeg-workload")
-    assert [line.rpartition(",")[2] for line in ran.out.splitlines()[-2:]] == ["ok", "flat"]
+    assert [line.rpartition(",")[2] for line in ran.out.splitlines()[-2:]] == ["no_baseline", "flat"]
     assert "No --baseline was given" in ran.err
 
 

@@ -43,7 +43,7 @@ def test_the_rate_spelling_and_order_of_an_edf_do_not_matter(name, tmp_path):
     model, rest = zoo.load_pretrained(name), write_edf(tmp_path / "rest.edf", 1, 250)
     plain, other = write_edf(tmp_path / "a.edf", 9), write_edf(tmp_path / "b.edf", 9, 500, slice(None, None, -1))
     alone, compared = model.predict(plain), model.predict(plain, rest)
-    assert set(alone.quality) == {"ok"}
+    assert (set(alone.quality), set(alone.label), set(compared.quality)) == ({"no_baseline"}, {"unknown"}, {"ok"})
     assert abs(alone.p_task - compared.p_task).max() > 0.05
     np.testing.assert_allclose(model.predict(other).p_task, alone.p_task, atol=0.03)
     np.testing.assert_allclose(model.predict(other, rest).p_task, compared.p_task, atol=0.03)

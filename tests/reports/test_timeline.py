@@ -6,12 +6,10 @@ import shutil
 import subprocess
 
 import numpy as np
-import pandas as pd
 import pytest
 from helpers import changed
 
 from zoo.io.formats.e4 import write_e4
-from zoo.reports.timeline import episodes, stretches
 
 # Appended to the page: what the browser made of it, once it has loaded.
 PROBE = """<script>addEventListener("load", () => {
@@ -30,13 +28,6 @@ PROBE = """<script>addEventListener("load", () => {
     text: document.body.innerText,
   });
 })</script>"""
-
-
-def test_episodes_are_long_runs_of_anything_but_rest():
-    labels = ["rest"] * 2 + ["stress"] * 3 + ["unknown"] + ["stress"] * 2
-    end_s = 60 + 10.0 * np.arange(len(labels))
-    found = stretches(pd.DataFrame({"start_s": end_s - 60, "end_s": end_s, "label": labels, "quality": "ok"}))
-    assert episodes(found, ["rest", "stress"])[["start_s", "end_s"]].to_numpy().tolist() == [[70, 100]]
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on PATH")

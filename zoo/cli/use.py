@@ -13,13 +13,22 @@ from zoo.reports import text
 
 def predict(
     paths: Annotated[
-        list[Path], Argument(metavar="PATH", help="Device exports, such as E4 folders, EDF files or tables.")
+        list[Path],
+        Argument(metavar="PATH", help="Device exports, such as E4 folders, EDF files or tables; or manifests."),
     ],
     checkpoint: o.Checkpoint = "wrist-stress",
     out: Annotated[
         Path | None, Option(metavar="FILE.csv", help="Write the timeline there, and do not print it.")
     ] = None,
+    summary: Annotated[
+        Path | None, Option(metavar="FILE.csv", help="Write a row for each recording and phase.")
+    ] = None,
+    episodes: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for each episode of stress.")] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Also write a page with plots.")] = None,
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="Of the page's clock times, such as Europe/Berlin. Default: UTC.")
+    ] = None,
+    jobs: Annotated[int, Option(metavar="N", help="Predict the recordings in this many processes.")] = 1,
     baseline: o.Baseline = None,
     ignore: o.Ignore = None,
     rate: o.Rate = None,
@@ -27,21 +36,23 @@ def predict(
     columns: o.Columns = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Turn device exports into a timeline."""
-    from zoo.commands.predict import predict_files, timeline_csv
+    """Turn device exports into a timeline, a table of phases and a list of episodes."""
+    from zoo.commands.predict import Destinations, predict_sources
+    from zoo.inference.pretrained import printable
+    from zoo.io.tables.writing import csv_text
 
-    table, errors = predict_files(
-        paths, checkpoint, out=out, report=report, baseline=baseline, ignore=ignore or (),
-        hints=o.hints(rate, units, columns),
+    found = predict_sources(
+        paths, checkpoint, Destinations(out, summary, episodes, report), baseline=baseline, ignore=ignore or (),
+        timezone=timezone, jobs=jobs, hints=o.hints(rate, units, columns),
     )  # fmt: skip
-    if len(table) and not out:
-        print(timeline_csv(table), end="")
-    elif len(table):
-        for name, rows in table.groupby("recording", sort=False):
+    if len(found.timeline) and not (out or summary or episodes):
+        print(csv_text(printable(found.timeline)), end="")
+    elif len(found.timeline):
+        for name, rows in found.timeline.groupby("recording", sort=False):
             print(f"{name}: {text.timeline_summary(rows)}")
-    for error in errors:
+    for error in found.errors:
         print(f"Error: {error}", file=sys.stderr)
-    if errors:
+    if found.errors:
         raise Exit(2)
 
 

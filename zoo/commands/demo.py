@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from zoo.commands.benchmark import benchmark
-from zoo.commands.predict import predict_files
+from zoo.commands.predict import Destinations, predict_sources
 from zoo.commands.train import train
 from zoo.core.progress import log
 from zoo.datasets import load_dataset
@@ -21,9 +21,7 @@ def demo(out: Path) -> dict[str, Any]:
     train(_RECIPE, out=out / "checkpoint", dataset="simulated")
     log.info("3/3 Predicting from the wristband export of a new simulated person")
     write_e4(load_dataset("simulated", subjects=1, seed=1).items[0].load(), out / "simulated-e4")
-    _, errors = predict_files(
-        [out / "simulated-e4"], str(out / "checkpoint"), out=out / "timeline.csv", report=out / "timeline.html"
-    )
-    if errors:
+    files = Destinations(timeline=out / "timeline.csv", report=out / "timeline.html")
+    if errors := predict_sources([out / "simulated-e4"], out / "checkpoint", files).errors:
         raise errors[0]
     return metrics

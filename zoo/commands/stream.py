@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.commands.predict import check_ignored, drop_signals
+from zoo.commands.predict import check_ignored
+from zoo.commands.predict_session import drop_signals
 from zoo.core.errors import ZooError, import_extra, unknown_name
 from zoo.core.recording import Recording
 from zoo.inference.lsl import listen, open_inlets, open_outlet

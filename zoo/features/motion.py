@@ -16,8 +16,8 @@ HISTORY_S = _SPAN_S + 6
 _DELAY_S = 1.5
 _FEWEST_S = 5
 _NOISE_G = 0.004
-_RHYTHMIC_G, _ANY_G = 0.012, 0.05  # the movement that goes on for nine tenths of the time
-_RHYTHM = 0.16  # the share of the power that lies at one cadence
+_RHYTHMIC_G, _BRISK_G, _ANY_G = 0.012, 0.05, 0.1  # the movement that goes on for nine tenths of the time
+_RHYTHM, _BRISK_RHYTHM = 0.16, 0.25  # the share of the power that lies at one cadence
 _BLOCK = 4096
 
 
@@ -36,13 +36,14 @@ def motion_features(acc: Signal, start_s: np.ndarray, end_s: np.ndarray) -> Feat
 
 
 def exercising(acc: Signal, end_s: np.ndarray) -> np.ndarray:
-    """Whether the wearer walked, ran or cycled in the half minute before each time.
+    """Two rows: whether the half minute before each time looks like walking, running or cycling, and whether briskly.
 
-    Cycling moves a wrist less than a gesture does, but in rhythm and without pause.
+    Cycling moves a wrist less than a gesture does, but in rhythm and without pause. Seated people look like the first
+    for some seconds now and then, and hardly ever like the second.
     """
     acc, size = on_grid(hold_short_gaps("acc", acc), _RATE_HZ), _SPAN_S * _RATE_HZ
     if not acc.samples:
-        return np.zeros(len(end_s), bool)
+        return np.zeros((2, len(end_s)), bool)
     axes = np.array([fir_bandpass(axis, _RATE_HZ, low_hz=0.8, high_hz=3.5, delay_s=_DELAY_S) for axis in acc.data])
     envelope = np.sqrt(smooth(np.sum(axes**2, axis=0), _RATE_HZ, length_s=2))
     # Divided by its envelope, a burst weighs no more in the spectrum than a calm second does.
@@ -50,18 +51,19 @@ def exercising(acc: Signal, end_s: np.ndarray) -> np.ndarray:
     traces[0, np.isnan(envelope) & (np.arange(acc.samples) >= 2 * _DELAY_S * _RATE_HZ)] = np.nan  # a gap is no pause
     spans = sliding_window_view(np.pad(traces, ((0, 0), (size, size))), size, axis=1)
     last = np.clip(acc.index(end_s - (1 - 1e-5) / _RATE_HZ), 0, acc.samples + size)
-    return np.concatenate([_is_exercise(spans[:, last[i : i + _BLOCK]]) for i in range(0, len(last), _BLOCK)])
+    return np.hstack([_is_exercise(spans[:, last[i : i + _BLOCK]]) for i in range(0, len(last), _BLOCK)])
 
 
 def accelerometer_problem(acc: Signal, duration_s: float) -> str | None:
     """Why this accelerometer cannot show exercise in much of the recording, or None if it can."""
     if acc.unit != UNITS["acc"]:
         return "has no known unit"
-    known = hold_short_gaps("acc", acc).data
-    known = known[:, ~np.isnan(known).any(axis=0)]
-    if (missing_s := duration_s - known.shape[1] / acc.rate_hz) > max(_SPAN_S, 0.1 * duration_s):
+    # An hour at a time, since a week of it is too large to copy.
+    hours = (acc.crop(start_s, start_s + 3600) for start_s in np.arange(acc.start_s, acc.end_s, 3600))
+    known = sum(int(np.sum(~np.isnan(hold_short_gaps("acc", hour).data).any(axis=0))) for hour in hours)
+    if (missing_s := duration_s - known / acc.rate_hz) > max(_SPAN_S, 0.1 * duration_s):
         return f"is missing for {missing_s:.0f} s of {duration_s:.0f} s"
-    return "never changes" if known.size and not np.ptp(known, axis=1).any() else None
+    return "never changes" if known and np.all(np.fmin.reduce(acc.data, 1) == np.fmax.reduce(acc.data, 1)) else None
 
 
 def _is_exercise(spans: np.ndarray) -> np.ndarray:
@@ -70,4 +72,6 @@ def _is_exercise(spans: np.ndarray) -> np.ndarray:
     sustained = percentile(np.where(enough[:, None], spans[0], 0), 10, axis=-1)
     power = np.sum(np.abs(np.fft.rfft(spans[1:] * np.hanning(spans.shape[-1]))) ** 2, axis=0)
     peak = sliding_window_view(power, 3, axis=-1).sum(axis=-1).max(axis=-1)
-    return (sustained > _ANY_G) | ((sustained > _RHYTHMIC_G) & (peak > _RHYTHM * power.sum(axis=-1)))
+    total = power.sum(axis=-1)
+    moving = (sustained > _ANY_G) | ((sustained > _RHYTHMIC_G) & (peak > _RHYTHM * total))
+    return np.array([moving, (sustained > _BRISK_G) & (peak > _BRISK_RHYTHM * total)])

@@ -78,7 +78,8 @@ class Pretrained:
         Either may be anything that `zoo.read` takes; `rate_hz` is for a table without times.
         """
         check_predicts(self._config.outcome, self.name)
-        return timeline(self._config, self._fitted, *self._windows(recording, baseline, rate_hz))
+        recording, windows = self._windows(recording, baseline, rate_hz)
+        return timeline(self._config, self._fitted, recording, windows, baseline)
 
     def transform(self, recording: Readable, baseline: Readable | None = None) -> Any:
         """What `model` takes, with a row for each row of `predict`.
@@ -220,11 +221,19 @@ def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
         )
 
 
-def timeline(config: Config, fitted: FittedModel, recording: Recording, windows: Windows) -> pd.DataFrame:
+def lacks_baseline(config: Config, baseline: object) -> bool:
+    """Whether the checkpoint compares with a baseline and has none. It then runs, but scores near chance."""
+    return baseline is None and "baseline_change" in pipeline_of(config).names
+
+
+def timeline(
+    config: Config, fitted: FittedModel, recording: Recording, windows: Windows, baseline: object = None
+) -> pd.DataFrame:
     windows = conform(windows, config.inputs, recording.name)
     answers = config.outcome.answers(fitted.logits(windows))
     quality = windows.notes.get(QUALITY, np.full(len(windows), OK))
     quality = np.where((quality == OK) & windows.blank(), "gap", quality)
+    quality = np.where((quality == OK) & lacks_baseline(config, baseline), "no_baseline", quality)
     start = pd.to_datetime(pd.Series([recording.start_utc] * len(windows)), utc=True)
     return pd.DataFrame(
         {
@@ -239,6 +248,7 @@ def timeline(config: Config, fitted: FittedModel, recording: Recording, windows:
 
 
 def printable(table: pd.DataFrame) -> pd.DataFrame:
-    """A timeline as it is written: times in ISO 8601, and probabilities to six places."""
-    times = table.time_utc.dt.strftime("%Y-%m-%dT%H:%M:%S.%f").str[:-3] + "Z"
-    return table.assign(time_utc=times).round(6)
+    """A table of predictions as it is written: times in ISO 8601, and probabilities to six places."""
+    clocks = table.select_dtypes("datetimetz")
+    times = {name: clocks[name].dt.strftime("%Y-%m-%dT%H:%M:%S.%f").astype("string").str[:-3] + "Z" for name in clocks}
+    return table.assign(**times).round(6)

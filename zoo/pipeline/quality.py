@@ -19,6 +19,7 @@ from zoo.pipeline.state import PipelineState
 
 _RECOVERY_S = 180.0
 _BOUT_S = 45.0
+_SHORTEST_S = 60.0
 _MEMORY_S = 1800.0
 
 
@@ -26,7 +27,7 @@ _MEMORY_S = 1800.0
     "wrist_quality",
     on="windows",
     reads=lambda options: ["acc"] * options["exercise"],
-    history_s=lambda options: max(*STUCK_S.values(), motion.HISTORY_S + _RECOVERY_S) + _MEMORY_S,
+    history_s=lambda options: max(*STUCK_S.values(), motion.HISTORY_S + _RECOVERY_S + _SHORTEST_S) + _MEMORY_S,
 )
 def wrist_quality(
     state: PipelineState,
@@ -37,22 +38,26 @@ def wrist_quality(
     """Mark windows as off the wrist, flat, saturated, a gap, a fault, exercise, or too early to tell.
 
     It judges the signals as they were read. `exercise` is told from the accelerometer, whether or not the recipe
-    lists it, and lasts for a few minutes after a bout. A window needs `history_s` of usable ones before it.
+    lists it. It takes 45 s of such movement within 3 min, or brisk movement, and then lasts for 1 to 3 min more.
+    A window needs `history_s` of usable ones before it.
     Without `temp`, the temperature only tells whether the band is worn, and its own faults do not count.
     """
     start_s, end_s = state.windows.start_s, state.windows.end_s
     hop_s = np.diff(end_s, prepend=end_s[0])
 
+    def recent_sum(values: np.ndarray, within_s: float) -> np.ndarray:
+        return span_count(values, np.searchsorted(end_s, end_s - within_s + 1e-6), np.arange(len(end_s)) + 1)
+
     def seconds(flags: np.ndarray, within_s: float) -> np.ndarray:
         """For how long `flags` held, up to each window."""
-        first = np.searchsorted(end_s, end_s - within_s + 1e-6)
-        return span_count(flags * hop_s, first, np.arange(len(end_s)) + 1) + 1e-6
+        return recent_sum(flags * hop_s, within_s) + 1e-6
 
     as_read = {name: evenly(state.source.signals.get(name, made)) for name, made in state.recording.signals.items()}
     reasons = list(signal_faults(as_read, start_s, end_s, unused=() if temp else ("temp",)))
     if exercise and "acc" in state.source and state.source["acc"].unit == "g":
-        moving = motion.exercising(state.source["acc"], end_s)
-        reasons.append(("exercise", moving | (seconds(moving, _RECOVERY_S) >= _BOUT_S)))
+        moving, brisk = motion.exercising(state.source["acc"], end_s)
+        bout = seconds(moving, _RECOVERY_S) >= _BOUT_S
+        reasons.append(("exercise", bout | (recent_sum(brisk | (bout & moving), _SHORTEST_S) > 0)))
     usable = ~np.any([flags for _, flags in reasons], axis=0)
     reasons.append((LITTLE_HISTORY, seconds(usable, _MEMORY_S) < history_s))
     return state.with_quality(np.select([flags for _, flags in reasons], [reason for reason, _ in reasons], OK))

@@ -1,6 +1,7 @@
 """The page of ``zoo predict``."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import tzinfo
 from typing import Any
 
 import numpy as np
@@ -12,28 +13,27 @@ from matplotlib.patches import Patch
 from zoo.core.classes import resting_class
 from zoo.core.intervals import evenly
 from zoo.core.outcomes import RATING, UNKNOWN
-from zoo.core.recording import Recording, Signal
+from zoo.core.recording import Recording, Segment, Signal
 from zoo.dsp.statistics import span_max, span_min
 from zoo.inference.config import Config
 from zoo.reports.figures import GREY, RED, class_colours, drawing, embedded, png
 from zoo.reports.pages import render
 
-_EPISODE_S = 30.0
 _COLUMNS = 1500
 _MAX_SIGNALS = 6
 _INK = "#333333"
+Pictures = dict[str, Any]
 
 
-def timeline_page(checkpoint: str, config: Config, sections: Sequence[dict[str, Any]], notes: Sequence[str]) -> str:
-    return render(
-        "timeline.html",
-        checkpoint=checkpoint,
-        c=config,
-        sections=sections,
-        notes=notes,
-        episode_s=_EPISODE_S,
-        calm=resting_class(config.classes),
-    )
+def timeline_page(
+    checkpoints: Mapping[str, Config],
+    pictures: Sequence[tuple[str, Pictures]],
+    summary: pd.DataFrame,
+    zone: tzinfo,
+    notes: Sequence[str],
+) -> str:
+    name, config = next(iter(checkpoints.items()))
+    return render("timeline.html", checkpoint=name, c=config, sections=[one for _, one in pictures], notes=notes)
 
 
 def stretches(timeline: pd.DataFrame) -> pd.DataFrame:
@@ -45,15 +45,19 @@ def stretches(timeline: pd.DataFrame) -> pd.DataFrame:
     return found.assign(length_s=found.end_s - found.start_s)
 
 
-def episodes(found: pd.DataFrame, classes: Sequence[str]) -> pd.DataFrame:
-    """The long stretches of any class but the resting one."""
-    return found[found.label.isin(set(classes) - {resting_class(classes)}) & (found.length_s >= _EPISODE_S)]
-
-
-def timeline_section(
-    recording: Recording, timeline: pd.DataFrame, classes: Sequence[str], scale: Sequence[float] | None = None
+def draw_recording(
+    recording: Recording,
+    timeline: pd.DataFrame,
+    episodes: pd.DataFrame | None,
+    phases: Sequence[Segment],
+    config: Config,
+    zone: tzinfo,
+    *,
+    plot: bool,
 ) -> dict[str, Any]:
-    """With the `scale` of a rating, there are no classes and no episodes."""
+    classes, scale = config.classes, config.rating
+    episodes = pd.DataFrame(columns=["start_s", "end_s"]) if episodes is None else episodes
+    episodes = episodes.assign(length_s=episodes.end_s - episodes.start_s, label=classes[-1] if classes else "")
     if scale:
         timeline = timeline.assign(label=np.where(timeline.rating.isna(), UNKNOWN, RATING))
     found = stretches(timeline)
@@ -64,18 +68,22 @@ def timeline_section(
         "minutes": recording.duration_s / 60,
         "shares": {name: shares.get(name, 0.0) for name in [*classes, UNKNOWN]},
         "mean": f"{timeline.rating.mean():.3g}" if scale and timeline.rating.count() else "n/a",
-        "episodes": episodes(found, classes).to_dict("records"),
+        "episodes": episodes.to_dict("records"),
         "reasons": (found[found.label == UNKNOWN].groupby("quality").length_s.sum() / 60).to_dict(),
-        "plot": embedded(timeline_plot(recording, timeline, classes, scale)),
+        "plot": embedded(timeline_plot(recording, timeline, episodes, classes, scale)),
     }
 
 
 def timeline_plot(
-    recording: Recording, timeline: pd.DataFrame, classes: Sequence[str], scale: Sequence[float] | None = None
+    recording: Recording,
+    timeline: pd.DataFrame,
+    shaded: pd.DataFrame,
+    classes: Sequence[str],
+    scale: Sequence[float] | None = None,
 ) -> bytes:
     found, colours = stretches(timeline), class_colours(classes)
     signals = list(recording.signals.items())[:_MAX_SIGNALS]
-    shaded, unusable = episodes(found, classes), found[found.label == UNKNOWN]
+    unusable = found[found.label == UNKNOWN]
     # With two classes one curve says it all.
     curves = [name for name in classes if len(classes) > 2 or name != resting_class(classes)]
     with drawing(2.4 + 0.85 * len(signals)) as figure:

@@ -3,13 +3,14 @@ import pytest
 
 import zoo
 from zoo import dsp
+from zoo.dsp.ecg import LOOKAHEAD_S, MEMORY_S
 
 
-def planted_ecg(rate_hz, bpm):
-    rng, times_s = np.random.default_rng(0), np.arange(60 * rate_hz) / rate_hz
-    beats_s = 0.5 + np.cumsum(rng.uniform(0.9, 1.1, 200)) * 60 / bpm
-    beats_s = beats_s[beats_s < 59.5]
-    waves = ((-0.16, 0.03, 0.15), (0, 0.012, 1), (0.035, 0.012, -0.3), (0.25 * np.sqrt(60 / bpm), 0.05, 0.4))
+def planted_ecg(rate_hz, bpm, t_wave=0.4, seconds=60):
+    rng, times_s = np.random.default_rng(0), np.arange(seconds * rate_hz) / rate_hz
+    beats_s = 0.5 + np.cumsum(rng.uniform(0.9, 1.1, 4 * seconds)) * 60 / bpm
+    beats_s = beats_s[beats_s < seconds - 0.5]
+    waves = ((-0.16, 0.03, 0.15), (0, 0.012, 1), (0.035, 0.012, -0.3), (0.25 * np.sqrt(60 / bpm), 0.05, t_wave))
     lags_s = times_s - beats_s[:, None]
     ecg = sum(size * np.exp(-(((lags_s - at) / width) ** 2) / 2).sum(axis=0) for at, width, size in waves)
     return ecg * (1 + times_s / 60) + np.sin(times_s) + rng.normal(0, 0.03, len(ecg)), beats_s
@@ -19,6 +20,49 @@ def planted_ecg(rate_hz, bpm):
 def test_planted_r_peaks_are_found_at_any_scale_and_polarity(rate_hz, bpm, gain):
     ecg, beats_s = planted_ecg(rate_hz, bpm)
     np.testing.assert_allclose(dsp.ecg_beats(gain * ecg, rate_hz), beats_s, atol=0.012)
+
+
+@pytest.mark.parametrize("bpm", [34, 60, 120])
+@pytest.mark.parametrize(("gain", "t_wave"), [(1, 1.8), (-1, 1.8), (1, -1.5)])
+def test_a_t_wave_that_is_taller_than_the_r_is_no_beat(bpm, gain, t_wave):
+    ecg, beats_s = planted_ecg(130, bpm, t_wave)
+    np.testing.assert_allclose(np.diff(dsp.ecg_beats(gain * ecg, 130)), np.diff(beats_s), atol=0.012)
+
+
+def test_r_peaks_are_placed_between_samples():
+    ecg, beats_s = planted_ecg(130, 70)
+    assert np.std(dsp.ecg_beats(ecg, 130) - beats_s) < 0.001  # whole samples would give 0.0022
+
+
+def test_r_peaks_are_found_under_movement_hum_and_spikes():
+    ecg, beats_s = planted_ecg(250, 65)
+    swings = dsp.butterworth(np.random.default_rng(1).normal(size=len(ecg)), 250, low_hz=0.5, high_hz=6)
+    ecg += 0.4 * swings / swings.std() + np.sin(np.arange(len(ecg)) * 2 * np.pi / 5)
+    ecg[np.round((beats_s[15:-2:9] + 0.5) * 250).astype(int)] += 6
+    np.testing.assert_allclose(dsp.ecg_beats(ecg, 250), beats_s, atol=0.075)
+
+
+def test_hum_alone_has_no_beats():
+    times_s = np.arange(30 * 250) / 250
+    assert not len(
+        dsp.ecg_beats(np.sin(2 * np.pi * 50 * times_s) + np.sin(times_s), 250)[2:]
+    )  # the filter rings at each end
+
+
+def test_wide_beats_among_narrow_ones_are_found():
+    times_s, beats_s = np.arange(60 * 250) / 250, np.arange(1, 59.5, 0.8)
+    widths_s = np.where(np.arange(len(beats_s)) % 5 == 4, 0.034, 0.01)
+    ecg = np.exp(-(((times_s - beats_s[:, None]) / widths_s[:, None]) ** 2) / 2).sum(axis=0)
+    np.testing.assert_allclose(dsp.ecg_beats(ecg, 250), beats_s, atol=0.012)
+
+
+def test_a_beat_depends_on_the_signal_near_it_alone():
+    ecg, _ = planted_ecg(125, 70, seconds=170)
+    ecg += np.random.default_rng(1).normal(0, 0.4, len(ecg))
+    whole, part = dsp.ecg_beats(ecg, 125), dsp.ecg_beats(ecg[1001:-1001], 125) + 1001 / 125
+    whole, part = (x[(x > 8.1 + MEMORY_S) & (x < 161.9 - LOOKAHEAD_S)] for x in (whole, part))
+    assert len(whole) > 40
+    np.testing.assert_allclose(part, whole, atol=1e-6)
 
 
 def test_no_r_peak_is_found_in_a_gap_or_on_a_loose_lead():

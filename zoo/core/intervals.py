@@ -92,12 +92,6 @@ def beat_intervals(
     return Intervals(values[kept], 1 / typical_s, UNITS[RR], (RR,), start_s, _offsets_s=offsets_s, _length_s=length_s)
 
 
-def of_beats(beats_s: np.ndarray, start_s: float | None = None, end_s: float | None = None) -> Intervals:
-    """The intervals between the times of beats. One that is too long for a heart is a gap."""
-    intervals_s = np.diff(beats_s)
-    return beat_intervals(np.where(intervals_s <= LONGEST_INTERVAL_S, intervals_s, np.nan), beats_s[1:], start_s, end_s)
-
-
 def evenly(signal: Signal, rate_hz: float = EVEN_RATE_HZ) -> Signal:
     """Beat intervals as evenly spaced samples, each the last interval that has ended. Other signals stay as they are.
 

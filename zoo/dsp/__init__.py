@@ -3,11 +3,12 @@
 from zoo.dsp.breathing import irregular_breaths, ppg_breaths, remove_breath_responses
 from zoo.dsp.cancellation import anc, notch, spectral_cancel
 from zoo.dsp.decomposition import cvxeda, deconvolve_eda
+from zoo.dsp.ecg import ecg_beats
 from zoo.dsp.eda import eda_responses
 from zoo.dsp.eeg import asr, cica, wavelet_ica
 from zoo.dsp.emg import emg_envelope, stride_frequency
 from zoo.dsp.filters import butterworth
-from zoo.dsp.heart import ecg_beats, normalise_pulse
+from zoo.dsp.heart import normalise_pulse
 from zoo.dsp.ppg import ppg_beats
 from zoo.dsp.pursuit import sparse_eda
 from zoo.dsp.quality import beat_quality, bland_altman, motion_artefacts, pressure_artefacts

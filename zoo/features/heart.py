@@ -7,6 +7,7 @@ from zoo.core.errors import ZooError
 from zoo.core.features import Features, features_of
 from zoo.core.intervals import LONGEST_INTERVAL_S, RR, Intervals, beat_intervals
 from zoo.core.recording import Signal
+from zoo.dsp.ectopic import correct_beats
 from zoo.dsp.gaps import bridge
 from zoo.dsp.heart import beat_rate
 from zoo.dsp.quality import matched
@@ -40,6 +41,10 @@ def intervals_of(name: str, signal: Signal) -> Intervals:
     # Beats may have gone unseen in a gap.
     lost = (span_count(np.isnan(signal.data[0]), places[:-1], places[1:]) > 0) | (intervals_s > LONGEST_INTERVAL_S)
     return beat_intervals(np.where(lost, np.nan, intervals_s), beats_s[1:], signal.start_s, signal.end_s)
+
+
+def corrected(rr: Intervals) -> Intervals:
+    return beat_intervals(correct_beats(rr.times_s, rr.data[0]), rr.times_s, rr.start_s, rr.end_s)
 
 
 def published_beats(signal: Signal) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Steps built on the beats of a PPG or an ECG."""
+"""Steps built on beat intervals, or on the beats of a PPG or an ECG."""
 
 import math
 from dataclasses import replace
@@ -9,34 +9,88 @@ import numpy as np
 from zoo import dsp
 from zoo.core.bounds import Count, Positive
 from zoo.core.errors import ZooError, unknown_name
+from zoo.core.intervals import RR, Intervals, evenly
 from zoo.core.recording import UNITS, Signal
 from zoo.core.windows import Frames, Input
+from zoo.dsp import ectopic
 from zoo.dsp.heart import beat_rate, resting_rate
 from zoo.dsp.statistics import span_count
 from zoo.features import heart
+from zoo.features.variability import variability
 from zoo.pipeline import register_step
-from zoo.pipeline.sensors import find_signal
+from zoo.pipeline.sensors import find_signal, require_unit
 from zoo.pipeline.state import PipelineState
 
 _FASTEST_REST_BPM = 150
+_SOURCES = (RR, *heart.DETECTORS)
+_CORRECTION_S = ectopic.MEMORY_S + 10  # an interval is judged with the two before it
 
 
-def _beats(state: PipelineState, source: str) -> tuple[Signal, np.ndarray]:
-    """The one channel that ``ppg``, ``ecg`` or ``ecg.II`` stands for, and its beats on the recording's clock."""
+def _channel(state: PipelineState, source: str) -> tuple[str, Signal]:
+    """The signal and the one channel that ``rr``, ``ppg``, ``ecg`` or ``ecg.II`` stands for."""
     name, _, channel = source.partition(".")
-    if name not in heart.DETECTORS:
-        raise unknown_name("signal with beats:", name, heart.DETECTORS)
+    if name not in _SOURCES:
+        raise unknown_name("signal with beats:", name, _SOURCES)
     signal = find_signal(state, name)
     if channel and channel not in signal.channels:
         raise unknown_name(f"channel of {name}:", channel, signal.channels)
     row = signal.channels.index(channel) if channel else 0
-    signal = replace(signal, data=signal.data[row], channels=signal.channels[row : row + 1])
+    return name, replace(signal, data=signal.data[row], channels=signal.channels[row : row + 1])
+
+
+def _beats(state: PipelineState, source: str) -> tuple[Signal, np.ndarray]:
+    """A channel, and its beats on the recording's clock."""
+    name, signal = _channel(state, source)
+    if name == RR:
+        raise ZooError("This step compares the beats of two waves. Give ppg, ecg, or a channel such as ecg.II.")
     return signal, heart.beat_times(name, signal)
+
+
+def _intervals(state: PipelineState, source: str | None) -> Intervals:
+    """With no `source`, those of the first that the recipe lists of rr, ecg and ppg."""
+    source = source or next((name for name in _SOURCES if name in state.recording), None)
+    if source is None:
+        raise ZooError(
+            f"It has no beats, only {', '.join(state.recording.signals)}. Give a recording with rr, ecg or ppg."
+        )
+    name, signal = _channel(state, source)
+    return heart.intervals_of(name, require_unit(signal, RR, UNITS[RR]) if name == RR else signal)
+
+
+@register_step("beat_intervals", on="signals")
+def beat_intervals(state: PipelineState, source: str = "ecg") -> PipelineState:
+    """Make the signal rr from the beats of ecg, ppg, or one channel such as ecg.II."""
+    return state.with_signals({RR: _intervals(state, source)})
+
+
+@register_step("correct_beats", on="signals", signal=RR, reads=lambda options: [RR], history_s=_CORRECTION_S)
+def correct_beats(state: PipelineState) -> PipelineState:
+    """Correct or blank the ectopic, surplus and missed beats of rr, by the limits of Kamath and Fallen (1995)."""
+    return state.with_signals({RR: heart.corrected(_intervals(state, RR))})
+
+
+@register_step(
+    "hrv",
+    on="windows",
+    makes_features=True,
+    reads=lambda options: [RR] * (options["source"] in (None, RR)),
+    history_s=lambda options: _CORRECTION_S if options["source"] == RR else None,
+)
+def hrv(state: PipelineState, source: str | None = None, correct: bool = True) -> PipelineState:
+    """Heart rate variability in time, in frequency and in the Poincaré plot, from rr, or else the ECG or the PPG.
+
+    `source` names one of them, or a channel such as ecg.II. With `correct`, the beats first go through correct_beats.
+    """
+    rr = _intervals(state, source)
+    return state.with_features(variability(heart.corrected(rr) if correct else rr, *state.windows.times_s))
 
 
 @register_step("heart_rate", on="signals")
 def heart_rate(state: PipelineState, source: str = "ppg", rate_hz: Positive = 4.0) -> PipelineState:
-    """Make the signal hr, beat by beat, from ppg, ecg, or one channel such as ecg.II."""
+    """Make the signal hr, beat by beat, from ppg, ecg, rr, or one channel such as ecg.II."""
+    if source == RR:
+        even = evenly(_intervals(state, RR), rate_hz)
+        return state.with_signals({"hr": Signal(60 / even.data, rate_hz, UNITS["hr"], ("hr",), even.start_s)})
     signal, beats_s = _beats(state, source)
     first = math.ceil(signal.start_s * rate_hz)
     times_s = np.arange(first, math.floor(signal.end_s * rate_hz)) / rate_hz

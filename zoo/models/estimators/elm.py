@@ -21,7 +21,7 @@ from zoo.models import register_model
 
 # A recipe may name these in `components` for data that lacks their signal.
 _BUILT_IN_GROUPS = {
-    *(*UNITS, CHANGE, "heart", "pulse", "motion", "beat", "bpm", "breath", "response", "stride"),
+    *(*UNITS, CHANGE, "heart", "hrv", "pulse", "motion", "beat", "bpm", "breath", "response", "stride"),
     *("topomap", "face", "face-embedding", *(f"{name}-spectrogram" for name in ("heart", "ecg", "ppg", "eda"))),
 }
 

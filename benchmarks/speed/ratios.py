@@ -1,6 +1,6 @@
 """Speed, as ratios of two things that are measured in turn in one run. Writes benchmarks/results/speed.json.
 
-python -m benchmarks.speed.ratios [deeper] [trainer] [features] [commands]
+python -m benchmarks.speed.ratios [deeper] [trainer] [features] [variability] [commands]
 """
 
 import json
@@ -23,6 +23,7 @@ import zoo
 from benchmarks.provenance import RESULTS, provenance, save
 from benchmarks.speed import deeper as speed_deeper
 from benchmarks.speed import features as speed_features
+from benchmarks.speed import variability as speed_variability
 from zoo.benchmarking.corpus import build_corpus
 from zoo.io.formats.e4 import write_e4
 from zoo.models.fitted import InputTransform
@@ -116,7 +117,13 @@ def commands() -> dict[str, Any]:
     return {"import_torch_s": base, **{f"{name}_ratio": value / base for name, value in seconds.items()}}
 
 
-PARTS = {"deeper": speed_deeper.measure, "trainer": trainer, "features": speed_features.measure, "commands": commands}
+PARTS = {
+    "deeper": speed_deeper.measure,
+    "trainer": trainer,
+    "features": speed_features.measure,
+    "variability": speed_variability.measure,
+    "commands": commands,
+}
 
 if __name__ == "__main__":
     path = RESULTS / "speed.json"

@@ -6,7 +6,8 @@ from zoo.core.errors import ZooError
 from zoo.dsp.filters import fir_bandpass
 from zoo.dsp.statistics import span_max
 
-FILTER_DELAY_S = 1.0
+PULSE_BAND_HZ, FILTER_DELAY_S = (0.6, 3.5), 1.0
+FLAT_SHARE = 1e-12  # of the signal, below which its band is rounding
 _REFRACTORY_S = 0.28
 _NEIGHBOURHOOD_S = 0.6
 _MIN_RELATIVE_HEIGHT = 0.4
@@ -18,8 +19,8 @@ def pulse_wave(ppg: np.ndarray, rate_hz: float) -> np.ndarray:
     """The 0.6-3.5 Hz band of one channel, `FILTER_DELAY_S` late. NaN where the signal is flat."""
     if rate_hz < 8:
         raise ZooError(f"A PPG at {rate_hz:g} Hz is too slow to show beats. Record it at 16 Hz or more.")
-    wave = fir_bandpass(ppg, rate_hz, low_hz=0.6, high_hz=3.5, delay_s=FILTER_DELAY_S)
-    return np.where(np.abs(wave) > 1e-12 * np.abs(ppg), wave, np.nan)
+    wave = fir_bandpass(ppg, rate_hz, low_hz=PULSE_BAND_HZ[0], high_hz=PULSE_BAND_HZ[1], delay_s=FILTER_DELAY_S)
+    return np.where(np.abs(wave) > FLAT_SHARE * np.abs(ppg), wave, np.nan)
 
 
 def wave_peaks(wave: np.ndarray, rate_hz: float) -> np.ndarray:

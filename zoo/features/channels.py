@@ -16,7 +16,7 @@ from zoo.dsp.statistics import span_mean
 # Outside these a value is a fault or lost contact, and counts as a gap.
 PLAUSIBLE = {"eda": (0.002, 200.0), "temp": (15.0, 45.0), "hr": (25.0, 250.0)}
 # A filter widens a gap by seconds, so a few lost samples are first given the value before them.
-_HOLD_S = {"eda": 0.5, "temp": 1.0, "hr": 1.0, "ppg": 0.2, "acc": 0.2}
+HOLD_S = {"eda": 0.5, "temp": 1.0, "hr": 1.0, "ppg": 0.2, "acc": 0.2}
 _SMOOTHING_S = 0.25
 _DIFFERENCE_HZ = 4.0
 MOMENTS = ("mean", "sd", "diff", "diff-normalised", "diff2", "diff2-normalised")
@@ -24,7 +24,7 @@ MOMENTS = ("mean", "sd", "diff", "diff-normalised", "diff2", "diff2-normalised")
 
 def hold_short_gaps(name: str, signal: Signal) -> Signal:
     """Fill the first moments of each gap with the sample before it."""
-    return replace(signal, data=hold(signal.data, signal.rate_hz, max_s=_HOLD_S.get(name, 0)))
+    return replace(signal, data=hold(signal.data, signal.rate_hz, max_s=HOLD_S.get(name, 0)))
 
 
 def on_grid(signal: Signal, rate_hz: float, *, causal: bool = True) -> Signal:

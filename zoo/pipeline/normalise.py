@@ -17,7 +17,7 @@ from zoo.pipeline import Uses, register_step
 from zoo.pipeline.state import PipelineState
 
 _USES: dict[str, Uses] = {"none": "none", "running": "past", "baseline": "past", "recording": "all-unlabelled"}
-_FLAT = 1e-5  # a spread below this share of the level is rounding
+FLAT = 1e-5  # a spread below this share of the level is rounding
 
 
 @register_step(
@@ -106,7 +106,7 @@ def _standardise(
         return values - mean
     square = mean_of(reference**2)
     variance = square - mean**2
-    return (values - mean) / np.sqrt(np.where(variance > _FLAT**2 * square, variance, np.inf))
+    return (values - mean) / np.sqrt(np.where(variance > FLAT**2 * square, variance, np.inf))
 
 
 @register_step("baseline_change", on="either", uses="past", takes_baseline=True, history_s=0.0)

@@ -17,17 +17,17 @@ from zoo.features.quality import STUCK_S, eeg_fault, signal_faults
 from zoo.pipeline import register_step
 from zoo.pipeline.state import PipelineState
 
-_RECOVERY_S = 180.0
-_BOUT_S = 45.0
-_SHORTEST_S = 60.0
-_MEMORY_S = 1800.0
+RECOVERY_S = 180.0
+BOUT_S = 45.0
+SHORTEST_S = 60.0
+MEMORY_S = 1800.0
 
 
 @register_step(
     "wrist_quality",
     on="windows",
     reads=lambda options: ["acc"] * options["exercise"],
-    history_s=lambda options: max(*STUCK_S.values(), motion.HISTORY_S + _RECOVERY_S + _SHORTEST_S) + _MEMORY_S,
+    history_s=lambda options: max(*STUCK_S.values(), motion.HISTORY_S + RECOVERY_S + SHORTEST_S) + MEMORY_S,
 )
 def wrist_quality(
     state: PipelineState,
@@ -56,10 +56,10 @@ def wrist_quality(
     reasons = list(signal_faults(as_read, start_s, end_s, unused=() if temp else ("temp",)))
     if exercise and "acc" in state.source and state.source["acc"].unit == "g":
         moving, brisk = motion.exercising(state.source["acc"], end_s)
-        bout = seconds(moving, _RECOVERY_S) >= _BOUT_S
-        reasons.append(("exercise", bout | (recent_sum(brisk | (bout & moving), _SHORTEST_S) > 0)))
+        bout = seconds(moving, RECOVERY_S) >= BOUT_S
+        reasons.append(("exercise", bout | (recent_sum(brisk | (bout & moving), SHORTEST_S) > 0)))
     usable = ~np.any([flags for _, flags in reasons], axis=0)
-    reasons.append((LITTLE_HISTORY, seconds(usable, _MEMORY_S) < history_s))
+    reasons.append((LITTLE_HISTORY, seconds(usable, MEMORY_S) < history_s))
     return state.with_quality(np.select([flags for _, flags in reasons], [reason for reason, _ in reasons], OK))
 
 

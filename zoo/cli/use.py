@@ -97,6 +97,8 @@ def stream(
         str | None, Option(metavar="NAME", help="The outlet's name. Default: affect-zoo; with --replay, none.")
     ] = None,
     duration: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this much signal.")] = None,
+    episodes: Annotated[bool, Option("--episodes", help="Put the starts and ends of episodes in the lines.")] = False,
+    baseline: o.Baseline = None,
     plugins: o.Plugins = None,
 ) -> None:
     """Predict live from Lab Streaming Layer."""
@@ -104,7 +106,8 @@ def stream(
 
     lines = stream_lines(
         checkpoint, replay=replay, speed=speed, inlets=inlets or (), units=units or (), ignore=ignore or (),
-        outlet=outlet, duration_s=duration, rate_hz=rate, columns=columns or (),
+        outlet=outlet, duration_s=duration, rate_hz=rate, columns=columns or (), baseline=baseline,
+        episodes=episodes,
     )  # fmt: skip
     with suppress(KeyboardInterrupt):  # the usual way to end it
         for line in lines:

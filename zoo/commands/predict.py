@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from os import PathLike
@@ -20,7 +20,7 @@ from zoo.core.recording import UNITS, Recording
 from zoo.datasets.sessions import Session, list_sessions
 from zoo.inference.checkpoint import checkpoint_files
 from zoo.inference.episodes import episode_classes
-from zoo.inference.pretrained import Pretrained, config_of, load_predictor, printable
+from zoo.inference.pretrained import Pretrained, check_baseline, config_of, load_predictor, printable
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
 from zoo.io.tables.writing import check_table_name, is_parquet, table_bytes
@@ -117,8 +117,10 @@ def predict_sources(
             plots=len(sessions) <= _MOST_PLOTS,
         )
     check_ignored(settings.pretrained, ignore)
+    if settings.pretrained:
+        check_baseline(settings.pretrained, settings.baseline)
     if to.episodes and settings.pretrained:
-        _check_has_episodes(settings.pretrained)
+        check_has_episodes(settings.pretrained)
     if settings.baseline:
         notes.append(f"Each recording is compared with the baseline {settings.baseline.name}.")
 
@@ -153,7 +155,7 @@ def _run(
     """Each session's position, with its result and its warnings, as they finish."""
     parallel = min(jobs, len(sessions)) > 1
     work, shared = (predict_in_worker, for_workers(settings)) if parallel else (predict_session, settings)
-    with progress("Predicting", len(sessions)) as advance:
+    with progress("Predicting", len(sessions)) if len(sessions) > 1 else nullcontext(lambda: None) as advance:
         for position, outcome in choose_executor(jobs if parallel else 1, None)(work, shared, sessions):
             if isinstance(outcome, Failure):
                 log.debug("%s", outcome.trace)
@@ -231,7 +233,7 @@ def _check_request(sessions: Sequence[Session], jobs: int) -> None:
         raise ZooError(f"--jobs cannot be {jobs}. Give 1 or more.")
 
 
-def _check_has_episodes(pretrained: Pretrained) -> None:
+def check_has_episodes(pretrained: Pretrained) -> None:
     if not episode_classes(pretrained.classes):
         raise ZooError(
             f"{pretrained.name}: predicts {config_of(pretrained).outcome}, and episodes need a class called stress "

@@ -9,15 +9,26 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zoo.commands.predict import check_ignored
-from zoo.commands.predict_session import drop_signals
+from zoo.commands.predict import check_has_episodes, check_ignored
+from zoo.commands.predict_session import NO_BASELINE_NOTE, drop_signals
 from zoo.core.errors import ZooError, import_extra, unknown_name
+from zoo.core.progress import log
 from zoo.core.recording import Recording
+from zoo.inference.episodes import EpisodeTracker, decisions_of, episode_classes
 from zoo.inference.lsl import listen, open_inlets, open_outlet
-from zoo.inference.pretrained import Pretrained, config_of, load_predictor, pipeline_of, printable
+from zoo.inference.pretrained import (
+    Pretrained,
+    check_baseline,
+    config_of,
+    lacks_baseline,
+    load_predictor,
+    pipeline_of,
+    printable,
+)
 from zoo.inference.streaming import Stream, live_history_s
 from zoo.io import read_with
-from zoo.io.hints import Hints, assignments
+from zoo.io.hints import NO_HINTS, Hints, assignments
+from zoo.reports.text import minutes_and_seconds
 
 _OUTLET = "affect-zoo"
 _TICK_S, _FULL_SPEED_CHUNK_S = 0.1, 300.0
@@ -35,8 +46,13 @@ def stream_lines(
     duration_s: float | None = None,
     rate_hz: float | None = None,
     columns: Sequence[str] = (),
+    baseline: Path | None = None,
+    episodes: bool = False,
 ) -> Iterator[str]:
-    """One JSON line for each row of the timeline. A replay publishes to LSL only if `outlet` is given."""
+    """One JSON line for each row of the timeline. A replay publishes to LSL only if `outlet` is given.
+
+    Episodes are announced as messages, and with `episodes` also as keys of the rows, so that every line stays a row.
+    """
     if inlets if replay else (speed or rate_hz or columns):
         raise ZooError(
             "--inlet is for live streams; --speed is for --replay, as are --rate and --column. Leave out the other."
@@ -46,6 +62,13 @@ def stream_lines(
     pretrained = load_predictor(checkpoint)
     live_history_s(pretrained)
     check_ignored(pretrained, ignore)
+    check_baseline(pretrained, baseline)
+    if episodes:
+        check_has_episodes(pretrained)
+    hints = Hints.parse(rate_hz, units, columns) if replay else NO_HINTS
+    rest = read_with(baseline, hints) if baseline else None
+    if lacks_baseline(config_of(pretrained), rest):
+        log.warning(NO_BASELINE_NOTE)
     wanted = [name for name in pipeline_of(config_of(pretrained)).reads if name not in ignore]
     names = _by_signal(inlets, "--inlet", "eda=NAME", wanted)
     stated = _by_signal(() if replay else units, "--unit", "eda=kohm", wanted)
@@ -53,21 +76,40 @@ def stream_lines(
     answers = config_of(pretrained).outcome.columns
     with open_outlet(outlet or _OUTLET, answers) if outlet or not replay else nullcontext() as publish:
         if replay:
-            recording = drop_signals(read_with(replay, Hints.parse(rate_hz, units, columns)), ignore)
+            recording = drop_signals(read_with(replay, hints), ignore)
             recording = recording.crop(0, duration_s or math.inf)
             zero = import_extra("pylsl", "live").local_clock() if publish else 0.0
-            decisions = ((rows, zero) for rows in play(pretrained, recording, speed))
+            decisions = ((rows, zero) for rows in play(pretrained, recording, speed, rest))
         else:
-            decisions = listen(pretrained, open_inlets(wanted, names, stated), duration_s or math.inf)
+            decisions = listen(pretrained, open_inlets(wanted, names, stated), duration_s or math.inf, rest)
+        tracker = EpisodeTracker()
         for rows, zero in decisions:
             if publish:
                 publish(rows, zero)
-            yield from printable(rows).to_json(orient="records", lines=True).splitlines()
+            announced = _announce(rows, tracker, pretrained.classes) if episode_classes(pretrained.classes) else rows
+            yield from printable(announced if episodes else rows).to_json(orient="records", lines=True).splitlines()
+        if last := tracker.finish():
+            log.info("The episode ended at %s, with the stream.", minutes_and_seconds(last.time_s))
 
 
-def play(pretrained: Pretrained, recording: Recording, speed: float | None) -> Iterator[pd.DataFrame]:
+def _announce(rows: pd.DataFrame, tracker: EpisodeTracker, classes: Sequence[str]) -> pd.DataFrame:
+    """Say which episodes these rows start or end, and return the rows with the same in three more columns."""
+    announced = [tracker.update(*decision) for decision in decisions_of(rows, classes)]
+    for one, now_s in zip(announced, rows.end_s, strict=True):
+        if one:
+            when = minutes_and_seconds(one.time_s)
+            log.info("An episode %sed at %s, %.0f s ago.", one.event, when, now_s - one.time_s)
+    times_s = np.array([one.time_s if one else np.nan for one in announced])
+    return rows.assign(
+        episode=[one and one.event for one in announced], episode_s=times_s, episode_delay_s=rows.end_s - times_s
+    )
+
+
+def play(
+    pretrained: Pretrained, recording: Recording, speed: float | None, baseline: Recording | None = None
+) -> Iterator[pd.DataFrame]:
     """Feed a recording to a stream at `speed` times real time, or else without waiting."""
-    stream = Stream(pretrained, recording.signals, recording.name, recording.start_utc)
+    stream = Stream(pretrained, recording.signals, recording.name, recording.start_utc, baseline)
     chunk_s, started, decided = _TICK_S * speed if speed else _FULL_SPEED_CHUNK_S, time.monotonic(), False
     for number in range(math.ceil(recording.duration_s / chunk_s)):
         start_s, end_s = np.array([number, number + 1]) * chunk_s
@@ -79,7 +121,7 @@ def play(pretrained: Pretrained, recording: Recording, speed: float | None) -> I
             decided = True
             yield rows
     last = list(stream.finish())
-    yield from last if decided or last else [pretrained.predict(recording)]  # which says that it is too short
+    yield from last if decided or last else [pretrained.predict(recording, baseline)]  # which says that it is too short
 
 
 def _by_signal(texts: Sequence[str], flag: str, example: str, signals: Sequence[str]) -> dict[str, str]:

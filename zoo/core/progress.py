@@ -30,6 +30,23 @@ def noting_warnings() -> Iterator[list[str]]:
 
 
 @contextmanager
+def each_message_once() -> Iterator[None]:
+    """Drop repeated warnings, since a fault is found again in each signal of a table, or piece of a recording."""
+    said: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in said
+        said.add(record.getMessage())
+        return new
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)
+
+
+@contextmanager
 def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
     """Yield a function to call after each unit of work. A terminal gets a bar; a log gets a line at times."""
     if not sys.stderr.isatty():

@@ -37,7 +37,8 @@ class Signal:
 
     def __post_init__(self) -> None:
         data = np.atleast_2d(np.asarray(self.data, dtype=np.float32))
-        if np.isinf(data).any():
+        # Without a mask, which for a week of samples is large.
+        if np.fmax.reduce(data, None, initial=0) == np.inf or np.fmin.reduce(data, None, initial=0) == -np.inf:
             data = np.where(np.isinf(data), np.float32("nan"), data)
         channels = tuple(self.channels) or tuple(str(i + 1) for i in range(len(data)))
         if data.ndim != 2 or len(channels) != len(data):

@@ -20,20 +20,19 @@ _STRESS = "stress"
 
 @dataclass(frozen=True)
 class EpisodeRule:
-    """Evidence is probability times seconds: 30 s at 0.2 above a level count as 6 s.
+    """Evidence is probability times seconds: 30 s at 0.2 above the level count as 6 s.
 
     Args:
-        start_level: Evidence for a start gathers above this probability, and drains below it.
-        start_evidence_s: How much of it starts an episode.
-        end_level: Evidence for an end gathers below this probability, and drains above it.
-        end_evidence_s: How much of it ends the episode.
+        level: Evidence for a start gathers above this probability, and drains below it. For an end it is the reverse.
+        start_evidence_s: How much evidence starts an episode.
+        end_evidence_s: How much ends it.
         bridge_s: The longest stretch without an answer that an episode outlasts.
     """
 
-    start_level: float = 0.5
-    start_evidence_s: float = 30.0
-    end_level: float = 0.4
-    end_evidence_s: float = 10.0
+    # Set on the odd-numbered subjects; benchmarks/accuracy/episodes.py measures it beside other choices.
+    level: float = 0.45
+    start_evidence_s: float = 50.0
+    end_evidence_s: float = 20.0
     bridge_s: float = 120.0
 
 
@@ -65,7 +64,7 @@ class EpisodeTracker:
         if math.isnan(probability):
             return None
         self._answered_s, self._change_s = end_s, self._change_s if self._evidence_s else start_s
-        excess = rule.end_level - probability if self._open else probability - rule.start_level
+        excess = rule.level - probability if self._open else probability - rule.level
         self._evidence_s = max(0.0, self._evidence_s + excess * (end_s - start_s))
         if self._evidence_s < (rule.end_evidence_s if self._open else rule.start_evidence_s):
             return None
@@ -86,7 +85,7 @@ def episode_classes(classes: Sequence[str]) -> list[str]:
     return [name for name in classes if name != rest] if (rest := resting_class(classes)) else []
 
 
-def decisions(timeline: pd.DataFrame, classes: Sequence[str]) -> list[list[float]]:
+def decisions_of(timeline: pd.DataFrame, classes: Sequence[str]) -> list[list[float]]:
     """The arguments of `EpisodeTracker.update`, for each row."""
     probability = timeline[[f"p_{name}" for name in episode_classes(classes)]].sum(axis=1)
     return np.column_stack([timeline.start_s, timeline.end_s, probability.where(timeline.quality == OK)]).tolist()
@@ -95,7 +94,7 @@ def decisions(timeline: pd.DataFrame, classes: Sequence[str]) -> list[list[float
 def find_episodes(timeline: pd.DataFrame, classes: Sequence[str], rule: EpisodeRule = RULE) -> pd.DataFrame:
     """``recording, start_s, end_s, start_utc, p_stress`` of one recording. The last is a mean of answered windows."""
     tracker = EpisodeTracker(rule)
-    announced = [*(tracker.update(*row) for row in decisions(timeline, classes)), tracker.finish()]
+    announced = [*(tracker.update(*row) for row in decisions_of(timeline, classes)), tracker.finish()]
     start_s, end_s = np.reshape([one.time_s for one in announced if one], (-1, 2)).T
     answered, first = timeline[timeline.quality == OK], timeline.iloc[0]
     spans = list(zip(*np.searchsorted(answered.end_s, np.array([start_s, end_s]) + 1e-6), strict=True))

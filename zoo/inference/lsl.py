@@ -12,7 +12,7 @@ import pandas as pd
 
 from zoo.core.errors import ZooError, import_extra
 from zoo.core.progress import log
-from zoo.core.recording import UNITS, UNKNOWN_UNIT, Signal
+from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.core.units import convert, convertible, spellings
 from zoo.inference.clocks import Clocks
 from zoo.inference.pretrained import Pretrained
@@ -156,13 +156,17 @@ def _check_start(inlet: Inlet, stamps: np.ndarray, samples: np.ndarray) -> None:
         log.warning("The stream's %s If the unit is right, check the sensor.", problem)
 
 
-def listen(pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float) -> Iterator[tuple[pd.DataFrame, float]]:
+def listen(
+    pretrained: Pretrained, inlets: Mapping[str, Inlet], until_s: float, baseline: Recording | None = None
+) -> Iterator[tuple[pd.DataFrame, float]]:
     """Rows of the timeline as they fall due, with the LSL time from which they count: that of the first sample."""
     clocks = Clocks(import_extra("pylsl", "live").local_clock)
     chunks = _first_chunks(inlets, clocks)
     zero = min(stamps[0] for _, stamps, _ in chunks)
     start_utc = datetime.now(UTC) - timedelta(seconds=clocks.now() - zero)
-    stream = Stream(pretrained, {signal: inlet.outline for signal, inlet in inlets.items()}, "live", start_utc)
+    stream = Stream(
+        pretrained, {signal: inlet.outline for signal, inlet in inlets.items()}, "live", start_utc, baseline
+    )
     zeros: dict[str, float] = {}
     heard, silent = dict.fromkeys(inlets, time.monotonic()), set[str]()
     starts = {signal: (np.empty(0), inlet.outline.data) for signal, inlet in inlets.items()}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from zoo.core.errors import ZooError
 from zoo.core.outcomes import UNKNOWN, check_predicts
-from zoo.core.progress import log
+from zoo.core.progress import each_message_once, log
 from zoo.core.recording import ARRAYS, UNITLESS, UNITS, UNKNOWN_UNIT, Recording
 from zoo.core.windows import OK, QUALITY, Input, Windows, flatten
 from zoo.features.motion import accelerometer_problem
@@ -23,6 +23,7 @@ from zoo.inference.checkpoint import (
 )
 from zoo.inference.config import Calibration, Config
 from zoo.inference.derived import after_changes, new_head
+from zoo.inference.pieces import pieces
 from zoo.inference.rates import without_slow_signals
 from zoo.inference.sharing import is_shared
 from zoo.inference.weights import weights_fingerprint
@@ -78,8 +79,11 @@ class Pretrained:
         Either may be anything that `zoo.read` takes; `rate_hz` is for a table without times.
         """
         check_predicts(self._config.outcome, self.name)
-        recording, windows = self._windows(recording, baseline, rate_hz)
-        return timeline(self._config, self._fitted, recording, windows, baseline)
+        recording, baseline = self._checked(recording, baseline, rate_hz)
+        parts = pieces(self._config, pipeline_of(self._config), recording)
+        with each_message_once():
+            tables = [rows_between(self._config, self._fitted, *part, baseline) for part in parts]
+        return pd.concat([table for table in tables if table is not None], ignore_index=True)
 
     def transform(self, recording: Readable, baseline: Readable | None = None) -> Any:
         """What `model` takes, with a row for each row of `predict`.
@@ -87,7 +91,7 @@ class Pretrained:
         For a network, that is a dict of scaled ``(windows, channels, samples)`` tensors without gaps. For a
         scikit-learn estimator, it is one ``(windows, features)`` array.
         """
-        batch = self._fitted.prepare(self._windows(recording, baseline)[1])
+        batch = self._fitted.prepare(self._windows(recording, baseline))
         if not is_network(self.model):
             return flatten(batch)
         import torch
@@ -99,7 +103,7 @@ class Pretrained:
 
         A scikit-learn estimator has no embedding of its own, and gives its features, with NaN for gaps.
         """
-        return self._fitted.embeddings(self._windows(recording, baseline)[1])
+        return self._fitted.embeddings(self._windows(recording, baseline))
 
     def with_new_head(self, classes: Sequence[str], seed: int = 0) -> "Pretrained":
         """A copy of the network with an untrained head for `classes`, in that order. Train its `model`, then `save`."""
@@ -129,21 +133,25 @@ class Pretrained:
         save_checkpoint(out, config, self._fitted, model_card)
         return out
 
-    def _windows(
+    def _windows(self, recording: Readable, baseline: Readable | None) -> Windows:
+        """All the recording's windows in order, in the model's shape."""
+        recording, baseline = self._checked(recording, baseline)
+        return conform(pipeline_of(self._config)(recording, baseline), self._config.inputs, recording.name)
+
+    def _checked(
         self, recording: Readable, baseline: Readable | None, rate_hz: float | None = None
-    ) -> tuple[Recording, Windows]:
-        """The recording, and all its windows in order, in the model's shape."""
+    ) -> tuple[Recording, Recording | None]:
+        """Both, read and found to suit the checkpoint."""
         recording = recording if isinstance(recording, Recording) else read(recording, rate_hz=rate_hz)
         pipeline = pipeline_of(self._config)
-        if baseline is not None and not pipeline.takes_baseline:
-            raise ZooError(f"{self.name} does not normalise to a baseline, and would ignore it. Leave it out.")
+        check_baseline(self, baseline)
         baseline = baseline if isinstance(baseline, Recording | None) else read(baseline, rate_hz=rate_hz)
         recording = without_slow_signals(self._config, recording)
         check_signals(self._config, recording)
         watches = "acc" in recording and any(step.get("wrist_quality", {}).get("exercise") for step in pipeline.steps)
         if watches and (fault := accelerometer_problem(recording["acc"], recording.duration_s)):
             log.warning("%s: its accelerometer %s, so exercise may be called stress.", recording.name, fault)
-        return recording, conform(pipeline(recording, baseline), self._config.inputs, recording.name)
+        return recording, baseline
 
 
 def load_pretrained(name: str | Path = "wrist-stress") -> Pretrained:
@@ -221,15 +229,29 @@ def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
         )
 
 
+def check_baseline(pretrained: Pretrained, baseline: object) -> None:
+    if baseline is not None and not pipeline_of(pretrained._config).takes_baseline:
+        raise ZooError(f"{pretrained.name} does not normalise to a baseline, and would ignore it. Leave it out.")
+
+
 def lacks_baseline(config: Config, baseline: object) -> bool:
     """Whether the checkpoint compares with a baseline and has none. It then runs, but scores near chance."""
     return baseline is None and "baseline_change" in pipeline_of(config).names
 
 
-def timeline(
-    config: Config, fitted: FittedModel, recording: Recording, windows: Windows, baseline: object = None
-) -> pd.DataFrame:
-    windows = conform(windows, config.inputs, recording.name)
+def rows_between(
+    config: Config,
+    fitted: FittedModel,
+    recording: Recording,
+    after_s: float,
+    until_s: float,
+    baseline: Recording | None,
+) -> pd.DataFrame | None:
+    """The timeline's rows for the windows that end between two times, if any do. The earlier ones are their past."""
+    windows = conform(pipeline_of(config)(recording, baseline), config.inputs, recording.name)
+    if not len(new := np.flatnonzero((windows.end_s > after_s + 1e-6) & (windows.end_s <= until_s + 1e-6))):
+        return None
+    windows = windows.in_recordings()[0].take(new)
     answers = config.outcome.answers(fitted.logits(windows))
     quality = windows.notes.get(QUALITY, np.full(len(windows), OK))
     quality = np.where((quality == OK) & windows.blank(), "gap", quality)

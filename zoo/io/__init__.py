@@ -1,8 +1,7 @@
 """From a file to a `Recording` in the zoo's units: `read` finds the format and calls its reader in ``formats/``."""
 
-import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from zoo.core.errors import ZooError
-from zoo.core.progress import log
+from zoo.core.progress import each_message_once, log
 from zoo.core.recording import Recording, bare_array_error
 from zoo.core.registry import Registry, Traits
 from zoo.io.channels import apply_unit_hints
@@ -62,7 +61,7 @@ def read_with(source: "str | Path | DataFrame | BaseRaw", hints: Hints) -> Recor
     if isinstance(source, str | PathLike):
         path = Path(source).expanduser()
         # Damage can make any number overflow, and what is not finite becomes a gap.
-        with _each_message_once(), np.errstate(all="ignore"):
+        with each_message_once(), np.errstate(all="ignore"):
             where, recording = str(path), read_file(path, hints)
     elif hasattr(source, "annotations") and hasattr(source, "n_times"):
         from zoo.io.formats.fif import from_raw
@@ -88,7 +87,7 @@ def _read_frame(frame: "DataFrame", hints: Hints, where: str) -> Recording:
     from zoo.io.tables.frames import frame_layout
 
     try:
-        with _each_message_once(), np.errstate(all="ignore"):
+        with each_message_once(), np.errstate(all="ignore"):
             return from_layout(frame_layout(frame, where), hints)
     except ZooError as error:
         arguments = " In Python, --rate, --unit and --column are zoo.read's rate_hz, units and columns."
@@ -116,23 +115,6 @@ def read_file(path: Path, hints: Hints) -> Recording:
         raise _unreadable(path, error) from error
     except MemoryError:
         raise ZooError(f"{path}: does not fit in memory. Check its times and its rate, or split it.") from None
-
-
-@contextmanager
-def _each_message_once() -> Iterator[None]:
-    """Drop repeated warnings, since a fault in a table's times is found again for each of its signals."""
-    said: set[str] = set()
-
-    def is_new(record: logging.LogRecord) -> bool:
-        new = record.getMessage() not in said
-        said.add(record.getMessage())
-        return new
-
-    log.addFilter(is_new)
-    try:
-        yield
-    finally:
-        log.removeFilter(is_new)
 
 
 def _unreadable(path: Path, error: OSError) -> ZooError:

@@ -3,8 +3,9 @@
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from zoo.core.errors import ZooError
 from zoo.io.decoding import read_bytes
@@ -53,12 +54,30 @@ def entries(path: Path) -> list[PurePosixPath]:
 def contents(
     path: Path, files: list[Path], wanted: Callable[[str], object], first_bytes: int = MAX_BYTES
 ) -> Iterator[tuple[str, bytes]]:
-    """Where each wanted file is, and its bytes: from the zip `path`, up to `first_bytes`, or else from `files`."""
+    """Where each wanted file is, and its bytes up to `first_bytes`: from the zip `path`, or else from `files`."""
     if not is_zip(path):
-        yield from ((str(file), read_bytes(file)) for file in files if wanted(file.name))
+        for file in (file for file in files if wanted(file.name)):
+            long = first_bytes < MAX_BYTES and file.is_file() and first_bytes < file.stat().st_size <= MAX_BYTES
+            with file.open("rb") if long else nullcontext() as opened:
+                yield str(file), opened.read(first_bytes) if opened else read_bytes(file)
         return
     with _opened(path) as (archive, members):
         for name, member in members.items():
             if wanted(name.name):
-                with archive.open(member) as file:
-                    yield f"{path}/{name}", file.read(min(member.file_size + 1, first_bytes))
+                with archive.open(member) as opened_member:
+                    yield f"{path}/{name}", opened_member.read(min(member.file_size + 1, first_bytes))
+
+
+def blocks_of(path: Path, where: str, size: int) -> Iterator[bytes]:
+    """A file that `contents` found, in blocks of whole lines and about `size` bytes. The last is no shorter."""
+    with ExitStack() as stack:
+        if is_zip(path):
+            archive, members = stack.enter_context(_opened(path))
+            file: IO[bytes] = stack.enter_context(archive.open(members[PurePosixPath(where.removeprefix(f"{path}/"))]))
+        else:
+            file = stack.enter_context(Path(where).open("rb"))
+        block = file.read(size) + file.readline()
+        while len(following := file.read(size) + file.readline()) >= size:
+            yield block
+            block = following
+        yield block + following

@@ -234,6 +234,12 @@ def rated_phase_rows(metrics: Metrics) -> tuple[list[str], list[list[str]]]:
     ]
 
 
+def minutes_and_seconds(seconds: float) -> str:
+    """A time from a recording's start, as ``4:07`` or ``1:04:07``."""
+    minutes, second = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+
+
 def timeline_summary(timeline: Any) -> str:
     """One recording's timeline in a phrase."""
     if "rating" in timeline:

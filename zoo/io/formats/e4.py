@@ -1,7 +1,8 @@
 """Empatica E4 exports: one CSV per signal, whose first two rows are its start time and its rate."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import pairwise
@@ -15,11 +16,12 @@ from zoo.core.intervals import RR, beat_intervals
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording, Signal
 from zoo.io import register_reader
-from zoo.io.archives import contents, entries, is_hidden
+from zoo.io.archives import blocks_of, contents, entries, is_hidden
 from zoo.io.channels import apply_unit_hints
 from zoo.io.decoding import HEAD_BYTES, decode, head_text, peek_text
 from zoo.io.formats.e4_beats import parse_ibi, starts_as_ibi
 from zoo.io.hints import DATE_ORDERS, TIME, Hints
+from zoo.io.tables.blocks import BLOCK_BYTES, numbers_in_blocks
 from zoo.io.tables.dates import AmbiguousDateError, parse_saved_time
 from zoo.io.tables.numbers import is_number, parse_number
 from zoo.io.tables.parser import SEPARATORS, Sheet, split, top_lines
@@ -88,29 +90,33 @@ def read_e4(path: Path, hints: Hints) -> Recording:
     if len(folders := {name.parent for name in entries(path) if _role(name.name) and not _renamed(name.name)}) > 1:
         raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
     order = told if (told := hints.units.get(TIME, "")) in DATE_ORDERS else ""
-    return apply_unit_hints(_assemble(path, contents(path, _files(path), _role), order), hints, str(path))
+    return apply_unit_hints(_assemble(path, _role, order), hints, str(path))
 
 
 def read_eda_and_tags(folder: Path) -> Recording:
     """Only the EDA and the tags of a folder or zip, which give the start, length and events at a tenth of the cost."""
-    files = _files(folder)
-    if "eda" not in {_role(file.name) for file in (*files, *entries(folder))}:
+    if "eda" not in {_role(file.name) for file in (*_files(folder), *entries(folder))}:
         raise ZooError(f"{folder / 'EDA.csv'}: is missing. Restore it, or delete the dataset and get it again.")
-    return _assemble(folder, contents(folder, files, lambda name: _role(name) in ("eda", "tags")), "")
+    return _assemble(folder, lambda name: _role(name) in ("eda", "tags"), "")
 
 
 def read_without_beats(folder: Path) -> Recording:
     """For an export whose IBI.csv is known to be faulty."""
-    return _assemble(folder, contents(folder, _files(folder), lambda name: _role(name) not in (None, RR)), "")
+    return _assemble(folder, lambda name: _role(name) not in (None, RR), "")
 
 
-def _assemble(path: Path, files: Iterator[tuple[str, bytes]], order: str) -> Recording:
+def _assemble(path: Path, wanted: Callable[[str], object], order: str) -> Recording:
     found: dict[str, tuple[datetime, Signal]] = {}
     tags: list[datetime] = []
     sources: dict[str, str] = {}
     beats: list[tuple[str, str]] = []
-    for where, raw in sorted(files, key=lambda pair: _renamed(Path(pair[0]).name)):
-        role, text = _role(file := Path(where).name), decode(raw, where)
+    starts = contents(path, _files(path), wanted, BLOCK_BYTES)
+    for where, raw in sorted(starts, key=lambda pair: _renamed(Path(pair[0]).name)):
+        role, data = _role(file := Path(where).name), None
+        if len(raw) == BLOCK_BYTES:  # there is more
+            data = _long_samples(path, where, raw, role, order) if role and role not in ("tags", RR) else None
+            raw = b"".join(blocks_of(path, where, BLOCK_BYTES)) if data is None else raw
+        text = decode(raw, where)
         if not role or (_renamed(file) and not _starts_right(text, role)):
             continue
         if role == RR:
@@ -123,7 +129,7 @@ def _assemble(path: Path, files: Iterator[tuple[str, bytes]], order: str) -> Rec
                 tags += _parse_tags(text, where, order)
             elif role in sources:
                 log.warning("%s: is left out, since %s holds the %s.", where, sources[role], role)
-            elif parsed := _parse_signal(text, role, where, order):
+            elif parsed := _parse_signal(text, role, where, order, data):
                 found[role], sources[role] = parsed, file
         except AmbiguousDateError as error:
             raise ambiguous_date(where, error) from None
@@ -216,8 +222,25 @@ def _header(text: str, columns: int, order: str) -> tuple[datetime, float, str, 
     return None
 
 
-def _parse_signal(text: str, name: str, where: str, order: str) -> tuple[datetime, Signal] | None:
-    channels = ("x", "y", "z") if name == "acc" else (name,)
+def _channels(name: str) -> tuple[str, ...]:
+    return ("x", "y", "z") if name == "acc" else (name,)
+
+
+def _long_samples(path: Path, where: str, start: bytes, name: str, order: str) -> np.ndarray | None:
+    """The samples of a long file that is in order, without ever holding all its text."""
+    text = head_text(start[:HEAD_BYTES]).replace("\r\n", "\n").rpartition("\n")[0]
+    with suppress(AmbiguousDateError):
+        if header := _header(text, len(_channels(name)), order):
+            top = Sheet(where, text, header[2], _channels(name), header[3])
+            return numbers_in_blocks(top, blocks_of(path, where, BLOCK_BYTES))
+    return None
+
+
+def _parse_signal(
+    text: str, name: str, where: str, order: str, data: np.ndarray | None
+) -> tuple[datetime, Signal] | None:
+    """If the samples are given as `data`, the file's start is enough for `text`."""
+    channels = _channels(name)
     lines, header = top_lines(text), _header(text, len(channels), order)
     if len(lines) < 3 or (header and header[3] == lines[-1][0]):
         log.warning("%s: holds no samples, so the recording has no %s.", where, name)
@@ -231,11 +254,14 @@ def _parse_signal(text: str, name: str, where: str, order: str) -> tuple[datetim
     start, rate_hz, separator, skipped = header
     if any(_NO_SECONDS.search(line) for number, line in lines if number == skipped - 1):
         log.warning("%s: its start has lost its seconds, so its times may be up to a minute early.", where)
-    samples = Sheet(where, text, separator, channels, skipped).samples(range(len(channels)))
-    samples.report_empty_lines(where)
-    with np.errstate(over="ignore"):
-        data = samples.numbers.astype(np.float32)
-    return start, Signal(data / _COUNTS_PER_G if name == "acc" else data, rate_hz, UNITS[name], channels)
+    if data is None:
+        samples = Sheet(where, text, separator, channels, skipped).samples(range(len(channels)))
+        samples.report_empty_lines(where)
+        with np.errstate(over="ignore"):
+            data = samples.numbers.astype(np.float32)
+    if name == "acc":
+        data /= _COUNTS_PER_G
+    return start, Signal(data, rate_hz, UNITS[name], channels)
 
 
 def write_e4(recording: Recording, folder: Path) -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from zoo.core.recording import UNITS, Recording, Signal
 from zoo.io import register_reader
 from zoo.io.archives import contents, entries, is_hidden
 from zoo.io.limits import check_size, refusing_damage, starts_with
+from zoo.io.spool import Spooled, spool
 from zoo.io.tables.dates import unix_scale
 
 _STREAMS = {"eda": "eda", "bvp": "ppg", "temperature": "temp", "accelerometer": "acc"}
@@ -26,7 +27,7 @@ _CRYSTAL_ERROR = 0.003
 class _Chunk(NamedTuple):
     start_s: float
     rate_hz: float
-    data: np.ndarray
+    data: Spooled
 
 
 def _is_chunk(name: str) -> bool:
@@ -43,6 +44,11 @@ def _files(path: Path) -> list[Path]:
 @register_reader("embraceplus", files=_files)
 def read_embraceplus(path: Path) -> Recording:
     """An EmbracePlus folder or zip of Avro files."""
+    with spool() as aside:
+        return _read(path, aside)
+
+
+def _read(path: Path, aside: IO[bytes]) -> Recording:
     import fastavro
 
     chunks, tags, wearers = defaultdict(list), set(), set()
@@ -54,7 +60,7 @@ def read_embraceplus(path: Path) -> Recording:
                 wearers.add((str(record.get("deviceSn")), str(record.get("enrollment", {}).get("participantID"))))
                 tags |= {micros / 1e6 for micros in record["rawData"].get("tags", {}).get("tagsTimeMicros", ())}
                 for stream, name in _STREAMS.items():
-                    if chunk := _chunk(record["rawData"].get(stream) or {}, name):
+                    if chunk := _chunk(record["rawData"].get(stream) or {}, name, aside):
                         chunks[name].append(chunk)
     if len(wearers) > 1:
         raise ZooError(f"{path}: holds chunks of {len(wearers)} devices or participants. Give one's folder at a time.")
@@ -67,7 +73,7 @@ def read_embraceplus(path: Path) -> Recording:
     return Recording(signals, name, start, tuple(sorted(tag - zero for tag in tags)), format="embraceplus")
 
 
-def _chunk(stream: dict[str, Any], name: str) -> _Chunk | None:
+def _chunk(stream: dict[str, Any], name: str, aside: IO[bytes]) -> _Chunk | None:
     data = np.array([stream.get(key, []) for key in (("x", "y", "z") if name == "acc" else ("values",))], np.float32)
     if not data.size:
         return None
@@ -80,7 +86,7 @@ def _chunk(stream: dict[str, Any], name: str) -> _Chunk | None:
     start_s, rate_hz = stream["timestampStart"] / 1e6, float(stream["samplingFrequency"])
     if unix_scale(start_s) != 1 or not 0.1 < rate_hz < 10_000:
         raise ValueError(f"its {name} has no start time or no rate")
-    return _Chunk(start_s, rate_hz, data)
+    return _Chunk(start_s, rate_hz, Spooled.put(aside, data))
 
 
 def _common_rate(chunks: list[_Chunk]) -> tuple[float, list[_Chunk]]:
@@ -105,7 +111,7 @@ def _joined(name: str, chunks: list[_Chunk], zero: float, where: str) -> Signal:
     rate_hz, chunks = _common_rate(sorted(chunks, key=lambda chunk: chunk.start_s))
     first_s = chunks[0].start_s
     span_s = max(chunk.start_s - first_s + (chunk.data.shape[1] - 1) / chunk.rate_hz for chunk in chunks)
-    rows = len(chunks[0].data)
+    rows = chunks[0].data.shape[0]
     check_size(where, span_s, span_s * rate_hz * rows, sum(chunk.data.size for chunk in chunks))
     data = np.full((rows, round(span_s * rate_hz) + 1), np.nan, np.float32)
     # First what lies within half a period of a sample; then the seams, where chunks are a fraction further apart.
@@ -115,6 +121,7 @@ def _joined(name: str, chunks: list[_Chunk], zero: float, where: str) -> Signal:
             ends = np.ceil(offset - reach / ratio), np.floor(offset + (count - 1 + reach) / ratio) + 1
             places = np.arange(*np.clip(ends, 0, data.shape[1]).astype(np.int64))
             places = places[np.isnan(data[0, places])]
-            data[:, places] = chunk.data[:, np.clip(np.round((places - offset) * ratio), 0, count - 1).astype(np.int64)]
+            nearest = np.clip(np.round((places - offset) * ratio), 0, count - 1).astype(np.int64)
+            data[:, places] = chunk.data.load()[:, nearest]
     channels = ("x", "y", "z") if name == "acc" else (name,)
     return Signal(data, rate_hz, UNITS[name], channels, round(first_s - zero, 6))

@@ -46,6 +46,11 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
 }
 # Skin resistance: microsiemens are this number divided by the value.
 _RESISTANCES = {"kohm": 1e3, "kiloohm": 1e3, "kilohm": 1e3, "ohm": 1e6, "mohm": 1, "megaohm": 1, "megohm": 1}
+# As BIOPAC's and iMotions' programs write them.
+_SPELLINGS = {
+    **{"microsiemen": "us", "usiemen": "us", "mvolt": "mv", "uvolt": "uv", "degreesc": "c", "degreesf": "f"},
+    **{"m/(sec^2)": "m/s2", "m/sec^2": "m/s2", "beatsperminute": "bpm"},
+}
 _PLAIN = str.maketrans(
     {"\N{MICRO SIGN}": "u", "\N{GREEK SMALL LETTER MU}": "u", "\N{GREEK SMALL LETTER OMEGA}": "ohm", "²": "2"}
     | {"\N{DEGREE CELSIUS}": "c", "\N{DEGREE FAHRENHEIT}": "f"}
@@ -55,7 +60,8 @@ _PLAIN = str.maketrans(
 
 def _plain(unit: str) -> str:
     unit = unit.lower().translate(_PLAIN)
-    return unit[:-1] if unit.endswith(("volts", "ohms", "mhos")) else unit
+    unit = unit[:-1] if unit.endswith(("volts", "ohms", "mhos")) else unit
+    return _SPELLINGS.get(unit, unit)
 
 
 def spellings(signal: str) -> list[str]:

@@ -23,13 +23,17 @@ def is_hidden(name: PurePosixPath | Path) -> bool:
     return "__MACOSX" in name.parts or name.name.startswith(".") or name.name.lower() == "thumbs.db"
 
 
+def unpacked_limit(path: Path) -> int:
+    return min(MAX_BYTES, max(_ANY_RATIO_BYTES, _MAX_RATIO * path.stat().st_size))
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[PurePosixPath, zipfile.ZipInfo]]]:
     try:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
             size = sum(member.file_size for member in members)
-            if size > min(MAX_BYTES, max(_ANY_RATIO_BYTES, _MAX_RATIO * path.stat().st_size)):
+            if size > unpacked_limit(path):
                 raise ZooError(
                     f"{path}: unzips to {size >> 20:,} MB, and the limit is {MAX_BYTES >> 30} GB or {_MAX_RATIO} times "
                     "its size. If it is a recording, unzip it and give the folder."

@@ -17,6 +17,7 @@ from zoo.io.hints import TIME, Hints, column_option
 from zoo.io.plausibility import holds_heart_rates, rate_problem, unit_advice, unit_problem, without_dropouts
 
 _NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
+NO_SIGNAL = "-"  # the alias of a channel that its label would pass off as a signal or a time
 _ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp")
 
 

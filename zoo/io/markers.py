@@ -66,3 +66,12 @@ def on_same_clock(times_s: Sequence[float], start_s: float, end_s: float, where:
     if strays := len(times_s) - len(kept):
         log.warning("%s: %d markers lie days from the samples, on another clock, and are left out.", where, strays)
     return kept
+
+
+def report_joins(times_s: Sequence[float], where: str) -> None:
+    """Some programs store the stretches of a paused or cut recording end to end. Their time axis is kept."""
+    if len(times_s):
+        log.warning(
+            "%s: was paused or cut at %s s. Its stretches are read end to end, as stored, with a tag at each join.",
+            *(where, ", ".join(f"{time:g}" for time in times_s[:5]) + "..." * (len(times_s) > 5)),
+        )

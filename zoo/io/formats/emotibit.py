@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zoo.core.signal_names import column_key
-from zoo.io.channels import Channel
+from zoo.io.channels import NO_SIGNAL, Channel
 from zoo.io.tables.file_names import words_of
 from zoo.io.tables.layouts import Layout, NotSignalsError, register_layout
 from zoo.io.tables.parser import Samples, Sheet, top_lines
@@ -24,7 +24,6 @@ _TAGS = {
 _EVENTS = ("un", "lm")  # the user's notes, and markers from Lab Streaming Layer
 _CLOCKS = {"localtimestamp": "s", "epochtimestamp": "s", "emotibittimestamp": "ms"}
 _PACKET = re.compile(r"\d+,\d+,\d+,[A-Z][A-Z0-9%],\d+,\d+(,.*)?")
-_NO_SIGNAL = "-"  # an alias that keeps a column from being taken for a signal or a time
 
 
 @dataclass(frozen=True)
@@ -62,8 +61,8 @@ def emotibit(table: Layout) -> Layout | None:
     events = keys[-1] in _EVENTS or "lm" in cells
     tag = next(iter(cells & _TAGS.keys()), "") if keys[-1] == "data" else keys[-1]
     clock = next(key for key in _CLOCKS if key in keys)
-    alias, unit, preference = _TAGS.get(tag, (_NO_SIGNAL, "", 0))
-    channels = [Channel(index, label, alias=_NO_SIGNAL) for index, label in enumerate(sheet.header)]
+    alias, unit, preference = _TAGS.get(tag, (NO_SIGNAL, "", 0))
+    channels = [Channel(index, label, alias=NO_SIGNAL) for index, label in enumerate(sheet.header)]
     channels[-1] = replace(channels[-1], alias=alias, unit=unit)
     channels[keys.index(clock)] = replace(channels[keys.index(clock)], alias="time", unit=_CLOCKS[clock])
     parts = sheet.where, sheet.text, sheet.separator, sheet.header, sheet.skipped

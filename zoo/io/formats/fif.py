@@ -1,6 +1,7 @@
 """MNE's own recordings: a FIF file, or a ``Raw`` in memory."""
 
 import struct
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -14,7 +15,8 @@ from zoo.io import register_reader
 from zoo.io.channels import Channel, group_by_signal, no_signal_error, to_signal
 from zoo.io.hints import Hints
 from zoo.io.limits import check_size, refusing_damage, starts_with
-from zoo.io.markers import onsets
+from zoo.io.markers import is_marker, onsets
+from zoo.io.uncalibrated import signal_or_counts
 
 _FILE_ID_TAG = b"\0\0\0\x64\0\0\0\x1f"
 _KINDS = {"gsr": "eda", "temperature": "temp", "misc": "", "bio": ""}
@@ -53,8 +55,11 @@ def _check_tags(path: Path) -> None:
             file.seek(following or file.tell() + size)
 
 
-def from_raw(raw: Any, hints: Hints, where: str) -> Recording:
-    """Channels marked bad are left out, and stretches that were not acquired become gaps."""
+def from_raw(raw: Any, hints: Hints, where: str, stored: Sequence[tuple[float, str]] = ()) -> Recording:
+    """Channels marked bad are left out, and stretches that were not acquired become gaps.
+
+    For a file that MNE has converted, `stored` has each channel's factor back to the file's numbers, and their unit.
+    """
     rate_hz, types = raw.info["sfreq"], raw.get_channel_types()
     channels = [
         Channel(index, label, kind=_KINDS.get(kind, kind))
@@ -75,11 +80,19 @@ def from_raw(raw: Any, hints: Hints, where: str) -> Recording:
             data[:, max(0, round(onset * rate_hz)) : round((onset + duration) * rate_hz)] = np.nan
         # MNE holds voltages in volts, but also calls whatever it does not know a voltage.
         volts = "V" if UNITS[name].endswith("V") else ""
-        group = [replace(c, unit=_SI_UNITS.get(types[c.index]) or volts or c.unit) for c in group]
-        signals[name] = to_signal(name, group, data, rate_hz, hints, where)
+        if stored:
+            data *= np.array([stored[channel.index][0] for channel in group])[:, None]
+            group = [replace(c, unit=stored[c.index][1] or "uV" * bool(volts) or c.unit) for c in group]
+            signals[name] = signal_or_counts(name, group, data, rate_hz, hints, where)
+        else:
+            group = [replace(c, unit=_SI_UNITS.get(types[c.index]) or volts or c.unit) for c in group]
+            signals[name] = to_signal(name, group, data, rate_hz, hints, where)
     tags = [float(onset) for onset in onsets_s[~skipped]]
-    for index in (index for index, kind in enumerate(types) if kind == "stim"):
-        tags += (onsets(raw.get_data([index], verbose="error")[0]) / rate_hz).tolist()
+    for index in (
+        index for index, kind in enumerate(types) if kind == "stim" or (stored and is_marker(raw.ch_names[index]))
+    ):
+        codes = raw.get_data([index], verbose="error")[0] * (stored[index][0] if stored else 1)
+        tags += (onsets(codes.round(6)) / rate_hz).tolist()
     start = raw.info["meas_date"] and raw.info["meas_date"] + timedelta(seconds=raw.first_time)
     name = Path(raw.filenames[0]).stem if raw.filenames and raw.filenames[0] else "recording"
     return Recording(signals, name, start, tuple(sorted(set(tags))), format="mne")

@@ -106,7 +106,7 @@ def plugin_digest(path: Path) -> str:
 
 
 def read_file(path: Path, hints: Hints) -> Recording:
-    name = _detect(path)[0]
+    name, _, path = _detect(path)
     try:
         if "hints" in READERS.parameters(name):
             return READERS.call(name, path, hints=hints)
@@ -121,26 +121,38 @@ def _unreadable(path: Path, error: OSError) -> ZooError:
     return ZooError(f"{error.filename or path}: cannot be read ({error.strerror}). Check the file.")
 
 
-def _detect(path: Path) -> tuple[str, list[Path]]:
+def _detect(path: Path) -> tuple[str, list[Path], Path]:
+    """The reader, its files, and the path to give it: a folder with only one recording in it stands for that."""
     try:
         for name in sorted(READERS.names(), key=lambda name: READERS[name].traits.fallback):
             if files := READERS[name].traits.files(path):
-                return name, files
+                return name, files, path
         if not path.exists():
             raise ZooError(f"{path}: no such file or folder. Check the path.")
     except OSError as error:
         raise _unreadable(path, error) from error
     if path.is_file() and not path.stat().st_size:
         raise ZooError(f"{path}: is empty. Export or download it again.")
-    if path.is_dir() and (count := _recordings_in(path)) > 1:
-        raise ZooError(f"{path}: is not one recording, but holds {count}. Name each, as in {path / '*'}.")
+    if len(inside := _recordings_in(path)) == 1:
+        return _detect(inside[0])
+    if inside:
+        suffixes = {entry.suffix for entry in inside}
+        pattern = path / f"*{suffixes.pop() if len(suffixes) == 1 and inside[0].is_file() else ''}"
+        raise ZooError(f"{path}: is not one recording, but holds {len(inside)}. Name each, as in {pattern}.")
     names = sorted(READERS.names(), key=lambda name: name in ("composite", "zip"))  # which wrap the others
     formats = "".join(f"\n  {READERS[name].summary}" for name in names)
     raise ZooError(f"{path}: is not a recording in a known format. Give one of these:{formats}")
 
 
-def _recordings_in(folder: Path) -> int:
-    readers = [READERS[name].traits.files for name in READERS.names()]
+def _recordings_in(folder: Path) -> list[Path]:
+    """A path for each, though it may have several files. Beside several others, tables are taken for notes."""
+    found: dict[bool, dict[Path, Path]] = {False: {}, True: {}}
+    readers = sorted((READERS[name].traits for name in READERS.names()), key=lambda reader: reader.fallback)
     with suppress(OSError, ZooError):
-        return sum(any(files(entry) for files in readers) for entry in folder.glob("[!.]*"))
-    return 0
+        for entry in sorted(folder.glob("[!.]*")) if folder.is_dir() else ():
+            for reader in readers:
+                if files := reader.files(entry):
+                    found[reader.name == "table"].setdefault(files[0], files[0] if entry.is_file() else entry)
+                    break
+    devices, tables = (list(paths.values()) for paths in found.values())
+    return devices if len(devices) > 1 else devices + tables

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
-
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording, Signal
@@ -16,20 +14,20 @@ from zoo.io import READERS, register_reader
 from zoo.io.archives import is_hidden
 from zoo.io.channels import Channel, group_by_signal, matching
 from zoo.io.decoding import peek_text
-from zoo.io.formats.table import MARKER, PERSON, find_layout, timed_signals
-from zoo.io.hints import SECONDS_IN, TIME, Hints, column_option
+from zoo.io.formats.table import PERSON, find_layout, timed_signals
+from zoo.io.hints import TIME, Hints, column_option
 from zoo.io.joining import on_one_clock, stack_channels
+from zoo.io.markers import on_same_clock
 from zoo.io.tables.dates import unix_scale
-from zoo.io.tables.file_names import names_events, wearer_words, words_of
+from zoo.io.tables.events import event_times, lists_events
+from zoo.io.tables.file_names import wearer_words, words_of
 from zoo.io.tables.layouts import Layout, NotSignalsError
-from zoo.io.tables.numbers import is_missing, is_number
-from zoo.io.tables.time_column import as_time, from_text, time_column
+from zoo.io.tables.time_column import as_time, time_column
 from zoo.io.timestamps import UnusableTimesError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _STACKED = ("acc", "eeg")  # whose axes or electrodes may each have a file
 _FEW_ROWS = 10
-_EVENT_SLACK_S = 3600
 
 
 def _is_table(file: Path) -> bool:
@@ -103,8 +101,9 @@ def read_table_folder(path: Path, hints: Hints) -> Recording:
         for name in dict.fromkeys([*UNITS, *parts])
         if name in parts
     }
+    span_s = min(signal.start_s for signal in signals.values()), max(signal.end_s for signal in signals.values())
     for file in events:
-        marker_times += _events_within(file, list(signals.values()))
+        marker_times += on_same_clock(event_times(file.layout, file.hints), *span_s, file.layout.sheet.where)
     formats = {file.layout.format for file, _ in found}
     return on_one_clock(signals, marker_times, path.resolve().name, formats.pop() if len(formats) == 1 else "table")
 
@@ -141,7 +140,7 @@ def _one_wearers_files(path: Path, hints: Hints) -> tuple[list[_File], list[_Fil
         )
     events = []
     for file in others:
-        if _lists_events(file):
+        if lists_events(file.layout):
             events += [file] * any(set(file.wearer) <= set(other.wearer) for other in files)
         elif file.layout.format == "table" and file.clock and not named:
             log.warning(
@@ -253,47 +252,3 @@ def _check_clocks(path: Path, found: Sequence[tuple[_File, Signal]]) -> None:
             )
         if signal.end_s > end_s:
             latest, end_s = file, signal.end_s
-
-
-def _lists_events(file: _File) -> bool:
-    layout = file.layout
-    marked = any(MARKER.fullmatch(column_key(channel.label)) for channel in layout.channels)
-    return layout.lists_events or (layout.format == "table" and (marked or names_events(layout.path.stem)))
-
-
-def _events_within(file: _File, signals: Sequence[Signal]) -> list[float]:
-    """The times in a table of events, unless they are far from the signals'."""
-    times = _event_times(file)
-    start_s, end_s = min(signal.start_s for signal in signals), max(signal.end_s for signal in signals)
-    near = (times > start_s - _EVENT_SLACK_S) & (times < end_s + _EVENT_SLACK_S)
-    if not near.all():
-        log.warning(
-            "%s: %d of its %d markers are on another clock than the signals, and are left out.",
-            *(file.layout.path, np.count_nonzero(~near), len(near)),
-        )
-    return times[near].tolist()
-
-
-def _event_times(file: _File) -> np.ndarray:
-    sheet, channels = file.layout.sheet, file.layout.channels
-    if not file.first_rows():
-        return np.empty(0)
-    if not (clock := file.clock or (channels[0] if len(channels) == 1 else None)):
-        log.warning("%s: has no time column, so its markers are left out. Call the column time.", sheet.where)
-        return np.empty(0)
-    marker = [channel.index for channel in channels if MARKER.fullmatch(column_key(channel.label))][:1]
-    samples = sheet.samples([], [clock.index, *marker])
-    cells = ["" if is_missing(cell) else cell for cell in samples.texts[0]]
-    if not any(cells):
-        return np.empty(0)
-    if is_number(next(filter(None, cells))):
-        times = sheet.samples([clock.index]).numbers[0]
-        stated = SECONDS_IN.get(clock.unit) or SECONDS_IN.get(file.hints.units.get(TIME, ""))
-        times = times * (unix_scale(float(np.nanmedian(times))) or stated or 1)
-    else:
-        times = from_text(cells, samples.lines, file.hints, sheet.where)
-    if marker and not file.layout.lists_events:
-        codes = np.array([cell.strip() for cell in samples.texts[1]], object)
-        if (idle := np.isin(codes, ["", "0", "0.0"])).any():  # a trigger that is sampled throughout
-            times = times[~idle & np.r_[True, codes[1:] != codes[:-1]]]
-    return times[np.isfinite(times)]

@@ -135,8 +135,7 @@ def test_export_says_what_stays_outside_and_equals_predict(checkpoint, e4, tmp_p
     from onnxruntime import InferenceSession
 
     assert "wrist_features" in cli("export", checkpoint, "--out", tmp_path / "model.onnx").out
-    steps = ["window:length_s=30,hop_s=7.5", "wrist_features", "normalise:mode=running,scale=false"]
-    cli("process", e4, *(f"--step={step}" for step in steps), "--out", tmp_path / "features.csv")
+    cli("process", e4, "--checkpoint", checkpoint, "--out", tmp_path / "features.csv")
     session = InferenceSession(tmp_path / "model.onnx")
     names = json.loads(session.get_modelmeta().custom_metadata_map["affect_zoo"])["inputs"]["features"]["names"]
     features = pd.read_csv(tmp_path / "features.csv")[names].to_numpy(np.float32)

@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from zoo.commands import options as o
+from zoo.core.errors import ZooError
 from zoo.reports import text
 
 
@@ -58,10 +59,13 @@ def predict(
 
 def process(
     path: o.Export,
+    out: Annotated[Path, Option(metavar="FILE.csv", help="The table to write; with --checkpoint, or FILE.npz.")],
     steps: Annotated[
-        list[str], Option("--step", metavar="NAME[:K=V,...]", help="From zoo list steps. May be repeated.")
-    ],
-    out: Annotated[Path, Option(metavar="FILE.csv", help="The table to write.")],
+        list[str] | None, Option("--step", metavar="NAME[:K=V,...]", help="From zoo list steps. May be repeated.")
+    ] = None,
+    checkpoint: Annotated[
+        str | None, Option(metavar="NAME|DIR", help="Run its steps, and write the inputs of its exported graph.")
+    ] = None,
     signals: Annotated[
         list[str] | None, Option("--signal", metavar="NAME", help="Only this signal. May be repeated.")
     ] = None,
@@ -73,9 +77,19 @@ def process(
     plugins: o.Plugins = None,
 ) -> None:
     """Denoise signals or compute features, with no model."""
+    hints = o.hints(rate, units, columns)
+    if checkpoint:
+        from zoo.commands.graph_inputs import write_graph_inputs
+
+        if steps or signals or plot:
+            raise ZooError("A checkpoint brings its own steps and signals. Leave out --step, --signal and --plot.")
+        batch = write_graph_inputs(path, checkpoint, out, baseline=baseline, hints=hints)
+        print(f"{out}: {', '.join(f'{name} {values.shape}' for name, values in batch.items())}")
+        return
+    if not steps:
+        raise ZooError("Nothing to do. Give --step NAME, from zoo list steps, or --checkpoint NAME.")
     from zoo.commands.process import process_file
 
-    hints = o.hints(rate, units, columns)
     table = process_file(path, steps, out, signals=signals or (), baseline=baseline, plot=plot, hints=hints)
     print(f"{out}: {len(table)} rows, {len(table.columns)} columns")
 
@@ -117,10 +131,15 @@ def stream(
 def export(
     out: Annotated[Path, Option(metavar="FILE.onnx", help="The graph to write.")],
     checkpoint: Annotated[str, Argument(help="A name from zoo list checkpoints, or a folder.")] = "wrist-stress",
+    signals: Annotated[
+        list[str] | None,
+        Option("--signal", metavar="NAME=HZ", help="Take this raw signal at this rate, and stream. May be repeated."),
+    ] = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Write a checkpoint's network as ONNX."""
-    from zoo.inference.export import export_onnx
+    """Write a checkpoint as ONNX: its network, or with --signal all of it."""
+    from zoo.inference.export import export_onnx, parse_rates
 
-    outside = export_onnx(checkpoint, out)
-    print(f"{out}: checked against the checkpoint under onnxruntime.\n{text.export_summary(outside)}")
+    about = export_onnx(checkpoint, out, parse_rates(signals or ()))
+    summary = text.stream_export_summary(about) if signals else text.export_summary(about)
+    print(f"{out}: checked against the checkpoint under onnxruntime.\n{summary}")

@@ -185,6 +185,11 @@ def unpack(pretrained: Pretrained) -> tuple[Config, FittedModel]:
     return pretrained._config, pretrained._fitted
 
 
+def windows_of(pretrained: Pretrained, recording: Recording, baseline: Recording | None) -> Windows:
+    """The windows that `predict` would give the model, before their scaling."""
+    return pretrained._windows(recording, baseline)
+
+
 def config_of(pretrained: Pretrained) -> Config:
     return pretrained._config
 

@@ -360,5 +360,24 @@ def export_summary(outside: Metrics) -> str:
             f"Outside it, to be run first on {', '.join(outside['signals'])}:",
             *(f"  {step_name(step)}" for step in outside["pipeline"]),
             "The graph never answers unknown. Its metadata, under affect_zoo, holds these steps and the channel names.",
+            "zoo process --checkpoint writes its inputs. For a graph on raw signals, export wrist-raw with --signal.",
+        ]
+    )
+
+
+def stream_export_summary(about: Metrics) -> str:
+    return "\n".join(
+        [
+            f"Call it with each {about['hop_s']:g} s of signal, with NaN for gaps.",
+            *(
+                f"Input {name}: float32 {tuple(signal['shape'])}, at {signal['rate_hz']:g} Hz, {signal['unit']}"
+                for name, signal in about["signals"].items()
+            ),
+            f"Input state: float64 ({about['state']},), zeros at first and then the last call's next_state",
+            "Output rating: (1,), from {:g} to {:g}".format(*about["rating"])
+            if about["rating"]
+            else f"Output probabilities: ({len(about['classes'])},), for {', '.join(about['classes'])}",
+            "Output quality: 0 if the answer can be trusted, or else the number of the reason",
+            "Its metadata, under affect_zoo, holds all this and the reasons' names.",
         ]
     )

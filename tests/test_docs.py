@@ -13,7 +13,7 @@ from doc_files import FILES
 from helpers import ROOT
 from typer.main import get_command
 
-from zoo.adapters import ADAPTERS
+from zoo.adapters import ADAPTERS, whitens_eeg
 from zoo.cli import app
 from zoo.io import READERS
 from zoo.models import MODELS
@@ -71,7 +71,7 @@ def test_the_commands_that_cannot_run_here_exist_with_their_flags(monkeypatch):
         command.make_context("zoo", words)  # raises at an unknown or a missing option
 
 
-@pytest.mark.parametrize("adapter", [name for name in ADAPTERS.names() if name != "align"])  # it needs raw EEG
+@pytest.mark.parametrize("adapter", [name for name in ADAPTERS.names() if not whitens_eeg(name)])
 def test_the_model_in_the_docs_works_with_every_adapter(adapter, cli, tmp_path, monkeypatch):
     monkeypatch.setattr(MODELS, "_entries", {name: MODELS[name] for name in MODELS.names()})
     (plugin := tmp_path / "my_model.py").write_text(blocks(ROOT / "docs/adding-a-model.md", "python")[0])

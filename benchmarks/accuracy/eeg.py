@@ -29,6 +29,16 @@ METHODS = {
     "eustress-net": local("studies/eustress-net"),
 }
 ALIGNED = {"eeg-aligned": "baselines/eeg-aligned", **named("band-variance", "eegnet-aligned")}
+# Each topomap encoder, and the band powers that it is drawn from.
+TOPOMAPS = named(
+    *("topomap-last-layer", "topomap-grid", "topomap-grid-7-bands", "topomap-grid-7-bands-centre"),
+    *("band-power-3-bands", "band-power-7-bands", "band-power-7-bands-centre"),
+)
+FROM_BASELINE = {
+    "band-variance": local("eeg/band-variance-whitened"),
+    "topomap-change": "baselines/eeg-workload-topomap",
+    **named("band-power-change"),
+}
 WITH_BASELINE = {"eegmat": "eegmat", "sam40": "{name: sam40, baseline: true}"}
 WITH_ECG = named("topomap-log-ecg", "topomap-log-ecg-centre")
 # From one montage to the other. Methods that go by channel keep the electrodes that both have.
@@ -52,13 +62,13 @@ def rows() -> Iterator[tuple[str, list[str]]]:
             yield f"{dataset}.losocv.{method}", [recipe, f"dataset={dataset}", *[GROUPS] * (method == "eustress-net")]
         for method, recipe in ALIGNED.items():
             yield f"{dataset}.losocv.{method}", [recipe, f"dataset={dataset}"]
-        yield (
-            f"{dataset}.baseline.band-variance",
-            [local("eeg/band-variance-whitened"), f"dataset={WITH_BASELINE[dataset]}"],
-        )
+        for method, recipe in TOPOMAPS.items():
+            yield f"{dataset}.topomaps.{method}", [recipe, f"dataset={dataset}"]
+        for method, recipe in FROM_BASELINE.items():
+            yield f"{dataset}.baseline.{method}", [recipe, f"dataset={WITH_BASELINE[dataset]}"]
         for method in ("eeg-adapted", "eeg-aligned"):
             yield f"{dataset}.swapped.{method}", [f"baselines/{method}", f"dataset={{name: swapped, of: {dataset}}}"]
-    for method, recipe in METHODS.items():
+    for method, recipe in (METHODS | {"eeg-aligned": ALIGNED["eeg-aligned"]}).items():
         yield f"sam40.loscocv.{method}", [recipe, "dataset=sam40", "protocol={name: loscocv, groups: 5}"]
     for method, recipe in ACROSS.items():
         yield f"both.transfer.{method}", [recipe, f"dataset=[{', '.join(DATASETS)}]", "protocol=transfer"]

@@ -41,6 +41,8 @@ def rows() -> Iterator[tuple[str, list[str]]]:
     yield "arousal-transfer", ["gasparini2023/arousal-transfer"]
     for name, protocol in (("lopocv", "protocol={name: lopocv, k: 10}"), ("losocv", GROUPS)):
         yield f"route-stress.{name}", [local("studies/route-stress"), protocol]
+    for dataset in ("stress-exercise", "stress-predict"):
+        yield f"spectrograms.{dataset}", [local("studies/wrist-spectrograms"), f"dataset={dataset}"]
     for signal in ("eeg", "eda"):
         for name, protocol in (("kfold", "protocol={name: kfold, k: 5}"), ("losocv", GROUPS)):
             yield f"mobility.{signal}.{name}", [local(f"studies/mobility-{signal}"), protocol]

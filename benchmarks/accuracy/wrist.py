@@ -4,10 +4,12 @@ python -m benchmarks.accuracy.wrist [--jobs N] [--again] [PATTERN...]    such as
 """
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 from benchmarks.accuracy.running import local, run_rows
+from benchmarks.accuracy.whole_recordings import adapted_to_whole_recordings
 from zoo.core.plugins import load_plugin
 
 DATASETS = ("noneeg", "stress-exercise", "stress-predict")
@@ -74,4 +76,10 @@ def rows() -> Iterator[tuple[str, list[str]]]:
 
 if __name__ == "__main__":
     load_plugin(Path(__file__).with_name("controls.py"))
-    run_rows("wrist", __doc__, rows())
+    whole = {
+        f"{dataset}.{protocol}-whole.wrist-adapted": partial(
+            adapted_to_whole_recordings, ["baselines/wrist-adapted", f"dataset={dataset}", f"protocol={protocol}"]
+        )
+        for dataset, protocol in product(DATASETS, ("losocv", "loscocv"))
+    }
+    run_rows("wrist", __doc__, rows(), whole)

@@ -9,7 +9,7 @@ from helpers import feature_windows
 from torch import nn
 
 from zoo import ZooError
-from zoo.adapters import ADAPTERS, is_feature_adapter, register_adapter
+from zoo.adapters import ADAPTERS, is_feature_adapter, register_adapter, whitens_eeg
 from zoo.adapters.adaptive_mdan import confusion_loss, next_multiplier
 from zoo.adapters.adversarial import MDAN, Discriminators, domain_losses, reverse_gradient
 from zoo.adapters.network_adapter import StepOutputs
@@ -173,7 +173,7 @@ def test_logits_and_embedding_are_those_of_one_forward_pass(kind):
 
 @pytest.mark.parametrize("kind", [NoHead, PartialHead])
 @pytest.mark.parametrize(
-    "name", [name for name in ADAPTERS.names() if not is_feature_adapter(name) and name != "align"]
+    "name", [name for name in ADAPTERS.names() if not is_feature_adapter(name) and not whitens_eeg(name)]
 )
 def test_a_network_without_a_whole_head_works_with_every_adapter(name, kind, shifted):
     examples, target, start = shifted

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ from helpers import changed, only
 from zoo import Recording, Signal, ZooError
 from zoo.core.electrodes import TEN_TWENTY
 from zoo.datasets.simulator.headset import Trial, simulate_headset
+from zoo.features.images import embed_images
 from zoo.pipeline.joining import conform, join
 from zoo.pipeline.run import Pipeline
 from zoo.recipes.recipe import check_steps
@@ -80,6 +82,55 @@ def test_the_published_topomap_loses_the_level_and_the_log_form_keeps_it(person)
     louder = changed(person, "eeg", lambda x, t: 2 * x)
     np.testing.assert_allclose(centre(louder, "maximum"), centre(person, "maximum"), atol=1e-5)
     np.testing.assert_allclose(centre(louder, "log") - centre(person, "log"), np.log10(4) / 3, atol=1e-5)
+
+
+def test_a_topomap_of_change_is_grey_at_rest_and_ignores_the_gain_and_the_order_of_channels(person):
+    step = {"topomap": {"size": 9, "scale": "change", "bands": [[4, 7], [7, 13], [13, 30], [30, 45]]}}
+
+    def centres(recording, baseline):
+        pictures = run(recording, WINDOW, step, baseline=baseline).inputs
+        assert list(pictures) == ["topomap", "topomap-2"]
+        return np.hstack([frames[:][..., 40] for frames in pictures.values()])
+
+    louder, plain = changed(person, "eeg", lambda x, t: 2 * x), centres(person, person)
+    np.testing.assert_allclose(plain.mean(axis=0), [0.5] * 4 + [0, 0], atol=1e-4)
+    np.testing.assert_allclose((centres(louder, person) - plain)[:, 1:4], np.log10(4) / 2, atol=0.06)
+    np.testing.assert_allclose(centres(louder, with_sites(louder, person["eeg"].channels[::-1])), plain, atol=1e-4)
+    with pytest.raises(ZooError, match="has no baseline"):
+        centres(person, None)
+    with pytest.raises(ZooError, match="differ in the channels"):
+        centres(person, with_sites(person, ["Fz", "O1", "C4"]))
+
+
+def test_a_stages_grid_keeps_where_on_the_picture_a_thing_is():
+    pictures = np.zeros((3, 3, 64, 64), np.float32)
+    pictures[1, :, :6, :6] = pictures[2, :, -6:, -6:] = 1
+    cells = embed_images(pictures.reshape(3, 3, -1), "test_resnet", "random", 64, stage=1, grid=2).reshape(3, -1, 4)
+    assert list(abs(cells[1:] - cells[0]).sum(axis=1).argmax(axis=1)) == [0, 3]
+    with pytest.raises(ZooError, match="has 5 stages"):
+        embed_images(pictures.reshape(3, 3, -1), "test_resnet", "random", 64, stage=5)
+
+
+def test_a_backbone_with_another_checksum_is_refused_whatever_its_file_format(person, tmp_path):
+    import timm
+    import torch
+    from safetensors.torch import save_file
+
+    def embed(file, sha256):
+        options = {"backbone": "test_resnet", "weights": str(tmp_path / file), "input_size": 32, "sha256": sha256}
+        return features(person, WINDOW, "topomap", {"embed": options})
+
+    weights = timm.create_model("test_resnet").state_dict()
+    torch.save(weights, tmp_path / "a.pth")
+    save_file(weights, tmp_path / "a.safetensors")
+    weights["bn1.bias"][0] += 1e-3
+    save_file(weights, tmp_path / "b.safetensors")
+    with pytest.raises(ZooError, match="have the checksum") as refusal:
+        embed("a.pth", "0")
+    checksum = re.search("[0-9a-f]{64}", str(refusal.value)).group()
+    assert embed("a.safetensors", checksum)
+    with pytest.raises(ZooError, match=f"asks for {checksum}"):
+        embed("b.safetensors", checksum)
 
 
 def test_modalities_fuse_and_an_absent_one_is_passed_over(person):

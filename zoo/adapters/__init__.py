@@ -37,6 +37,11 @@ def trains_network(name: str) -> bool:
     return getattr(ADAPTERS[name].build, "trains", True)
 
 
+def whitens_eeg(name: str) -> bool:
+    """Whether an adapter whitens the raw EEG that the source network learns from, as `Align` does."""
+    return getattr(ADAPTERS[name].build, "whitens", False)
+
+
 def is_feature_adapter(name: str) -> bool:
     """True for a `FeatureAdapter`, and False for a `NetworkAdapter`."""
     bases = getattr(ADAPTERS[name].build, "__mro__", ())

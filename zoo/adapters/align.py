@@ -18,6 +18,7 @@ class Align(NetworkAdapter):
     """
 
     trains = False
+    whitens = True
 
     def __init__(
         self, edges_hz: Sequence[Positive] | None = None, shrinkage: Shrinkage = 0.02, centre: bool = True

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from zoo.adapters import trains_network
+from zoo.adapters import trains_network, whitens_eeg
 from zoo.benchmarking.corpus import Corpus
 from zoo.benchmarking.source_cache import source_network
 from zoo.core.errors import ZooError
@@ -96,7 +96,7 @@ def _fit_source(
         return lambda target: adapt_features(
             recipe.adapter, recipe.model, examples, target, settings, seed, logging.fresh()
         )
-    if recipe.adapter and recipe.adapter["name"] == "align":  # it alone changes what the source network learns from
+    if recipe.adapter and whitens_eeg(recipe.adapter["name"]):
         from zoo.training.alignment import fit_aligned
 
         examples = corpus.examples(train, cell_columns(recipe.protocol))

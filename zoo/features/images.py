@@ -8,7 +8,7 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.dsp.gaps import bridge
 from zoo.dsp.resampling import resample
-from zoo.models.layers.backbones import as_pictures, frozen_backbone
+from zoo.models.layers.backbones import as_pictures, frozen_backbone, stage_features
 
 _RANGE_DB = 60.0
 _RATE_PER_HZ = 4  # samples per period of the highest frequency shown
@@ -51,8 +51,13 @@ def spectrogram_image(x: np.ndarray, rate_hz: float, *, high_hz: float, frame_s:
     return np.moveaxis(_viridis()[(255 * square[0, 0].clamp(0, 1)).round().long().numpy()], -1, 0)
 
 
-def embed_images(images: np.ndarray, backbone: str, weights: str, input_size: int | None) -> np.ndarray:
-    """``(n, 3, pixels)`` between 0 and 1, to ``(n, width)``. A picture with a gap gives NaN."""
+def embed_images(
+    images: np.ndarray, backbone: str, weights: str, input_size: int | None, stage: int | None = None, grid: int = 1
+) -> np.ndarray:
+    """``(n, 3, pixels)`` between 0 and 1, to ``(n, width)``. A picture with a gap gives NaN.
+
+    The embedding is the last hidden layer, or the feature maps of a `stage` in `grid` by `grid` cells.
+    """
     import torch
     from torchvision.transforms.v2.functional import normalize
 
@@ -63,7 +68,8 @@ def embed_images(images: np.ndarray, backbone: str, weights: str, input_size: in
         batch = as_pictures(torch.from_numpy(np.nan_to_num(images[first : first + count])).to(device), size)
         try:
             with torch.inference_mode():
-                parts.append(network(normalize(batch, mean, sd).contiguous(memory_format=torch.channels_last)).cpu())
+                batch = normalize(batch, mean, sd).contiguous(memory_format=torch.channels_last)
+                parts.append((network(batch) if stage is None else stage_features(network, batch, stage, grid)).cpu())
         except RuntimeError as error:
             raise ZooError(f"{backbone} cannot take pictures of {size} pixels ({error}). Change input_size.") from error
     return np.where(np.isnan(images).any(axis=(1, 2))[:, None], np.float32("nan"), torch.cat(parts).numpy())

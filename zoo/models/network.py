@@ -4,7 +4,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
+import torch
 from torch import Tensor, nn
+
+from zoo.core.windows import Input
 
 
 class Network(nn.Module):
@@ -20,6 +23,19 @@ class Network(nn.Module):
 def split_output(output: Any) -> tuple[Tensor, Tensor | None]:
     """The logits and the auxiliary loss. A network's ``forward`` returns the logits, or both as a pair."""
     return (output[0], output[1]) if isinstance(output, tuple) else (output, None)
+
+
+def plain_embedding(network: Any, inputs: Mapping[str, Input]) -> tuple[Tensor | None, Tensor | None]:
+    """The embedding of a trial batch, or None unless the logits are ``head(encode(batch))``; and the auxiliary loss."""
+    if not (hasattr(network, "encode") and hasattr(network, "head")):
+        return None, None
+    generator, training = torch.Generator().manual_seed(0), network.training
+    batch = {name: torch.randn(2, spec.channels, spec.samples, generator=generator) for name, spec in inputs.items()}
+    with torch.no_grad():
+        embedding, (logits, auxiliary) = network.eval().encode(batch), split_output(network(batch))
+        plain = torch.allclose(network.head(embedding), logits, atol=1e-4)
+    network.train(training)
+    return embedding if plain else None, auxiliary
 
 
 def output_and_embedding(network: Any, batch: Mapping[str, Tensor]) -> tuple[Any, Tensor]:

@@ -10,7 +10,7 @@ from torch.nn import functional as F
 from zoo.core.errors import ZooError
 from zoo.core.windows import Input
 from zoo.models.layers.normalisation import MaskedBatchNorm
-from zoo.models.network import split_output
+from zoo.models.network import plain_embedding
 from zoo.models.temporal_options import USABLE, TemporalOptions
 
 _ABSOLUTE_SHARE = 0.3  # at the start of training
@@ -114,15 +114,9 @@ def is_present(batch: Mapping[str, Tensor]) -> Tensor:
 
 def _embedding_width(network: Any, inputs: Mapping[str, Input]) -> int:
     """Also checks that nothing but the head follows ``encode``, since the stage would bypass it."""
-    generator, training = torch.Generator().manual_seed(0), network.training
-    batch = {name: torch.randn(2, spec.channels, spec.samples, generator=generator) for name, spec in inputs.items()}
-    if hasattr(network, "encode") and hasattr(network, "head"):
-        with torch.no_grad():
-            embedding, (logits, auxiliary) = network.eval().encode(batch), split_output(network(batch))
-            network_is_plain = embedding.ndim == 2 and torch.allclose(network.head(embedding), logits, atol=1e-5)
-        network.train(training)
-        if network_is_plain and auxiliary is None:
-            return embedding.shape[1]
+    embedding, auxiliary = plain_embedding(network, inputs)
+    if embedding is not None and embedding.ndim == 2 and auxiliary is None:
+        return embedding.shape[1]
     raise ZooError(
         f"The temporal stage stands between encode and head, so the forward of {type(network).__name__} must return "
         "head(encode(batch)) and nothing else, with (batch, width) embeddings. Change it, or set model.temporal=null."

@@ -14,6 +14,7 @@ from zoo.core.windows import FEATURES
 from zoo.dsp.statistics import trailing_mean
 from zoo.features.eeg.bands import whiten_by_baseline
 from zoo.pipeline import Uses, register_step
+from zoo.pipeline.baseline import NO_USABLE_WINDOW, check_alike
 from zoo.pipeline.state import PipelineState
 
 _USES: dict[str, Uses] = {"none": "none", "running": "past", "baseline": "past", "recording": "all-unlabelled"}
@@ -129,18 +130,10 @@ def baseline_change(state: PipelineState) -> PipelineState:
     frames = state.windows.inputs[FEATURES]
     mean = np.full(frames.spec.channels, np.nan)
     if state.baseline is not None:
-        _check_alike(state, state.baseline)
+        check_alike(state, state.baseline)
         rest = state.baseline.windows.inputs[FEATURES].with_channels(frames.spec.names)[state.baseline.usable][..., 0]
         if np.isnan(rest).all():
-            raise ZooError("Its baseline has no usable window. Record a minute of rest, with all electrodes on.")
+            raise ZooError(NO_USABLE_WINDOW)
         mean = np.ma.masked_invalid(rest).mean(axis=0).filled(np.nan)
     changes = (feature.as_change() for feature in frames.spec.features)
     return state.with_features(dict(zip(changes, (frames[:][..., 0] - mean).T, strict=True)))
-
-
-def _check_alike(state: PipelineState, baseline: PipelineState) -> None:
-    for name, signal in state.recording.signals.items():
-        other = baseline.recording[name]
-        if (odd := set(signal.channels) ^ set(other.channels)) or signal.unit != other.unit:
-            fault = f"the channels {', '.join(sorted(odd))}" if odd else "the unit"
-            raise ZooError(f"Its {name} and its baseline's differ in {fault}. Record both in the same way.")

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from zoo.core.bounds import Positive
 from zoo.core.errors import ZooError
 from zoo.core.windows import Frames
 from zoo.dsp import whitening
 from zoo.pipeline import register_step
+from zoo.pipeline.baseline import complete_windows, required_baseline
 from zoo.pipeline.state import PipelineState
 
 
@@ -21,19 +20,15 @@ def whiten(
     frames = state.windows.inputs.get("eeg")
     if frames is None or frames.spec.rate_hz is None:
         raise ZooError("whiten needs raw EEG windows. List the signal eeg, and remove the feature steps.")
-    if state.baseline is None:
-        raise ZooError("It has no baseline. Name a resting recording with --baseline or a manifest's baseline column.")
-    spec, rest = frames.spec, state.baseline.windows.inputs["eeg"]
+    baseline = required_baseline(state)
+    spec, rest = frames.spec, baseline.windows.inputs["eeg"]
     layouts = [
         (set(eeg.channels), eeg.unit, one.spec.samples)
-        for eeg, one in ((state.recording["eeg"], frames), (state.baseline.recording["eeg"], rest))
+        for eeg, one in ((state.recording["eeg"], frames), (baseline.recording["eeg"], rest))
     ]
     if layouts[0] != layouts[1]:
         raise ZooError("Its baseline has other electrodes, or another rate or unit. Add electrodes and resample steps.")
-    resting = rest.with_channels(spec.names)[state.baseline.usable]
-    resting = resting[~np.isnan(resting).any(axis=(1, 2))]
-    if not np.ptp(resting, axis=2).any():
-        raise ZooError("Its baseline has no usable window. Record a minute of rest, with all electrodes on.")
+    resting = complete_windows(rest.with_channels(spec.names)[baseline.usable])
     bands = whitening.cosine_bands(spec.samples, frames.spec.rate_hz, edges_hz)
     # Every channel and sample is mixed with the others, so a window with a gap becomes all gap.
     whitened = whitening.whiten(frames[:], bands, whitening.whitening_matrices(resting, bands, shrinkage))

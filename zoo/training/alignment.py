@@ -11,11 +11,11 @@ import torch
 from zoo.adapters import create_adapter
 from zoo.adapters.align import Align
 from zoo.core.errors import ZooError
-from zoo.core.windows import Frames, Input, Windows
+from zoo.core.windows import Frames, Windows
 from zoo.dsp.whitening import cosine_bands, whiten, whitening_matrices
 from zoo.models.aligned import AlignedNetwork
 from zoo.models.fitted import FittedModel, InputTransform
-from zoo.models.network import split_output
+from zoo.models.network import plain_embedding
 from zoo.training.examples import Examples
 from zoo.training.fit import build, fit
 from zoo.training.settings import LoggingOptions, TrainingSettings
@@ -35,7 +35,11 @@ def fit_aligned(
     adapter: Align = create_adapter(options)
     inputs, edges_hz = examples.windows.specs, adapter.edges_for(examples.windows.specs)
     spec, untrained = inputs["eeg"], build(model, inputs, examples.n_classes, seed)
-    _check_head(deepcopy(untrained).eval(), model["name"], inputs)
+    if plain_embedding(deepcopy(untrained), inputs)[0] is None:
+        raise ZooError(
+            f"align centres the embedding, so forward must be head(encode(batch)), and that of {model['name']} is not. "
+            "Choose another network, or whiten by a baseline with the step whiten."
+        )
     bands = cosine_bands(spec.samples, spec.rate_hz or 0, edges_hz)
     whitened = np.full((len(examples), spec.channels, spec.samples), np.nan, np.float32)
     for domain in np.unique(examples.domains):
@@ -70,17 +74,6 @@ def fit_aligned(
         return aligned
 
     return for_target
-
-
-@torch.no_grad()
-def _check_head(network: Any, name: str, inputs: Mapping[str, Input]) -> None:
-    batch = {key: torch.randn(2, spec.channels, spec.samples) for key, spec in inputs.items()}
-    logits = split_output(network(batch))[0]
-    if not hasattr(network, "head") or not torch.allclose(network.head(network.encode(batch)), logits, atol=1e-4):
-        raise ZooError(
-            f"align centres the embedding, so forward must be head(encode(batch)), and that of {name} is not. "
-            "Choose another network, or whiten by a baseline with the step whiten."
-        )
 
 
 def _own_scaling(eeg: np.ndarray, bands: Sequence[slice], shrinkage: float) -> tuple[InputTransform, np.ndarray]:

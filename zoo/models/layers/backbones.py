@@ -1,5 +1,6 @@
 """Image networks from timm, without their classifiers."""
 
+import hashlib
 import math
 from functools import lru_cache
 from importlib import import_module
@@ -83,6 +84,37 @@ def _frozen(name: str, weights: str, input_size: int | None, version: int) -> tu
         network, size = create_backbone(name, weights, input_size)
     device = "cuda" if torch.cuda.is_available() else "cpu"
     return network.eval().requires_grad_(False).to(device, memory_format=torch.channels_last), size
+
+
+def verify_checksum(name: str, weights: str, input_size: int | None, sha256: str) -> None:
+    """The checksum is of the values, so that it is the same whichever file format they came in."""
+    if (found := _checksum(frozen_backbone(name, weights, input_size)[0])) != sha256.lower():
+        raise ZooError(
+            f"The weights of {name} have the checksum {found}, and the step embed asks for {sha256}. A model that was "
+            "trained on other weights would give wrong answers. Get the original weights, or set sha256 to the new "
+            "checksum and train again."
+        )
+
+
+@lru_cache(maxsize=2)
+def _checksum(network: Any) -> str:
+    digest = hashlib.sha256()
+    for key, value in sorted(network.state_dict().items()):
+        if value.is_floating_point():
+            digest.update(key.encode() + value.cpu().numpy().astype("<f4").tobytes())
+    return digest.hexdigest()
+
+
+def stage_features(network: Any, pictures: Any, stage: int, grid: int) -> Any:
+    """``(batch, channels * grid * grid)``: one stage's feature maps, averaged in each cell of a grid."""
+    from torch.nn.functional import adaptive_avg_pool2d
+
+    stages = len(network.feature_info) if hasattr(network, "forward_intermediates") else 0
+    if stage >= stages:
+        name = network.pretrained_cfg["architecture"]
+        raise ZooError(f"{name} has {stages} stages, counted from 0. Lower stage, or set it to null and grid to 1.")
+    (maps,) = network.forward_intermediates(pictures, indices=[stage], stop_early=True, intermediates_only=True)
+    return adaptive_avg_pool2d(maps, grid).flatten(1)
 
 
 def as_pictures(images: Any, size: int) -> Any:

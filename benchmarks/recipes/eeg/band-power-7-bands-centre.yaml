@@ -1,0 +1,3 @@
+# band-power-7-bands with each person's mean taken out.
+extends: band-power-7-bands.yaml
+adapter: centre

@@ -76,6 +76,7 @@ def rows() -> Iterator[tuple[str, list[str]]]:
     yield "study.losocv.eustress", [METHODS["eustress-net"], GROUPS]
     for name, protocol in (("periods", "{name: lopocv, k: 10, within_subject: true}"), ("trials", "lotocv")):
         yield f"study.{name}.eustress-band-power", [local("studies/eustress-band-power"), f"protocol={protocol}"]
+        yield f"study.{name}.eustress-per-person", [local("studies/eustress-per-person"), f"protocol={protocol}"]
     for name, recipe in STUDIES.items():
         yield f"study.losocv.{name}", [recipe]
 

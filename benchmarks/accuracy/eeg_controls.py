@@ -19,3 +19,11 @@ def swapped(folder: Path, of: str) -> Dataset:
             replace(item, segments=own[i].segments) for item, i in zip(own, rng.permutation(len(own)), strict=True)
         ]
     return replace(dataset, items=items)
+
+
+@register_dataset("sam40-first")
+def sam40_first(folder: Path, people: int) -> Dataset:
+    """The lowest-numbered people of the stand-in of lee2022/eustress."""
+    dataset = load_dataset("sam40", task="rating", min_trials=2)
+    kept = sorted(dataset.subjects)[:people]
+    return replace(dataset, items=[item for item in dataset if item.subject in kept])

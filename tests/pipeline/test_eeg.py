@@ -88,7 +88,7 @@ def test_a_topomap_of_change_is_grey_at_rest_and_ignores_the_gain_and_the_order_
     step = {"topomap": {"size": 9, "scale": "change", "bands": [[4, 7], [7, 13], [13, 30], [30, 45]]}}
 
     def centres(recording, baseline):
-        pictures = run(recording, WINDOW, step, baseline=baseline).inputs
+        pictures = run(only(recording, "eeg"), WINDOW, step, baseline=baseline).inputs
         assert list(pictures) == ["topomap", "topomap-2"]
         return np.hstack([frames[:][..., 40] for frames in pictures.values()])
 

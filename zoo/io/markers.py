@@ -23,9 +23,9 @@ def is_marker(label: str) -> bool:
 
 def codes_of(cells: Sequence[str]) -> np.ndarray:
     """A number for each different text; 0 for an empty cell, a zero and the other spellings of no marker."""
-    numbers = {}
+    numbers, cells = {}, [cell.strip() for cell in cells]
     for number, cell in enumerate(dict.fromkeys(cells), 1):
-        idle = is_missing(cell) or cell.strip().lower() == "false" or (is_number(cell) and not cell.strip(" 0.,+-"))
+        idle = is_missing(cell) or cell.lower() == "false" or (is_number(cell) and not cell.strip("0.,+-"))
         numbers[cell] = 0 if idle else number
     return np.array([numbers[cell] for cell in cells], float)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.io.limits import check_size
+from zoo.io.limits import MAX_DAYS, check_size
 
 _MAX_RATE_HZ = 50_000
 _MAX_DRIFT_S = 0.25
@@ -49,13 +49,28 @@ def typical_period(times: np.ndarray) -> float:
 
 
 def to_even_grid(
-    times: np.ndarray, data: np.ndarray, where: str, nominal_hz: float | None = None, lines: np.ndarray | None = None
+    times: np.ndarray,
+    data: np.ndarray,
+    where: str,
+    nominal_hz: float | None = None,
+    lines: np.ndarray | None = None,
+    *,
+    rate_is_given: bool = False,
+    longest_step_s: float = np.inf,
 ) -> EvenSamples:
-    """`data` is (channels, rows) and `times` are seconds. `lines` numbers the rows, for messages."""
+    """`data` is (channels, rows) and `times` are seconds. The arguments after `nominal_hz` only shape the messages.
+
+    `lines` numbers the rows. `longest_step_s` is that of the whole table: empty cells are gaps that need no warning.
+    """
     lines = np.arange(1, len(times) + 1) if lines is None else lines
     if len(times) < 2 or not np.ptp(times) > 0:
         raise UnusableTimesError(f"{where}: its times do not advance, so they give no rate. State it with --rate.")
     jump = int(np.abs(np.diff(times)).argmax()) + 1
+    if abs(jump_s := times[jump] - times[jump - 1]) > max(MAX_DAYS * 86_400, 1000 * typical_period(times)):
+        raise UnusableTimesError(
+            f"{where}, line {lines[jump]}: the time jumps by {jump_s / 86_400:.4g} days. "
+            "Correct it or split the file there, or state --rate to take the rows in their order."
+        )
     check_size(f"{where}, whose largest jump in time is at line {lines[jump]}", float(np.ptp(times)), 0)
     zero = float(times.min())
     times, data = _in_order(times - zero, data, where, lines)
@@ -72,9 +87,9 @@ def to_even_grid(
     check_size(where, np.ptp(times), (np.ptp(times) * rate_hz + 1) * len(data), data.size)
     if not nominal_hz and np.mean(np.diff(times) == 0) > 0.2:
         log.warning(
-            "%s: its rows share their times, and are taken as consecutive samples at %.5g Hz. Confirm it with --rate, "
-            "or give each person or sensor a file of their own.",
-            *(where, rate_hz),
+            "%s: its rows share their times, and are taken as consecutive samples at %.5g Hz. %s each person or "
+            "sensor a file of their own.",
+            *(where, rate_hz, "If not, give" if rate_is_given else f"Confirm it with --rate {rate_hz:.5g}, or give"),
         )
     if nominal_hz and abs(rate_hz / nominal_hz - 1) > 0.02:
         log.warning("%s: its times give %.5g Hz and not the stated %g Hz. The times hold.", where, rate_hz, nominal_hz)
@@ -84,7 +99,7 @@ def to_even_grid(
     even = np.full((len(data), indices[-1] + 1), np.nan, np.float32)
     with np.errstate(over="ignore"):
         even[:, indices] = data
-    if lost := even.shape[1] - len(indices):
+    if (lost := even.shape[1] - len(indices)) and longest_step_s * rate_hz > 1.25:
         log.warning("%s: %.4g s are missing between its times, and are kept as gaps.", where, lost / rate_hz)
     return EvenSamples(even, rate_hz, zero + float(times[0]))
 

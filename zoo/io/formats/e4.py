@@ -2,10 +2,8 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,24 +12,23 @@ from zoo.core.errors import ZooError
 from zoo.core.files import write_text
 from zoo.core.intervals import RR, beat_intervals
 from zoo.core.progress import log
-from zoo.core.recording import UNITS, Recording, Signal
+from zoo.core.recording import Recording, Signal
 from zoo.io import register_reader
 from zoo.io.archives import blocks_of, contents, entries, is_hidden
 from zoo.io.channels import apply_unit_hints
 from zoo.io.decoding import HEAD_BYTES, decode, head_text, peek_text
 from zoo.io.formats.e4_beats import parse_ibi, starts_as_ibi
+from zoo.io.formats.e4_samples import COUNTS_PER_G, NO_SECONDS, find_header, long_samples, parse_signal
 from zoo.io.hints import DATE_ORDERS, TIME, Hints
-from zoo.io.tables.blocks import BLOCK_BYTES, numbers_in_blocks
+from zoo.io.markers import on_same_clock
+from zoo.io.tables.blocks import BLOCK_BYTES
 from zoo.io.tables.dates import AmbiguousDateError, parse_saved_time
-from zoo.io.tables.numbers import is_number, parse_number
-from zoo.io.tables.parser import SEPARATORS, Sheet, split, top_lines
+from zoo.io.tables.parser import SEPARATORS
 from zoo.io.tables.time_column import ambiguous_date, has_time_column
 
 _SIGNALS = {"EDA.csv": "eda", "BVP.csv": "ppg", "TEMP.csv": "temp", "ACC.csv": "acc", "HR.csv": "hr", "IBI.csv": RR}
 _BY_FILE = {file.lower(): name for file, name in _SIGNALS.items()}
 _UNREAD = ("info.txt",)  # part of the export all the same, which no output may replace
-_NO_SECONDS = re.compile(r"\s\d\d?:\d\d(?![:\d])")  # as a spreadsheet saves a date
-_COUNTS_PER_G = 64
 _MAX_START_SPREAD_S = 3600
 
 
@@ -51,7 +48,7 @@ def _renamed(file: str) -> bool:
 def _starts_right(text: str, role: str | None) -> bool:
     if role == RR:
         return starts_as_ibi(text)
-    return any(_header(text.replace("\r", "\n"), 3 if role == "acc" else 1, order) for order in DATE_ORDERS)
+    return any(find_header(text.replace("\r", "\n"), 3 if role == "acc" else 1, order) for order in DATE_ORDERS)
 
 
 def _is_signal(file: Path) -> bool:
@@ -90,7 +87,10 @@ def read_e4(path: Path, hints: Hints) -> Recording:
     if len(folders := {name.parent for name in entries(path) if _role(name.name) and not _renamed(name.name)}) > 1:
         raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
     order = told if (told := hints.units.get(TIME, "")) in DATE_ORDERS else ""
-    return apply_unit_hints(_assemble(path, _role, order), hints, str(path))
+    units = dict(hints.units)
+    found = _assemble(path, _role, order, units.pop("acc", ""))
+    found = replace(found, tags_s=tuple(on_same_clock(found.tags_s, 0, found.duration_s, str(path))))
+    return apply_unit_hints(found, replace(hints, units=units), str(path))
 
 
 def read_eda_and_tags(folder: Path) -> Recording:
@@ -105,7 +105,7 @@ def read_without_beats(folder: Path) -> Recording:
     return _assemble(folder, lambda name: _role(name) not in (None, RR), "")
 
 
-def _assemble(path: Path, wanted: Callable[[str], object], order: str) -> Recording:
+def _assemble(path: Path, wanted: Callable[[str], object], order: str, acc_unit: str = "") -> Recording:
     found: dict[str, tuple[datetime, Signal]] = {}
     tags: list[datetime] = []
     sources: dict[str, str] = {}
@@ -114,7 +114,7 @@ def _assemble(path: Path, wanted: Callable[[str], object], order: str) -> Record
     for where, raw in sorted(starts, key=lambda pair: _renamed(Path(pair[0]).name)):
         role, data = _role(file := Path(where).name), None
         if len(raw) == BLOCK_BYTES:  # there is more
-            data = _long_samples(path, where, raw, role, order) if role and role not in ("tags", RR) else None
+            data = long_samples(path, where, raw, role, order) if role and role not in ("tags", RR) else None
             raw = b"".join(blocks_of(path, where, BLOCK_BYTES)) if data is None else raw
         text = decode(raw, where)
         if not role or (_renamed(file) and not _starts_right(text, role)):
@@ -129,7 +129,7 @@ def _assemble(path: Path, wanted: Callable[[str], object], order: str) -> Record
                 tags += _parse_tags(text, where, order)
             elif role in sources:
                 log.warning("%s: is left out, since %s holds the %s.", where, sources[role], role)
-            elif parsed := _parse_signal(text, role, where, order, data):
+            elif parsed := parse_signal(text, role, where, order, acc_unit, data):
                 found[role], sources[role] = parsed, file
         except AmbiguousDateError as error:
             raise ambiguous_date(where, error) from None
@@ -184,7 +184,7 @@ def _parse_tags(text: str, where: str, order: str) -> list[datetime]:
             if (tag := parse_saved_time(cell, order)).year < 2000:
                 raise ValueError(cell)
             tags.append(tag)
-            if _NO_SECONDS.search(cell):
+            if NO_SECONDS.search(cell):
                 log.warning("%s: its times have lost their seconds, so a tag may be up to a minute early.", where)
         except AmbiguousDateError:
             raise
@@ -197,73 +197,6 @@ def _parse_tags(text: str, where: str, order: str) -> list[datetime]:
     return tags
 
 
-def _header(text: str, columns: int, order: str) -> tuple[datetime, float, str, int] | None:
-    """The start, the rate, the separator and the rate's line. Only a title may stand above them."""
-    lines = top_lines(text)
-    for place, ((_, first), (number, second)) in enumerate(pairwise(lines)):
-        rest = "\n".join(line for _, line in lines[place + 1 :])
-        separator = next((mark for mark in ";\t|" if mark in second), ",")
-        if separator == "," and columns == 1 and re.search(r"^\s*-?\d+,\d", rest, re.MULTILINE):
-            separator = ";"  # one column, with decimal commas
-        start_cell, rate_cell = split(first, separator)[0], split(second, separator)[0]
-        try:
-            if re.match(r"\d\D\d{3}\D\d{3}", start_cell):  # with its thousands marked
-                start_cell = repr(parse_number(start_cell, ""))
-            rate_hz = parse_number(rate_cell, "," if "," in rate_cell else ".")
-            # A file that lost its header starts with two samples, which must not pass for a time and a rate.
-            if 0.1 <= rate_hz <= 10_000 and (start := parse_saved_time(start_cell, order)).year >= 2000:
-                return start, rate_hz, separator, number
-        except AmbiguousDateError:
-            raise
-        except ValueError:
-            pass
-        if is_number(start_cell):
-            break
-    return None
-
-
-def _channels(name: str) -> tuple[str, ...]:
-    return ("x", "y", "z") if name == "acc" else (name,)
-
-
-def _long_samples(path: Path, where: str, start: bytes, name: str, order: str) -> np.ndarray | None:
-    """The samples of a long file that is in order, without ever holding all its text."""
-    text = head_text(start[:HEAD_BYTES]).replace("\r\n", "\n").rpartition("\n")[0]
-    with suppress(AmbiguousDateError):
-        if header := _header(text, len(_channels(name)), order):
-            top = Sheet(where, text, header[2], _channels(name), header[3])
-            return numbers_in_blocks(top, blocks_of(path, where, BLOCK_BYTES))
-    return None
-
-
-def _parse_signal(
-    text: str, name: str, where: str, order: str, data: np.ndarray | None
-) -> tuple[datetime, Signal] | None:
-    """If the samples are given as `data`, the file's start is enough for `text`."""
-    channels = _channels(name)
-    lines, header = top_lines(text), _header(text, len(channels), order)
-    if len(lines) < 3 or (header and header[3] == lines[-1][0]):
-        log.warning("%s: holds no samples, so the recording has no %s.", where, name)
-        return None
-    if not header:
-        raise ZooError(
-            f"{where}: must start with a time (Unix seconds or YYYY-MM-DD hh:mm:ss) and a rate in Hz, but starts with "
-            f"{lines[0][1][:40]!r} and {lines[1][1][:40]!r}. Export the recording again; if this is a table of your "
-            "own, give the file and not its folder."
-        )
-    start, rate_hz, separator, skipped = header
-    if any(_NO_SECONDS.search(line) for number, line in lines if number == skipped - 1):
-        log.warning("%s: its start has lost its seconds, so its times may be up to a minute early.", where)
-    if data is None:
-        samples = Sheet(where, text, separator, channels, skipped).samples(range(len(channels)))
-        samples.report_empty_lines(where)
-        with np.errstate(over="ignore"):
-            data = samples.numbers.astype(np.float32)
-    if name == "acc":
-        data /= _COUNTS_PER_G
-    return start, Signal(data, rate_hz, UNITS[name], channels)
-
-
 def write_e4(recording: Recording, folder: Path) -> None:
     """Save a recording as an E4 folder; the demo uses it to stand in for a device."""
     start = (recording.start_utc or datetime(2020, 1, 1, tzinfo=UTC)).timestamp()
@@ -271,7 +204,7 @@ def write_e4(recording: Recording, folder: Path) -> None:
         if name in recording and name != RR:
             signal = recording[name]
             header = np.outer([start + signal.start_s, signal.rate_hz], np.ones(len(signal.data)))
-            samples = np.round(signal.data.T * _COUNTS_PER_G) if name == "acc" else signal.data.T
+            samples = np.round(signal.data.T * COUNTS_PER_G) if name == "acc" else signal.data.T
             rows = np.vstack([header, samples])
             line = ",".join(["%.6f"] * rows.shape[1]) + "\n"
             write_text(folder / file, (line * len(rows)) % tuple(rows.ravel()))

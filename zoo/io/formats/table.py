@@ -1,7 +1,7 @@
 """Any recording that is one table. A device's own file in this folder adds what its table leaves unsaid."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress, islice
 from pathlib import Path
@@ -18,13 +18,15 @@ from zoo.io.decoding import peek_text
 from zoo.io.hints import TIME, Hints
 from zoo.io.joining import on_one_clock, pulse_upright
 from zoo.io.limits import starts_with
-from zoo.io.markers import MARKER
-from zoo.io.tables.dates import time_of_day
+from zoo.io.markers import codes_of, is_marker, on_same_clock, onsets
+from zoo.io.plausibility import without_dropouts
+from zoo.io.tables.dates import time_of_day, unix_scale
+from zoo.io.tables.empty_cells import at_places, row_places, with_empty_ends
 from zoo.io.tables.excel import is_workbook
 from zoo.io.tables.layouts import Layout, devices, layout_of
 from zoo.io.tables.numbers import is_missing, is_number
 from zoo.io.tables.parser import Samples, read_sheet
-from zoo.io.tables.time_column import as_time, from_numbers, from_text, time_column
+from zoo.io.tables.time_column import as_time, from_numbers, from_text, time_column, unix_offset_s
 from zoo.io.timestamps import EvenSamples, UnusableTimesError, to_even_grid, typical_period
 
 PERSON = re.compile(r"(subject|participant|person)_?(id)?")
@@ -76,9 +78,9 @@ def timed_signals(layout: Layout, hints: Hints) -> tuple[dict[str, Signal], list
     if not (groups := group_by_signal(layout.channels[:_MOST_COLUMNS], hints, where)):
         raise no_signal_error(layout.channels, where)
     table = _Table(layout, hints, [channel.index for group in groups.values() for channel in group])
-    found = {name: even for name, group in groups.items() if (even := table.evenly_sampled(name, group))}
-    if not found:
-        raise ZooError(f"{where}: holds no samples under its header. Export it again.")
+    found = table.evenly_sampled(groups)
+    if layout.caution:
+        log.warning("%s: %s", where, layout.caution)
     if "eeg" in found and (dead := np.isnan(found["eeg"].data).all(axis=1)).any():
         log.warning("%s: %s is empty, and is left out.", where, list_labels(list(compress(groups["eeg"], dead))))
         groups["eeg"] = list(compress(groups["eeg"], ~dead))
@@ -89,7 +91,8 @@ def timed_signals(layout: Layout, hints: Hints) -> tuple[dict[str, Signal], list
     }
     if layout.ppg_is_light and "ppg" in signals:
         signals["ppg"] = pulse_upright(signals["ppg"])
-    return signals, table.marker_times()
+    start_s, end_s = min(one.start_s for one in signals.values()), max(one.end_s for one in signals.values())
+    return signals, table.marker_times() + on_same_clock(layout.marker_times, start_s, end_s, where)
 
 
 class _Table:
@@ -101,7 +104,7 @@ class _Table:
         self._first_rows = [cells for _, cells in islice(layout.sheet.records(), 50)]
         clock = time_column(layout.channels, hints, self._where)
         keys = {column_key(channel.label): channel.index for channel in layout.channels}
-        markers = [index for key, index in keys.items() if MARKER.fullmatch(key)]
+        markers = [c.index for c in layout.channels[:_MOST_COLUMNS] if is_marker(c.label) and c.index not in wanted]
         people = [index for key, index in keys.items() if PERSON.fullmatch(key)][:1]
         if clock and TIME not in hints.columns:
             self._refuse_second_clock(clock)
@@ -112,7 +115,14 @@ class _Table:
             numeric.append(clock.index)
         elif clock:
             textual += [clock.index, *([keys["date"]] if "date" in keys else [])]
-        samples = layout.sheet.samples(numeric, textual)
+        try:
+            samples = layout.sheet.samples(numeric, textual)
+        except ZooError:
+            if not (coded := [index for index in markers if index in numeric and not (clock and index == clock.index)]):
+                raise
+            # A marker column that starts with numbers may go on in words.
+            numeric, textual = [index for index in numeric if index not in coded], textual + coded
+            samples = layout.sheet.samples(numeric, textual)
         self._numbers = dict(zip(numeric, samples.numbers, strict=True))
         self._texts = dict(zip(textual, samples.texts, strict=True))
         self._samples, self._markers = samples, markers
@@ -125,10 +135,23 @@ class _Table:
                 )
         self._indices = self._count_packets(samples)
         self._times: np.ndarray | None = None
+        self._first_s = 0.0  # the first row's time, where the rows are taken in their order
         try:
             self._times = self._seconds(clock, keys.get("date")) if clock and len(samples.lines) else None
         except UnusableTimesError as error:
             self._use_row_order(error)
+        if self._times is not None and not layout.marker_times:
+            self._times = self._dated(self._times)
+
+    def _dated(self, times: np.ndarray) -> np.ndarray:
+        """Times that count from anywhere, as Unix times if another column gives each row's date."""
+        if unix_scale(float(np.fmin.reduce(times))) == 1 or TIME in self._hints.columns:
+            return times
+        for channel in filter(as_time, self._layout.channels[:_MOST_COLUMNS]):
+            cells = [row[channel.index] if channel.index < len(row) else "" for row in self._first_rows]
+            if (offset_s := unix_offset_s(times, cells)) is not None:
+                return times + offset_s
+        return times
 
     def _first_cell(self, index: int) -> str:
         cells = (row[index].strip() for row in self._first_rows if index < len(row))
@@ -162,6 +185,8 @@ class _Table:
             raise error
         cause = str(error).rpartition(". ")[0] or str(error).rstrip(".")
         log.warning("%s. The rows are taken in their order, at %g Hz.", cause, self._rate_hz)
+        if self._times is not None and np.mean(np.diff(self._times) > 0) > 0.1 and np.isfinite(self._times[0]):
+            self._first_s = float(self._times[0])
         self._times = None
 
     def _count_packets(self, samples: Samples) -> np.ndarray:
@@ -174,21 +199,20 @@ class _Table:
         counts = np.round(steps / max(np.median(steps), 1))
         return np.r_[0, np.cumsum(np.where((counts > 1) & (counts < 256), counts, 1))].astype(np.int64)
 
-    def evenly_sampled(self, name: str, group: Sequence[Channel]) -> EvenSamples | None:
-        data = np.array([self._numbers[channel.index] for channel in group])
-        if name == "acc" and self._layout.zero_filled_acc and data.size:
-            fresh = np.asarray(data.any(axis=0))
-            data = data[:, np.maximum.accumulate(np.where(fresh, np.arange(len(fresh)), fresh.argmax()))]
-            data = data if fresh.any() else data * np.nan
-        if np.isnan(data).all():
-            return None
+    def evenly_sampled(self, groups: Mapping[str, Sequence[Channel]]) -> dict[str, EvenSamples]:
+        """The signals that have samples: all by their times, or else all by the order of the rows."""
+        filled = {name: data for name, group in groups.items() if not np.isnan(data := self._cells(name, group)).all()}
+        if not filled:
+            labels = list_labels([channel for group in groups.values() for channel in group])
+            raise ZooError(
+                f"{self._where}: has rows, but no value in {labels}. Export it again."
+                if len(self._samples.lines)
+                else f"{self._where}: holds no samples under its header. Export it again."
+            )
         if self._times is not None:
             try:
-                return self._by_time(name, data, self._times)
+                return self._all_by_time(filled, self._times)
             except UnusableTimesError as error:
-                if np.isnan(data).all(axis=0).mean() > 0.5 and len(self._numbers) > len(group) + 1:
-                    log.warning("%s: has too few values of %s, which is left out.", self._where, name)
-                    return None
                 self._use_row_order(error)
         if not self._rate_hz:
             raise ZooError(
@@ -196,50 +220,74 @@ class _Table:
                 "Give the rate with --rate HZ, or name the column with --column time=NAME."
             )
         if self._layout.counter is None:
-            self._samples.report_empty_lines(self._where)
-        data = self._with_gaps(data)
-        # A slower signal fills one row in several.
+            self._indices = row_places(self._layout.sheet, self._samples.lines)
+        return {name: self._by_order(at_places(data, self._indices), self._rate_hz) for name, data in filled.items()}
+
+    def _cells(self, name: str, group: Sequence[Channel]) -> np.ndarray:
+        data = np.array([self._numbers[channel.index] for channel in group])
+        if name == "acc" and self._layout.zero_filled_acc and data.size:
+            fresh = np.asarray(data.any(axis=0))
+            data = data[:, np.maximum.accumulate(np.where(fresh, np.arange(len(fresh)), fresh.argmax()))]
+            data = data if fresh.any() else data * np.nan
+        return data
+
+    def _by_order(self, data: np.ndarray, rate_hz: float) -> EvenSamples:
+        """A slower signal fills one row in several."""
         filled = np.flatnonzero(~np.isnan(data).all(axis=0))
         every = int(np.gcd.reduce(np.diff(filled))) if len(filled) > 2 else 1
         first = int(filled[0]) % every
-        return EvenSamples(data[:, first::every], self._rate_hz / every, first / self._rate_hz)
+        return EvenSamples(data[:, first::every], rate_hz / every, self._first_s + first / rate_hz)
 
-    def _with_gaps(self, data: np.ndarray) -> np.ndarray:
-        whole = np.full((len(data), self._indices[-1] + 1), np.nan)
-        whole[:, self._indices] = data
-        return whole
+    def _all_by_time(self, filled: Mapping[str, np.ndarray], times: np.ndarray) -> dict[str, EvenSamples]:
+        found, timed = {}, np.isfinite(times)
+        held = {name: ~np.isnan(data).all(axis=0) for name, data in filled.items()}
+        any_ = np.any(list(held.values()), axis=0)[timed]
+        for name, data in sorted(filled.items(), key=lambda pair: -held[pair[0]].sum()):
+            try:
+                found[name] = self._by_time(name, data, times)
+            except UnusableTimesError:
+                if not found or held[name].mean() >= 0.5:
+                    raise
+                log.warning("%s: has too few values of %s, which is left out.", self._where, name)
+                continue
+            is_whole = self._layout.has_every_row or (held[name][0] and held[name][-1])
+            if not self._layout.has_event_rows and not is_whole:
+                found[name] = with_empty_ends(found[name], times[timed], held[name][timed], any_, self._where)
+        return {name: found[name] for name in filled if name in found}
 
     def _by_time(self, name: str, data: np.ndarray, times: np.ndarray) -> EvenSamples:
         lines = self._samples.lines
         if self._indices[-1] >= len(times):
             every = np.arange(self._indices[-1] + 1)
-            data, times = self._with_gaps(data), np.interp(every, self._indices, times)
+            data, times = at_places(data, self._indices), np.interp(every, self._indices, times)
             lines = np.interp(every, self._indices, lines).astype(int)
         timed = np.isfinite(times)
         rows = np.flatnonzero(timed & ~np.isnan(data).all(axis=0))
+        spanned = rows[0] + np.flatnonzero(timed[rows[0] : rows[-1] + 1]) if len(rows) else rows
         if len(rows) > 1 and (empty := np.diff(rows) > 1).any():
             # Empty cells are lost samples, unless this signal is slower than the table and was not due there.
             across, period = np.median(np.diff(times[rows])[empty]), typical_period(times[rows])
             lost = self._layout.counter is not None or not 0.5 * period < across < 1.5 * period
             lost = lost and not self._layout.has_event_rows
-            rows = np.flatnonzero(timed) if lost and len(rows) > 0.6 * timed.sum() else rows
+            rows = spanned if lost and len(rows) > 0.6 * len(spanned) else rows
+        rows = np.flatnonzero(timed) if self._layout.has_every_row else rows
         if untimed := np.count_nonzero(~timed & ~np.isnan(data).all(axis=0)):
             if untimed > len(rows):
                 raise UnusableTimesError(f"{self._where}: most of its rows have no time. State --rate.")
             log.warning("%s: %d rows of %s have no time, and are left out.", self._where, untimed, name)
         # A stated rate is that of the rows, and not of a slower signal.
-        nominal_hz = self._rate_hz if len(rows) > 0.9 * timed.sum() else None
-        return to_even_grid(times[rows], data[:, rows], self._where, nominal_hz, lines[rows])
+        nominal_hz = self._rate_hz if len(rows) > 0.9 * len(spanned) else None
+        return to_even_grid(
+            *(times[rows], without_dropouts(name, data[:, rows]), self._where, nominal_hz, lines[rows]),
+            rate_is_given=bool(self._hints.rate_hz),
+            longest_step_s=np.abs(np.diff(times[spanned])).max(initial=0),
+        )
 
     def marker_times(self) -> list[float]:
         """The times at which a marker column takes a value other than zero."""
-        times = self._times if self._times is not None else self._indices / (self._rate_hz or 1)
-        found = list(self._layout.marker_times)
+        times = self._times if self._times is not None else self._first_s + self._indices / (self._rate_hz or 1)
+        found = []
         for index in self._markers:
-            if index in self._numbers:
-                codes, idle = np.nan_to_num(self._numbers[index]), [0]
-            else:
-                codes, idle = np.array([cell.strip() for cell in self._texts[index]], object), ["", "0"]  # type: ignore[list-item]
-            starts = np.r_[True, codes[1:] != codes[:-1]] & ~np.isin(codes, idle) & np.isfinite(times)
-            found += times[starts].tolist()
-        return found
+            codes = self._numbers[index] if index in self._numbers else codes_of(self._texts[index])
+            found += times[onsets(codes, at_start=True)].tolist()
+        return [time for time in found if np.isfinite(time)]

@@ -162,7 +162,9 @@ def _signal(name: str, source: _Source, leaps: np.ndarray, hints: Hints, path: P
         raise UnusableTimesError(f"{where}: holds a single sample. Give a longer recording.")
     told_hz = hints.rate_hz if hints.rate_hz and abs(hints.rate_hz * typical_period(times) - 1) < 0.1 else None
     try:
-        even = to_even_grid(times, without_dropouts(name, data), where, stream.rate_hz or told_hz)
+        even = to_even_grid(
+            times, without_dropouts(name, data), where, stream.rate_hz or told_hz, rate_is_given=bool(hints.rate_hz)
+        )
     except UnusableTimesError as error:
         if not (rate_hz := stream.rate_hz or hints.rate_hz):
             raise

@@ -11,6 +11,7 @@ from zoo.core.recording import Signal
 from zoo.io.channels import Channel, group_by_signal, no_signal_error
 from zoo.io.hints import Hints
 from zoo.io.markers import is_marker, onsets
+from zoo.io.tables.empty_cells import at_places, row_places
 from zoo.io.tables.parser import SEPARATORS, Sheet, lines_of, split
 from zoo.io.uncalibrated import signal_or_counts
 
@@ -57,8 +58,8 @@ class Rows:
         samples = sheet.samples(wanted)
         if np.isnan(samples.numbers).all():
             raise ZooError(f"{sheet.where}: holds no samples under its header. Export it again.")
-        samples.report_empty_lines(sheet.where)
-        return cls(sheet.where, groups, triggers, dict(zip(wanted, samples.numbers, strict=True)))
+        numbers = at_places(samples.numbers, row_places(sheet, samples.lines))
+        return cls(sheet.where, groups, triggers, dict(zip(wanted, numbers, strict=True)))
 
     def data(self, name: str) -> np.ndarray:
         return np.array([self.numbers[channel.index] for channel in self.groups[name]])

@@ -35,6 +35,8 @@ class Layout:
     counter: int | None = None  # the column that counts packets, and so shows lost ones
     marker_times: Sequence[float] = ()  # events from another file, on the table's clock
     has_event_rows: bool = False  # whether a row without samples is an event, and not a lost sample
+    has_every_row: bool = False  # whether each sample has its row, however many are empty
+    caution: str = ""  # a warning for whoever reads it
     zero_filled_acc: bool = False  # whether zeros stand between the accelerometer's readings
     ppg_is_light: bool = False  # whether the PPG is light intensity, whose pulse points down
     # For a table in a folder that holds a file for each signal:
@@ -73,9 +75,9 @@ def layout_of(sheet: Sheet, path: Path) -> Layout:
     channels = [Channel(index, label) for index, label in enumerate(sheet.header)]
     first = []
     with suppress(ZooError):  # a device may know why the row is too long; if none does, it is refused later
-        first = list(islice(sheet.records(), 1))
-    for line, cells in first:
-        if not any(re.match(r"\s*[-+\u2212]?[.,]?\d|nan$", cell, re.IGNORECASE) or is_number(cell) for cell in cells):
+        first = list(islice(sheet.records(), 2))
+    for line, cells in first[:1]:
+        if _are_units(cells, channels) and cells not in [below for _, below in first[1:]]:
             units = [*("" if is_missing(cell) else cell.strip("[] ") for cell in cells), *[""] * len(channels)]
             sheet, channels = sheet.after(line), [replace(c, unit=units[c.index]) for c in channels]
     table = Layout(path, sheet, channels, _stated_rate(sheet))
@@ -83,6 +85,17 @@ def layout_of(sheet: Sheet, path: Path) -> Layout:
         if found := LAYOUTS[device.name].build(table):
             return replace(found, format=device.name)
     return table
+
+
+def _are_units(cells: Sequence[str], channels: Sequence[Channel]) -> bool:
+    """Whether a row is words, and no sample whose signals are empty or NA."""
+    if any(re.match(r"\s*[-+\u2212]?[.,]?\d|nan$", cell, re.IGNORECASE) or is_number(cell) for cell in cells):
+        return False
+    under = [(channel, cell.strip()) for channel, cell in zip(channels, cells, strict=False)]
+    if any(as_time(channel) and re.search(r"\d:\d\d", cell) for channel, cell in under):
+        return False
+    known = [cell for channel, cell in under if signal_of(channel) or as_time(channel)]
+    return not known or any(cell == "-" or not is_missing(cell) for cell in known)
 
 
 def stated_number(prefix: str, sheet: Sheet) -> float | None:

@@ -57,7 +57,8 @@ class Sheet:
                 if len(record) > width and "".join(record[width:]).strip():
                     raise ZooError(
                         f"{self.where}, line {self.skipped + reader.line_num}: has {len(record)} cells under {width} "
-                        f"columns. Put quotes around a value that holds a {self.separator!r}."
+                        f"columns. Name or delete the others, or put quotes around a value that holds a "
+                        f"{self.separator!r}."
                     )
                 if "".join(record).strip() and not (record[0].strip() == header[0] and _trimmed(record) == header):
                     yield self.skipped + reader.line_num, record
@@ -157,14 +158,6 @@ class Samples:
     lines: np.ndarray
     numbers: np.ndarray
     texts: list[list[str]]
-
-    def report_empty_lines(self, where: str) -> None:
-        """Warn of a skipped line, which shifts the later samples if there is no time column."""
-        if (skipped := np.flatnonzero(np.diff(self.lines) > 1)).size:
-            log.warning(
-                "%s, line %d: is empty and is skipped. Write nan if a sample was lost there.",
-                *(where, self.lines[skipped[0]] + 1),
-            )
 
 
 def find_columns(path: Path, required: Sequence[str]) -> tuple[Sheet, list[str]]:

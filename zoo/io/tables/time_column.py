@@ -20,6 +20,7 @@ from zoo.io.tables.dates import (
     time_of_day,
     unix_scale,
 )
+from zoo.io.tables.numbers import is_number
 from zoo.io.tables.parser import SEPARATORS, split, top_lines
 from zoo.io.timestamps import UnusableTimesError, typical_period
 
@@ -67,7 +68,8 @@ def time_column(channels: Sequence[Channel], hints: Hints, where: str) -> Channe
     """The one that the user names; else the first, of those with a unit if there are any."""
     if TIME in hints.columns:
         channel = find_column(channels, hints.columns[TIME][0], where)
-        return as_time(channel) or replace(channel, unit=_unit(channel.unit or split_unit(channel.label)[1]))
+        said = channel.unit or split_unit(channel.label)[1] or column_key(channel.label).rpartition("_")[2]
+        return as_time(channel) or replace(channel, unit=_unit(said))
     found = [time for channel in channels if (time := as_time(channel))]
     return min(found, key=lambda time: (not time.unit, "formatted" in time.label.lower()), default=None)
 
@@ -80,7 +82,8 @@ def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) 
         return values * SECONDS_IN.get(unit or "", 1)
     step = abs(typical_period(known))
     # A device's milliseconds since it was switched on can be as large as Unix seconds, but their steps are not.
-    if (scale := unix_scale(float(np.median(known)))) and step * scale < 1.5:
+    is_unix = re.search("unix|epoch", column.label.lower())
+    if (scale := unix_scale(float(np.median(known)))) and (step * scale < 1.5 or is_unix):
         return values * scale
     # As seconds, these steps would be faster than any sensor.
     if 0 < step < 2e-5 and is_spreadsheet_day(known.min()):
@@ -91,13 +94,27 @@ def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) 
                 return values * scale
         raise UnusableTimesError(f"{where}: {column.label} has no unit, and fits --rate {hints.rate_hz:g} in none.")
     if step >= 0.9:
+        rates_hz = {unit: 1 / (step * SECONDS_IN[unit]) for unit in ("s", "ms", "us", "ns")}
+        fits = [f"--unit time={unit} ({hz:.4g} Hz)" for unit, hz in rates_hz.items() if 1 / 120 < hz < 2100]
         raise UnusableTimesError(
             f"{where}: {column.label} advances by {step:.4g} a row, which may be seconds, milliseconds or a count. "
-            "Say which with --unit time=s or --unit time=ms, or state --rate."
+            + (f"Say which with {' or '.join(fits)}, or state --rate." if fits else "State --rate.")
         )
     if step:
         log.warning("%s: %s has no unit, so it is read as seconds. State it with --unit time=s.", where, column.label)
     return values
+
+
+def unix_offset_s(times: np.ndarray, cells: Sequence[str]) -> float | None:
+    """What makes Unix times of the first rows' `times`, if their `cells` in another column are dates that keep pace."""
+    pairs = [(time, cell) for time, cell in zip(times, cells, strict=False) if np.isfinite(time) and cell.strip()]
+    try:
+        (first, start), (last, end) = ((time, parse_time(cell).timestamp()) for time, cell in pairs[:1] + pairs[-1:])
+    except ValueError:
+        return None
+    # A count since the device was switched on can be as large as a Unix time.
+    keeps_pace = abs(end - start - last + first) < 1.5 and (end > start or not is_number(pairs[0][1]))
+    return start - first if keeps_pace and unix_scale(start) == 1 else None
 
 
 def from_text(cells: Sequence[str], lines: np.ndarray, hints: Hints, where: str) -> np.ndarray:

@@ -73,7 +73,7 @@ def test_deap_from_its_layout(folder, suffix):
     trial = first.load()
     assert (first.segments[0].label, trial.duration_s, first.baseline.load().duration_s) == ("high", 2, 3)
     assert trial["eeg"].data[trial["eeg"].channels.index("Fz"), 0] == pytest.approx(18.0384)
-    assert (int(trial["eda"].data[0, 0]), int(trial["ppg"].data[0, 0]), trial["eda"].unit) == (36, 38, "unknown")
+    assert (int(trial["eda"].data[0, 0]), int(trial["ppg"].data[0, 0]), trial["eda"].unit) == (-36, 38, "unknown")
     assert first.stored.fingerprint() != second.stored.fingerprint()
 
 
@@ -87,8 +87,24 @@ def test_amigos_from_its_layout(folder, caplog):
     [item] = zoo.load_dataset("amigos", task="quadrant")
     trial = item.load()
     assert (item.subject, item.segments[0].label, trial.duration_s) == ("P07", "low-valence-high-arousal", 1)
-    assert trial["eda"].data[0, 0] == pytest.approx(16.064)
+    assert trial["eda"].data[0, 0] == pytest.approx(-16.064)
     assert "2 trials" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["deap", "amigos"])
+@pytest.mark.parametrize("level_ohm", [0, 200_000])
+def test_a_fall_of_skin_resistance_is_a_rise_of_the_eda(folder, name, level_ohm):
+    ohms = 200_000 - 40_000 * (np.arange(1024) >= 900)
+    if name == "deap":
+        data = np.where(np.arange(40)[:, None] == 36, ohms - level_ohm, 1.0)
+        savemat(folder(name) / "s01.mat", {"data": data[None], "labels": [[8.0, 2, 5, 5]]})
+    else:
+        content = {"joined_data": cells(np.c_[np.ones((1024, 16)), ohms - level_ohm])}
+        savemat(folder(name) / "Data_Preprocessed_P01.mat", content | {"labels_selfassessment": cells([[8.0] * 12])})
+    [item] = zoo.load_dataset(name)
+    before, eda = item.baseline.load()["eda"], item.load()["eda"]
+    expected = (0, 40_000, "unknown") if level_ohm else (5, 6.25, "µS")
+    assert (before.data[0, 0], eda.data[0, -1], eda.unit) == expected
 
 
 def test_dreamer_from_its_layout(folder):

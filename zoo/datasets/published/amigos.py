@@ -12,7 +12,16 @@ from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
-from zoo.datasets.published.trials import Layout, cached_digest, rated_trial, read_mat, signals_of, trial_or_baseline
+from zoo.datasets.published.trials import (
+    Layout,
+    are_ohms,
+    as_conductance,
+    cached_digest,
+    rated_trial,
+    read_mat,
+    signals_of,
+    trial_or_baseline,
+)
 from zoo.datasets.ratings import Rule, rated_label
 
 _RATE_HZ, _BASELINE_S, _SHORT_VIDEOS = 128, 5.0, 16
@@ -20,7 +29,7 @@ _RATINGS = ("arousal", "valence", "dominance", "liking")  # not in DEAP's order
 _LAYOUT: Layout = {
     "eeg": (UNITS["eeg"], EMOTIV_EPOC),
     "ecg": (UNKNOWN_UNIT, ("right", "left")),
-    "eda": (UNKNOWN_UNIT, ("eda",)),
+    "eda": ("ohm", ("eda",)),
 }
 _BY_HAND = (
     "Apply at eecs.qmul.ac.uk/mmv/datasets/amigos, and unzip its preprocessed data there, "
@@ -40,6 +49,8 @@ def amigos(
 
     def part(path: Path, trial: int, name: str, baseline: bool) -> Recording:
         signals = signals_of(content(path)[0][trial].T, _RATE_HZ, _LAYOUT, str(path))
+        in_ohms = are_ohms(data[:, -1] for data in content(path)[0] if data.ndim == 2 and data.size)
+        signals["eda"] = as_conductance(signals["eda"], in_ohms)
         return trial_or_baseline(Recording(signals, name, format="amigos"), _BASELINE_S, baseline)
 
     items, empty = [], []

@@ -10,7 +10,16 @@ from zoo.core.files import find_files
 from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset
-from zoo.datasets.published.trials import Layout, cached_digest, rated_trial, read_mat, signals_of, trial_or_baseline
+from zoo.datasets.published.trials import (
+    Layout,
+    are_ohms,
+    as_conductance,
+    cached_digest,
+    rated_trial,
+    read_mat,
+    signals_of,
+    trial_or_baseline,
+)
 from zoo.datasets.ratings import Rule, rated_label
 from zoo.io.pickles import read_pickle
 
@@ -24,11 +33,12 @@ _LAYOUT: Layout = {
     "eeg": (UNITS["eeg"], _ELECTRODES),
     "eog": (UNITS["eog"], ("horizontal", "vertical")),
     "emg": (UNITS["emg"], ("zygomaticus", "trapezius")),
-    "eda": (UNKNOWN_UNIT, ("eda",)),  # it differs between subjects
+    "eda": ("ohm", ("eda",)),
     "resp": (UNITLESS, ("resp",)),
     "ppg": (UNITLESS, ("ppg",)),
     "temp": (UNKNOWN_UNIT, ("temp",)),
 }
+_EDA_ROW = len(_ELECTRODES) + 4
 _BY_HAND = (
     "Apply at eecs.qmul.ac.uk/mmv/datasets/deap, and unzip its preprocessed data there, "
     "so that the folder holds s01.dat or s01.mat."
@@ -44,6 +54,7 @@ def deap(folder: Path, task: Rule = "valence", threshold: float | None = None) -
 
     def part(path: Path, trial: int, name: str, baseline: bool) -> Recording:
         signals = signals_of(content(path)[0][trial], _RATE_HZ, _LAYOUT, str(path))
+        signals["eda"] = as_conductance(signals["eda"], are_ohms(content(path)[0][:, _EDA_ROW]))
         return trial_or_baseline(Recording(signals, name, format="deap"), _BASELINE_S, baseline)
 
     items = []

@@ -1,7 +1,7 @@
 """What the datasets of separate trials share: MATLAB files, and trials on a clock of their own."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -11,11 +11,13 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.files import digest, file_digest
-from zoo.core.recording import Recording, Segment, Signal
+from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Segment, Signal
+from zoo.core.units import convert
 from zoo.datasets.dataset import Item, Loader
 from zoo.io.formats.face_folder import with_faces
 
 Layout = Mapping[str, tuple[str, Sequence[str]]]
+_LEAST_OHMS = 5000  # 200 µS, which no skin reaches
 
 
 def read_mat(path: Path, *keys: str, **options: Any) -> list[Any]:
@@ -69,6 +71,19 @@ def signals_of(data: np.ndarray, rate_hz: float, layout: Layout, where: str) -> 
         name: Signal(part, rate_hz, unit, tuple(channels))
         for part, (name, (unit, channels)) in zip(rows, layout.items(), strict=True)
     }
+
+
+def are_ohms(trials: Iterable[np.ndarray]) -> bool:
+    """Whether one person's skin resistances are as measured, and have had no baseline taken off."""
+    values = np.concatenate([np.ravel(trial)[::8] for trial in trials] or [[]])
+    return bool(np.isfinite(values).any() and np.nanquantile(values, 0.01) > _LEAST_OHMS)
+
+
+def as_conductance(resistance: Signal, in_ohms: bool) -> Signal:
+    """So that a response is a rise. Without its level, a resistance can only be turned over, and has no unit."""
+    if in_ohms:
+        return replace(resistance, data=np.asarray(convert(resistance.data, "eda", "ohm")), unit=UNITS["eda"])
+    return replace(resistance, data=-resistance.data, unit=UNKNOWN_UNIT)
 
 
 def trial_or_baseline(recording: Recording, baseline_s: float, baseline: bool) -> Recording:

@@ -140,3 +140,43 @@ def test_a_subject_without_a_context_is_named(study, tmp_path, caplog):
 def test_a_second_column_of_times_is_refused_beside_the_proper_one(study):
     with pytest.raises(zoo.ZooError, match="start_time would be ignored"):
         zoo.load_dataset(manifest(study, f"{HEADER.strip()},start_time\nraw/a,1,,120,rest,60"))
+
+
+def _classes(study, labels, column="label"):
+    rows = "".join(f'raw/a,1,{10 * i},{10 * i + 10},"{label}",x\n' for i, label in enumerate(labels))
+    header = f"path,subject,start_s,end_s,{column},{'context' if column == 'label' else 'label'}\n"
+    return {getattr(one, column) for one in zoo.load_dataset(manifest(study, header + rows)).items[0].segments}
+
+
+@pytest.mark.parametrize("column", ["label", "context"])
+@pytest.mark.parametrize("typed", ["rest.", "Rest,", "'rest'", "rest ?", ".rest"])
+def test_a_stray_mark_makes_no_class(study, caplog, typed, column):
+    assert _classes(study, [typed, "stress", "rest"], column) == {"rest", "stress"}
+    assert f"line 2: the {column} {typed!r} is read as 'rest'" in caplog.text
+
+
+@pytest.mark.parametrize("typed", ["rset", "res", "restt", "strezs", "nostress", "no_stress", "str ess"])
+def test_a_slip_of_one_key_is_doubted_however_few_the_rows(study, caplog, typed):
+    assert len(_classes(study, ["rest", "stress", "no stress", typed])) == 4
+    assert f"line 5: {typed!r} is a class of its own. Did you mean" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "task a|task b",
+        "level1|level2",
+        "stressed|unstressed",
+        "rest|test",
+        "1.5|15|.5|5|-5",
+        "mood+|mood-",
+        "hvha|hvla",
+    ],
+)
+def test_classes_that_are_meant_to_differ_get_no_warning(study, caplog, labels):
+    assert (_classes(study, labels.split("|")), caplog.text) == (set(labels.split("|")), "")
+
+
+def test_a_stray_mark_makes_no_second_person(study):
+    with pytest.raises(zoo.ZooError, match="Spell it one way"):
+        zoo.load_dataset(manifest(study, HEADER + "raw/a,P1,0,9,rest\nraw/b,P1.,0,9,rest\n"))

@@ -4,27 +4,25 @@ import math
 import os
 import re
 import unicodedata
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
-from difflib import get_close_matches
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
 from zoo.core.errors import ZooError
 from zoo.core.files import digest
-from zoo.core.progress import log
 from zoo.core.recording import Recording, Segment
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.labels import Label, Where, label_columns, labeller, plain_name
+from zoo.datasets.spellings import doubt_spellings, refuse_respelt_subjects, without_stray_marks
 from zoo.io import read_with, source_files
 from zoo.io.hints import DATE_ORDERS, NO_HINTS, Hints
 from zoo.io.tables.dates import parse_saved_time, time_of_day
-from zoo.io.tables.numbers import is_number
 from zoo.io.tables.rows import Row, read_table
 
 _HINTS = ("rate_hz", "units", "columns")
@@ -48,12 +46,13 @@ def manifest(path: Path, label: Label | None = "label", where: Where = None) -> 
     if not rows:
         raise ZooError(f"{path}: has no rows under its header. Add one for each labelled segment.")
     refuse_near_twins(rows)
+    rows = without_stray_marks(rows, [*needed[2:], "context"])
     try:
         label_of = labeller([row.cells for row in rows], label, where)
     except ZooError as error:
         raise ZooError(f"{path}: {error}") from error
     if labelled:
-        _doubt_rare_spellings(rows, label_of)
+        doubt_spellings(rows, [*needed[2:], "context"])
     by_file = defaultdict(list)
     for row in rows:
         for column in needed if not where or label_of(row.cells) else needed[:2]:
@@ -174,19 +173,7 @@ def refuse_near_twins(rows: list[Row]) -> None:
                 f"{rows[0].where}: the column {alike[0]} would be ignored. Name the times start_s and end_s "
                 "(seconds), or start and end (clock times). Leave them empty to label a whole recording."
             )
-    spellings: dict[str, str] = {}
-    for row in rows:
-        if (first := spellings.setdefault(plain_name(row["subject"]), row["subject"])) != row["subject"]:
-            raise ZooError(f"{row.where}: the subject {row['subject']!r} is {first!r} above. Spell it one way.")
-
-
-def _doubt_rare_spellings(rows: list[Row], label_of: Callable[[dict[str, str]], str]) -> None:
-    counts = Counter(label_of(row.cells) for row in rows)
-    for row in rows:
-        label = label_of(row.cells)
-        common = [other for other, count in counts.items() if count >= 3 * counts[label]]
-        if not is_number(label) and (like := get_close_matches(label, common, 1, 0.8)):
-            log.warning("%s: %r is a class of its own. Did you mean %r?", row.where, label, like[0])
+    refuse_respelt_subjects(rows)
 
 
 def _refuse_copies(manifest: Path, items: list[Item]) -> None:

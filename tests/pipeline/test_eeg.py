@@ -186,6 +186,6 @@ def test_the_change_from_a_baseline(person):
 
 def test_eeg_quality_names_each_fault(person):
     data = person["eeg"].data.copy()
-    data[0], data[3, 600], data[:, 1100:1400], data[5, 1700] = 0, np.nan, 7, 5000
+    data[0], data[3, 600:640], data[:, 1100:1400], data[5, 1700] = 0, np.nan, 7, 5000
     recording = Recording({"eeg": replace(person["eeg"], data=data)})
     assert list(run(recording, WINDOW, "eeg_quality").notes["quality"][:5]) == ["ok", "gap", "flat", "artefact", "ok"]

@@ -11,12 +11,13 @@ from zoo.core.recording import Signal
 from zoo.dsp.gaps import bridge, hold
 from zoo.dsp.resampling import resample
 from zoo.dsp.rows import moving_mean
-from zoo.dsp.statistics import span_mean
+from zoo.dsp.statistics import span_count, span_mean
 
 # Outside these a value is a fault or lost contact, and counts as a gap.
 PLAUSIBLE = {"eda": (0.002, 200.0), "temp": (15.0, 45.0), "hr": (25.0, 250.0)}
 # A filter widens a gap by seconds, so a few lost samples are first given the value before them.
 HOLD_S = {"eda": 0.5, "temp": 1.0, "hr": 1.0, "ppg": 0.2, "acc": 0.2}
+_EEG_HOLD_S, _MOST_LOST = 0.05, 0.1  # a Muse's packet lasts 47 ms
 _SMOOTHING_S = 0.25
 _DIFFERENCE_HZ = 4.0
 MOMENTS = ("mean", "sd", "diff", "diff-normalised", "diff2", "diff2-normalised")
@@ -25,6 +26,17 @@ MOMENTS = ("mean", "sd", "diff", "diff-normalised", "diff2", "diff2-normalised")
 def hold_short_gaps(name: str, signal: Signal) -> Signal:
     """Fill the first moments of each gap with the sample before it."""
     return replace(signal, data=hold(signal.data, signal.rate_hz, max_s=HOLD_S.get(name, 0)))
+
+
+def hold_lost_eeg(eeg: Signal) -> Signal:
+    """Give a lost sample or packet the value before it, while at most a tenth of the last second is lost."""
+    if not (lost := np.isnan(eeg.data)).any():
+        return eeg
+    data, ends = eeg.data.copy(), np.arange(eeg.samples) + 1
+    for row in np.flatnonzero(lost.any(axis=1)):
+        is_rare = span_count(lost[row], np.maximum(ends - round(eeg.rate_hz), 0), ends) <= _MOST_LOST * eeg.rate_hz
+        data[row] = np.where(is_rare, hold(data[row], eeg.rate_hz, max_s=_EEG_HOLD_S), data[row])
+    return replace(eeg, data=data)
 
 
 def on_grid(signal: Signal, rate_hz: float, *, causal: bool = True) -> Signal:

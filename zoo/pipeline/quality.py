@@ -13,6 +13,7 @@ from zoo.core.recording import UNITS
 from zoo.core.windows import LITTLE_HISTORY, OK
 from zoo.dsp.statistics import span_count
 from zoo.features import eog, heart, motion
+from zoo.features.channels import hold_lost_eeg
 from zoo.features.quality import STUCK_S, eeg_fault, signal_faults
 from zoo.pipeline import register_step
 from zoo.pipeline.state import PipelineState
@@ -68,9 +69,10 @@ def eeg_quality(state: PipelineState, max_uv: Positive = 1000.0) -> PipelineStat
     """Mark windows whose EEG has a gap, 0.5 s flat on over a quarter of its channels, or a swing above `max_uv`.
 
     It judges the channels that are in use, as they were read. One flat channel is allowed: it may be the reference.
+    A few lost samples are no gap, since the pipeline holds the value before them.
     """
     read, used = state.source["eeg"], state.recording["eeg"].channels
-    eeg = replace(read, data=read.data[[read.channels.index(name) for name in used]], channels=used)
+    eeg = hold_lost_eeg(replace(read, data=read.data[[read.channels.index(name) for name in used]], channels=used))
     limit = max_uv if eeg.unit == UNITS["eeg"] else None
     return state.with_quality([eeg_fault(x, eeg.rate_hz, limit) or OK for x in state.window_samples(eeg)])
 

@@ -11,6 +11,7 @@ from zoo.core.errors import ZooError
 from zoo.core.options import check_options
 from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES, Windows
+from zoo.features.channels import hold_lost_eeg
 from zoo.pipeline import STEPS, Options, StepTraits, Uses
 from zoo.pipeline.state import SERIES, PipelineState
 from zoo.pipeline.upright import run_upright, upright
@@ -107,6 +108,13 @@ class Pipeline:
             )
         return replace(recording, signals={name: recording[name] for name in found if name})
 
+    def _first_input(self, recording: Recording) -> Recording:
+        """One lost EEG sample would blank all its windows, so it is held. Signals that are not cut keep their gaps."""
+        chosen = self.select(recording)
+        if "eeg" not in chosen or "fill_gaps" in self.names or "cut" not in self._trait(lambda step: step.on):
+            return chosen
+        return replace(chosen, signals={**chosen.signals, "eeg": hold_lost_eeg(chosen["eeg"])})
+
     def run(
         self, recording: Recording, spans: np.ndarray | None = None, baseline: Recording | None = None
     ) -> PipelineState:
@@ -116,10 +124,10 @@ class Pipeline:
             return run_upright(lambda one: plain.run(one, spans, baseline), recording)
         companion = None
         with _name_in_errors(recording):
-            state = PipelineState(recording, self.select(recording), spans)
+            state = PipelineState(recording, self._first_input(recording), spans)
         if baseline is not None and self.takes_baseline:
             with _name_in_errors(baseline):
-                companion = PipelineState(baseline, self.select(baseline))
+                companion = PipelineState(baseline, self._first_input(baseline))
                 if (needed := list(state.recording.signals)) != list(companion.recording.signals):
                     raise ZooError(f"A baseline needs the same signals as its recording: {', '.join(needed)}.")
         for name, options in self._named():

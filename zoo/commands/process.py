@@ -14,6 +14,7 @@ from zoo.core.recording import Recording
 from zoo.core.windows import FEATURES, QUALITY
 from zoo.io import read_with, source_files
 from zoo.io.hints import NO_HINTS, Hints
+from zoo.io.tables.described import TIME_COLUMN, column_names, description, description_path
 from zoo.io.tables.writing import check_table_name, is_parquet, table_bytes
 from zoo.pipeline.run import Pipeline
 from zoo.pipeline.state import PipelineState
@@ -50,6 +51,9 @@ def process_file(
     state = pipeline.run(recording, baseline=read_with(baseline, hints) if baseline else None)
     table = _feature_table(state) if pipeline.cuts else _signal_table(state.recording)
     files = {out: table_bytes(table, out)}
+    if not pipeline.cuts:
+        check_output(description_path(out), folder=False, inputs=inputs)
+        files[description_path(out)] = description(state.recording)
     if plot:
         from zoo.reports.denoising import before_and_after
 
@@ -91,8 +95,8 @@ def _signal_table(recording: Recording) -> pd.DataFrame:
     tables = [
         pd.DataFrame(
             signal.data.T,
-            index=pd.Index(np.round(signal.times_s, 9), name="time_s"),
-            columns=[name] if len(signal.channels) == 1 else [f"{name}_{channel}" for channel in signal.channels],
+            index=pd.Index(np.round(signal.times_s, 9), name=TIME_COLUMN),
+            columns=column_names(name, signal.channels),
         )
         for name, signal in recording.signals.items()
     ]

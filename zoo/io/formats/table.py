@@ -21,6 +21,7 @@ from zoo.io.limits import starts_with
 from zoo.io.markers import codes_of, is_marker, on_same_clock, onsets
 from zoo.io.plausibility import without_dropouts
 from zoo.io.tables.dates import time_of_day, unix_scale
+from zoo.io.tables.described import description_path, read_described
 from zoo.io.tables.empty_cells import at_places, row_places, with_empty_ends
 from zoo.io.tables.excel import is_workbook
 from zoo.io.tables.layouts import Layout, devices, layout_of
@@ -40,13 +41,20 @@ def _files(path: Path) -> list[Path]:
         return _files(found[0]) if len(found) == 1 else []
     if not path.is_file() or not (peek_text(path).strip() or is_workbook(path) or starts_with(path, b"\xd0\xcf")):
         return []
-    return [path, *(file for device in devices() if device.companions for file in device.companions(path))]
+    companions = (file for device in devices() if device.companions for file in device.companions(path))
+    return [path, *companions, *filter(Path.is_file, [description_path(path)])]
 
 
 @register_reader("table", files=_files, fallback=True)
 def read_table_recording(path: Path, hints: Hints) -> Recording:
     """A table (CSV, TSV or xlsx), such as a Shimmer, EmotivPRO, Mentalab, OpenBCI or Muse export."""
-    return from_layout(find_layout(_files(path)[0], hints), hints)
+    return from_file(find_layout(_files(path)[0], hints), hints)
+
+
+def from_file(layout: Layout, hints: Hints) -> Recording:
+    """As ``zoo process`` has described it, unless the user says otherwise."""
+    described = None if hints.units or hints.columns else read_described(layout.sheet, layout.path)
+    return described or from_layout(layout, hints)
 
 
 def find_layout(path: Path, hints: Hints) -> Layout:

@@ -75,11 +75,12 @@ def write_zip(path, files):
     return path
 
 
-def write_avro(path, streams, device="A", imu=None, tags_s=()):
+def write_avro(path, streams, device="A", imu=None, tags_s=(), peaks_s=()):
     """One EmbracePlus chunk. `streams` maps each name to (Unix start, rate, values); acceleration is in counts."""
     import fastavro
 
     raw = {"tags": {"tagsTimeMicros": [round(tag * 1e6) for tag in tags_s]}}
+    raw["systolicPeaks"] = {"peaksTimeNanos": [round(peak * 1e9) for peak in peaks_s]}
     for name, (start_s, rate, values) in streams.items():
         raw[name] = {"timestampStart": round(start_s * 1e6), "samplingFrequency": float(rate)}
         if name == "accelerometer":

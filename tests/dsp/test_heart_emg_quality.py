@@ -42,7 +42,7 @@ def test_r_peaks_are_found_under_movement_hum_and_spikes():
     np.testing.assert_allclose(dsp.ecg_beats(ecg, 250), beats_s, atol=0.075)
 
 
-def test_hum_alone_has_no_beats():
+def test_hum_alone_has_no_beats_but_where_the_filter_rings_at_its_ends():
     times_s = np.arange(30 * 250) / 250
     assert not len(
         dsp.ecg_beats(np.sin(2 * np.pi * 50 * times_s) + np.sin(times_s), 250)[2:]

@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from zoo.core.features import Features, features_of
 from zoo.core.intervals import EVEN_RATE_HZ, LONGEST_INTERVAL_S, Intervals
@@ -34,7 +33,8 @@ def variability(rr: Intervals, start_s: np.ndarray, end_s: np.ndarray) -> Featur
     medians, powers = np.full(len(first), np.nan), np.full((len(_BANDS), len(first)), np.nan)
     for i in np.flatnonzero(~np.isnan(mean)):
         known = first[i] + np.flatnonzero(~np.isnan(ms[first[i] : last[i]]))
-        medians[i] = np.median(ms[known])
+        ordered = np.sort(ms[known])
+        medians[i] = (ordered[len(known) // 2] + ordered[(len(known) - 1) // 2]) / 2
         if coverage[i] >= _MIN_SPECTRUM_COVERAGE:
             powers[:, i] = _band_powers(times_s[known], ms[known], end_s[i] - start_s[i])
     vlf, lf, hf = powers
@@ -81,25 +81,27 @@ def _band_powers(times_s: np.ndarray, ms: np.ndarray, length_s: float) -> list[f
     if not any(wanted) or len(ms) < 4:
         return [np.nan] * len(_BANDS)
     even = _interpolated(times_s, ms)
-    size = min(len(even) // 2, round(_LONGEST_SEGMENT_S * EVEN_RATE_HZ))
+    size = min(len(even) // 16 * 8, round(_LONGEST_SEGMENT_S * EVEN_RATE_HZ))
     if size < 8:
         return [np.nan] * len(_BANDS)
     taper, shares = _welch_weights(size)
-    segments = sliding_window_view(even - even.mean(), size)[:: size // 2]
+    segments = (even - even.mean())[np.arange(0, len(even) - size + 1, size // 2)[:, None] + np.arange(size)]
     density = np.mean(np.abs(np.fft.rfft(segments * taper, 2 * size)) ** 2, axis=0)
     return list(np.where(wanted, shares @ density, np.nan))
 
 
 def _interpolated(times_s: np.ndarray, ms: np.ndarray) -> np.ndarray:
-    """A cubic spline through the beats, but a straight line across a gap, where a spline would swing."""
-    from scipy.interpolate import splev, splrep
+    """A natural cubic spline through the beats, but a straight line across a gap, where a spline would swing."""
+    from scipy.linalg.lapack import dptsv  # SciPy's spline classes take three times as long, window after window
 
-    grid_s = np.arange(times_s[0], times_s[-1], 1 / EVEN_RATE_HZ)
-    even = splev(grid_s, splrep(times_s, ms, s=0))
-    if (gaps := np.diff(times_s) > LONGEST_INTERVAL_S).any():
-        across = gaps[np.minimum(np.searchsorted(times_s, grid_s, "right"), len(gaps)) - 1]
-        even[across] = np.interp(grid_s[across], times_s, ms)
-    return even
+    steps_s = times_s[1:] - times_s[:-1]
+    slopes, bends = (ms[1:] - ms[:-1]) / steps_s, np.zeros(len(ms))
+    bends[1:-1] = dptsv(2 * (steps_s[1:] + steps_s[:-1]), steps_s[1:-1], slopes[1:] - slopes[:-1])[2]
+    places = np.interp(np.arange(times_s[0], times_s[-1], 1 / EVEN_RATE_HZ), times_s, np.arange(len(ms)))
+    before = np.minimum(places.astype(np.int64), len(ms) - 2)
+    part, scale = places - before, np.where(steps_s > LONGEST_INTERVAL_S, 0, steps_s**2)[before]
+    curve = scale * (1 - part) * ((2 - part) * bends[before] + (1 + part) * bends[before + 1])
+    return ms[before] + part * (ms[before + 1] - ms[before] - curve)
 
 
 @cache

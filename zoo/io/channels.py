@@ -18,7 +18,7 @@ from zoo.io.plausibility import holds_heart_rates, rate_problem, unit_advice, un
 
 _NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
 NO_SIGNAL = "-"  # the alias of a channel that its label would pass off as a signal or a time
-_ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp")
+_ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp", "rr")
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,8 @@ def _is_signal(file: Path) -> bool:
 
 def _are_tables(heads: dict[str, str]) -> bool:
     """Whether files that are named as an E4's are tables with named columns. `heads` has the start of each."""
-    heads = {file: text for file, text in heads.items() if _role(file) not in (None, "tags", RR)}
+    heads = {file: text for file, text in heads.items() if _role(file) not in (None, "tags")}
+    heads = {file: text for file, text in heads.items() if _role(file) != RR} or heads
     is_e4 = any(_starts_right(text, _role(file)) for file, text in heads.items())
     return not is_e4 and any(map(has_time_column, heads.values()))
 

@@ -13,6 +13,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, Recording, Signal
 from zoo.io import register_reader
 from zoo.io.archives import contents, entries, is_hidden
+from zoo.io.heart import of_peaks, within
 from zoo.io.limits import check_size, refusing_damage, starts_with
 from zoo.io.spool import Spooled, spool
 from zoo.io.tables.dates import unix_scale
@@ -52,13 +53,15 @@ def _read(path: Path, aside: IO[bytes]) -> Recording:
     import fastavro
 
     chunks, tags, wearers = defaultdict(list), set(), set()
-    files = _files(path)
+    files, peaks_s = _files(path), list[float]()
     for where, raw in contents(path, files, lambda name: _is_chunk(name) or name == path.name):
         with refusing_damage(where, "EmbracePlus"):
             records: list[Any] = list(islice(fastavro.reader(io.BytesIO(raw)), _MOST_CHUNKS))
             for record in records:
                 wearers.add((str(record.get("deviceSn")), str(record.get("enrollment", {}).get("participantID"))))
                 tags |= {micros / 1e6 for micros in record["rawData"].get("tags", {}).get("tagsTimeMicros", ())}
+                peaks = (record["rawData"].get("systolicPeaks") or {}).get("peaksTimeNanos") or ()
+                peaks_s += [nanos / 1e9 for nanos in peaks]
                 for stream, name in _STREAMS.items():
                     if chunk := _chunk(record["rawData"].get(stream) or {}, name, aside):
                         chunks[name].append(chunk)
@@ -68,6 +71,9 @@ def _read(path: Path, aside: IO[bytes]) -> Recording:
         raise ZooError(f"{path}: holds no samples. Download it again.")
     zero = min(chunk.start_s for parts in chunks.values() for chunk in parts)
     signals = {name: _joined(name, chunks[name], zero, str(path)) for name in _STREAMS.values() if name in chunks}
+    beats_s = np.array(peaks_s) - zero
+    end_s = max(signal.end_s for signal in signals.values())
+    signals = within(of_peaks(beats_s[(beats_s >= 0) & (beats_s <= end_s)], str(path)), signals)
     name = path.resolve().name if path.is_dir() else path.stem
     start = datetime.fromtimestamp(zero, UTC)
     return Recording(signals, name, start, tuple(sorted(tag - zero for tag in tags)), format="embraceplus")

@@ -1,8 +1,11 @@
 """An EmbracePlus's Avro file as Empatica's script converts it: a CSV for each sensor."""
 
 from dataclasses import replace
+from itertools import islice
 
+from zoo.core.intervals import RR
 from zoo.core.signal_names import column_key
+from zoo.io.tables.beats import PEAKS
 from zoo.io.tables.file_names import signals_named
 from zoo.io.tables.layouts import Layout, register_layout, with_units
 
@@ -19,6 +22,8 @@ def embraceplus_csv(table: Layout) -> Layout | None:
     clock, *keys = map(column_key, table.sheet.header or [""])
     if not keys and _alias(clock) != clock:
         channels = [replace(table.channels[0], alias="time")]
+        if clock != "tags_timestamp" and len(list(islice(table.sheet.records(), 2))) == 2:
+            channels = [replace(channels[0], kind=RR, unit=PEAKS)]
         return replace(table, channels=channels, lists_events=clock == "tags_timestamp")
     if clock != "unix_timestamp" or keys not in _SENSORS:
         return None

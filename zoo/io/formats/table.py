@@ -9,17 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.intervals import RR
 from zoo.core.progress import log
 from zoo.core.recording import Recording, Signal
 from zoo.core.signal_names import column_key, split_unit
 from zoo.io import register_reader
 from zoo.io.channels import Channel, group_by_signal, list_labels, no_signal_error, signal_of, to_signal
 from zoo.io.decoding import peek_text
+from zoo.io.heart import within
 from zoo.io.hints import TIME, Hints
 from zoo.io.joining import on_one_clock, pulse_upright
 from zoo.io.limits import starts_with
 from zoo.io.markers import codes_of, is_marker, on_same_clock, onsets
 from zoo.io.plausibility import without_dropouts
+from zoo.io.tables.beats import beat_unit, read_beats
 from zoo.io.tables.dates import time_of_day, unix_scale
 from zoo.io.tables.described import description_path, read_described
 from zoo.io.tables.empty_cells import at_places, row_places, with_empty_ends
@@ -64,7 +67,7 @@ def find_layout(path: Path, hints: Hints) -> Layout:
     def known(label: str) -> bool:
         channel = Channel(0, label, alias=next((new for alias in aliases if (new := alias(label)) != label), ""))
         keys = {column_key(label), column_key(split_unit(label)[0])}
-        return bool(signal_of(channel) or as_time(channel) or keys & named)
+        return bool(signal_of(channel) or as_time(channel) or keys & named) or beat_unit(label) is not None
 
     def score(cells: list[str]) -> int:
         # A line with a number is a sample, or a setting such as "Time, 60".
@@ -85,8 +88,15 @@ def timed_signals(layout: Layout, hints: Hints) -> tuple[dict[str, Signal], list
     where = layout.sheet.where
     if not (groups := group_by_signal(layout.channels[:_MOST_COLUMNS], hints, where)):
         raise no_signal_error(layout.channels, where)
+    beats = groups.pop(RR, [])
     table = _Table(layout, hints, [channel.index for group in groups.values() for channel in group])
-    found = table.evenly_sampled(groups)
+    if beats and table.row_times(sampled=True) is None:
+        groups.pop("hr", None)  # it has a row for each beat, and no rate
+    found = table.evenly_sampled(groups, optional=bool(beats))
+    row_times = table.row_times(sampled=bool(found))
+    rr = read_beats(layout.sheet, layout.channels, beats[0], row_times, hints, alone=not found) if beats else None
+    if not found and not rr:
+        raise ZooError(f"{where}: holds no samples under its header. Export it again.")
     if layout.caution:
         log.warning("%s: %s", where, layout.caution)
     if "eeg" in found and (dead := np.isnan(found["eeg"].data).all(axis=1)).any():
@@ -99,6 +109,7 @@ def timed_signals(layout: Layout, hints: Hints) -> tuple[dict[str, Signal], list
     }
     if layout.ppg_is_light and "ppg" in signals:
         signals["ppg"] = pulse_upright(signals["ppg"])
+    signals = within(rr, signals)
     start_s, end_s = min(one.start_s for one in signals.values()), max(one.end_s for one in signals.values())
     return signals, table.marker_times() + on_same_clock(layout.marker_times, start_s, end_s, where)
 
@@ -146,6 +157,7 @@ class _Table:
         self._first_s = 0.0  # the first row's time, where the rows are taken in their order
         try:
             self._times = self._seconds(clock, keys.get("date")) if clock and len(samples.lines) else None
+            self._times = None if self._times is None else self._times + layout.zero_s
         except UnusableTimesError as error:
             self._use_row_order(error)
         if self._times is not None and not layout.marker_times:
@@ -160,6 +172,14 @@ class _Table:
             if (offset_s := unix_offset_s(times, cells)) is not None:
                 return times + offset_s
         return times
+
+    def row_times(self, *, sampled: bool) -> np.ndarray | None:
+        """By the time column; or else, if the rows are `sampled` at a stated rate, by that."""
+        return (
+            self._first_s + self._indices / self._rate_hz
+            if self._times is None and sampled and self._rate_hz
+            else self._times
+        )
 
     def _first_cell(self, index: int) -> str:
         cells = (row[index].strip() for row in self._first_rows if index < len(row))
@@ -207,9 +227,13 @@ class _Table:
         counts = np.round(steps / max(np.median(steps), 1))
         return np.r_[0, np.cumsum(np.where((counts > 1) & (counts < 256), counts, 1))].astype(np.int64)
 
-    def evenly_sampled(self, groups: Mapping[str, Sequence[Channel]]) -> dict[str, EvenSamples]:
+    def evenly_sampled(
+        self, groups: Mapping[str, Sequence[Channel]], *, optional: bool = False
+    ) -> dict[str, EvenSamples]:
         """The signals that have samples: all by their times, or else all by the order of the rows."""
         filled = {name: data for name, group in groups.items() if not np.isnan(data := self._cells(name, group)).all()}
+        if not filled and optional:
+            return {}
         if not filled:
             labels = list_labels([channel for group in groups.values() for channel in group])
             raise ZooError(

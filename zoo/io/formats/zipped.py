@@ -11,7 +11,7 @@ from zoo.io.archives import contents, entries, is_zip
 from zoo.io.formats.table_folder import TABLE_SUFFIXES
 from zoo.io.hints import Hints
 
-_RECORDINGS = (".edf", ".bdf", ".fif", ".xdf", ".hea", ".vhdr", ".set", ".acq", ".gz", *TABLE_SUFFIXES)
+_RECORDINGS = (".edf", ".bdf", ".fif", ".xdf", ".hea", ".vhdr", ".set", ".acq", ".fit", ".gz", *TABLE_SUFFIXES)
 _BESIDE = ("_marker", "_meta", "_orn", "readme", "license", "licence", "info")
 
 

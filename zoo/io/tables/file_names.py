@@ -14,7 +14,12 @@ _IMPERSONAL = re.compile(
     r"|green|red|ir|infrared|[\d.]+hz|us|bpm"
 )
 _EVENTS = re.compile(r"tags?|markers?|events?|triggers?|annotations?")
-_MORE_NAMES = {"acc": r"acc|accel|acceleration|accelerometer|imu|motion|axis|[xyz]", "eeg": "eeg|exg", "ppg": "pulse"}
+_MORE_NAMES = {
+    "acc": r"acc|accel|acceleration|accelerometer|imu|motion|axis|[xyz]",
+    "eeg": "eeg|exg",
+    "ppg": "pulse",
+    "rr": "rri?|ibi|ppi|intervals?|systolic|peaks",
+}
 _SHORT_NAMES = {"eda": "eda", "gsr": "eda", "ppg": "ppg", "bvp": "ppg", "temperature": "temp"}
 
 

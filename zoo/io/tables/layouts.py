@@ -10,6 +10,7 @@ from pathlib import Path
 from zoo.core.errors import ZooError
 from zoo.core.registry import Registry, Traits
 from zoo.io.channels import Channel, signal_of
+from zoo.io.tables.beats import with_beats
 from zoo.io.tables.numbers import is_missing, is_number
 from zoo.io.tables.parser import Sheet
 from zoo.io.tables.time_column import as_time
@@ -39,6 +40,7 @@ class Layout:
     caution: str = ""  # a warning for whoever reads it
     zero_filled_acc: bool = False  # whether zeros stand between the accelerometer's readings
     ppg_is_light: bool = False  # whether the PPG is light intensity, whose pulse points down
+    zero_s: float = 0.0  # the Unix time from which the time column counts, if the file states it elsewhere
     # For a table in a folder that holds a file for each signal:
     wearer: str | None = None  # what tells one wearer's files from another's; by default, the rest of the file's name
     preference: int = 0  # of the files that hold the same signal, the lowest is read, with no warning
@@ -80,7 +82,7 @@ def layout_of(sheet: Sheet, path: Path) -> Layout:
         if _are_units(cells, channels) and cells not in [below for _, below in first[1:]]:
             units = [*("" if is_missing(cell) else cell.strip("[] ") for cell in cells), *[""] * len(channels)]
             sheet, channels = sheet.after(line), [replace(c, unit=units[c.index]) for c in channels]
-    table = Layout(path, sheet, channels, _stated_rate(sheet))
+    table = Layout(path, sheet, with_beats(sheet, channels, path.stem), _stated_rate(sheet))
     for device in devices():
         if found := LAYOUTS[device.name].build(table):
             return replace(found, format=device.name)

@@ -153,7 +153,8 @@ def _check_start(inlet: Inlet, stamps: np.ndarray, samples: np.ndarray) -> None:
     if problem := unit_problem(signal, samples, rate_hz, stated=bool(inlet.unit)):
         if not inlet.unit:
             raise ZooError(f"The {signal} stream has no unit, and {problem}")
-        log.warning("The stream's %s If the unit is right, check the sensor.", problem)
+        # The samples have been converted, so a unit that fits them need not fit the stream's own numbers.
+        log.warning("The stream's %s. Check its unit and the sensor.", problem.partition(". ")[0])
 
 
 def listen(

@@ -18,7 +18,7 @@ from zoo.io.plausibility import holds_heart_rates, rate_problem, unit_advice, un
 
 _NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
 NO_SIGNAL = "-"  # the alias of a channel that its label would pass off as a signal or a time
-_ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp", "rr")
+ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp", "rr")
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ def _named_by_user(channels: Sequence[Channel], hints: Hints, where: str) -> dic
 
 
 def _select_channels(name: str, group: list[Channel], where: str) -> list[Channel]:
-    if name in _ONE_CHANNEL and any(convertible(name, channel.unit) for channel in group):
+    if name in ONE_CHANNEL and any(convertible(name, channel.unit) for channel in group):
         group = [channel for channel in group if not _is_uncalibrated(name, channel)]
     if name == "eda":
         group = [channel for channel in group if not _holds_resistance(channel)] or group
@@ -172,12 +172,12 @@ def _select_channels(name: str, group: list[Channel], where: str) -> list[Channe
     elif name == "acc" and len(group) == 3:
         kept = [replace(channel, name=axis) for channel, axis in zip(group, "xyz", strict=True)]
     else:
-        kept = group[:1] if name in _ONE_CHANNEL else _without_twins(group)
+        kept = group[:1] if name in ONE_CHANNEL else _without_twins(group)
     indices = {channel.index for channel in kept}
     if left := [channel for channel in group if channel.index not in indices]:
         log.warning(
             "%s: %s could each be %s; it is read from %s. Choose another as in %s.",
-            *(where, list_labels(group), name, list_labels(kept), _choosing(name, left)),
+            *(where, list_labels(group), name, list_labels(kept), _choosing(name, [*left, *kept])),
         )
     names = Counter(channel.name for channel in kept)
     if alike := [channel for channel in kept if names[channel.name] > 1]:
@@ -196,7 +196,7 @@ def _without_twins(group: Sequence[Channel]) -> list[Channel]:
 
 
 def _choosing(name: str, others: Sequence[Channel]) -> str:
-    """The options that read the first of the `others`, or all three axes if they are there."""
+    """The options that read the first of the `others`; of an accelerometer, the first for each axis."""
     axes = {channel.name: channel for channel in reversed(others)}
     if name == "acc" and axes.keys() >= set("xyz"):
         return " ".join(column_option(name, axes[axis].choice) for axis in "xyz")

@@ -81,7 +81,7 @@ def to_even_grid(
     period, start = _fit_line(indices, times)
     if not period > 1 / _MAX_RATE_HZ:
         raise UnusableTimesError(
-            f"{where}: its times give a rate of over {_MAX_RATE_HZ:,} Hz. Check --unit time=UNIT, or state --rate."
+            f"{where}: its times give a rate of over {_MAX_RATE_HZ:,} Hz. Check their unit, or state --rate."
         )
     rate_hz = _round_rate(1 / period, times, nominal_hz)
     check_size(where, np.ptp(times), (np.ptp(times) * rate_hz + 1) * len(data), data.size)

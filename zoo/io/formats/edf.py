@@ -107,7 +107,8 @@ def _opened(path: Path) -> _File:
     records = (path.stat().st_size - 256 * (count + 1)) // (sum(per_record) * sample_bytes)
     if records < 1:
         raise ZooError(f"{path}: ends before its first record of samples does. {_AGAIN}")
-    if records < (stated := int(_text(head[236:244]))):
+    stated = int(cell) if (cell := _text(head[236:244])).isdecimal() else 0  # it is -1 while a recording runs
+    if records < stated:
         log.warning("%s: is cut short; %g of its %g s are there.", path, records * record_s, stated * record_s)
     channels = [
         Channel(index, label, unit, "eeg" if convertible("eeg", unit) else "")

@@ -19,7 +19,7 @@ def _meaning(label: str) -> tuple[str, str]:
     return _COLUMNS.get(column_key(label), (label, ""))
 
 
-@register_layout("embraceplus_minutes", alias=lambda label: _meaning(label)[0])
+@register_layout("embraceplus-minutes", alias=lambda label: _meaning(label)[0])
 def embraceplus_minutes(table: Layout) -> Layout | None:
     keys = set(map(column_key, table.sheet.header))
     if "timestamp_unix" not in keys or keys.isdisjoint(_OWN):

@@ -30,7 +30,7 @@ from zoo.io.tables.excel import is_workbook
 from zoo.io.tables.layouts import Layout, devices, layout_of
 from zoo.io.tables.numbers import is_missing, is_number
 from zoo.io.tables.parser import Samples, read_sheet
-from zoo.io.tables.time_column import as_time, from_numbers, from_text, time_column, unix_offset_s
+from zoo.io.tables.time_column import as_time, from_numbers, from_text, no_clock_error, time_column, unix_offset_s
 from zoo.io.timestamps import EvenSamples, UnusableTimesError, to_even_grid, typical_period
 
 PERSON = re.compile(r"(subject|participant|person)_?(id)?")
@@ -247,10 +247,7 @@ class _Table:
             except UnusableTimesError as error:
                 self._use_row_order(error)
         if not self._rate_hz:
-            raise ZooError(
-                f"{self._where}: has no time column and states no sampling rate, or none that is clear. "
-                "Give the rate with --rate HZ, or name the column with --column time=NAME."
-            )
+            raise no_clock_error(self._layout.channels, self._first_rows, self._where)
         if self._layout.counter is None:
             self._indices = row_places(self._layout.sheet, self._samples.lines)
         return {name: self._by_order(at_places(data, self._indices), self._rate_hz) for name, data in filled.items()}

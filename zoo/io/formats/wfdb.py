@@ -1,17 +1,21 @@
 """WFDB records, PhysioNet's format: a ``.hea`` header beside its signal files."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import UTC
 from pathlib import Path
 
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.core.signal_names import column_key
 from zoo.core.units import convert
 from zoo.io import register_reader
+from zoo.io.channels import ONE_CHANNEL, Channel, apply_unit_hints, find_column, matching, told_apart
 from zoo.io.decoding import read_text
+from zoo.io.hints import NO_HINTS, Hints, column_option
 
 _CHANNELS = {
     "eda": "eda gsr",
@@ -43,7 +47,7 @@ def _files(path: Path) -> list[Path]:
 
 
 @register_reader("wfdb", files=_files)
-def read_wfdb(path: Path) -> Recording:
+def read_wfdb(path: Path, hints: Hints = NO_HINTS) -> Recording:
     """A WFDB record (its .hea file)."""
     import wfdb
 
@@ -59,18 +63,42 @@ def read_wfdb(path: Path) -> Recording:
         raise ZooError(f"{header}: gives no sampling rate. Add it to the first line, after the signal count.")
 
     grouped = defaultdict(list)
-    for number, (channel, unit, per_frame, values) in enumerate(columns, 1):
-        key = column_key(channel or f"signal_{number}")
-        name = _SIGNAL_OF.get(key) or _SIGNAL_OF.get(key.split("_")[0]) or key
-        grouped[name].append(Signal(*_convert(values, name, unit, record.fs * per_frame), (channel or key,)))
+    channels = told_apart([Channel(index, column[0] or f"signal_{index + 1}") for index, column in enumerate(columns)])
+    for name, channel in _named(channels, hints, str(header)):
+        _, unit, per_frame, values = columns[channel.index]
+        grouped[name].append(Signal(*_convert(values, name, unit, record.fs * per_frame), (channel.choice,)))
     signals = {}
     for name, parts in grouped.items():
         if len({(part.rate_hz, part.unit) for part in parts}) > 1:
             raise ZooError(f"{header}: its {name} channels differ in rate or unit. Save them as separate records.")
-        channels = tuple(part.channels[0] for part in parts)
-        signals[name] = Signal(np.vstack([part.data for part in parts]), parts[0].rate_hz, parts[0].unit, channels)
+        names = tuple(part.channels[0] for part in parts)
+        signals[name] = Signal(np.vstack([part.data for part in parts]), parts[0].rate_hz, parts[0].unit, names)
     start = record.base_datetime.replace(tzinfo=UTC) if record.base_datetime else None
-    return Recording(signals, header.stem, start, format="wfdb")
+    return apply_unit_hints(Recording(signals, header.stem, start, format="wfdb"), hints, str(path))
+
+
+def _named(channels: Sequence[Channel], hints: Hints, where: str) -> list[tuple[str, Channel]]:
+    """Each channel that is read, with its signal. One that is no signal of the zoo's keeps its own name."""
+    chosen = [
+        (name, find_column(channels, label, where))
+        for name, labels in hints.columns.items()
+        for label in labels
+        if name in UNITS and (matching(channels, label) or label.isdecimal())
+    ]
+    found = []
+    for channel in channels:
+        key = column_key(channel.label)
+        name = _SIGNAL_OF.get(key) or _SIGNAL_OF.get(key.split("_")[0]) or key
+        if any(name == other or channel == taken for other, taken in chosen):
+            continue
+        if channel.twin > 1 and name in ONE_CHANNEL:
+            option = column_option(name, channel.choice)
+            log.warning(
+                "%s: %s is a second %s, and is left out. Choose it with %s.", where, channel.choice, name, option
+            )
+        else:
+            found.append((name, channel))
+    return found + chosen
 
 
 def _states_rate(header: Path) -> bool:

@@ -98,7 +98,8 @@ def _kind(stated: str) -> str:
 
 
 def _channels(info: dict[str, Any], count: int) -> list[Channel]:
-    described = (_field(_field(info, "desc"), "channels") or {}).get("channel", [])
+    listed = _field(_field(info, "desc"), "channels")
+    described = listed.get("channel", []) if isinstance(listed, dict) else []
     channels = []
     for index, about in enumerate(described if len(described) == count else [None] * count):
         label, own_type = _field(about, "label"), _field(about, "type")

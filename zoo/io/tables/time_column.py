@@ -10,7 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.signal_names import column_key, split_unit
 from zoo.io.channels import Channel, find_column
-from zoo.io.hints import DATE_ORDERS, SECONDS_IN, TIME, Hints
+from zoo.io.hints import DATE_ORDERS, SECONDS_IN, TIME, Hints, column_option
 from zoo.io.tables.dates import (
     SPREADSHEET_EPOCH,
     AmbiguousDateError,
@@ -74,6 +74,17 @@ def time_column(channels: Sequence[Channel], hints: Hints, where: str) -> Channe
     return min(found, key=lambda time: (not time.unit, "formatted" in time.label.lower()), default=None)
 
 
+def no_clock_error(channels: Sequence[Channel], first_rows: Sequence[Sequence[str]], where: str) -> ZooError:
+    """It suggests a column whose cells are clock times, if there is one."""
+    cells = zip(channels, first_rows[0] if first_rows else (), strict=False)
+    clocks = (channel for channel, cell in cells if re.search(r"\d:\d\d:\d\d", cell))
+    if clock := next(clocks, None):
+        fix = f"If {clock.label} is the time, add {column_option(TIME, clock.label or str(clock.index + 1))}."
+    else:
+        fix = "Give the rate with --rate HZ, or name the column with --column time=NAME."
+    return ZooError(f"{where}: has no column that is known as the time, and no sampling rate that is clear. {fix}")
+
+
 def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) -> np.ndarray:
     """Seconds, by the stated unit, the size of a Unix time, or the stated rate; otherwise only if the steps say so."""
     known = values[np.isfinite(values)]
@@ -101,7 +112,11 @@ def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) 
             + (f"Say which with {' or '.join(fits)}, or state --rate." if fits else "State --rate.")
         )
     if step:
-        log.warning("%s: %s has no unit, so it is read as seconds. State it with --unit time=s.", where, column.label)
+        log.warning(
+            "%s: %s has no unit, so it is read as seconds, which gives %.4g Hz. If that is right, confirm it with "
+            "--unit time=s; if not, put ms, min or h for s.",
+            *(where, column.label, 1 / step),
+        )
     return values
 
 

@@ -19,6 +19,7 @@ import zoo
 from zoo.commands.stream import stream_lines
 from zoo.inference import lsl
 from zoo.inference.clocks import Clocks
+from zoo.inference.live_buffer import buffer_for
 
 # liblsl can crash as it destroys an outlet that has a consumer (https://github.com/sccn/liblsl/issues/218). So the
 # outlets that stand for devices are kept, and the one that drops out is another process.
@@ -152,6 +153,27 @@ def test_streams_are_found_by_type_and_nothing_is_guessed(recording, monkeypatch
     monkeypatch.setattr(lsl, "_SEARCHES", 1)
     with pytest.raises(zoo.ZooError, match="No LSL stream has the type ecg"):
         lsl.open_inlets(["ecg"], {}, {})
+
+
+def test_beat_intervals_come_at_no_rate_and_with_late_stamps(monkeypatch):
+    info = pylsl.StreamInfo(title := uuid.uuid4().hex, "other", 1, pylsl.IRREGULAR_RATE, "float32", title)
+    KEPT.append(pylsl.StreamOutlet(info))
+    with pytest.raises(zoo.ZooError, match="--unit rr=UNIT"):
+        lsl.open_inlets(["rr"], {"rr": title}, {})
+    inlets, streams = lsl.open_inlets(["rr"], {"rr": title}, {"rr": "ms"}), []
+
+    class Keeping:
+        def __init__(self, _, signals, *others):
+            self.buffers, self.decide = {"rr": buffer_for(signals["rr"])}, lambda until_s: ()
+            streams.append(self)
+
+    monkeypatch.setattr(lsl, "Stream", Keeping)
+    KEPT[-1].push_chunk([[x] for x in (800, 700, 600, 0, 900)], (pylsl.local_clock() + np.r_[0, 1, 1, 2, 9]).tolist())
+    list(lsl.listen(None, inlets, 8))
+    rr = streams[0].buffers["rr"].signal(0, 10)
+    np.testing.assert_allclose(
+        [rr.times_s, rr.data[0]], [[0, 0.7, 1.3, 8.1, 9], [0.8, 0.7, 0.6, np.nan, 0.9]], atol=1e-3
+    )
 
 
 def test_a_counter_beside_the_signal_is_left_out_and_a_wrong_rate_or_unit_is_noticed(caplog):

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from zoo.core.errors import ZooError, import_extra
+from zoo.core.intervals import RR, beat_intervals
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.core.units import convert, convertible, spellings
@@ -18,6 +19,7 @@ from zoo.inference.clocks import Clocks
 from zoo.inference.pretrained import Pretrained
 from zoo.inference.streaming import Stream
 from zoo.io.channels import Channel, group_by_signal
+from zoo.io.heart import as_they_come
 from zoo.io.hints import NO_HINTS
 from zoo.io.plausibility import unit_problem
 from zoo.io.timestamps import typical_period
@@ -31,6 +33,8 @@ _TYPES = {
     "tmp": "temp",
     "accelerometer": "acc",
     "heartrate": "hr",
+    "ibi": RR,
+    "rrinterval": RR,
     "respiration": "resp",
 }
 _SEARCH_S, _SEARCHES = 1.0, 10
@@ -101,7 +105,7 @@ def _holds(info: Any, signal: str, names: Mapping[str, str]) -> bool:
 
 def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
     name, count = info.name(), info.channel_count()
-    if not info.nominal_srate() or info.channel_format() == lsl.cf_string:
+    if not (info.nominal_srate() or signal == RR) or info.channel_format() == lsl.cf_string:
         raise ZooError(f"LSL stream {name}: is not numbers at a stated rate. Give its outlet a nominal rate.")
     handle = lsl.StreamInlet(info, recover=True, processing_flags=lsl.proc_clocksync)
     try:
@@ -117,11 +121,14 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
     channels = _channels_of(signal, described, f"LSL stream {name}")
     unit = unit or channels[0].unit
     known = convertible(signal, unit)
-    if not known and (unit or signal == "acc"):  # accelerometers agree on no usual unit
+    if not known and (unit or signal in ("acc", RR)):  # their devices agree on no usual unit
         raise ZooError(
             f"LSL stream {name}: gives its {signal} in {unit or 'no unit'}. State it with --unit {signal}=UNIT, "
             f"as one of {', '.join(spellings(signal))}, or leave the signal out with --ignore {signal}."
         )
+    if signal == RR:
+        log.info("rr from %s, beat by beat.", name)
+        return Inlet(handle, beat_intervals([]), signal, unit, [channels[0].index], correction_s)
     labels = tuple(one.name for one in channels) if all(one.name for one in channels) else ()
     outline = Signal(
         np.empty((len(channels), 0)), info.nominal_srate(), UNITS[signal] if known else UNKNOWN_UNIT, labels
@@ -134,7 +141,7 @@ def _channels_of(signal: str, channels: Sequence[Channel], where: str) -> list[C
     """Those that their labels give to `signal`, so that a counter is left out; without such labels, all."""
     if named := group_by_signal(channels, NO_HINTS, where).get(signal):
         return named
-    if len(channels) > {"eda": 1, "ppg": 1, "temp": 1, "hr": 1, "acc": 3}.get(signal, len(channels)):
+    if len(channels) > {"eda": 1, "ppg": 1, "temp": 1, "hr": 1, RR: 1, "acc": 3}.get(signal, len(channels)):
         raise ZooError(
             f"{where}: has {len(channels)} channels, and no label says which is the {signal}. Label them in its "
             f"outlet, or leave the signal out with --ignore {signal}."
@@ -168,9 +175,9 @@ def listen(
     stream = Stream(
         pretrained, {signal: inlet.outline for signal, inlet in inlets.items()}, "live", start_utc, baseline
     )
-    zeros: dict[str, float] = {}
+    zeros, last_beat_s = dict[str, float](), -np.inf
     heard, silent = dict.fromkeys(inlets, time.monotonic()), set[str]()
-    starts = {signal: (np.empty(0), inlet.outline.data) for signal, inlet in inlets.items()}
+    starts = {signal: (np.empty(0), inlet.outline.data) for signal, inlet in inlets.items() if signal != RR}
     while True:
         now = time.monotonic()
         for signal, stamps, samples in chunks:
@@ -181,6 +188,9 @@ def listen(
             if signal not in zeros:
                 zeros[signal] = zero + _clock_error_s(stamps[0] - zero, inlets[signal].outline.rate_hz)
             times_s = stamps - zeros[signal]
+            if signal == RR:
+                times_s, intervals_s = as_they_come(samples[0], times_s, last_beat_s)
+                samples, last_beat_s = intervals_s[None], times_s.max(initial=last_beat_s)
             stream.buffers[signal].push(times_s[times_s > -1e-9], samples[:, times_s > -1e-9])
             heard[signal] = now
         overdue_s = {signal: max(0, now - at - SILENCE_S) for signal, at in heard.items()}

@@ -24,7 +24,7 @@ _HELD_S = 15.0  # the longest that a watch waits between two heart rates
 def unit_by_size(values: np.ndarray) -> str | None:
     """``s`` or ``ms``, if most values are beat intervals in it."""
     sizes = (("s", values), ("ms", values / 1000))
-    fits = (unit for unit, x in sizes if np.sum((x >= _SHORTEST_S) & (x <= LONGEST_INTERVAL_S)) > len(values) / 2)
+    fits = (unit for unit, x in sizes if np.sum(_is_interval(x)) > len(values) / 2)
     return next(fits, None)
 
 
@@ -86,6 +86,15 @@ def by_stamps(intervals_s: np.ndarray, stamps_s: np.ndarray, where: str, lost: n
     return _signal(intervals_s[kept], times_s[kept], lost, where, times_s[kept][0])
 
 
+def as_they_come(intervals_s: np.ndarray, stamps_s: np.ndarray, last_s: float) -> tuple[np.ndarray, np.ndarray]:
+    """Live, the times and intervals of the beats after `last_s`. Each follows the last, unless its stamp is far off."""
+    known, times_s = intervals_s > 0, []
+    for interval_s, stamp_s in zip(intervals_s[known], stamps_s[known], strict=True):
+        last_s = last_s + interval_s if abs(last_s + interval_s - stamp_s) <= _LATE_S else stamp_s
+        times_s.append(last_s)
+    return np.array(times_s), np.where(_is_interval(intervals_s), intervals_s, np.nan)[known]
+
+
 def of_peaks(times_s: np.ndarray, where: str) -> Intervals | None:
     """The intervals between the times of beats; None if there are fewer than two."""
     times_s = np.unique(times_s[np.isfinite(times_s)])
@@ -116,9 +125,13 @@ def held_heart_rate(times_s: np.ndarray, bpm: np.ndarray, where: str) -> Signal 
 
 def _signal(x: np.ndarray, times_s: np.ndarray, lost: np.ndarray | None, where: str, start_s: float) -> Intervals:
     check_size(where, times_s[-1] - start_s, 0)
-    sound = (x >= _SHORTEST_S) & (x <= LONGEST_INTERVAL_S) & (True if lost is None else ~lost)
+    sound = _is_interval(x) & (True if lost is None else ~lost)
     later = np.diff(times_s, prepend=-np.inf) > 0
     return beat_intervals(np.where(sound, x, np.nan)[later], times_s[later], float(start_s))
+
+
+def _is_interval(seconds: np.ndarray) -> np.ndarray:
+    return (seconds >= _SHORTEST_S) & (seconds <= LONGEST_INTERVAL_S)
 
 
 def _too_many(intervals_s: np.ndarray, span_s: float) -> bool:

@@ -49,7 +49,7 @@ def parse_ibi(text: str, where: str, order: str) -> tuple[datetime | None, Inter
     start, separator, skipped = header
     samples = Sheet(where, text, separator, ("the time", "the interval"), skipped).samples((0, 1))
     times_s, intervals_s = samples.numbers
-    sound = (intervals_s > 0) & (intervals_s < _LONGEST_S) & (np.diff(times_s, prepend=0) > 0)
+    sound = (intervals_s > 0.01) & (intervals_s < _LONGEST_S) & (np.diff(times_s, prepend=0) > 0)
     if not sound.all():
         raise ZooError(
             f"{where}, line {samples.lines[sound.argmin()]}: is not a later time and an interval, both in seconds. "

@@ -9,21 +9,26 @@ from zoo.io.tables.beats import PEAKS
 from zoo.io.tables.file_names import signals_named
 from zoo.io.tables.layouts import Layout, register_layout, with_units
 
+_PEAKS = "systolic_peak_timestamp"
 _AXES = ["x", "y", "z"]
 _SENSORS = (["eda"], ["bvp"], ["temperature"], ["steps"], _AXES)
 
 
 def _alias(label: str) -> str:
-    return "time" if column_key(label) in ("tags_timestamp", "systolic_peak_timestamp") else label
+    return "time" if column_key(label) in ("tags_timestamp", _PEAKS) else label
 
 
 @register_layout("embraceplus-csv", rank=6, alias=_alias)
 def embraceplus_csv(table: Layout) -> Layout | None:
     clock, *keys = map(column_key, table.sheet.header or [""])
+    if _PEAKS in (clock, *keys) and len(list(islice(table.sheet.records(), 2))) == 2:
+        channels = [
+            replace(one, alias="time", kind=RR, unit=PEAKS) if key == _PEAKS else replace(one, alias="-")
+            for one, key in zip(table.channels, (clock, *keys), strict=True)
+        ]
+        return replace(table, channels=channels)
     if not keys and _alias(clock) != clock:
         channels = [replace(table.channels[0], alias="time")]
-        if clock != "tags_timestamp" and len(list(islice(table.sheet.records(), 2))) == 2:
-            channels = [replace(channels[0], kind=RR, unit=PEAKS)]
         return replace(table, channels=channels, lists_events=clock == "tags_timestamp")
     if clock != "unix_timestamp" or keys not in _SENSORS:
         return None

@@ -57,7 +57,7 @@ def _rows(content: Any, file: Path) -> list[tuple[float, float, float]]:
     if not (isinstance(value := content[0]["value"], dict) and "bpm" in value):
         raise ZooError(f"{file}: is a Fitbit file without heart rates. Give heart_rate-DATE.json.")
     return [
-        (_seconds(row["dateTime"]), float(row["value"]["bpm"]), float(row["value"].get("confidence", 1)))
+        (_seconds(row["dateTime"]), float(row["value"]["bpm"] or 0), float(row["value"].get("confidence", 1)))
         for row in content
     ]
 

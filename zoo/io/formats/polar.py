@@ -12,7 +12,7 @@ from zoo.core.errors import ZooError
 from zoo.core.intervals import RR
 from zoo.core.progress import log
 from zoo.core.signal_names import column_key
-from zoo.io.channels import Channel
+from zoo.io.channels import Channel, signal_of
 from zoo.io.tables.beats import LOST
 from zoo.io.tables.dates import parse_time, time_of_day
 from zoo.io.tables.layouts import Layout, register_layout
@@ -66,7 +66,7 @@ def _alias(label: str) -> str:
 @register_layout("polar", alias=_alias)
 def sensor_logger(table: Layout) -> Layout | None:
     sheet, keys = table.sheet, [column_key(label) for label in table.sheet.header]
-    if not keys or keys[0] not in _PHONE:
+    if (phone := next((index for index, key in enumerate(keys) if key in _PHONE), None)) is None:
         return None
     optical = "pp_interval_ms" in keys  # whose heart rate has a row for each beat, and is in a file of its own too
     channels = [
@@ -78,11 +78,11 @@ def sensor_logger(table: Layout) -> Layout | None:
         for channel, key in zip(table.channels, keys, strict=True)
     ]
     channels = [replace(channel, alias=_NO_SIGNAL) if optical else channel for channel in channels]
-    if _SENSOR in keys and (offset_s := _sensor_offset_s(sheet, 0, clock := keys.index(_SENSOR))) is not None:
+    if _SENSOR in keys and (offset_s := _sensor_offset_s(sheet, phone, clock := keys.index(_SENSOR))) is not None:
         sheet = _SensorSheet(sheet.where, sheet.text, sheet.separator, sheet.header, sheet.skipped, clock, offset_s)
         channels[clock] = replace(channels[clock], alias="time", unit="s")
     else:
-        channels[0] = replace(channels[0], alias="time")
+        channels[phone] = replace(channels[phone], alias="time")
     # The streams of one session start some seconds apart, and so differ in the time in their names.
     sensor = re.search(r"(?i)_([0-9a-f]{6,8})_\d{8}_\d{6}", table.path.stem)
     events = "marker_start_stop" in keys
@@ -102,18 +102,22 @@ def sensor_logger(table: Layout) -> Layout | None:
 @register_layout("polar-flow", alias=lambda label: "time" if column_key(label) == "duration" else label)
 def flow(table: Layout) -> Layout | None:
     sheet, keys = table.sheet, [column_key(label) for label in table.sheet.header]
-    if keys == ["duration", "offline"]:
-        return replace(table, channels=[Channel(0, sheet.header[0], "ms", RR), Channel(1, sheet.header[1], kind=LOST)])
-    if keys[:3] != ["sample_rate", "time", "hr_bpm"]:
+    if {"duration", "offline"} <= set(keys) and not any(map(signal_of, table.channels)):
+        kinds = {"duration": RR, "offline": LOST}
+        channels = [Channel(index, sheet.header[index], "ms", kinds.get(key, "")) for index, key in enumerate(keys)]
+        if table.channels[keys.index("offline")].unit.lower() in ("true", "false"):  # a row, and no units
+            sheet = sheet.after(sheet.skipped - 1)
+        return replace(table, sheet=sheet, channels=channels)
+    if not {"time", "hr_bpm"} <= set(keys):
         return None
     for above, below in pairwise(split(line, sheet.separator) for _, line in top_lines(sheet.preamble)):
         summary = dict(zip(map(column_key, above), below, strict=False))
-        if {"date", "start_time"} <= summary.keys():
+        if {"sport", "date", "start_time"} <= summary.keys():
             # Polar writes the day first; with slashes, a spreadsheet has rewritten it in its own order.
             day, moment = summary["date"].removesuffix("T00:00:00"), summary["start_time"]
             try:
                 start = parse_time(f"{day} {moment}", "" if "/" in day else "dmy")
-                return replace(table, rate_hz=None, zero_s=start.timestamp())
+                return replace(table, zero_s=start.timestamp())
             except ValueError as error:
                 log.warning("%s: %s, so it is read without its start. Write it like 2024-03-01.", sheet.where, error)
-    return replace(table, rate_hz=None)
+    return None

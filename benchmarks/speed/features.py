@@ -1,4 +1,4 @@
-"""The wrist features of a real hour of E4, against the same quantities from NeuroKit2. A part of ratios.py."""
+"""The features of a real hour of E4, and its whole prediction, against NeuroKit2's features. A part of ratios.py."""
 
 import time
 from typing import Any
@@ -63,6 +63,7 @@ def measure() -> dict[str, Any]:
     import neurokit2
 
     recording, ours_s, theirs_s = real_hour(), [], []
+    pretrained, predict_s = zoo.load_pretrained(), []
     for _ in range(3):
         for _ in range(5):
             started = time.process_time()
@@ -70,15 +71,21 @@ def measure() -> dict[str, Any]:
                 columns=lambda feature: feature.name
             )
             ours_s.append(time.process_time() - started)
+            started = time.process_time()
+            timeline = pretrained.predict(recording)
+            predict_s.append(time.process_time() - started)
         started = time.process_time()
         theirs = with_neurokit(recording)
         theirs_s.append(time.process_time() - started)
     agreement = {name: ours[name].corr(theirs[other], method="spearman") for name, (other, _) in PAIRS.items()}
     assert all(agreement[name] >= lowest for name, (_, lowest) in PAIRS.items()), agreement
+    assert timeline.end_s.iloc[-1] == ENDS_S[-1] and timeline.p_stress.notna().all()
     return {
         "zoo_s": np.median(ours_s),
         "neurokit_s": np.median(theirs_s),
         "ratio": np.median(theirs_s) / np.median(ours_s),
+        "predict_s": np.median(predict_s),
+        "predict_ratio": np.median(theirs_s) / np.median(predict_s),
         "rank_correlations": agreement,
         "neurokit_version": neurokit2.__version__,
     }

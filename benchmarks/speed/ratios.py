@@ -3,7 +3,9 @@
 python -m benchmarks.speed.ratios [deeper] [trainer] [features] [variability] [commands]
 """
 
+import compileall
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -90,7 +92,8 @@ def trainer() -> dict[str, Any]:
 
 
 def commands() -> dict[str, Any]:
-    """Whole processes, by the clock on the wall, on a real hour of E4."""
+    """Whole processes, in processor time, on a real hour of E4."""
+    compileall.compile_dir(Path(zoo.__file__).parent, quiet=1)  # as pip does, and did for torch
     recording, printed = speed_features.real_hour(), {}
     with tempfile.TemporaryDirectory() as folder:
         write_e4(recording, Path(folder))
@@ -98,9 +101,9 @@ def commands() -> dict[str, Any]:
 
         def timed(*command: str) -> Callable[[], float]:
             def run() -> float:
-                started = time.perf_counter()
+                started = sum(os.times()[2:4])
                 printed[command[1]] = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-                return time.perf_counter() - started
+                return sum(os.times()[2:4]) - started
 
             return run
 
@@ -108,9 +111,11 @@ def commands() -> dict[str, Any]:
             import_torch=timed(sys.executable, "-c", "import torch"),
             help=timed(program, "--help"),
             inspect=timed(program, "inspect", folder, "--json"),
+            list_models=timed(program, "list", "models"),
             predict=timed(program, "predict", folder),
         )
         assert json.loads(printed["inspect"]) == zoo.read(folder).describe()
+        assert all(name in printed["list"] for name in zoo.list_models())
         found = [float(line.split(",")[6]) for line in printed["predict"].splitlines()[1:]]
         np.testing.assert_allclose(found, zoo.load_pretrained().predict(folder).p_stress, atol=1e-5)
     base = seconds.pop("import_torch")

@@ -1,7 +1,11 @@
 import json
+import subprocess
+import sys
 
 import pytest
 
+from zoo.core.outline import NeedsImportError, outlines
+from zoo.models import MODELS
 from zoo.recipes.variants import load_recipe
 
 
@@ -27,3 +31,29 @@ def test_list(cli, kind, name):
     things = {thing["name"]: thing for thing in json.loads(cli("list", kind, "--json").out)}
     assert things[name]["summary"] in cli("list", kind).out
     assert things[name]["summary"]
+
+
+def test_models_are_listed_without_importing_them_and_the_list_is_the_registrys():
+    program = "import sys, zoo.cli; sys.modules.update(torch=None, sklearn=None, pandas=None); zoo.cli.main()"
+    listed = json.loads(subprocess.check_output([sys.executable, "-c", program, "list", "models", "--json"]))
+    expected = [
+        {"name": name, "summary": summary, "options": options}
+        for name, (summary, options) in MODELS.outlines().items()
+        if MODELS[name].build.__module__.startswith("zoo.")  # and not from a test's plugin
+    ]
+    assert listed == json.loads(json.dumps(expected))
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "for name in 'ab': register(name)",
+        "register_model('a')(build)",
+        "@register_model('a')\nclass Inherits(Base): pass",
+        "@register_model('a')\ndef build(inputs, n_classes, width=helper()): pass",
+    ],
+)
+def test_a_file_whose_source_does_not_say_it_all_is_imported(source, tmp_path):
+    (tmp_path / "model.py").write_text(source)
+    with pytest.raises(NeedsImportError):
+        outlines(tmp_path / "model.py", "register_model")

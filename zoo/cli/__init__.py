@@ -1,5 +1,7 @@
 """The ``zoo`` command. Each command imports what it needs when it runs, so that ``zoo --help`` is instant."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -40,6 +42,8 @@ class _Messages(logging.Handler):
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours, and at its end a search of torch's objects for garbage takes 0.3 s
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack µ, or a letter of a subject's name
     log, messages = logging.getLogger("zoo"), _Messages()

@@ -1,13 +1,11 @@
 """``zoo list`` and ``zoo copy``: what there is to use."""
 
 from importlib import import_module
-from inspect import Parameter
 from pathlib import Path
 from typing import Any
 
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import write_text
-from zoo.recipes.draft import find_recipe, shipped_recipes
 
 _REGISTRIES = {
     "models": ("zoo.models", "MODELS"),
@@ -24,6 +22,8 @@ _REGISTRIES = {
 def catalogue(kind: str) -> list[dict[str, Any]]:
     """The name and summary of each, and for what is registered its options with their defaults."""
     if kind == "recipes":
+        from zoo.recipes.draft import shipped_recipes
+
         first_lines = {name: path.read_text("utf-8").partition("\n")[0] for name, path in shipped_recipes().items()}
         return [{"name": name, "summary": line.lstrip("# ")} for name, line in first_lines.items()]
     if kind == "checkpoints":
@@ -35,21 +35,12 @@ def catalogue(kind: str) -> list[dict[str, Any]]:
     if kind not in _REGISTRIES:
         raise unknown_name("kind", kind, [*_REGISTRIES, "recipes", "checkpoints"])
     module, attribute = _REGISTRIES[kind]
-    registry = getattr(import_module(module), attribute)
-    return [
-        {
-            "name": name,
-            "summary": registry[name].summary,
-            "options": {
-                key: None if parameter.default is Parameter.empty else parameter.default
-                for key, parameter in registry.parameters(name).items()
-            },
-        }
-        for name in registry.names()
-    ]
+    found = getattr(import_module(module), attribute).outlines(from_source=kind == "models")
+    return [{"name": name, "summary": summary, "options": options} for name, (summary, options) in found.items()]
 
 
 def copy_recipe(name: str, file: Path) -> None:
+    from zoo.recipes.draft import find_recipe
     from zoo.recipes.inheritance import portable_text
 
     source = find_recipe(name)

@@ -3,12 +3,15 @@
 import inspect
 import pkgutil
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Generic, Literal, ParamSpec, TypeVar, get_args, get_origin
 
 from zoo.core.errors import ZooError, unknown_name
+from zoo.core.imports import without_collecting
+from zoo.core.outline import NeedsImportError, Outline, outlines
 from zoo.core.plugins import code_digest, load_entry_points
 
 
@@ -90,6 +93,25 @@ class Registry(Generic[T]):
         load_entry_points()
         return sorted(self._entries)
 
+    def outlines(self, *, from_source: bool = False) -> dict[str, Outline]:
+        """The summary and the options of each. `from_source` imports none of them, where their source says it all."""
+        load_entry_points()
+        if from_source and not self._entries:  # or else a plugin has imported them all
+            with suppress(NeedsImportError):
+                files = Path(import_module(self._package).__path__[0]).rglob("*.py")
+                found = {name: one for file in files for name, one in outlines(file, f"register_{self.kind}").items()}
+                return {
+                    name: Outline(summary, dict(list(defaults.items())[self._fixed :]))
+                    for name, (summary, defaults) in sorted(found.items())
+                }
+        return {
+            name: Outline(
+                self[name].summary,
+                {key: None if one.default is one.empty else one.default for key, one in self.parameters(name).items()},
+            )
+            for name in self.names()
+        }
+
     def parameters(self, name: str) -> dict[str, inspect.Parameter]:
         """The options of `name`, with their annotations and defaults."""
         signature = inspect.signature(self[name].build, eval_str=True)
@@ -136,7 +158,8 @@ class Registry(Generic[T]):
         namesake = "." + until.replace("-", "_")
         modules = _modules(self._package, Path(import_module(self._package).__path__[0]))
         for module in sorted(modules, key=lambda module: not module.endswith(namesake)):
-            import_module(module)
+            with without_collecting():
+                import_module(module)
             if until in self._entries:
                 return
 

@@ -168,18 +168,19 @@ def _architecture(name: str) -> Any:
     return known[name]
 
 
-def _register(name: str) -> None:
+def _register_if_known(name: str) -> None:
     def build(inputs: Mapping[str, Input], n_classes: int, pretrained: str | None = None, **options: Any) -> nn.Module:
         return Braindecode(name, inputs, n_classes, options, pretrained)
 
-    build.__doc__ = f"{name} from braindecode. Any other of its networks is named likewise, and takes its own options."
+    _architecture(name)
+    build.__doc__ = f"{name} from braindecode."
     register_model(f"braindecode/{name}", restore_options={"pretrained": None})(build)
 
 
-def _register_if_known(name: str) -> None:
-    _architecture(name)
-    _register(name)
+@register_model("braindecode/EEGNet", restore_options={"pretrained": None})
+def eegnet(inputs: Mapping[str, Input], n_classes: int, pretrained: str | None = None, **options: Any) -> nn.Module:
+    """EEGNet from braindecode. Any other of its networks is named likewise, and takes its own options."""
+    return Braindecode("EEGNet", inputs, n_classes, options, pretrained)
 
 
-_register("EEGNet")
 MODELS.add_library("braindecode", _register_if_known)

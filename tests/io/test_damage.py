@@ -9,6 +9,16 @@ import pytest
 from exports import write_avro, write_edf, write_shimmer, write_table, write_xdf, write_xlsx, write_zip
 from hypothesis import given
 from hypothesis import strategies as st
+from laboratory_exports import (
+    plux,
+    write_acq,
+    write_acqknowledge,
+    write_bids,
+    write_brainvision,
+    write_eeglab,
+    write_imotions,
+    write_opensignals,
+)
 
 import zoo
 from zoo.recipes.variants import load_recipe
@@ -51,6 +61,14 @@ FILES = {
     ),
     "a.xdf": lambda path: write_xdf(path, [("cap", "EEG", 64, {"Cz": "uV"}, ROWS / 64, [WAVE])]),
     "a.hea": wfdb,
+    "opensignals.txt": lambda path: write_opensignals(path, plux("bitalino_rev", ["EDA"], [400 + ROWS], 10)),
+    "biopac.txt": lambda path: write_acqknowledge(path, [("ECG - ECG100C", "mV", WAVE / 20)]),
+    "a.acq": lambda path: write_acq(path, [("ECG - ECG100C", "mV", WAVE / 20)], {9: "go"}),
+    "imotions.csv": write_imotions,
+    "sub-1_physio.tsv.gz": lambda path: write_bids(path, {"cardiac": WAVE}, SamplingFrequency=50),
+    "biosppy.txt": lambda path: path.write_text("# Sampling Rate (Hz):= 100\n# Labels:= PPG\n" + "2132.0\n" * 20),
+    "a.vhdr": lambda path: write_brainvision(path, [("Cz", "µV", WAVE)]),
+    "a.set": lambda path: write_eeglab(path, {"Cz": WAVE, "Fz": WAVE}, {"go": 3, "stop": 9}),
     "study.csv": lambda path: path.write_text(
         "path,subject,start,end_s,label,rate_hz,units\nEDA.csv,007,2020-09-13 12:26:41,8.5,rest,4,eda=uS\n"
     ),

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import struct
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -244,3 +245,12 @@ def test_eeglab(tmp_path, apart, caplog):
             zoo.read(path)
     with pytest.raises(zoo.ZooError, match="cut into epochs"):
         zoo.read(write_eeglab(path, channels, {"go": 51}, trials=2))
+
+
+def test_a_matlab_file_that_would_crash_scipy_is_refused(tmp_path):
+    content = write_eeglab(tmp_path / "a.set", {"Cz": WAVE, "Fz": WAVE}, {"go": 51}).read_bytes()
+    tag = struct.pack("<II", 7, 1600)  # the samples, as float32
+    assert tag in content
+    (tmp_path / "a.set").write_bytes(content.replace(tag, struct.pack("<II", 250, 1600)))
+    with pytest.raises(zoo.ZooError, match="malformed"):
+        zoo.read(tmp_path / "a.set")

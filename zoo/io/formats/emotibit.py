@@ -47,7 +47,7 @@ def _alias(label: str) -> str:
 
 @register_layout("emotibit", alias=_alias)
 def emotibit(table: Layout) -> Layout | None:
-    sheet, keys = table.sheet, [column_key(label) for label in table.sheet.header]
+    sheet, keys = table.sheet, [column_key(label).replace("_", "") for label in table.sheet.header]
     if not {"emotibittimestamp", "typetag"} <= set(keys):
         if len(lines := top_lines(sheet.text)[:5]) == 5 and all(_PACKET.fullmatch(line) for _, line in lines):
             raise NotSignalsError(
@@ -58,12 +58,13 @@ def emotibit(table: Layout) -> Layout | None:
     wide = replace(sheet, header=[*sheet.header, *[""] * 64])
     first = next((cells for _, cells in wide.records()), [])
     cells = {cell.strip().lower() for cell in first}
-    events = keys[-1] in _EVENTS or "lm" in cells
-    tag = next(iter(cells & _TAGS.keys()), "") if keys[-1] == "data" else keys[-1]
+    column = next((index for index, key in enumerate(keys) if key in (*_TAGS, *_EVENTS, "data")), len(keys) - 1)
+    tag = min(cells & {*_TAGS, *_EVENTS}, default="") if keys[column] == "data" else keys[column]
+    events = tag in _EVENTS or "lm" in cells
     clock = next(key for key in _CLOCKS if key in keys)
     alias, unit, preference = _TAGS.get(tag, (NO_SIGNAL, "", 0))
     channels = [Channel(index, label, alias=NO_SIGNAL) for index, label in enumerate(sheet.header)]
-    channels[-1] = replace(channels[-1], alias=alias, unit=unit)
+    channels[column] = replace(channels[column], alias=alias, unit=unit)
     channels[keys.index(clock)] = replace(channels[keys.index(clock)], alias="time", unit=_CLOCKS[clock])
     parts = sheet.where, sheet.text, sheet.separator, sheet.header, sheet.skipped
     return replace(

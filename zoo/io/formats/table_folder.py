@@ -142,6 +142,8 @@ def _one_wearers_files(path: Path, hints: Hints) -> tuple[list[_File], list[_Fil
     for file in others:
         if lists_events(file.layout):
             events += [file] * any(set(file.wearer) <= set(other.wearer) for other in files)
+        elif not file.layout.sheet.text.strip() and file.layout.path.suffix.lower() != ".txt":
+            log.warning("%s: is empty, and is left out.", file.layout.path)
         elif file.layout.format == "table" and file.clock and not named:
             log.warning(
                 "%s: holds no signal that is known by its name, and is left out. If it holds one, add %s.",

@@ -7,8 +7,9 @@ from itertools import islice
 import numpy as np
 
 from zoo.core.errors import ZooError
+from zoo.core.progress import log
 from zoo.core.recording import Signal
-from zoo.io.channels import Channel, group_by_signal, no_signal_error
+from zoo.io.channels import Channel, group_by_signal, list_labels, no_signal_error
 from zoo.io.hints import Hints
 from zoo.io.markers import is_marker, onsets
 from zoo.io.tables.empty_cells import at_places, row_places
@@ -56,10 +57,13 @@ class Rows:
         triggers = [channel.index for channel in channels if is_marker(channel.alias or channel.label)]
         wanted = sorted({*(channel.index for group in groups.values() for channel in group), *triggers, *also})
         samples = sheet.samples(wanted)
-        if np.isnan(samples.numbers).all():
+        numbers = dict(zip(wanted, at_places(samples.numbers, row_places(sheet, samples.lines)), strict=True))
+        empty = [name for name, group in groups.items() if all(np.isnan(numbers[c.index]).all() for c in group)]
+        if len(empty) == len(groups):
             raise ZooError(f"{sheet.where}: holds no samples under its header. Export it again.")
-        numbers = at_places(samples.numbers, row_places(sheet, samples.lines))
-        return cls(sheet.where, groups, triggers, dict(zip(wanted, numbers, strict=True)))
+        for name in empty:
+            log.warning("%s: %s is empty, and is left out.", sheet.where, list_labels(groups.pop(name)))
+        return cls(sheet.where, groups, triggers, numbers)
 
     def data(self, name: str) -> np.ndarray:
         return np.array([self.numbers[channel.index] for channel in self.groups[name]])

@@ -99,7 +99,9 @@ def read_acqknowledge(path: Path, hints: Hints) -> Recording:
     sheet, counts = _without_counts(Sheet(where, text, mark, header, skipped + 1), len(clocks))
     places = {label.lower(): str(place) for place, label in enumerate(header, 1)}
     columns = {target: [places.get(name.lower(), name) for name in wanted] for target, wanted in hints.columns.items()}
-    rows, signals = Rows.read(sheet, channels, replace(hints, columns=columns)), {}
+    rows, signals = Rows.read(sheet, channels, replace(hints, columns=columns), range(len(clocks))), {}
+    if clocks and any(np.isfinite(row[np.isnan(rows.numbers[0])]).any() for row in rows.numbers.values()):
+        raise ZooError(f"{path}: has rows without a time among its samples. Delete them, or export it again.")
     for name, group in rows.groups.items():
         data, every = _own_samples(rows.data(name), counts.get(group[0].index, 0))
         signals[name] = signal_or_counts(name, group, data, rate_hz / every, hints, where)
@@ -130,24 +132,23 @@ def _text_header(lines: Sequence[str]) -> tuple[float, list[str], list[str], int
 
 def _without_counts(sheet: Sheet, clocks: int) -> tuple[Sheet, dict[int, int]]:
     """Most versions write each channel's number of samples under its name."""
-    for line, cells in islice(sheet.records(), 1):
-        found = [re.fullmatch(r"(\d{1,12})( samples)?", cell.strip()) for cell in cells[clocks : len(sheet.header)]]
-        counts = {index: int(count[1]) for index, count in enumerate(found, clocks) if count}
-        if counts and len(counts) == len(found):
-            # A first sample has a time, or else is far from the number of rows, or is like the second.
-            second = next((cells for _, cells in sheet.after(line).records()), cells)
-            whole = all(re.fullmatch(r"\s*-?\d*\s*", cell) for cell in second)
-            rows = sheet.text.count("\n") - line
-            fits = (
-                "samples" in cells[clocks]
-                or abs(max(counts.values()) - rows) < 3
-                or (not whole and min(counts.values()) > 20)
-            )
-            if not cells[0].strip() if clocks else fits:
-                if rows < 0.99 * max(counts.values()) - 1:
-                    log.warning("%s: is cut short; it has %d of its %d rows.", sheet.where, rows, max(counts.values()))
-                return sheet.after(line), counts
-    return sheet, {}
+    if len(rows := list(islice(sheet.records(), 2))) < 2:
+        return sheet, {}
+    (line, first), (_, second) = rows
+    cells = [cell.strip().removesuffix(" samples") for cell in first[: len(sheet.header)]]
+    counts = {index: int(cell) for index, cell in enumerate(cells) if re.fullmatch(r"\d{1,12}", cell)}
+    most, below = max(counts.values(), default=0), sheet.text.count("\n") - line
+    if clocks:
+        is_counts = not cells[0]
+    else:  # a sample is not the number of the rows, nor large whole numbers above fractions
+        fractions = any(re.search(r"[.,]\d", cell) for cell in second)
+        large = fractions and min(counts.values(), default=0) > 20
+        is_counts = len(counts) == len(cells) and ("samples" in first[0] or abs(most - below) < 3 or large)
+    if not is_counts:
+        return sheet, {}
+    if below < 0.99 * most - 1:
+        log.warning("%s: is cut short; it has %d of its %d rows.", sheet.where, below, most)
+    return sheet.after(line), counts
 
 
 def _own_samples(data: np.ndarray, count: int) -> tuple[np.ndarray, int]:

@@ -15,7 +15,7 @@ from zoo.io.hints import Hints
 from zoo.io.limits import refusing_damage
 from zoo.io.markers import report_joins
 
-_TITLE = re.compile(r"\s*Brain ?Vision .{0,40}Header File", re.IGNORECASE)
+_TITLE = re.compile(r"\s*Brain\s?Vision\s.{0,40}Header\sFile", re.IGNORECASE)
 _SUFFIXES = {"DataFile": (".eeg", ".dat", ".seg"), "MarkerFile": (".vmrk", ".amrk")}
 _MNE_FACTORS = {"µV": 1e6, "uV": 1e6, "mV": 1e3, "nV": 1e9, "µS": 1e6, "uS": 1e6}  # it leaves other units as they are
 _NO_MARKERS = "Brain Vision Data Exchange Marker File, Version 1.0\n[Common Infos]\n[Marker Infos]\n"

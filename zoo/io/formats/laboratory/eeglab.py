@@ -10,6 +10,7 @@ from zoo.io.formats.fif import from_raw
 from zoo.io.hints import Hints
 from zoo.io.limits import refusing_damage, starts_with
 from zoo.io.markers import report_joins
+from zoo.io.matlab import check_structure
 
 _AS_STORED = (1e6, "")  # MNE takes every channel for microvolts, which only the voltages are
 
@@ -28,9 +29,11 @@ def read_eeglab(path: Path, hints: Hints) -> Recording:
     import mne
 
     path = _files(path)[0]
-    if starts_with(path, b"MATLAB 7.3"):
-        import_extra("pymatreader", "lab")
     with refusing_damage(path, "EEGLAB"):
+        if starts_with(path, b"MATLAB 7.3"):
+            import_extra("pymatreader", "lab")
+        else:
+            check_structure(path)
         try:
             raw = mne.io.read_raw_eeglab(path, verbose="error")
         except FileNotFoundError:

@@ -44,9 +44,9 @@ _AGREE_S = 1.0
 
 def _files(path: Path) -> list[Path]:
     head = peek_text(path).replace('"', "") if path.is_file() else ""
-    marked = re.search(r"^(#INFO\b|#DATA\b|#Study ?:|StudyName\W.*EventSource|Row\WTimestamp\W)", head, re.MULTILINE)
+    marked = re.search(r"^(#INFO\b|#DATA\b|#Study ?:|Study ?Name\W.*Event ?Source|Row\WTimestamp\W)", head, re.M | re.I)
     named = re.search(r"\bTimestamp\b.*\b(GSR Conductance|ECG LL-RA) CAL", head)
-    return [path] if named or (marked and re.search("iMotions|#Respondent|EventSource|Timestamp", head)) else []
+    return [path] if named or (marked and re.search("(?i)iMotions|#Respondent|EventSource|Timestamp", head)) else []
 
 
 @register_reader("imotions", files=_files)
@@ -59,10 +59,11 @@ def read_imotions(path: Path, hints: Hints) -> Recording:
     clocks = {devices[index]: index for index, key in enumerate(keys) if key in _CLOCKS}
     numeric = sorted({*clocks.values(), *(channel.index for group in groups.values() for channel in group)})
     wanted = ("timestamp", "utctimestamp", "eventsource", "name", "slideevent", *_MARKERS)
-    textual = {key: keys.index(key) for key in wanted if key in keys}
+    joined = [key.replace("_", "") for key in keys]
+    textual = {key: joined.index(key) for key in wanted if key in joined}
     samples = sheet.samples(numeric, list(textual.values()))
     numbers, texts = dict(zip(numeric, samples.numbers, strict=True)), dict(zip(textual, samples.texts, strict=True))
-    if "studyname" in keys and len(people := set(texts.get("name", ())) - {""}) > 1:
+    if "studyname" in joined and len(people := set(texts.get("name", ())) - {""}) > 1:
         raise ZooError(f"{path}: holds {len(people)} respondents. Export each to a file of their own.")
     times, signals = _times(sheet, samples, texts, hints), {}
     for name, group in groups.items():
@@ -98,7 +99,8 @@ def _find_sheet(text: str, where: str) -> Sheet:
 def _above(sheet: Sheet, field: str) -> list[str]:
     """The cells of the line above the header that starts with `field`."""
     lines = (line for line in sheet.preamble.split("\n") if line.lstrip('"').lower().startswith(field))
-    return split(next(lines, ""), sheet.separator)
+    line = next(lines, "")
+    return split(line, next((mark for mark in (sheet.separator, ",") if mark in line), ","))
 
 
 def _columns(sheet: Sheet) -> tuple[list[Channel], list[str], list[str]]:
@@ -107,13 +109,13 @@ def _columns(sheet: Sheet) -> tuple[list[Channel], list[str], list[str]]:
     Old exports write ``GSR CAL (kOhms) (Shimmer)``. In new ones, each device's columns follow an ``EventSource``.
     """
     stated = dict(enumerate(_above(sheet, "#unit")))
-    is_old, block = "studyname" in map(column_key, sheet.header), 0
+    is_old, block = any(column_key(label) in ("studyname", "study_name") for label in sheet.header), 0
     channels, devices, keys = [], [], []
     for index, label in enumerate(sheet.header):
         name, *notes = re.split(r"\s*\((?=[^()]*(?:\([^()]*\)[^()]*)?\)\s*(?:\(|$))", normalise_text(label)[:200])
         notes = [note.removesuffix(")") for note in notes]
         key = column_key(re.sub(r"\.\d+$", "", name))
-        block += key == "eventsource"
+        block += key in ("eventsource", "event_source")
         device = (notes.pop() if notes else "") if is_old else str(block)
         unit, alias = notes[0] if notes else stated.get(index, "") * bool(index), name
         for pattern, meaning, usual in _COLUMNS:
@@ -174,7 +176,8 @@ def _new_rows(
 
     The sensor's own clock is steadier than the computer's, and is used as long as the two keep together.
     """
-    if clock_ms is not None and len(rows) and np.isfinite(clock_ms[rows]).all():
+    if clock_ms is not None and len(rows) and np.isfinite(clock_ms[rows]).mean() > 0.9:
+        rows = rows[np.isfinite(clock_ms[rows])]
         rows = rows[np.r_[True, np.diff(clock_ms[rows]) != 0]]
         behind_s = times[rows] - clock_ms[rows] / 1e3
         if np.ptp(np.quantile(behind_s, [0.02, 0.98])) < _AGREE_S and (np.diff(clock_ms[rows]) > 0).all():

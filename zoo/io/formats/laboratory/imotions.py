@@ -22,7 +22,7 @@ from zoo.io.joining import on_one_clock
 from zoo.io.markers import codes_of, onsets
 from zoo.io.tables.dates import parse_time, time_of_day, unix_scale
 from zoo.io.tables.parser import Samples, Sheet, lines_of, split
-from zoo.io.timestamps import UnusableTimesError, to_even_grid
+from zoo.io.timestamps import UnusableTimesError, to_even_grid, typical_period
 from zoo.io.uncalibrated import signal_or_counts
 
 # A column's key; the name that the zoo knows it by; and the unit that iMotions gives it, if the file does not.
@@ -70,8 +70,10 @@ def read_imotions(path: Path, hints: Hints) -> Recording:
         data, device = np.array([numbers[channel.index] for channel in group]), devices[group[0].index]
         rows = np.flatnonzero(np.isfinite(times) & ~np.isnan(data).all(axis=0))
         rows, own = _new_rows(rows, times, numbers.get(clocks.get(device, -1)), device, texts.get("eventsource"))
+        # A stated rate is that of one of the sensors.
+        stated_hz = hints.rate_hz if abs((hints.rate_hz or 0) * typical_period(own) - 1) < 0.05 else None
         try:
-            even = to_even_grid(own, data[:, rows], sheet.where, None, samples.lines[rows])
+            even = to_even_grid(own, data[:, rows], sheet.where, stated_hz, samples.lines[rows])
         except UnusableTimesError as error:
             if len(rows) > 2:
                 cause = str(error).rpartition(". ")[0]

@@ -114,7 +114,7 @@ def predict_sources(
             tuple(ignore),
             _zone(timezone),
             report=bool(to.report),
-            plots=len(sessions) <= _MOST_PLOTS,
+            detailed=len(sessions) <= _MOST_PLOTS,
         )
     check_ignored(settings.pretrained, ignore)
     if settings.pretrained:
@@ -142,8 +142,8 @@ def predict_sources(
         from zoo.reports.timeline import timeline_page
 
         checkpoints = {result.checkpoint: result.config for result in results}
-        pictures = [(result.checkpoint, result.pictures) for result in results if result.pictures]
-        page = timeline_page(checkpoints, pictures, found.summary, settings.timezone, [*map(str, errors), *notes])
+        views = [result.view for result in results if result.view]
+        page = timeline_page(checkpoints, views, found.summary, settings.timezone, list(map(str, errors)), notes)
         files[to.report] = page.encode()
     write_together(files)
     return found

@@ -22,7 +22,7 @@ from zoo.models import MODELS
 from zoo.pipeline import STEPS
 
 if TYPE_CHECKING:
-    from zoo.reports.timeline import Pictures
+    from zoo.reports.timeline import RecordingView
 
 NO_BASELINE_NOTE = (
     "No --baseline was given. Without one this checkpoint scores near chance, so its labels are unknown. "
@@ -40,7 +40,7 @@ class Settings:
     ignore: Sequence[str]
     timezone: tzinfo
     report: bool
-    plots: bool  # whether the report has room for each recording's own plot
+    detailed: bool  # whether the report has room for each recording's own plot
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Predicted:
     summary: pd.DataFrame
     episodes: pd.DataFrame | None
     tags: int | None  # how many tags cut it into phases; None if a manifest did
-    pictures: "Pictures | None"
+    view: "RecordingView | None"
 
 
 def predict_session(settings: Settings, session: Session) -> tuple[Predicted | ZooError, list[str]]:
@@ -82,13 +82,16 @@ def _predict(settings: Settings, session: Session) -> Predicted:
     summary = summarise(timeline, phases, config.outcome, episodes)
     summary.insert(0, "subject", session.subject or recording.name)
     summary.insert(0, "recording", recording.name)
-    pictures = None
+    view = None
     if settings.report:
-        from zoo.reports.timeline import draw_recording
+        from zoo.reports.timeline import view_of
 
-        pictures = draw_recording(recording, timeline, episodes, stated, config, settings.timezone, plot=settings.plots)
+        named = phases if stated else ()
+        view = view_of(
+            recording, timeline, episodes, named, pretrained.name, config, settings.timezone, detailed=settings.detailed
+        )
     tags = None if stated else sum(phase.label.startswith("after") for phase in phases)
-    return Predicted(pretrained.name, config, timeline, summary, episodes, tags, pictures)
+    return Predicted(pretrained.name, config, timeline, summary, episodes, tags, view)
 
 
 def _checkpoint_for(recording: Recording) -> Pretrained:

@@ -38,11 +38,11 @@ def panel_grid(figure: Figure, count: int, columns: int, **shared: Any) -> list[
     return panels[:count]
 
 
-def png(figure: Figure) -> bytes:
+def png(figure: Figure, dpi: int = 150) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format="png", dpi=150)
+        figure.savefig(buffer, format="png", dpi=dpi)
     return buffer.getvalue()
 
 

@@ -90,7 +90,8 @@ def speed() -> str:
 
 
 def scale() -> str:
-    costs = {name: cost for name, cost in result("scale").items() if isinstance(cost, dict)}
+    found = result("scale/predict") | result("scale/benchmark")
+    costs = {name: cost for name, cost in found.items() if isinstance(cost, dict)}
     rows = (
         [name, f"{cost['seconds']:.0f}", f"{cost['peak_gb']:.2f}"] for name, cost in sorted(costs.items(), key=_natural)
     )

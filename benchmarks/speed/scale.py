@@ -1,6 +1,6 @@
-"""Time and peak memory of whole commands as simulated data grows. Writes benchmarks/results/scale.json.
+"""Time and peak memory of whole commands as simulated data grows. Writes benchmarks/results/scale/.
 
-python -m benchmarks.speed.scale
+python -m benchmarks.speed.scale [predict] [benchmark]
 """
 
 import os
@@ -9,9 +9,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-import zoo
 from benchmarks.provenance import RESULTS, provenance, save
-from zoo.io.formats.e4 import write_e4
+from benchmarks.speed.exports import e4_export, embraceplus_export
 
 # Measured by a small process of its own, since a child inherits its parent's high-water mark.
 _METER = """
@@ -30,37 +29,37 @@ def used(scratch: Path, *arguments: object) -> dict[str, float]:
     return {"seconds": float(seconds), "peak_gb": int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e9}
 
 
-def export_of(hours: int, folder: Path) -> Path:
-    """One simulated hour, repeated."""
-    write_e4(zoo.load_dataset("simulated", subjects=1, phase_s=1000).items[0].load().crop(0, 3600), folder)
-    for file in folder.glob("[A-Z]*.csv"):
-        start, rate, samples = file.read_text().split("\n", 2)
-        file.write_text(f"{start}\n{rate}\n{samples * hours}")
-    return folder
+def predicting(scratch: Path) -> dict[str, dict[str, float]]:
+    outputs = ["--out", scratch / "t.csv", "--episodes", scratch / "e.csv", "--report", scratch / "page.html"]
+    exports = [("an E4", e4_export, hours) for hours in (1, 10, 100)]
+    exports += [("an EmbracePlus", embraceplus_export, hours) for hours in (10, 100, 168)]
+    results = {}
+    for device, write, hours in exports:
+        with tempfile.TemporaryDirectory() as export:
+            results[f"predict {device}, {hours} h"] = used(scratch, "predict", write(hours, Path(export)), *outputs)
+    return results
+
+
+def benchmarking(scratch: Path) -> dict[str, dict[str, float]]:
+    results = {}
+    for subjects in (35, 350):
+        study = ["--dataset", "simulated", f"dataset.subjects={subjects}", "dataset.phase_s=300", "protocol.groups=5"]
+        for recipe, *budget in (["baselines/wrist-features"], ["lee2022/deeper", "training.steps=20"]):
+            out = tempfile.mkdtemp(dir=scratch)
+            results[f"{recipe}, {subjects} subjects"] = used(
+                scratch, "benchmark", recipe, *study, *budget, "--out", out
+            )
+    return results
 
 
 def main() -> None:
-    results = {}
-    with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        for hours in (1, 10, 24, 100):
-            export = export_of(hours, scratch / "export")
-            results[f"predict, {hours} h"] = used(scratch, "predict", export, "--out", scratch / "timeline.csv")
-        for subjects in (35, 350):
-            study = [
-                "--dataset",
-                "simulated",
-                f"dataset.subjects={subjects}",
-                "dataset.phase_s=300",
-                "protocol.groups=5",
-            ]
-            for recipe, *budget in (["baselines/wrist-features"], ["lee2022/deeper", "training.steps=20"]):
-                out = tempfile.mkdtemp(dir=scratch)
-                results[f"{recipe}, {subjects} subjects"] = used(
-                    scratch, "benchmark", recipe, *study, *budget, "--out", out
-                )
-    print(*(f"{name}: {cost['seconds']:.1f} s, {cost['peak_gb']:.2f} GB" for name, cost in results.items()), sep="\n")
-    save(RESULTS / "scale.json", provenance() | results)
+    parts = {"predict": predicting, "benchmark": benchmarking}
+    for part in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as folder:
+            results = parts[part](Path(folder))
+        for name, cost in results.items():
+            print(f"{name}: {cost['seconds']:.1f} s, {cost['peak_gb']:.2f} GB")
+        save(RESULTS / "scale" / f"{part}.json", provenance() | results)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The shipped EEG checkpoints, from EDF files."""
 
+import json
+
 import numpy as np
 import pytest
 from helpers import as_loaded
@@ -67,3 +69,13 @@ def test_a_fine_tuned_backbone_loads_without_the_file_that_it_started_from(tmp_p
     np.testing.assert_array_equal(
         zoo.load_pretrained(tmp_path / "mine").predict(path).p_task, trained.predict(path).p_task
     )
+
+
+def test_a_stream_and_a_manifest_take_the_baseline_without_which_nothing_is_answered(cli, tmp_path):
+    task, rest = write_edf(tmp_path / "task.edf", 9), write_edf(tmp_path / "rest.edf", 1)
+    stream = ["stream", "--replay", task, "--checkpoint", "eeg-workload"]
+    assert '"ok"' not in (alone := cli(*stream)).out and "No --baseline was given" in alone.err
+    (tmp_path / "study.csv").write_text("path,subject,baseline\ntask.edf,p1,rest.edf\n")
+    listed = zoo.predict(tmp_path / "study.csv", "eeg-workload").timeline
+    streamed = [json.loads(line)["p_task"] for line in cli(*stream, "--baseline", rest).out.splitlines()]
+    assert set(listed.quality) == {"ok"} and streamed == pytest.approx(listed.p_task.tolist(), abs=1e-4)

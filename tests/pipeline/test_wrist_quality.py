@@ -81,6 +81,17 @@ def test_gestures_are_no_exercise(recording):
     assert set(quality(spoilt(recording, "acc", gestures)).loc[120:]) == {"ok"}
 
 
+@pytest.mark.parametrize("size_g", [0.04, 0.3])
+@pytest.mark.parametrize("seconds", [20, 35, 50, 65, 120])
+def test_exercise_lasts_a_minute_or_more_and_faint_rhythm_must_go_on(seconds, size_g, recording):
+    def swaying(x, t):
+        return x + size_g * np.sin(2 * np.pi * 1.5 * t) * (t > 200) * (t < 200 + seconds)
+
+    flagged_s = 7.5 * (quality(changed(recording, "acc", swaying)) == "exercise").sum()
+    is_exercise = seconds >= (35 if size_g > 0.1 else 65)
+    assert flagged_s >= 60 if is_exercise else flagged_s == 0
+
+
 def test_unusable_windows_stay_out_of_the_baseline(recording):
     """Whatever a faulty sensor reads, later windows are the same."""
     later = [

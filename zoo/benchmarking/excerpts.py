@@ -95,12 +95,12 @@ def _loading_once(item: Item) -> Item:
 
 def _windows_of(item: Item, segment: Segment, pipeline: Pipeline, key: str) -> Windows:
     """The segment through the whole pipeline, or from the cache. It keeps its companion baseline."""
-    alone = replace(item, segments=(), stored=replace(item.stored, load=lambda: _from_zero(item.load(), segment)))
+    alone = replace(item, segments=(), stored=replace(item.stored, load=lambda: from_zero(item.load(), segment)))
     with _without_warnings():  # the whole recording has already given them
         return join([(item.name, process(alone, pipeline, key).windows)])
 
 
-def _from_zero(recording: Recording, segment: Segment) -> Recording:
+def from_zero(recording: Recording, segment: Segment) -> Recording:
     """The segment's samples, on a clock that starts with it."""
     cropped = recording.crop(segment.start_s, segment.end_s)
     signals = {}

@@ -26,7 +26,6 @@ from zoo.io.hints import NO_HINTS, Hints
 from zoo.io.tables.writing import check_table_name, is_parquet, table_bytes
 
 Source = str | Path | Recording
-_MOST_PLOTS = 50
 # The order of the columns, by their first word, when checkpoints with different classes share a table.
 _LAST = ("p", "rating", "share", "quality", "episodes")
 
@@ -114,7 +113,7 @@ def predict_sources(
             tuple(ignore),
             _zone(timezone),
             report=bool(to.report),
-            detailed=len(sessions) <= _MOST_PLOTS,
+            recordings=len(sessions),
         )
     check_ignored(settings.pretrained, ignore)
     if settings.pretrained:
@@ -129,7 +128,7 @@ def predict_sources(
     if not (results := [result for result, _ in outcomes if isinstance(result, Predicted)]):
         return Predictions(pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), errors)
     notes += [warning for result, warnings in outcomes if isinstance(result, Predicted) for warning in warnings]
-    if always_phase or to.summary:
+    if always_phase or to.summary or to.report:
         notes += _doubt_tags(results)
 
     found = _joined(results, errors)

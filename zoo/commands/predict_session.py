@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,11 +13,13 @@ from zoo.analysis.phases import phase_of, summarise, tagged_phases, within
 from zoo.core.errors import ZooError
 from zoo.core.progress import log, noting_warnings
 from zoo.core.recording import Recording
+from zoo.core.registry import Registry
 from zoo.datasets.sessions import Session
 from zoo.inference.config import Config
 from zoo.inference.episodes import episode_classes, find_episodes
 from zoo.inference.pretrained import Pretrained, config_of, lacks_baseline, load_predictor, pipeline_of
 from zoo.io import READERS
+from zoo.io.spool import on_disk
 from zoo.models import MODELS
 from zoo.pipeline import STEPS
 
@@ -28,7 +30,7 @@ NO_BASELINE_NOTE = (
     "No --baseline was given. Without one this checkpoint scores near chance, so its labels are unknown. "
     "Give a minute of the same person at rest."
 )
-_REGISTRIES = (READERS, STEPS, MODELS)
+_REGISTRIES: tuple[Registry[Any], ...] = (READERS, STEPS, MODELS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,7 @@ class Settings:
     ignore: Sequence[str]
     timezone: tzinfo
     report: bool
-    detailed: bool  # whether the report has room for each recording's own plot
+    recordings: int  # how many share the report
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +62,13 @@ def predict_session(settings: Settings, session: Session) -> tuple[Predicted | Z
     """The result or the error, and the warnings on the way."""
     with noting_warnings() as warnings:
         try:
-            return _predict(settings, session), warnings
+            with on_disk(drop_signals(session.read(), settings.ignore)) as recording:
+                return _predict(settings, session, recording), warnings
         except ZooError as error:
             return error.with_traceback(None), warnings  # whose frames would keep the recording in memory
 
 
-def _predict(settings: Settings, session: Session) -> Predicted:
-    recording = drop_signals(session.read(), settings.ignore)
+def _predict(settings: Settings, session: Session, recording: Recording) -> Predicted:
     stated = session.phases(recording)
     phases = within(recording, stated) if stated else tagged_phases(recording)
     pretrained = settings.pretrained or _checkpoint_for(recording)
@@ -88,7 +90,7 @@ def _predict(settings: Settings, session: Session) -> Predicted:
 
         named = phases if stated else ()
         view = view_of(
-            recording, timeline, episodes, named, pretrained.name, config, settings.timezone, detailed=settings.detailed
+            recording, timeline, episodes, named, pretrained.name, config, settings.timezone, among=settings.recordings
         )
     tags = None if stated else sum(phase.label.startswith("after") for phase in phases)
     return Predicted(pretrained.name, config, timeline, summary, episodes, tags, view)

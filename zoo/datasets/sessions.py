@@ -23,6 +23,7 @@ from zoo.io.tables.parser import SEPARATORS, find_columns, split, top_lines
 from zoo.io.tables.rows import Row, read_table
 
 _TIMES = ("start_s", "end_s", "start", "end")
+_LIKE_PATH = {"file", "filename", "file_name", "folder", "filepath", "file_path"}
 _LARGEST_WORKBOOK = 1 << 20  # bytes. A larger one is a recording, and too slow to open twice
 
 
@@ -67,8 +68,10 @@ def list_sessions(sources: Sequence[Path | Recording], hints: Hints) -> list[Ses
     """A session for each export, and for each recording of each manifest. No two get the same name."""
     sessions: list[Session] = []
     for source in sources:
-        listing = isinstance(source, Path) and is_manifest(source)
-        sessions += _listed(source, hints) if listing and isinstance(source, Path) else [Session(source, hints)]
+        if isinstance(source, Path) and is_manifest(source):
+            sessions += _listed(source, hints)
+        else:
+            sessions.append(Session(source, hints))
     # A pattern such as study/* gives the manifest and also the recordings that it lists.
     by_place: dict[object, Session] = {}
     for session in sessions:
@@ -98,11 +101,11 @@ def _is_manifest_header(cells: Sequence[str]) -> bool:
     keys = set(map(column_key, cells))
     if {"path", "subject"} <= keys:
         return True
-    # One whose column of paths is misnamed gets a manifest's advice, and not a recording's.
-    misnamed = keys & {"file", "filename", "file_name", "folder", "filepath", "file_path"} and keys & {"label", "phase"}
     if "path" in keys:
-        misnamed = keys & {"label", "phase", "participant", "baseline", *_TIMES} or len(cells) == 1
-    return bool(misnamed) and not any(cell.lower() in UNITS or parse_label(cell) for cell in cells)
+        lists_files = len(cells) == 1 or bool(keys & {"label", "phase", "participant", "baseline", *_TIMES})
+    else:  # one whose column of paths is misnamed gets a manifest's advice, and not a recording's
+        lists_files = bool(keys & _LIKE_PATH and keys & {"subject", "participant", "label", "phase"})
+    return lists_files and not any(cell.lower() in UNITS or parse_label(cell) for cell in cells)
 
 
 def _listed(manifest: Path, hints: Hints) -> list[Session]:

@@ -61,11 +61,14 @@ def accelerometer_problem(acc: Signal, duration_s: float) -> str | None:
     if acc.unit != UNITS["acc"]:
         return "has no known unit"
     # An hour at a time, since a week of it is too large to copy.
-    hours = (acc.crop(start_s, start_s + 3600) for start_s in np.arange(acc.start_s, acc.end_s, 3600))
-    known = sum(int(np.sum(~np.isnan(hold_short_gaps("acc", hour).data).any(axis=0))) for hour in hours)
+    known, extremes = 0, list[np.ndarray]()
+    for start_s in np.arange(acc.start_s, acc.end_s, 3600):
+        hour = hold_short_gaps("acc", acc.crop(start_s, start_s + 3600)).data
+        if (hour := hour[:, ~np.isnan(hour).any(axis=0)]).size:
+            known, extremes = known + hour.shape[1], [*extremes, hour.min(axis=1), hour.max(axis=1)]
     if (missing_s := duration_s - known / acc.rate_hz) > max(SPAN_S, 0.1 * duration_s):
         return f"is missing for {missing_s:.0f} s of {duration_s:.0f} s"
-    return "never changes" if known and np.all(np.fmin.reduce(acc.data, 1) == np.fmax.reduce(acc.data, 1)) else None
+    return "never changes" if known and not np.ptp(extremes, axis=0).any() else None
 
 
 def _is_exercise(spans: np.ndarray) -> np.ndarray:

@@ -63,7 +63,9 @@ class EpisodeTracker:
             return ended
         if math.isnan(probability):
             return None
-        self._answered_s, self._change_s = end_s, self._change_s if self._evidence_s else start_s
+        if not self._evidence_s:  # an episode neither starts nor ends on a window without an answer
+            self._change_s = self._answered_s if self._open else start_s
+        self._answered_s = end_s
         excess = rule.level - probability if self._open else probability - rule.level
         self._evidence_s = max(0.0, self._evidence_s + excess * (end_s - start_s))
         if self._evidence_s < (rule.end_evidence_s if self._open else rule.start_evidence_s):

@@ -14,6 +14,16 @@ _LICENCES = (
     "apache-2.0", "mit", "bsd-2-clause", "bsd-3-clause", "gpl-3.0", "odc-by", "odbl", "cc0-1.0", "cc-by-4.0",
     "cc-by-sa-4.0", "cc-by-nc-4.0", "cc-by-nc-sa-4.0",
 )  # fmt: skip
+# What is measured of episodes, each with its name and its format.
+EPISODE_FIGURES = {
+    "hit": ("Stressors of 2 min or more that an episode overlaps", "{:.0%}"),
+    "hit_by_one": ("Of those, by exactly one episode", "{:.0%}"),
+    "rests_in_episodes": ("Share of the rests between them that lies in an episode", "{:.0%}"),
+    "calm_per_hour": ("Episodes an hour in calm recordings", "{:.1f}"),
+    "nurses_per_hour": ("Episodes an hour in nurses at work", "{:.1f}"),
+    "nurses_called_stress": ("Share of the nurses' time that is labelled stress", "{:.0%}"),
+    "nurses_in_episodes": ("Share of the nurses' time that lies in an episode", "{:.0%}"),
+}
 
 
 def model_card(name: str, config: Config) -> str:
@@ -31,6 +41,7 @@ def model_card(name: str, config: Config) -> str:
         alone=alone,
         change=CHANGE,
         judges=judges,
+        episode_figures=EPISODE_FIGURES,
         headline=MAE if config.rating else BALANCED_ACCURACY,
     )
 

@@ -38,16 +38,25 @@ def panel_grid(figure: Figure, count: int, columns: int, **shared: Any) -> list[
     return panels[:count]
 
 
-def png(figure: Figure, dpi: int = 150) -> bytes:
+def png(figure: Figure) -> bytes:
+    return _saved(figure, format="png", dpi=150)
+
+
+def webp(figure: Figure) -> bytes:
+    """Less sharp than `png`, at a fifth of its size."""
+    return _saved(figure, format="webp", dpi=110)
+
+
+def _saved(figure: Figure, **options: Any) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format="png", dpi=dpi)
+        figure.savefig(buffer, **options)
     return buffer.getvalue()
 
 
 def embedded(image: bytes) -> str:
-    return "data:image/png;base64," + base64.b64encode(image).decode()
+    return f"data:image/{'webp' if image.startswith(b'RIFF') else 'png'};base64,{base64.b64encode(image).decode()}"
 
 
 def class_colours(classes: Sequence[str]) -> dict[str, str]:

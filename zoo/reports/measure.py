@@ -11,9 +11,8 @@ from zoo.inference.config import Config
 from zoo.inference.episodes import episode_classes
 from zoo.reports.figures import BLUE, RED
 
-# The ends are light enough for dark text.
 _COLOURS = LinearSegmentedColormap.from_list("measure", [BLUE, "#f7f7f7", RED])
-_STRENGTH = 0.8
+_STRENGTH = 0.8  # so that the ends are light enough for dark text
 
 
 @dataclass(frozen=True)
@@ -22,15 +21,17 @@ class Measure:
 
     name: str
     columns: tuple[str, ...]
+    classes: str = ""
     low: float = 0.0
     high: float = 1.0
 
     @classmethod
     def of(cls, config: Config) -> "Measure":
         if config.rating:
-            return cls(RATING, (RATING,), *config.rating)
+            return cls(RATING, (RATING,), "", *config.rating)
         classes = episode_classes(config.classes) or config.classes[-1:]
-        return cls(f"p({' or '.join(classes)})", tuple(f"p_{name}" for name in classes))
+        named = " or ".join(classes)
+        return cls(f"p({named})", tuple(f"p_{name}" for name in classes), named)
 
     def values(self, table: pd.DataFrame) -> pd.Series:
         return table[list(self.columns)].sum(axis=1, skipna=False)

@@ -77,9 +77,12 @@ def phases_plot(values: pd.DataFrame, answered: pd.DataFrame, group: pd.DataFram
             reach = np.abs(group[["low", "high"]].to_numpy().T - group["mean"].to_numpy())
             axes.errorbar(places, group["mean"], reach, color=RED, marker="o", markersize=5, lw=2, capsize=5, zorder=4)
             handles.append(Line2D([], [], color=RED, marker="o", lw=2, label="mean, with its 95% interval"))
-        crowded = len(places) > 10
-        names = [shortened(name, 24) if crowded else fill(shortened(name), 110 // len(places)) for name in group.index]
-        axes.set_xticks(places, names, **({"rotation": 40, "ha": "right"} if crowded else {}))
+        crowded = max(len(word) for name in group.index for word in name.split()) * len(places) > 115
+        names = [
+            shortened(name, 24) if crowded else fill(shortened(name), 110 // len(places), break_long_words=False)
+            for name in group.index
+        ]
+        axes.set_xticks(places, names, rotation=40 * crowded, ha="right" if crowded else "center")
         axes.set(xlim=(-0.5, len(places) - 0.5), ylim=(measure.low, measure.high), ylabel=f"mean {measure.name}")
         axes.grid(axis="y", color="#eaedf0")
         axes.set_axisbelow(True)

@@ -1,6 +1,7 @@
 """One recording's probabilities over its signals."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,13 +17,12 @@ from zoo.core.recording import Recording, Segment, Signal
 from zoo.core.windows import OK
 from zoo.dsp.statistics import span_max, span_min
 from zoo.inference.config import Config
-from zoo.reports.figures import GREY, RED, class_colours, drawing, png
+from zoo.reports.figures import GREY, RED, class_colours, drawing, png, webp
 
 _COLUMNS = 1000
 _MAX_SIGNALS = 6
 _INK = "#333333"
 _HOURS_FROM_S = 3 * 3600
-_DPI = 110  # a page may hold dozens of these
 _LETTERS = 150  # that fit across the plot
 
 
@@ -40,8 +40,9 @@ def timeline_plot(
     episodes: pd.DataFrame | None,
     phases: Sequence[Segment],
     config: Config,
+    compact: bool,
 ) -> bytes:
-    """`phases` are those that a manifest names."""
+    """`phases` are those that a manifest names. A `compact` picture is for a page of dozens."""
     unit, unit_s = ("hours", 3600) if recording.duration_s > _HOURS_FROM_S else ("minutes", 60)
     signals, classes = list(recording.signals.items())[:_MAX_SIGNALS], config.classes
     # With two classes one curve says it all.
@@ -76,12 +77,12 @@ def timeline_plot(
         below[-1].set_xlabel(f"{unit} from the start")
         figure.legend(handles=handles, loc="outside upper right", ncols=min(len(handles), 7))
         figure.align_ylabels()
-        return png(figure, _DPI)
+        return webp(figure) if compact else png(figure)
 
 
 def _name_phases(axes: Axes, phases: Sequence[Segment], duration_s: float, unit_s: float) -> None:
     """A bar above the plot for each phase, with as much of its name as fits."""
-    above = {"transform": axes.get_xaxis_transform(), "clip_on": False, "color": _INK}
+    above: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False, "color": _INK}
     for phase in (phase for phase in phases if phase.end_s > phase.start_s):
         start, end = phase.start_s / unit_s, phase.end_s / unit_s
         axes.plot([start, end], [1.06, 1.06], marker="|", linewidth=1, **above)

@@ -24,6 +24,7 @@ from zoo.reports.text import minutes_and_seconds
 
 _STRIP_STEPS = 48
 _MOST_EPISODES = 30
+_MOST_SHARP_PLOTS, _MOST_PLOTS = 8, 50
 
 
 @dataclass(frozen=True)
@@ -84,13 +85,15 @@ def view_of(
     config: Config,
     zone: tzinfo,
     *,
-    detailed: bool,
+    among: int,
 ) -> RecordingView:
-    """Unless it is `detailed`, a recording gets neither a plot nor a list of episodes."""
+    """`among` is the number of recordings on the page. With many, none gets a plot or a list of episodes."""
+    detailed, compact = among <= _MOST_PLOTS, among > _MOST_SHARP_PLOTS
     measure, ok, gaps = Measure.of(config), timeline.quality == OK, unanswered(timeline)
     values, long = measure.values(timeline).where(ok), recording.duration_s > DAY_S + 60
     steps = np.array_split(values.to_numpy(), min(_STRIP_STEPS, len(values)))
     start = recording.start_utc and pd.to_datetime(recording.start_utc, utc=True).tz_convert(zone)
+    plot = timeline_plot(recording, timeline, episodes, phases, config, compact) if detailed and not long else b""
     return RecordingView(
         name=recording.name,
         checkpoint=checkpoint,
@@ -103,7 +106,7 @@ def view_of(
         reasons=((gaps.end_s - gaps.start_s).groupby(gaps.quality).sum() / 60).to_dict(),
         episode_count=None if episodes is None else len(episodes),
         episodes=_listed(episodes, measure, zone, long) if detailed and episodes is not None else [],
-        plot=embedded(timeline_plot(recording, timeline, episodes, phases, config)) if detailed and not long else "",
+        plot=embedded(plot) if plot else "",
         days=days_by_hours(timeline, episodes, measure, zone) if long else [],
     )
 
@@ -116,7 +119,7 @@ def _listed(episodes: pd.DataFrame, measure: Measure, zone: tzinfo, long: bool) 
         {
             "clock": clock,
             "from": minutes_and_seconds(row["start_s"]),
-            "length": minutes_and_seconds(row["end_s"] - row["start_s"]),
+            "minutes": (row["end_s"] - row["start_s"]) / 60,
             "mean": row["mean"],
         }
         for row, clock in zip(strongest.to_dict("records"), clocks.fillna("not stated"), strict=True)

@@ -254,3 +254,12 @@ def test_a_matlab_file_that_would_crash_scipy_is_refused(tmp_path):
     (tmp_path / "a.set").write_bytes(content.replace(tag, struct.pack("<II", 250, 1600)))
     with pytest.raises(zoo.ZooError, match="malformed"):
         zoo.read(tmp_path / "a.set")
+
+
+@pytest.mark.parametrize(("gravity", "warns"), [(9.80665, False), (1, True)])
+def test_biosppy_units(tmp_path, gravity, warns, caplog):
+    header = "# Sampling Rate (Hz):= 100.00\n# Units:= m/s^2\n# Labels:= acc_x\tacc_y\tacc_z\n"
+    (tmp_path / "a.txt").write_text(header + f"0\t0\t{gravity}\n" * 50)
+    assert (means(zoo.read(tmp_path / "a.txt")), bool(caplog.text)) == ({"acc": 0.33}, warns)
+    if warns:
+        assert means(following(tmp_path / "a.txt", caplog.text)) == {"acc": 0.03}

@@ -2,9 +2,13 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from zoo.core.errors import ZooError
+from zoo.core.progress import log
 from zoo.core.recording import Recording
 from zoo.core.signal_names import column_key
 from zoo.io import register_reader
@@ -15,7 +19,7 @@ from zoo.io.tables.dates import parse_time
 from zoo.io.tables.headless import Rows, first_row, sheet_after
 from zoo.io.tables.parser import SEPARATORS, top_lines
 
-_FIELD = re.compile(r'"?#\s*(Sampling Rate|Resolution|Date|Data Type|Labels)[^:\n]*:=(.*)', re.IGNORECASE)
+_FIELD = re.compile(r'"?#\s*(Sampling Rate|Resolution|Date|Data Type|Units|Labels)[^:\n]*:=(.*)', re.IGNORECASE)
 
 
 def _files(path: Path) -> list[Path]:
@@ -30,19 +34,33 @@ def read_biosppy(path: Path, hints: Hints) -> Recording:
     fields = {field[1].lower(): field[2].strip(SEPARATORS + '"') for _, field in found}
     skipped = found[-1][0] if found else 0
     labels = _labels(fields.get("labels", ""), text, skipped)
-    channels = [Channel(i, label, kind="eeg" * label.lower().startswith("eeg")) for i, label in enumerate(labels)]
-    rate_hz = hints.rate_hz
+    units = fields.get("units", "").split("\t")
+    units = units if len(units) == len(labels) else [units[0] * (len(units) == 1)] * len(labels)
+    channels = [
+        Channel(index, label, unit.strip(), "eeg" * label.lower().startswith("eeg"))
+        for index, (label, unit) in enumerate(zip(labels, units, strict=True))
+    ]
+    stated_hz = 0.0
     with suppress(ValueError):
-        rate_hz = float(fields.get("sampling rate", "").replace(",", "."))
-    if not rate_hz or not 0 < rate_hz < 1e6:
-        rate_hz = hints.rate_hz
-    if not rate_hz:
+        stated_hz = float(fields.get("sampling rate", "").replace(",", "."))
+    if not (rate_hz := stated_hz if 0 < stated_hz < 1e6 else hints.rate_hz):
         raise ZooError(f"{path}: states no sampling rate. Give it with --rate HZ.")
     rows, start = Rows.read(sheet_after(text, skipped, labels, where), channels, hints), None
+    if "acc" not in hints.units and _mislabels_gravity(rows):
+        log.warning("%s: says m/s^2, but gravity is 1 in it, so it is read as g. Or add --unit acc=m/s2.", path)
+        hints = replace(hints, units={**hints.units, "acc": "g"})
     with suppress(ValueError):
         start = parse_time(fields.get("date", ""))
     tags = tuple(sorted(rows.trigger_times(rate_hz)))
     return Recording(rows.signals(rate_hz, hints), path.stem, start, tags, format="biosppy")
+
+
+def _mislabels_gravity(rows: Rows) -> bool:
+    """As BioSPPy's own example does."""
+    axes = rows.groups.get("acc", [])
+    if len(axes) != 3 or not axes[0].unit.startswith("m/s"):
+        return False
+    return bool(0.8 < np.linalg.norm(np.nanmedian(rows.data("acc"), axis=1)) < 1.2)
 
 
 def _labels(stated: str, text: str, skipped: int) -> list[str]:

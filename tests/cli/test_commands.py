@@ -34,7 +34,7 @@ def test_a_command_imports_only_what_it_needs(command, heavy, e4, monkeypatch):
         [sys.executable, "-c", program, *command.split(), e4], capture_output=True, text=True, check=True
     )
     assert not set(heavy.split()) & set(ran.stdout.splitlines()[-1].split())
-    assert not ran.stderr
+    assert all(line.startswith("Using the checkpoint") for line in ran.stderr.splitlines())
 
 
 def test_version(cli):

@@ -19,6 +19,7 @@ RECIPES = {
     "wrist-stress": "baselines/wrist-joined",
     "wrist-stress-offline": "baselines/wrist-offline",
     "wrist-raw": "baselines/wrist-raw",
+    "heart-stress": "baselines/heart-stress",
     "wrist-state": "baselines/wrist-state",
     "deeper-stress": "baselines/deeper-stress",
 }

@@ -21,6 +21,7 @@ from zoo.datasets.dataset import Dataset, Item
 from zoo.datasets.ratings import doubt_numeric_classes, rating_values
 from zoo.models import temporal_of
 from zoo.pipeline.cache import Processed, item_key, pipeline_key, process
+from zoo.pipeline.degrading import heart_as
 from zoo.pipeline.joining import join
 from zoo.pipeline.run import Pipeline
 from zoo.pipeline.windowing import LABEL_START
@@ -95,7 +96,9 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItem
     fingerprints, unlabelled = {}, bool(recipe.settings.pretrain)
     recordings, tables, sources = [], [], list[dict[str, Any]]()
     for spec, target in specs:
-        dataset = _open_unlabelled(spec) if unlabelled else _open_labelled(spec)
+        plain = {key: value for key, value in spec.items() if key != "heart_as"}
+        dataset = _open_unlabelled(plain) if unlabelled else _open_labelled(plain)
+        dataset = heart_as(dataset, spec["heart_as"]) if "heart_as" in spec else dataset
         dataset = _among_others(dataset, recipe.quick, taken=[source["name"] for source in sources])
         own = list(_label_recordings(dataset, spec["name"], recipe.steps, leaks, several))
         _warn_of_absent_signals(dataset, recipe.signals, own)

@@ -41,6 +41,7 @@ class Excerpt:
     control: str  # CALM or FROM_START
     dataset: str
     person: str
+    recording: str
     fold: str
     windows: Windows
     counted: np.ndarray  # false for a window at the edge that shares a sample with a training window
@@ -76,7 +77,9 @@ def cut_excerpts(corpus: Corpus, items: KeyedItems, pipeline: Pipeline, folds: S
                 continue
             trained, (first, last) = own[fold.train[own]], (segment.start_s + t[:, None] for t in windows.times_s)
             counted = ~((first < end_s[trained] - 1e-6) & (last > start_s[trained] + 1e-6)).any(axis=1)
-            excerpts.append(Excerpt(control, dataset, table.person.iloc[rows[0]], fold.name, windows, counted, key))
+            excerpts.append(
+                Excerpt(control, dataset, table.person.iloc[rows[0]], name, fold.name, windows, counted, key)
+            )
     if failures:
         message = "%d segments cannot be processed alone, so 'calm called stress' and its mirror leave them out. %s"
         log.warning(message, len(failures), failures[0])
@@ -134,7 +137,7 @@ def predict_excerpts(
     counts = []
     for one in (one for one in excerpts if one.fold == fold.name and one.counted.any()):
         predicted = np.array(classes)[model_for(one.windows).logits(one.windows).argmax(axis=1)][one.counted]
-        about = {"control": one.control, "dataset": one.dataset, "person": one.person}
+        about = {"control": one.control, "dataset": one.dataset, "person": one.person, "recording": one.recording}
         counts.append(about | {"called": int(np.sum(predicted != resting_class(classes))), "windows": len(predicted)})
     return counts
 

@@ -12,6 +12,7 @@ from zoo.benchmarking.corpus import Corpus, build_corpus
 from zoo.benchmarking.fitting import Trained, train_on
 from zoo.benchmarking.job import Job
 from zoo.core.progress import log
+from zoo.core.units import UNITLESS, UNITS
 from zoo.inference.config import Calibration, Config, TrainingData
 from zoo.models import MODELS
 from zoo.models.fitted import FittedModel
@@ -56,12 +57,17 @@ def checkpoint_config(recipe: Recipe, corpus: Corpus, temperature: float = 1.0) 
     settings, shares = recipe.settings, corpus.table.label.value_counts(normalize=True)
     prior = {name: 1 / len(shares) if settings.class_weights == "balanced" else shares[name] for name in corpus.classes}
     # Only the signals that the training data had, and of two alternatives only those that it used.
-    signals = ["|".join(name for name in entry.split("|") if name in corpus.units) for entry in recipe.signals]
+    # A step that turns several signals into one makes them all alike, so the training data need have only some.
+    alike = (options["sources"] or () for step in recipe.pipeline for options in [step.get("heart_trace")] if options)
+    units = {
+        name: UNITS[name] if name in ("rr", "hr") else UNITLESS for names in alike for name in names
+    } | corpus.units
+    signals = ["|".join(name for name in entry.split("|") if name in units) for entry in recipe.signals]
     return Config(
         zoo_version=__version__,
         model=recipe.model,
         signals=[entry for entry in signals if entry],
-        units=corpus.units,
+        units=units,
         training_rates_hz=corpus.rates_hz,
         signals_optional=settings.signal_dropout > 0 or MODELS[recipe.model["name"]].traits.signals_optional,
         pipeline=recipe.pipeline,

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Context, Exit, Option
 
 from zoo.commands import options as o
 from zoo.core.errors import ZooError
@@ -13,11 +13,12 @@ from zoo.reports import text
 
 
 def predict(
+    context: Context,
     paths: Annotated[
         list[Path],
         Argument(metavar="PATH", help="Device exports, such as E4 folders, EDF files or tables; or manifests."),
     ],
-    checkpoint: o.Checkpoint = "wrist-stress",
+    checkpoint: o.ChosenCheckpoint = "wrist-stress",
     out: Annotated[
         Path | None, Option(metavar="FILE.csv", help="Write the timeline there, and do not print it.")
     ] = None,
@@ -43,8 +44,8 @@ def predict(
     from zoo.io.tables.writing import csv_text
 
     found = predict_sources(
-        paths, checkpoint, Destinations(out, summary, episodes, report), baseline=baseline, ignore=ignore or (),
-        timezone=timezone, jobs=jobs, hints=o.hints(rate, units, columns),
+        paths, _if_named(context, checkpoint), Destinations(out, summary, episodes, report), baseline=baseline,
+        ignore=ignore or (), timezone=timezone, jobs=jobs, hints=o.hints(rate, units, columns),
     )  # fmt: skip
     if len(found.timeline) and not (out or summary or episodes):
         print(csv_text(printable(found.timeline)), end="")
@@ -95,7 +96,8 @@ def process(
 
 
 def stream(
-    checkpoint: o.Checkpoint = "wrist-stress",
+    context: Context,
+    checkpoint: o.ChosenCheckpoint = "wrist-stress",
     replay: Annotated[Path | None, Option(metavar="PATH", help="Play this export instead of listening.")] = None,
     speed: Annotated[
         float | None, Option(metavar="X", help="Replay at X times real time, and not as fast as possible.")
@@ -119,8 +121,8 @@ def stream(
     from zoo.commands.stream import stream_lines
 
     lines = stream_lines(
-        checkpoint, replay=replay, speed=speed, inlets=inlets or (), units=units or (), ignore=ignore or (),
-        outlet=outlet, duration_s=duration, rate_hz=rate, columns=columns or (), baseline=baseline,
+        _if_named(context, checkpoint), replay=replay, speed=speed, inlets=inlets or (), units=units or (),
+        ignore=ignore or (), outlet=outlet, duration_s=duration, rate_hz=rate, columns=columns or (), baseline=baseline,
         episodes=episodes,
     )  # fmt: skip
     with suppress(KeyboardInterrupt):  # the usual way to end it
@@ -143,3 +145,9 @@ def export(
     about = export_onnx(checkpoint, out, parse_rates(signals or ()))
     summary = text.stream_export_summary(about) if signals else text.export_summary(about)
     print(f"{out}: checked against the checkpoint under onnxruntime.\n{summary}")
+
+
+def _if_named(context: Context, checkpoint: str) -> str | None:
+    """None if the user named no checkpoint: the default then gives way to one that suits the signals."""
+    source = context.get_parameter_source("checkpoint")
+    return None if source and source.name == "DEFAULT" else checkpoint

@@ -48,7 +48,8 @@ Adapter = Annotated[str | None, Option(metavar="NAME", help="Use this instead of
 Quick = Annotated[bool, Option("--quick", help="A few subjects and steps, to see that it runs. Not a result.")]
 Logger = Annotated[str | None, Option(metavar="tensorboard|wandb", help="Also log a network's curves there.")]
 Jobs = Annotated[int, Option(metavar="N", help="Run folds in this many processes.")]
-Checkpoint = Annotated[str, Option(metavar="NAME|DIR", help=_CHECKPOINT)]
+_CHOSEN = "Without it, a recording that has neither EDA nor PPG gets the shipped one that suits its signals."
+ChosenCheckpoint = Annotated[str, Option(metavar="NAME|DIR", help=f"{_CHECKPOINT} {_CHOSEN}")]
 StartFrom = Annotated[
     str | None, Option("--from", metavar="NAME|DIR", help=f"Fine-tune this checkpoint. {_CHECKPOINT}")
 ]

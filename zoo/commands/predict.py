@@ -128,6 +128,8 @@ def predict_sources(
     if not (results := [result for result, _ in outcomes if isinstance(result, Predicted)]):
         return Predictions(pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), errors)
     notes += [warning for result, warnings in outcomes if isinstance(result, Predicted) for warning in warnings]
+    if settings.pretrained is None:
+        _say_choices(results)
     if always_phase or to.summary or to.report:
         notes += _doubt_tags(results)
 
@@ -181,6 +183,17 @@ def _joined(results: Sequence[Predicted], errors: list[ZooError]) -> Predictions
         join(episodes) if episodes else pd.DataFrame(columns=["recording", "start_s", "end_s", "start_utc"]),
         errors,
     )
+
+
+def _say_choices(results: Sequence[Predicted]) -> None:
+    chosen: dict[str, list[str]] = {}
+    for result in results:
+        chosen.setdefault(result.checkpoint, []).append(result.summary.recording[0])
+    for checkpoint, names in chosen.items():
+        which = ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
+        log.info("Using the checkpoint %s, which suits the signals of %s.", checkpoint, which)
+    if len(chosen) > 1:
+        log.warning("The recordings got different checkpoints, so their results do not compare. --checkpoint sets one.")
 
 
 def _doubt_tags(results: Sequence[Predicted]) -> list[str]:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -15,9 +15,10 @@ from zoo.core.progress import log, noting_warnings
 from zoo.core.recording import Recording
 from zoo.core.registry import Registry
 from zoo.datasets.sessions import Session
+from zoo.inference.choice import choose_for
 from zoo.inference.config import Config
 from zoo.inference.episodes import episode_classes, find_episodes
-from zoo.inference.pretrained import Pretrained, config_of, lacks_baseline, load_predictor, pipeline_of
+from zoo.inference.pretrained import Pretrained, config_of, lacks_baseline, pipeline_of
 from zoo.io import READERS
 from zoo.io.spool import on_disk
 from zoo.models import MODELS
@@ -71,7 +72,7 @@ def predict_session(settings: Settings, session: Session) -> tuple[Predicted | Z
 def _predict(settings: Settings, session: Session, recording: Recording) -> Predicted:
     stated = session.phases(recording)
     phases = within(recording, stated) if stated else tagged_phases(recording)
-    pretrained = settings.pretrained or _checkpoint_for(recording)
+    pretrained = settings.pretrained or choose_for(recording, has_baseline=bool(settings.baseline or session.baseline))
     config = config_of(pretrained)
     # A manifest may name baselines for the sake of another checkpoint.
     baseline = (session.read_baseline() if pipeline_of(config).takes_baseline else None) or settings.baseline
@@ -94,16 +95,6 @@ def _predict(settings: Settings, session: Session, recording: Recording) -> Pred
         )
     tags = None if stated else sum(phase.label.startswith("after") for phase in phases)
     return Predicted(pretrained.name, config, timeline, summary, episodes, tags, view)
-
-
-def _checkpoint_for(recording: Recording) -> Pretrained:
-    """The shipped checkpoint for a recording, when the user has named none."""
-    return _shipped("wrist-stress")
-
-
-@cache
-def _shipped(name: str) -> Pretrained:
-    return load_predictor(name)
 
 
 def drop_signals(recording: Recording, ignore: Sequence[str]) -> Recording:

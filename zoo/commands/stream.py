@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,10 @@ from zoo.commands.predict_session import NO_BASELINE_NOTE, drop_signals
 from zoo.core.errors import ZooError, import_extra, unknown_name
 from zoo.core.progress import log
 from zoo.core.recording import Recording
+from zoo.inference.choice import choose_for, choose_live, live_signals
 from zoo.inference.episodes import EpisodeTracker, decisions_of, episode_classes
-from zoo.inference.lsl import listen, open_inlets, open_outlet
+from zoo.inference.live_buffer import BeatBuffer
+from zoo.inference.lsl import find_streams, listen, open_inlets, open_outlet
 from zoo.inference.pretrained import (
     Pretrained,
     check_baseline,
@@ -35,7 +38,7 @@ _TICK_S, _FULL_SPEED_CHUNK_S = 0.1, 300.0
 
 
 def stream_lines(
-    checkpoint: str,
+    checkpoint: str | None,
     *,
     replay: Path | None = None,
     speed: float | None = None,
@@ -52,6 +55,7 @@ def stream_lines(
     """One JSON line for each row of the timeline. A replay publishes to LSL only if `outlet` is given.
 
     Episodes are announced as messages, and with `episodes` also as keys of the rows, so that every line stays a row.
+    Without a `checkpoint`, it takes the shipped one that suits the signals.
     """
     if inlets if replay else (speed or rate_hz or columns):
         raise ZooError(
@@ -59,13 +63,14 @@ def stream_lines(
         )
     if not all(0 < value < math.inf for value in (speed, duration_s) if value is not None):
         raise ZooError("--speed and --duration must be above 0. Leave them out for no limit.")
-    pretrained = load_predictor(checkpoint)
+    hints = Hints.parse(rate_hz, units, columns) if replay else NO_HINTS
+    read = cache(lambda: drop_signals(read_with(replay, hints), ignore)) if replay else None
+    pretrained = load_predictor(checkpoint) if checkpoint else _choose(read, inlets, ignore, bool(baseline))
     live_history_s(pretrained)
     check_ignored(pretrained, ignore)
     check_baseline(pretrained, baseline)
     if episodes:
         check_has_episodes(pretrained)
-    hints = Hints.parse(rate_hz, units, columns) if replay else NO_HINTS
     rest = read_with(baseline, hints) if baseline else None
     if lacks_baseline(config_of(pretrained), rest):
         log.warning(NO_BASELINE_NOTE)
@@ -75,9 +80,8 @@ def stream_lines(
     decisions: Iterator[tuple[pd.DataFrame, float]]
     answers = config_of(pretrained).outcome.columns
     with open_outlet(outlet or _OUTLET, answers) if outlet or not replay else nullcontext() as publish:
-        if replay:
-            recording = drop_signals(read_with(replay, hints), ignore)
-            recording = recording.crop(0, duration_s or math.inf)
+        if read:
+            recording = read().crop(0, duration_s or math.inf)
             zero = import_extra("pylsl", "live").local_clock() if publish else 0.0
             decisions = ((rows, zero) for rows in play(pretrained, recording, speed, rest))
         else:
@@ -105,6 +109,18 @@ def _announce(rows: pd.DataFrame, tracker: EpisodeTracker, classes: Sequence[str
     )
 
 
+def _choose(
+    read: Callable[[], Recording] | None, inlets: Sequence[str], ignore: Sequence[str], has_baseline: bool
+) -> Pretrained:
+    if read:
+        chosen = choose_for(read(), has_baseline=has_baseline)
+    else:
+        wanted = [name for name in live_signals() if name not in ignore]
+        chosen = choose_live(find_streams(wanted, _by_signal(inlets, "--inlet", "eda=NAME", wanted)))
+    log.info("Using the checkpoint %s, which suits the signals.", chosen.name)
+    return chosen
+
+
 def play(
     pretrained: Pretrained, recording: Recording, speed: float | None, baseline: Recording | None = None
 ) -> Iterator[pd.DataFrame]:
@@ -116,7 +132,9 @@ def play(
         if speed:
             time.sleep(max(0, started + end_s / speed - time.monotonic()))
         for name, signal in recording.crop(start_s, end_s).signals.items():
-            stream.buffers[name].push(signal.times_s, signal.data)
+            (buffer := stream.buffers[name]).push(signal.times_s, signal.data)
+            if isinstance(buffer, BeatBuffer):  # the time after the last beat was recorded too
+                buffer.end_s = max(buffer.end_s, signal.end_s)
         for rows in stream.decide(stream.complete_s):
             decided = True
             yield rows

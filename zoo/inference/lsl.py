@@ -70,7 +70,7 @@ class Inlet:
         return np.array(stamps), values if converted is None else converted
 
 
-def open_inlets(wanted: Sequence[str], names: Mapping[str, str], units: Mapping[str, str]) -> dict[str, Inlet]:
+def find_streams(wanted: Sequence[str], names: Mapping[str, str]) -> dict[str, list[Any]]:
     """The streams of the `wanted` signals that are there, found by their type, or by the name given for each."""
     lsl, seen = import_extra("pylsl", "live"), dict[str, Any]()
     for _ in range(_SEARCHES):
@@ -89,6 +89,12 @@ def open_inlets(wanted: Sequence[str], names: Mapping[str, str], units: Mapping[
             f"No LSL stream has the type {' or '.join(wanted)}. There are: {listing}. "
             "Start the device's app, name streams with --inlet eda=NAME, or play a file with --replay."
         )
+    return found
+
+
+def open_inlets(wanted: Sequence[str], names: Mapping[str, str], units: Mapping[str, str]) -> dict[str, Inlet]:
+    """Open what `find_streams` finds. Each signal must have one stream."""
+    lsl, found = import_extra("pylsl", "live"), find_streams(wanted, names)
     for signal, infos in found.items():
         if len(infos) > 1:
             raise ZooError(

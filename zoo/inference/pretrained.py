@@ -34,6 +34,7 @@ from zoo.pipeline.joining import conform
 from zoo.pipeline.run import Pipeline
 
 Readable: TypeAlias = Recording | pd.DataFrame | str | Path
+_QUALITY_STEPS = ("wrist_quality", "heart_quality")
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,12 +144,11 @@ class Pretrained:
     ) -> tuple[Recording, Recording | None]:
         """Both, read and found to suit the checkpoint."""
         recording = recording if isinstance(recording, Recording) else read(recording, rate_hz=rate_hz)
-        pipeline = pipeline_of(self._config)
         check_baseline(self, baseline)
         baseline = baseline if isinstance(baseline, Recording | None) else read(baseline, rate_hz=rate_hz)
         recording = without_slow_signals(self._config, recording)
         check_signals(self._config, recording)
-        watches = "acc" in recording and any(step.get("wrist_quality", {}).get("exercise") for step in pipeline.steps)
+        watches = "acc" in recording and any(_watches_exercise(self._config, step) for step in _QUALITY_STEPS)
         if watches and (fault := accelerometer_problem(recording["acc"], recording.duration_s)):
             log.warning("%s: its accelerometer %s, so exercise may be called stress.", recording.name, fault)
         return recording, baseline
@@ -205,17 +205,27 @@ def check_signals(config: Config, recording: Recording) -> None:
         message = "%s: %s is not used. If it is one of %s, call it that."
         log.warning(message, recording.name, ", ".join(unused), ", ".join(reads))
     check_units(config, recording.name, {name: signal.unit for name, signal in recording.signals.items()})
+    if "acc" not in recording and _watches_exercise(config, "heart_quality"):
+        message = "%s: has no accelerometer, so standing, walking or exercise may be called stress."
+        log.warning(message, recording.name)
+
+
+def _watches_exercise(config: Config, quality_step: str) -> bool:
+    return any(step.get(quality_step, {}).get("exercise") for step in config.pipeline)
 
 
 def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
     """`check_signals` for a recording or a dataset that is known by the units of its signals."""
     missing = [entry for entry in config.signals if not any(name in units for name in entry.split("|"))]
     if missing and (not config.signals_optional or missing == config.signals):
-        for_eeg = " For its EEG, there is --checkpoint eeg-workload." * ("eeg" in units and "eeg" not in config.units)
+        unread = set(units) - set(config.units)
+        others = " For its EEG, there is --checkpoint eeg-workload." * ("eeg" in unread)
+        others += " For its heart, there is --checkpoint heart-stress." * bool(unread & {"ecg", "rr", "hr"})
+        any_one = config.signals_optional or (len(config.signals) == 1 and "|" in config.signals[0])
         raise ZooError(
             f"{source}: has no {' and no '.join(missing)}, only {', '.join(units)}. The checkpoint "
-            f"needs {'one' if config.signals_optional else 'all'} of {', '.join(config.signals)}. "
-            f"Add the missing files, or train on the signals that you have.{for_eeg}"
+            f"needs {'one' if any_one else 'all'} of {', '.join(config.signals)}. "
+            f"Add the missing files, or train on the signals that you have.{others}"
         )
     if missing:
         log.warning(

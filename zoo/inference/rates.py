@@ -42,8 +42,7 @@ def slowest_rates(config: Config) -> dict[str, float]:
 
 def without_slow_signals(config: Config, recording: Recording) -> Recording:
     """Refuse a recording whose signals are too slow. One that the checkpoint can do without is left out."""
-    rates_hz = {name: _rate_of_values(recording[name]) for name in slowest_rates(config) if name in recording}
-    if not (slow := slow_signals(config, rates_hz)):
+    if not (slow := slow_signals_of(config, recording)):
         return recording
     kept = {name: signal for name, signal in recording.signals.items() if name not in slow}
     served = [any(name in kept for name in entry.split("|")) for entry in config.signals]
@@ -52,6 +51,11 @@ def without_slow_signals(config: Config, recording: Recording) -> Recording:
     for name, reason in slow.items():
         log.warning("%s: %s Its %s is left out.", recording.name, reason, name)
     return replace(recording, signals=kept)
+
+
+def slow_signals_of(config: Config, recording: Recording) -> dict[str, str]:
+    rates_hz = {name: _rate_of_values(recording[name]) for name in slowest_rates(config) if name in recording}
+    return slow_signals(config, rates_hz)
 
 
 def slow_signals(config: Config, rates_hz: Mapping[str, float]) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Steps that mark the windows that get no prediction, or blank the features that cannot be trusted."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated
 
@@ -22,13 +23,14 @@ RECOVERY_S = 180.0
 BOUT_S = 45.0
 SHORTEST_S = 60.0
 MEMORY_S = 1800.0
+WEARER_HISTORY_S = max(*STUCK_S.values(), motion.HISTORY_S + RECOVERY_S + SHORTEST_S) + MEMORY_S
 
 
 @register_step(
     "wrist_quality",
     on="windows",
     reads=lambda options: ["acc"] * options["exercise"],
-    history_s=lambda options: max(*STUCK_S.values(), motion.HISTORY_S + RECOVERY_S + SHORTEST_S) + MEMORY_S,
+    history_s=WEARER_HISTORY_S,
 )
 def wrist_quality(
     state: PipelineState,
@@ -43,7 +45,16 @@ def wrist_quality(
     A window needs `history_s` of usable ones before it.
     Without `temp`, the temperature only tells whether the band is worn, and its own faults do not count.
     """
-    start_s, end_s = state.windows.start_s, state.windows.end_s
+    as_read = {name: evenly(state.source.signals.get(name, made)) for name, made in state.recording.signals.items()}
+    faults = signal_faults(as_read, *state.windows.times_s, unused=() if temp else ("temp",))
+    return with_wearer_rules(state, faults, exercise, history_s)
+
+
+def with_wearer_rules(
+    state: PipelineState, faults: Iterable[tuple[str, np.ndarray]], exercise: bool, history_s: float
+) -> PipelineState:
+    """Mark each window with the first of the sensors' `faults` that it has, or else as exercise or as too early."""
+    end_s, reasons = state.windows.end_s, list(faults)
     hop_s = np.diff(end_s, prepend=end_s[0])
 
     def recent_sum(values: np.ndarray, within_s: float) -> np.ndarray:
@@ -53,8 +64,6 @@ def wrist_quality(
         """For how long `flags` held, up to each window."""
         return recent_sum(flags * hop_s, within_s) + 1e-6
 
-    as_read = {name: evenly(state.source.signals.get(name, made)) for name, made in state.recording.signals.items()}
-    reasons = list(signal_faults(as_read, start_s, end_s, unused=() if temp else ("temp",)))
     if exercise and "acc" in state.source and state.source["acc"].unit == "g":
         moving, brisk = motion.exercising(state.source["acc"], end_s)
         bout = seconds(moving, RECOVERY_S) >= BOUT_S

@@ -21,6 +21,7 @@ from zoo.datasets import DATASETS, is_manifest
 from zoo.evaluation import PROTOCOLS
 from zoo.models import MODELS, check_model, temporal_of
 from zoo.pipeline import STEPS
+from zoo.pipeline.degrading import Kind
 from zoo.pipeline.run import USES, Pipeline
 from zoo.recipes.draft import Draft
 from zoo.training.augmentations import AUGMENTATIONS, Scope
@@ -205,6 +206,7 @@ def _check_dataset(given: Any, folder: Path) -> Spec:
     spec = dict(as_spec(given, "dataset"))
     classes = check_value(dict[str, str | None], spec.pop("classes", None) or {}, "classes", "dataset")
     scale = check_value(list[float] | None, spec.pop("rating", None), "rating", "dataset")
+    kinds = check_value(list[Kind] | None, spec.pop("heart_as", None), "heart_as", "dataset")
     if scale is not None and not (len(scale) == 2 and -math.inf < scale[0] < scale[1] < math.inf):
         raise KeyedError(f"rating is {scale}. Give the lowest and highest of the scale, as in [1, 10].", ("rating",))
     if is_manifest(spec["name"]):
@@ -212,7 +214,8 @@ def _check_dataset(given: Any, folder: Path) -> Spec:
         spec = _check_component(DATASETS, {**spec, "name": "manifest"}) | {"name": str(path)}
     else:
         spec = _check_component(DATASETS, spec)
-    return spec | ({"classes": classes} if classes else {}) | ({"rating": scale} if scale else {})
+    shared = {"classes": classes, "rating": scale, "heart_as": kinds}
+    return spec | {key: value for key, value in shared.items() if value}
 
 
 def _check_signals(signals: list[str]) -> None:

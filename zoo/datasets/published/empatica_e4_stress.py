@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,7 @@ _BY_HAND = (
 )
 # Many files have lost the two rows that give their start and rate, so the rates are the E4's own.
 _SIGNALS = {"eda": ("EDA.csv", 4), "ppg": ("BVP.csv", 64), "temp": ("TEMP.csv", 4), "acc": ("ACC.csv", 32)}
+_HR, _HR_DELAY_S = ("HR.csv", 1), 10.0
 _COUNTS_PER_G = 64
 _EARLIEST_START = 1e9  # in Unix seconds; no sample is as large
 # The files have no tags, so these are the protocol's nominal (phase, context, label, start). Arithmetic took as long
@@ -50,7 +52,7 @@ def empatica_e4_stress(folder: Path, task: Literal["stress"] = "stress") -> Data
     """E4; 29 people who build Lego under pressure, do arithmetic and give a speech. The times are nominal."""
     items = []
     for path in sorted(path for path in find_files(folder, "subject_[0-9][0-9]") if "__MACOSX" not in path.parts):
-        files = [*(path / file for file, _ in _SIGNALS.values()), *path.glob("IBI.csv")]
+        files = [*(path / file for file, _ in _SIGNALS.values()), *path.glob("IBI.csv"), *path.glob(_HR[0])]
         stored = Loader.of_files(partial(_load, path), files)
         items.append(Item(f"Subjects/{path.name}", path.name, _segments(path), stored))
     return Dataset("empatica-e4-stress", items, "Campanella et al. 2024, doi:10.1016/j.dib.2024.110102", "CC BY 4.0")
@@ -72,6 +74,8 @@ def _load(path: Path) -> Recording:
     found = {name: _read_signal(path, name) for name in _SIGNALS}
     start = next((start for _, start in found.values() if start), None)
     signals = {name: signal for name, (signal, _) in found.items()}
+    if (path / _HR[0]).is_file():
+        signals["hr"] = replace(_read_signal(path, "hr")[0], start_s=_HR_DELAY_S)
     for file in path.glob("IBI.csv"):
         if beats := parse_ibi(decode(file.read_bytes(), str(file)), str(file), ""):
             signals[RR] = beat_intervals(beats[1].data, beats[1].times_s, 0.0, max(s.end_s for s in signals.values()))
@@ -80,7 +84,7 @@ def _load(path: Path) -> Recording:
 
 def _read_signal(path: Path, name: str) -> tuple[Signal, datetime | None]:
     """One signal, and its start if the file still has it."""
-    file, rate_hz = _SIGNALS[name]
+    file, rate_hz = _SIGNALS.get(name, _HR)
     channels = ("x", "y", "z") if name == "acc" else (name,)
     with refusing_damage(path / file, "E4"):
         text = (path / file).read_text(encoding="utf-8-sig")

@@ -1,0 +1,3 @@
+# heart-stress, trained without calm stretches.
+extends: baselines/heart-stress
+training: {calm_share: 0}

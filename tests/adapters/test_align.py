@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 import torch
 from helpers import changed, feature_windows
@@ -13,6 +14,8 @@ from zoo import Recording, Signal, ZooError
 from zoo.commands.adapt import adapt
 from zoo.core.windows import Frames, Input, Windows
 from zoo.dsp.whitening import cosine_bands, whiten, whitening_matrices
+from zoo.inference.export import export_onnx
+from zoo.inference.streaming import Stream
 from zoo.models.aligned import AlignedNetwork
 from zoo.pipeline.run import Pipeline
 from zoo.training.alignment import fit_aligned
@@ -125,6 +128,9 @@ def test_a_checkpoint_keeps_the_persons_alignment(tmp_path):
     np.testing.assert_allclose(loaded.model.whitening, whitening_matrices(x, bands, 0.02), rtol=1e-3, atol=1e-3)
     again = zoo.load_pretrained(loaded.with_new_head(["a", "b", "c"]).save(tmp_path / "again"))
     np.testing.assert_array_equal(again.embed(path), loaded.embed(path))
+    pytest.importorskip("onnxruntime")
+    # The export refuses a graph whose output is not the checkpoint's.
+    assert export_onnx(tmp_path / "mine", tmp_path / "mine.onnx")["classes"] == ["rest", "task"]
 
 
 def recording_of(x):
@@ -144,6 +150,21 @@ def test_the_step_keeps_the_change_from_the_baseline_and_not_the_gain():
     np.testing.assert_allclose(WHITENED(*louder).batch()["eeg"], found[1], atol=1e-3)
     turned = changed(rest, "eeg", lambda x, times_s: x[::-1], channels=SPEC.names[::-1])
     np.testing.assert_allclose(WHITENED(task, turned).batch()["eeg"], found[1], atol=1e-3)
+
+
+def test_a_checkpoint_with_the_step_streams(tmp_path):
+    recipe = {
+        "extends": "baselines/eeg-aligned",
+        "pipeline": [{"window": {"length_s": 4}}, "whiten"],
+        "adapter": None,
+    }
+    model = zoo.train(recipe, "dataset.phase_s=40", quick=True, dataset="simulated", out=tmp_path / "mine")
+    item = zoo.load_dataset("simulated", task="workload", seed=7).items[0]
+    task, rest = item.load().crop(0, 30), item.load().crop(30, 50)
+    stream = Stream(model, {"eeg": task["eeg"]}, task.name, task.start_utc, baseline=rest)
+    stream.buffers["eeg"].push(task["eeg"].times_s, task["eeg"].data)
+    live = pd.concat([*stream.decide(13), *stream.finish()])
+    np.testing.assert_allclose(live.p_task, model.predict(task, rest).p_task, atol=1e-5)
 
 
 def test_the_step_refuses_a_baseline_that_is_absent_flat_or_of_other_electrodes():

@@ -12,6 +12,7 @@ import zoo
 from zoo.adapters.adaptive_mdan import AdaptiveMDAN
 from zoo.adapters.adversarial import DANN
 from zoo.adapters.network_adapter import NetworkAdapter, StepOutputs
+from zoo.commands.adapt import adapt
 from zoo.core.windows import Frames, Input, Windows
 from zoo.evaluation.adaptation import adapter_effect, adapter_warnings
 from zoo.recipes.variants import load_recipe
@@ -140,6 +141,13 @@ def test_every_source_gives_its_own_windows_to_every_step():
     start, settings = untrained_network(MLP, examples, 0), load_recipe("lee2022/mdan").settings
     for _, labels, sources, *_ in DomainsData(examples, None, start.transform, replace(settings, adapt_steps=4), 0):
         assert sorted(sources) == list(range(5)) and torch.equal(labels, sources.repeat_interleave(8))
+
+
+def test_zoo_adapt_warns_of_a_weak_adapter(e4, tmp_path, caplog):
+    training = {"adaptation": "joint", "steps": 10, "lr": 0.02}
+    recipe = SMALL | {"model": "mlp", "adapter": {"name": "mdan", "mu": 1e-4}, "training": training}
+    adapt(recipe, e4, out=tmp_path / "mine")
+    assert "mdan had little effect" in caplog.text
 
 
 def test_a_joint_benchmark_trains_no_source_network_and_reports_a_weak_adapter(tmp_path, monkeypatch, caplog):

@@ -9,4 +9,5 @@ pipeline:
         {delta: [1, 4], theta: [4, 7], low-alpha: [7, 10], high-alpha: [10, 13],
          low-beta: [13, 20], high-beta: [20, 30], gamma: [30, 45]}
   - normalise: {mode: baseline, scale: false}
+model: {c: 0.003}
 protocol: {name: losocv, groups: 10}

@@ -55,7 +55,7 @@ class Memory:
 
     def frames(self, x: Tensor, size: int, step: int = 1) -> Tensor:
         """``(frames, size)`` of one channel. A frame ends with every `step`-th sample."""
-        starts = torch.arange(step - 1, len(x), step)
+        starts = constant(np.arange(step - 1, len(x), step))
         return take(self.extend(x, size - 1), starts[:, None] + torch.arange(size))
 
     def places(self, samples: int) -> Tensor:

@@ -43,18 +43,29 @@ class WindowGraph(nn.Module):
         return outputs.softmax(dim=1)
 
 
+class _TakingList(nn.Module):
+    """Some exporters lose the names of ``*inputs``."""
+
+    def __init__(self, module: nn.Module) -> None:
+        super().__init__()
+        self.module = module
+
+    def forward(self, inputs: list[Tensor]) -> Any:
+        return self.module(*inputs)
+
+
 def to_onnx(module: nn.Module, examples: Mapping[str, Tensor], outputs: list[str], *, any_batch: bool) -> Any:
     """The ``onnx.ModelProto`` of a module that takes its inputs by position."""
-    rows = torch.export.Dim("batch")
+    rows = torch.export.Dim("batch", min=2)  # older exporters trace one row apart; the graph takes it all the same
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about the exporter's own insides; the output is checked instead
         program = torch.onnx.export(
-            module.eval(),
-            tuple(examples.values()),
+            _TakingList(module).eval(),
+            (list(examples.values()),),
             input_names=list(examples),
             output_names=outputs,
-            dynamic_shapes=(tuple({0: rows} for _ in examples),) if any_batch else None,
+            dynamic_shapes=([{0: rows} for _ in examples],) if any_batch else None,
             dynamo=True,
             verbose=False,
         )

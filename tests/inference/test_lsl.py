@@ -176,6 +176,31 @@ def test_beat_intervals_come_at_no_rate_and_with_late_stamps(monkeypatch):
     )
 
 
+def test_an_uneven_heart_rate_gets_heart_stress_and_one_a_minute_is_refused(caplog):
+    def streamed(times_s, bpm):
+        info = pylsl.StreamInfo(title := uuid.uuid4().hex, "other", 1, pylsl.IRREGULAR_RATE, "float32", title)
+        KEPT.append(outlet := pylsl.StreamOutlet(info))
+
+        def send():
+            wait_for(outlet.have_consumers)
+            outlet.push_chunk(bpm[:, None].tolist(), (pylsl.local_clock() + times_s).tolist())
+
+        threading.Thread(target=send, daemon=True).start()
+        lines = stream_lines(None, inlets=[f"hr={title}"], ignore=others, outlet=f"{title}-out", duration_s=390)
+        return pd.DataFrame(map(json.loads, lines))
+
+    others = ["eda", "ppg", "temp", "acc", "ecg", "rr"]  # which earlier tests still offer
+    times_s = np.cumsum(np.r_[0, np.random.default_rng(0).integers(1, 11, 90)])
+    bpm = np.round(65 + np.sin(times_s / 9) + 20 * (times_s > 300))
+    on_grid = np.full(times_s[-1] + 1, np.nan)
+    on_grid[times_s] = bpm
+    expected = zoo.load_pretrained("heart-stress").predict(zoo.Recording({"hr": zoo.Signal(on_grid[:390], 1, "bpm")}))
+    assert_same_timeline(streamed(times_s, bpm), expected)
+    assert set(expected.label) == {"unknown", "rest", "stress"} and "states" not in caplog.text
+    with pytest.raises(zoo.ZooError, match="one value every 60 s"):
+        streamed(np.arange(0, 600, 60), bpm[:10])
+
+
 def test_a_counter_beside_the_signal_is_left_out_and_a_wrong_rate_or_unit_is_noticed(caplog):
     def outlet(labels):
         info = pylsl.StreamInfo(title := uuid.uuid4().hex, "other", 2, 4, "float32", title)

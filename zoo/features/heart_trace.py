@@ -15,7 +15,7 @@ from zoo.features.channels import PLAUSIBLE
 from zoo.features.heart import corrected, intervals_of
 
 SOURCES = ("ecg", "rr", "ppg", "hr")
-_BEAT_HOLD_S, _RATE_HOLD_S = 3.0, 16.0  # some watches skip up to 15 s
+_BEAT_HOLD_S, RATE_HOLD_S = 3.0, 16.0  # some watches skip up to 15 s
 _R_PEAK_DELAY_S = 4.0  # the detector looks at what follows a peak, and seldom further than this
 _BPM = np.geomspace(40, 190, 64)
 _FRAME_S, _POOLING_S, _USUAL_S = 8, 15, 300
@@ -41,7 +41,7 @@ def heart_trace(signals: Mapping[str, Signal]) -> Signal:
 
 def _bpm_at(name: str, signal: Signal, times_s: np.ndarray) -> np.ndarray:
     if name == "hr":
-        return _latest(signal.times_s, signal.data[0], times_s, _RATE_HOLD_S)
+        return _latest(signal.times_s, signal.data[0], times_s, RATE_HOLD_S)
     if name == "ppg":
         return _latest(*_pulse_rate(signal), times_s, 0.0)
     beats = corrected(intervals_of(name, signal))

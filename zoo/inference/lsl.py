@@ -15,6 +15,7 @@ from zoo.core.intervals import RR, beat_intervals
 from zoo.core.progress import log
 from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
 from zoo.core.units import convert, convertible, spellings
+from zoo.features.heart_trace import RATE_HOLD_S
 from zoo.inference.clocks import Clocks
 from zoo.inference.pretrained import Pretrained
 from zoo.inference.streaming import Stream
@@ -58,6 +59,7 @@ class Inlet:
     unit: str
     rows: Sequence[int]
     correction_s: float = 0.0  # what LSL adds to its sender's times
+    uneven: bool = False  # a heart rate that comes at no stated rate, and is laid on a grid of seconds
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
         """What has arrived: times as LSL has corrected them, and ``(channels, samples)``."""
@@ -111,7 +113,7 @@ def _holds(info: Any, signal: str, names: Mapping[str, str]) -> bool:
 
 def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
     name, count = info.name(), info.channel_count()
-    if not (info.nominal_srate() or signal == RR) or info.channel_format() == lsl.cf_string:
+    if not (info.nominal_srate() or signal in (RR, "hr")) or info.channel_format() == lsl.cf_string:
         raise ZooError(f"LSL stream {name}: is not numbers at a stated rate. Give its outlet a nominal rate.")
     handle = lsl.StreamInlet(info, recover=True, processing_flags=lsl.proc_clocksync)
     try:
@@ -135,6 +137,10 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
     if signal == RR:
         log.info("rr from %s, beat by beat.", name)
         return Inlet(handle, beat_intervals([]), signal, unit, [channels[0].index], correction_s)
+    if not info.nominal_srate():
+        log.info("hr from %s, as it comes.", name)
+        outline = Signal(np.empty((1, 0)), 1.0, UNITS[signal])
+        return Inlet(handle, outline, signal, unit, [channels[0].index], correction_s, uneven=True)
     labels = tuple(one.name for one in channels) if all(one.name for one in channels) else ()
     outline = Signal(
         np.empty((len(channels), 0)), info.nominal_srate(), UNITS[signal] if known else UNKNOWN_UNIT, labels
@@ -158,7 +164,13 @@ def _channels_of(signal: str, channels: Sequence[Channel], where: str) -> list[C
 def _check_start(inlet: Inlet, stamps: np.ndarray, samples: np.ndarray) -> None:
     """What a stream's first samples say against its stated rate and unit."""
     signal, rate_hz = inlet.signal, inlet.outline.rate_hz
-    if (period := typical_period(stamps)) > 0 and abs(period * rate_hz - 1) > 0.05:
+    if inlet.uneven:
+        if (step_s := np.median(np.diff(stamps))) > RATE_HOLD_S:
+            raise ZooError(
+                f"The hr stream sends one value every {step_s:.0f} s, which is a summary. Have the device send one at "
+                "least every 10 s, as most do while they record an activity."
+            )
+    elif (period := typical_period(stamps)) > 0 and abs(period * rate_hz - 1) > 0.05:
         log.warning(
             "The %s stream states %g Hz but sends %.4g Hz, so its decisions cannot be trusted. Correct its outlet.",
             *(signal, rate_hz, 1 / period),
@@ -183,6 +195,7 @@ def listen(
     )
     zeros, last_beat_s = dict[str, float](), -np.inf
     heard, silent = dict.fromkeys(inlets, time.monotonic()), set[str]()
+    patience_s = {signal: SILENCE_S + RATE_HOLD_S * (signal == "hr") for signal in inlets}
     starts = {signal: (np.empty(0), inlet.outline.data) for signal, inlet in inlets.items() if signal != RR}
     while True:
         now = time.monotonic()
@@ -199,7 +212,7 @@ def listen(
                 samples, last_beat_s = intervals_s[None], times_s.max(initial=last_beat_s)
             stream.buffers[signal].push(times_s[times_s > -1e-9], samples[:, times_s > -1e-9])
             heard[signal] = now
-        overdue_s = {signal: max(0, now - at - SILENCE_S) for signal, at in heard.items()}
+        overdue_s = {signal: max(0, now - at - patience_s[signal]) for signal, at in heard.items()}
         for signal in (dropped := {signal for signal in inlets if overdue_s[signal]}) ^ silent:
             log.info("%s %s.", signal, "has dropped; waiting for it" if signal in dropped else "is back")
         silent = dropped

@@ -63,6 +63,7 @@ def abstention() -> str:
 def speed() -> str:
     found = result("speed")
     deeper, features, commands = found["deeper"], found["features"], found["commands"]
+    hrv = found["variability"]
     plain = f"the same network in stock layers ({deeper['plain_windows_per_s']:.0f} windows/s)"
     torch = f"`import torch` ({commands['import_torch_s']:.1f} s)"
     reduced = (
@@ -79,6 +80,7 @@ def speed() -> str:
             f"NeuroKit2 ({features['neurokit_s']:.1f} s)",
             f"{features['ratio']:.0f}× as fast",
         ],
+        ["HRV of 24 h, in 5 min windows", f"NeuroKit2 ({hrv['neurokit_s']:.1f} s)", f"{hrv['ratio']:.0f}× as fast"],
         ["`zoo --help`", torch, f"{commands['help_ratio']:.2f}× the time"],
         ["`zoo inspect`, 1 h of E4", "the same", f"{commands['inspect_ratio']:.2f}× the time"],
         ["`zoo predict`, 1 h of E4", "the same", f"{commands['predict_ratio']:.2f}× the time"],
@@ -86,6 +88,42 @@ def speed() -> str:
     return (
         f"`python -m benchmarks.speed.ratios` times both sides in turn on one thread ({deeper['hardware']}), and "
         f"checks that they agree.\n\n{table(['Work', 'Against', 'Result'], rows)}"
+    )
+
+
+def beats() -> str:
+    found = result("beats")
+    eegmat, bidmc, correction = found["eegmat"], found["bidmc"], found["correction"]
+
+    def on_bidmc(whose: str) -> str:
+        worst_bpm, agree = max(map(abs, bidmc[f"{whose}_error_bpm"])), bidmc[f"{whose}_leads_agree"]
+        return f"{worst_bpm:.2f} bpm; {sum(agree) / len(agree):.1%}"
+
+    rows = [
+        [
+            "`eegmat`: files over 5 bpm from NeuroKit2",
+            f"{len(eegmat['over_5_bpm'])} of {eegmat['usable_files']}; at most {eegmat['largest_difference_bpm']:.1f} bpm",
+        ],
+        ["`eegmat`: NeuroKit2's beats that have one of ours within 0.1 s", f"{eegmat['their_beats_found']:.1%}"],
+        [
+            f"`eegmat`: our beats in the {len(eegmat['our_beats_in_noise_files'])} files that hold only noise",
+            str(sum(eegmat["our_beats_in_noise_files"])),
+        ],
+        [
+            "`bidmc`: lead II's largest error against the monitor's mean rate; beats that leads II and V share",
+            f"{on_bidmc('our')} (NeuroKit2: {on_bidmc('their')})",
+        ],
+        ["`eegmat`: intervals that the correction changes", f"{correction['changed_without_planting']:.2%}"],
+        *(
+            [
+                f"Median error of RMSSD with one {kind} beat planted in 30",
+                f"{correction[kind]['corrected']:.1%} (uncorrected: {correction[kind]['uncorrected']:.0%})",
+            ]
+            for kind in ("missed", "surplus", "ectopic")
+        ),
+    ]
+    return (
+        f"`python -m benchmarks.signals.beats`, with NeuroKit2 {found['neurokit2']}.\n\n{table(['', 'Result'], rows)}"
     )
 
 
@@ -110,7 +148,7 @@ def _natural(pair: tuple[str, Any]) -> tuple[str, int]:
 _KINDS = ("models", "adapters", "steps", "recipes", "datasets", "protocols", "checkpoints", "augmentations", "losses")
 TABLES: dict[str, Callable[[], str]] = {
     **{kind: partial(registered, kind) for kind in _KINDS},
-    **{make.__name__: make for make in (leaderboard_figure, reference, abstention, speed, scale)},
+    **{make.__name__: make for make in (leaderboard_figure, reference, abstention, speed, scale, beats)},
     **analyses_tables.TABLES,
     **eeg_tables.TABLES,
     **joint_tables.TABLES,

@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import assert_same_timeline
 
 import zoo
+from zoo.commands.stream import play
 from zoo.dsp.ectopic import correct_beats
 from zoo.features.variability import variability
 from zoo.pipeline.run import Pipeline
@@ -109,3 +111,21 @@ def test_an_ecg_gives_the_same_measures_as_its_beats():
             np.testing.assert_allclose(other[feature], values, rtol=0.01, atol=3 * ("pnn" in feature.name))
     hr = Pipeline(["rr"], check_steps([{"heart_rate": {"source": "rr"}}])).run(recording).recording["hr"]
     assert np.nanmean(hr.data) == pytest.approx(75, abs=0.5)
+
+
+def test_a_model_on_intervals_alone_trains_predicts_and_streams(tmp_path):
+    rng, rows = np.random.default_rng(0), ["path,subject,start_s,end_s,label"]
+    for person in "abc":
+        ms = np.r_[rng.normal(900, 40, 200), rng.normal(650, 15, 300)].round()
+        kept = np.r_[0:80, 130:500]
+        table = pd.DataFrame({"time_ms": np.cumsum(ms), "rr_ms": ms}).iloc[kept]
+        table.to_csv(tmp_path / f"{person}.csv", index=False)
+        rows += [f"{person}.csv,{person},0,175,rest", f"{person}.csv,{person},185,365,stress"]
+    (tmp_path / "study.csv").write_text("\n".join(rows))
+    steps = [{"window": {"length_s": 30, "hop_s": 7.5}}, {"hrv": {"source": "rr"}}]
+    recipe = {"dataset": str(tmp_path / "study.csv"), "signals": ["rr"], "pipeline": steps, "model": "logistic"}
+    zoo.train(recipe, out=tmp_path / "model")
+    model, recording = zoo.load_pretrained(tmp_path / "model"), zoo.read(tmp_path / "a.csv")
+    timeline = model.predict(recording)
+    assert (timeline.label.iloc[0], timeline.label.iloc[-1], "gap" in set(timeline.quality)) == ("rest", "stress", True)
+    assert_same_timeline(pd.concat(play(model, recording, None)), timeline)

@@ -102,7 +102,8 @@ def beats() -> str:
     rows = [
         [
             "`eegmat`: files over 5 bpm from NeuroKit2",
-            f"{len(eegmat['over_5_bpm'])} of {eegmat['usable_files']}; at most {eegmat['largest_difference_bpm']:.1f} bpm",
+            f"{len(eegmat['over_5_bpm'])} of {eegmat['usable_files']}; "
+            f"at most {eegmat['largest_difference_bpm']:.1f} bpm",
         ],
         ["`eegmat`: NeuroKit2's beats that have one of ours within 0.1 s", f"{eegmat['their_beats_found']:.1%}"],
         [

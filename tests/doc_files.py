@@ -27,6 +27,13 @@ def study(path):
     shutil.make_archive("raw/p02", "zip", "p02")
 
 
+def phases(path):
+    page = (ROOT / "docs/phases.md").read_text(encoding="utf-8")
+    path.write_text(page.partition("```csv\n")[2].partition("```")[0])
+    for seed in (1, 2):
+        wristband(f"exports/p0{seed}", seed)
+
+
 def headset(path, arousal=9, seconds=16):
     eeg = simulate_headset([Trial(0, seconds, 5, arousal)], [len(path.name), ord(path.name[0])])["eeg"]
     write_edf(path, [(name, "uV", 128, row) for name, row in zip(eeg.channels, eeg.data, strict=True)])
@@ -75,6 +82,7 @@ def network(path):
 FILES = {
     "RECORDING": wristband,
     "study.csv": study,
+    "phases.csv": phases,
     "task.edf": headset,
     "rest.edf": partial(headset, arousal=1),
     "samples.csv": lambda path: outings().to_csv(path, index=False),

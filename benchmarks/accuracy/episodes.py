@@ -33,7 +33,7 @@ TRAINED_ON = ("stress-exercise", "stress-predict", "empatica-e4-stress")
 RULES = {
     "shipped": RULE,
     "every run of the label": EpisodeRule(level=0.5, start_evidence_s=1e-9, end_evidence_s=1e-9, bridge_s=0),
-    # The least lenient rule that was found to meet all three targets on the odd-numbered subjects.
+    # What it takes to hit 80% of the odd-numbered subjects' stressors with under one episode an hour in calm.
     "lenient": EpisodeRule(level=0.35, start_evidence_s=110, end_evidence_s=22),
 }
 

@@ -14,6 +14,7 @@ from typing import Any
 from benchmarks.docs import (
     analyses_tables,
     eeg_tables,
+    episodes_tables,
     joint_tables,
     leaderboard,
     ratings_tables,
@@ -137,7 +138,8 @@ def scale() -> str:
     header = ["Command", "Processor seconds", "Peak GB"]
     return (
         "`python -m benchmarks.speed.scale` runs whole commands on simulated data from a cold cache. Subjects have "
-        f"30 min each, in five groups, and DeepER takes 20 steps.\n\n{table(header, rows)}"
+        f"30 min each, in five groups, and DeepER takes 20 steps. Predictions write a timeline, episodes and a page. "
+        f"PyTorch's CUDA build takes 0.5 GB of each peak.\n\n{table(header, rows)}"
     )
 
 
@@ -152,6 +154,7 @@ TABLES: dict[str, Callable[[], str]] = {
     **{make.__name__: make for make in (leaderboard_figure, reference, abstention, speed, scale, beats)},
     **analyses_tables.TABLES,
     **eeg_tables.TABLES,
+    **episodes_tables.TABLES,
     **joint_tables.TABLES,
     **leaderboard.TABLES,
     **ratings_tables.TABLES,

@@ -52,7 +52,9 @@ def test_the_summary_has_a_row_for_each_recording_and_phase(study, cli):
 
 
 def test_no_phase_reaches_the_model_and_labels_stand_in_for_phases(study):
-    pd.read_csv("study.csv", dtype=str, keep_default_na=False).drop(columns="phase")[:3].to_csv("labels.csv", sep=";")
+    pd.read_csv("study.csv", dtype=str, keep_default_na=False).drop(columns="phase")[:3].to_csv(
+        "labels.csv", sep=";", lineterminator="\r"
+    )
     found = zoo.predict("labels.csv")
     plain = zoo.load_pretrained().predict("raw/a")
     pd.testing.assert_frame_equal(found.timeline[list(plain)].assign(recording="a"), plain)

@@ -53,7 +53,7 @@ def test_the_row_of_an_episode_that_the_recording_ends_in():
 def test_the_delays_are_those_that_the_docs_state():
     tracker, rows = EpisodeTracker(), decisions_of(timeline((300, 0.2), (600, 0.9), (300, 0.2), hop_s=1), CLASSES)
     delays = [(one.event, row[1] - one.time_s) for row in rows if (one := tracker.update(*row))]
-    assert delays == [("start", pytest.approx(50 / 0.45, abs=1)), ("end", pytest.approx(20 / 0.25, abs=1))]
+    assert delays == [("start", pytest.approx(55 / 0.45, abs=1)), ("end", pytest.approx(20 / 0.25, abs=1))]
 
 
 def test_which_classes_make_episodes():

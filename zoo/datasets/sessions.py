@@ -91,7 +91,8 @@ def is_manifest(path: Path) -> bool:
     headers: list[Sequence[str]] = []
     with suppress(ZooError, OSError):  # reported when the file is read
         if path.is_file() and not is_workbook(path):
-            headers = [split(line, mark) for _, line in top_lines(peek_text(path)) for mark in SEPARATORS[:-1]]
+            lines = top_lines(peek_text(path).replace("\r", "\n"))
+            headers = [split(line, mark) for _, line in lines for mark in SEPARATORS.strip(" ")]
         elif path.is_file() and path.stat().st_size < _LARGEST_WORKBOOK:
             headers = [find_columns(path, ["path", "subject"])[0].header]
     return any(map(_is_manifest_header, headers))

@@ -31,7 +31,7 @@ class EpisodeRule:
 
     # Set on the odd-numbered subjects; benchmarks/accuracy/episodes.py measures it beside other choices.
     level: float = 0.45
-    start_evidence_s: float = 50.0
+    start_evidence_s: float = 55.0
     end_evidence_s: float = 20.0
     bridge_s: float = 120.0
 

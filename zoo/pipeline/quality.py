@@ -41,7 +41,7 @@ def wrist_quality(
     """Mark windows as off the wrist, flat, saturated, a gap, a fault, exercise, or too early to tell.
 
     It judges the signals as they were read. `exercise` is told from the accelerometer, whether or not the recipe
-    lists it. It takes 45 s of such movement within 3 min, or brisk movement, and then lasts for 1 to 3 min more.
+    lists it. It takes 45 s of such movement within 3 min, or brisk movement, and then lasts for 1 to 2 min more.
     A window needs `history_s` of usable ones before it.
     Without `temp`, the temperature only tells whether the band is worn, and its own faults do not count.
     """

@@ -17,10 +17,10 @@ _LICENCES = (
 # What is measured of episodes, each with its name and its format.
 EPISODE_FIGURES = {
     "hit": ("Stressors of 2 min or more that an episode overlaps", "{:.0%}"),
-    "hit_by_one": ("Of those, by exactly one episode", "{:.0%}"),
-    "rests_in_episodes": ("Share of the rests between them that lies in an episode", "{:.0%}"),
-    "calm_per_hour": ("Episodes an hour in calm recordings", "{:.1f}"),
-    "nurses_per_hour": ("Episodes an hour in nurses at work", "{:.1f}"),
+    "hit_by_one": ("Of those overlapped, the share with exactly one episode", "{:.0%}"),
+    "rests_in_episodes": ("Share of the laboratory rests that lies in an episode", "{:.0%}"),
+    "calm_per_hour": ("Episodes an hour in calm recordings", "{:.2f}"),
+    "nurses_per_hour": ("Episodes an hour in nurses at work", "{:.2f}"),
     "nurses_called_stress": ("Share of the nurses' time that is labelled stress", "{:.0%}"),
     "nurses_in_episodes": ("Share of the nurses' time that lies in an episode", "{:.0%}"),
 }

@@ -80,6 +80,7 @@ def test_the_advice_for_several_people_reads_one_of_them_whole(tmp_path):
     ("other", "cause"),
     [
         ({"subject": "B"}, "'a', and temp.csv of 'b'"),
+        ({"user_id": "C"}, "'a', and temp.csv of 'c'"),
         ({"start": T0 + 3600}, "starts 3580 s after"),
         ({"start": 0}, "has dates and temp.csv has none"),
     ],
@@ -127,6 +128,9 @@ def test_a_manifest_names_such_folders(tmp_path):
     (tmp_path / "study.csv").write_text("path,subject,label,start,end\ns1,1,rest,09:30:02,09:30:12\ns2,2,stress,,\n")
     first, second = zoo.load_dataset(tmp_path / "study.csv").items
     assert (first.segments[0].start_s, levels(second.load())) == (2, {"eda": 2, "temp": 32})
+    (tmp_path / "notes.csv").write_text("room,light\n4,dim\n")
+    with pytest.raises(zoo.ZooError, match="holds 2"):
+        zoo.read(tmp_path)
 
 
 def test_emotibit(tmp_path, caplog):

@@ -27,6 +27,7 @@ from zoo.io.timestamps import UnusableTimesError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _STACKED = ("acc", "eeg")  # whose axes or electrodes may each have a file
+_WEARER = re.compile(rf"{PERSON.pattern}|(user|wearer|patient|respondent|participant_full)_?(id)?|pid")
 _FEW_ROWS = 10
 
 
@@ -34,7 +35,7 @@ def _is_table(file: Path) -> bool:
     """Not a manifest or a timeline, so that writing one beside the signals changes nothing."""
     if file.suffix.lower() not in TABLE_SUFFIXES or not file.is_file():
         return False
-    return not re.match(r".*\b(start_s\W+end_s|path\W+subject)\b", peek_text(file))
+    return not re.match(r"(?i).*\b(start_s\W+end_s|path\b.*\bsubject|subject\b.*\bpath)\b", peek_text(file))
 
 
 def _files(path: Path) -> list[Path]:
@@ -75,7 +76,7 @@ class _File:
 
     def person(self) -> str:
         """The first entry of a column such as ``subject``."""
-        columns = [channel.index for channel in self.layout.channels if PERSON.fullmatch(column_key(channel.label))]
+        columns = [channel.index for channel in self.layout.channels if _WEARER.fullmatch(column_key(channel.label))]
         cells = (row[index].strip().casefold() for row in self.first_rows() for index in columns if index < len(row))
         return next(filter(None, cells), "")
 
@@ -127,6 +128,8 @@ def _one_wearers_files(path: Path, hints: Hints) -> tuple[list[_File], list[_Fil
                 f"{path}: has no file or column {wanted[0]!r}. Give --column a column's name, or one of these: "
                 f"{_listed([table.name for table in tables])}."
             )
+    if not files and (inner := sum(bool(_files(entry)) for entry in path.iterdir())):
+        raise ZooError(f"{path}: is not one recording, but holds {inner}. Name each, as in {path / '*'}/.")
     if not files:
         raise ZooError(
             f"{path}: is not a recording in a known format, and none of its tables holds a signal that is known by its "

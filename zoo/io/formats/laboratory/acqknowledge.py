@@ -1,5 +1,6 @@
 """BIOPAC AcqKnowledge: its text export, and its own ``.acq`` file, which the package bioread reads."""
 
+import io
 import logging
 import math
 import re
@@ -50,6 +51,7 @@ _WORDS = {
 _DERIVED = re.compile(r"differentiat|derivat|phasic|tonic|integrat|\b(rms|rate|scr|r-r|ibi)\b|interval|amplitude|peak")
 _TRIGGER = re.compile(r"digital|trigger|marker|\b(stp|ttl)\b")
 _MOST_PATTERN = 1 << 16
+_MOST_REREADS = 5000
 
 
 def _channels(names: Sequence[str], units: Sequence[str], first: int = 0) -> list[Channel]:
@@ -180,7 +182,7 @@ def read_acq(path: Path, hints: Hints) -> Recording:
     """A BIOPAC AcqKnowledge .acq file."""
     bioread, where = import_extra("bioread", "lab"), str(path)
     with refusing_damage(path, "AcqKnowledge"), _quiet("bioread"), path.open("rb") as file:
-        stored = _checked(bioread.read_headers(file), path)
+        stored = _checked(path, bioread)
         channels = _channels([one.name for one in stored.channels], [one.units for one in stored.channels], 1)
         channels = [replace(channel, index=channel.index - 1) for channel in channels]
         if not (groups := group_by_signal(channels, hints, where)):
@@ -209,8 +211,24 @@ def read_acq(path: Path, hints: Hints) -> Recording:
     return Recording(signals, path.stem, start, tuple(sorted(set(tags))), format="acq")
 
 
-def _checked(stored: Any, path: Path) -> Any:
-    """bioread takes as much memory as the headers ask for."""
+class _Impatient(io.FileIO):
+    """In a damaged file, bioread searches the same bytes for its headers for minutes."""
+
+    _furthest = _rereads = 0
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        self._rereads += self.tell() < self._furthest
+        if self._rereads > _MOST_REREADS:
+            raise EOFError
+        content = super().read(size)
+        self._furthest = max(self._furthest, self.tell())
+        return content
+
+
+def _checked(path: Path, bioread: Any) -> Any:
+    """The headers alone, since bioread takes as much memory as they ask for."""
+    with _Impatient(path) as file:
+        stored = bioread.read_headers(file)
     if stored is None or not stored.channels or not 0 < stored.samples_per_second < 1e7:
         raise ValueError("its headers cannot be read")
     dividers, counts = [one.frequency_divider for one in stored.channels], [one.point_count for one in stored.channels]

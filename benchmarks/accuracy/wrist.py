@@ -68,7 +68,7 @@ def rows() -> Iterator[tuple[str, list[str]]]:
             yield f"{dataset}.drift.{method}", [*halves, *real]
         yield f"{dataset}.shuffled.wrist-features", ["baselines/wrist-features", shuffled]
         yield f"{dataset}.shuffled.wrist-adapted", ["baselines/wrist-adapted", shuffled]
-    yield "stress-exercise.losocv.deeper-temporal", ["baselines/deeper-temporal"]
+    yield "stress-exercise.losocv.deeper-temporal", ["baselines/deeper-temporal", "dataset=stress-exercise"]
     yield "stress-exercise.losocv.deeper-20-epochs", [local("studies/deeper-20-epochs")]
     yield row("noneeg", "losocv", "deeper-float32", [local("adapters/deeper-float32")], groups=True)
     yield "stress-predict.validation.lee2022", ["lee2022/validation"]

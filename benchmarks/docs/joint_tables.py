@@ -1,11 +1,10 @@
 """The table of joint adversarial training in docs/studies.md."""
 
-from itertools import product
 from typing import Any
 
 import numpy as np
 
-from benchmarks.accuracy.joint import METHODS, SETTINGS
+from benchmarks.accuracy.joint import PAIRS
 from benchmarks.docs.table_parts import result, score, table
 from zoo.evaluation.metrics import interval
 from zoo.reports.text import figure
@@ -18,8 +17,8 @@ def _gain(run: dict[str, Any], control: dict[str, Any]) -> str:
 
 def joint_training() -> str:
     rows, missing = [], []
-    for method, setting in product(METHODS, SETTINGS):
-        pair = [result(f"joint/{setting}.{method}{suffix}") for suffix in ("", "-control")]
+    for method, control, setting in PAIRS:
+        pair = [result(f"joint/{setting}.{recipe}") for recipe in (method, control)]
         if not all(pair):
             missing.append(f"`{setting}.{method}`")
             continue

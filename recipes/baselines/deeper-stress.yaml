@@ -1,4 +1,5 @@
-# The recipe of the deeper-stress checkpoint: Lee's DeepER on raw wrist signals, on a short budget.
+# Lee's DeepER on raw wrist signals, on a short budget: a starting point for a network of your own.
+# The checkpoint deeper-stress is trained from baselines/deeper-temporal.
 dataset:
   - {name: stress-exercise, task: stress}
   - {name: stress-predict, task: stress}
@@ -13,7 +14,7 @@ training: {steps: 1200, batch_size: 64, lr: 3.0e-3, schedule: cosine, weight_dec
 protocol: {name: losocv, groups: 5}
 seed: 0
 card:
-  summary: Rest or stress from raw PPG, EDA and temperature with DeepER; a starting point for fine-tuning.
+  summary: Rest or stress from raw PPG, EDA and temperature with DeepER.
   licence: Apache-2.0, with credit to the training data
   limits:
     - It learnt short laboratory stressors in seated adults, and has not been scored in daily life.

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.accuracy import eeg_alignment, eeg_montages
+from benchmarks.accuracy.costs import training_costs
 from benchmarks.accuracy.running import local, run_rows
 from benchmarks.speed import eeg as speed_eeg
 from zoo.core.plugins import load_plugin
@@ -52,6 +53,8 @@ STUDIES = {"game": "siddharth2020/game"} | {
     name: local(f"studies/{name}")
     for name in ("emotion", "driver-attention", "transfer", "emotion-lstm", "driver-hazard")
 }
+# The rows of the leaderboard's first table.
+LEADING = ("eeg-aligned", "band-variance", "eegnet-aligned", "eegnet", "eeg-adapted", "band-power-centre", "band-power")
 GROUPS = "protocol={name: losocv, groups: 5}"
 
 
@@ -77,6 +80,8 @@ def rows() -> Iterator[tuple[str, list[str]]]:
     for name, protocol in (("periods", "{name: lopocv, k: 10, within_subject: true}"), ("trials", "lotocv")):
         yield f"study.{name}.eustress-band-power", [local("studies/eustress-band-power"), f"protocol={protocol}"]
         yield f"study.{name}.eustress-per-person", [local("studies/eustress-per-person"), f"protocol={protocol}"]
+    for name in ("trials", "2s", "15s", "transfer"):
+        yield f"study.control.{name}", [local(f"studies/band-power-{name}")]
     for name, recipe in STUDIES.items():
         yield f"study.losocv.{name}", [recipe]
 
@@ -85,4 +90,5 @@ if __name__ == "__main__":
     load_plugin(Path(__file__).with_name("eeg_controls.py"))
     others = {"speed": speed_eeg.measure, "montages": eeg_montages.measure}
     others |= {f"{name}.rest-alone": partial(eeg_alignment.rest_alone, name) for name in DATASETS}
+    others["costs"] = partial(training_costs, {name: dict(rows())[f"eegmat.losocv.{name}"] for name in LEADING})
     run_rows("eeg", __doc__, rows(), others, eeg_alignment.with_recalls)

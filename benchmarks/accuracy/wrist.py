@@ -8,6 +8,7 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
+from benchmarks.accuracy.costs import training_costs
 from benchmarks.accuracy.running import local, run_rows
 from benchmarks.accuracy.whole_recordings import adapted_to_whole_recordings
 from zoo.core.plugins import load_plugin
@@ -32,6 +33,8 @@ NETWORK_METHODS = {
     "stress-exercise": {method: local(f"adapters/{method}-short") for method in _ON_HEART_RATE},
 }
 TEMPORAL = [local("wrist/wrist-joined")]
+# The rows of the leaderboard's first table.
+LEADING = ("wrist-net", "wrist-joined", "deeper-temporal", "wrist-features", "svm", "wrist-adapted")
 FEATURE_ADAPTERS = ("centre", "coral", "subspace", "tca", "itl")
 
 
@@ -61,6 +64,7 @@ def rows() -> Iterator[tuple[str, list[str]]]:
             drifting["wrist-joined"] = TEMPORAL
             yield f"{dataset}.shuffled.wrist-joined", [*TEMPORAL, shuffled, "protocol={name: losocv, groups: 5}"]
             yield row(dataset, "losocv", "wrist-joined", TEMPORAL, groups=True)
+            yield f"{dataset}.losocv.deeper-temporal", ["baselines/deeper-temporal", f"dataset={dataset}"]
         for method, arguments in drifting.items():
             halves = [*arguments, f"dataset={{name: drift, of: {dataset}}}"]
             yield f"{dataset}.drift-learnt.{method}", [*halves, "protocol={name: loscocv, groups: 5}"]
@@ -68,7 +72,6 @@ def rows() -> Iterator[tuple[str, list[str]]]:
             yield f"{dataset}.drift.{method}", [*halves, *real]
         yield f"{dataset}.shuffled.wrist-features", ["baselines/wrist-features", shuffled]
         yield f"{dataset}.shuffled.wrist-adapted", ["baselines/wrist-adapted", shuffled]
-    yield "stress-exercise.losocv.deeper-temporal", ["baselines/deeper-temporal", "dataset=stress-exercise"]
     yield "stress-exercise.losocv.deeper-20-epochs", [local("studies/deeper-20-epochs")]
     yield row("noneeg", "losocv", "deeper-float32", [local("adapters/deeper-float32")], groups=True)
     yield "stress-predict.validation.lee2022", ["lee2022/validation"]
@@ -82,4 +85,5 @@ if __name__ == "__main__":
         )
         for dataset, protocol in product(DATASETS, ("losocv", "loscocv"))
     }
-    run_rows("wrist", __doc__, rows(), whole)
+    leading = {method: dict(rows())[f"stress-exercise.losocv.{method}"] for method in LEADING}
+    run_rows("wrist", __doc__, rows(), whole | {"costs": partial(training_costs, leading)})

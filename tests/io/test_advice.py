@@ -36,6 +36,11 @@ def wfdb(folder):
     return folder / "a.hea"
 
 
+def e4_file(folder):
+    (path := folder / "wrist.csv").write_text("\n".join(map(str, [1_700_000_000, 100, *EDA, ""])))
+    return path
+
+
 def axes(prefix, scale=1.0, unit=""):
     return {f"{prefix}_{axis}{unit}": g * scale + ZERO for axis, g in zip("xyz", [0.6, 0, 0.8], strict=True)}
 
@@ -83,6 +88,7 @@ CASES = {
     "two rates": (edf(("Fz", "uV", 50, WAVE[::2]), ("Cz", "uV", 100, 20 * WAVE)), "eeg", 20 * WAVE, 0),
     "one label twice": (edf(("EDA", "uS", 100, EDA + 5), ("EDA", "uS", 100, EDA)), "eda", EDA, 0),
     "one label twice in WFDB": (wfdb, "eda", EDA, 0),
+    "an E4's file under another name": (e4_file, "eda", EDA, 0),
     "one stream twice": (xdf(*(("a", "GSR", 100, {"v": "uS"}, TIME, [x]) for x in (EDA + 5, EDA))), "eda", EDA, 0),
 }
 

@@ -13,7 +13,7 @@ MARKER = re.compile(
     r"((eeg|event)_?)?markers?_?(\d*|value(_?int)?|index|channel|hardware)"
     r"|tags?|events?|(triggers?|trig|trg)_?\d*|sti_\d+"
 )
-_MOSTLY = 0.5
+_MOSTLY, _FEW_STEPS = 0.5, 10
 _ELSEWHERE_S = 600.0
 
 
@@ -39,7 +39,7 @@ def onsets(codes: np.ndarray, *, at_start: bool = False) -> np.ndarray:
     codes = np.where(known, codes, 0)
     if not codes.any():
         return np.empty(0, np.int64)
-    if (codes != np.round(codes)).any() and np.mean(np.diff(codes) != 0) > _MOSTLY:
+    if (codes != np.round(codes)).any() and np.count_nonzero(np.diff(codes)) > max(_FEW_STEPS, _MOSTLY * len(codes)):
         rest, (low, high) = np.median(codes), (codes.min(), codes.max())
         noise, middle = np.median(np.abs(np.diff(codes))), (low + high) / 2
         codes = ((codes > middle) != (rest > middle)) * (high - low > 20 * noise)

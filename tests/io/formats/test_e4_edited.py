@@ -98,6 +98,11 @@ def test_acceleration_without_gravity_needs_its_unit_and_an_export_needs_none(tm
     np.testing.assert_allclose(found["acc"].data, COUNTS / 64)
 
 
+def test_a_start_that_is_lost_in_one_column_moves_no_axis(tmp_path):
+    found = read(tmp_path, "ACC", export(UNIX, COUNTS, 32).removeprefix(str(UNIX)))
+    np.testing.assert_allclose(found["acc"].data, COUNTS / 64)
+
+
 def test_the_tags_of_another_recording_are_left_out(tmp_path, caplog):
     (tmp_path / "tags.csv").write_text(f"{UNIX - 86_000}\n")
     assert (read(tmp_path, "EDA", export(UNIX)).tags_s, "another recording" in caplog.text) == ((), True)

@@ -169,13 +169,14 @@ def test_a_clean_table_gets_no_warning(tmp_path, caplog):
         (CLEAN.replace("2.062500", "oops"), "line 4: GSR .* is 'oops'"),
         (CLEAN.replace("2.062500", "2,062500"), "line 4: has 4 cells under 3 columns"),
         (CLEAN.replace("2.062500", '"2,062"'), "line 4.*thousands or a fraction"),
+        ("time,eda_us\nabout 0.5,\n0.75,2\n", "line 2"),
         (CLEAN.partition("\n")[0], "holds no samples"),
         ("", "is empty"),
         ("time_s,T3,T7\n0,1,2\n", "T3, T7 name the same eeg channel"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(9)) * 9, "not a recording in a known format"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "Save it as .xlsx"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_damage_is_named(tmp_path, content, cause):
     with pytest.raises(zoo.ZooError, match=cause):

@@ -19,6 +19,7 @@ from zoo.io.channels import apply_unit_hints
 from zoo.io.decoding import HEAD_BYTES, decode, head_text, peek_text
 from zoo.io.formats.e4_beats import parse_ibi, starts_as_ibi
 from zoo.io.formats.e4_samples import COUNTS_PER_G, NO_SECONDS, find_header, long_samples, parse_signal
+from zoo.io.formats.e4_unnamed import columns_of, read_unnamed
 from zoo.io.hints import DATE_ORDERS, TIME, Hints
 from zoo.io.markers import on_same_clock
 from zoo.io.tables.blocks import BLOCK_BYTES
@@ -75,7 +76,7 @@ def _files(path: Path) -> list[Path]:
         inner = [file for file in path.iterdir() if not is_hidden(Path(file.name))]
         return _files(inner[0]) if len(inner) == 1 and inner[0].is_dir() and not inner[0].is_symlink() else []
     heads = {Path(where).name: head_text(raw) for where, raw in contents(path, [], _is_standard, HEAD_BYTES)}
-    return [path] if _is_signal(path) or (heads and not _are_tables(heads)) else []
+    return [path] if _is_signal(path) or (heads and not _are_tables(heads)) or columns_of(path) else []
 
 
 def _is_standard(file: str) -> bool:
@@ -85,6 +86,8 @@ def _is_standard(file: str) -> bool:
 @register_reader("e4", files=_files)
 def read_e4(path: Path, hints: Hints) -> Recording:
     """An Empatica E4 folder or zip (EDA.csv, BVP.csv, TEMP.csv...)."""
+    if columns_of(path) and not _is_signal(path):
+        return read_unnamed(path, hints)
     if len(folders := {name.parent for name in entries(path) if _role(name.name) and not _renamed(name.name)}) > 1:
         raise ZooError(f"{path}: holds {len(folders)} recordings. Unzip it and give one folder at a time.")
     order = told if (told := hints.units.get(TIME, "")) in DATE_ORDERS else ""

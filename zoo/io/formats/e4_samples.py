@@ -39,7 +39,8 @@ class Header(NamedTuple):
     rate_hz: float
     separator: str
     line: int  # the rate's
-    firsts: list[int]  # the columns that have a start and a rate; others hold what was added, such as the time
+    own: range  # the signal's columns; others hold what was added, such as the time
+    last: int  # the last column that has a start and a rate
     width: int
 
 
@@ -57,8 +58,9 @@ def find_header(text: str, columns: int, order: str) -> Header | None:
         if firsts:
             # Cells such as the 000 of 32,000 show decimal commas between commas, which are no added columns.
             is_plain = not any(re.fullmatch("00+", cell) for cell in rates)
-            width = max(firsts[0] + columns, min(map(len, rows), default=0) * is_plain)
-            return Header(*found[firsts[0]], separator, number, firsts, width)
+            own = max(0, min(firsts[0], max(map(len, rows), default=0) - columns))
+            width = max(own + columns, min(map(len, rows), default=0) * is_plain)
+            return Header(*found[firsts[0]], separator, number, range(own, own + columns), firsts[-1], width)
         if is_number(starts[0]):
             break
     return None
@@ -127,10 +129,9 @@ def parse_signal(
             f"{lines[0][1][:40]!r} and {lines[1][1][:40]!r}. Export the recording again; if this is a table of your "
             "own, give the file and not its folder."
         )
-    own = range(header.firsts[0], header.firsts[0] + len(channels))
-    if header.firsts[-1] not in own:
+    if header.last not in (own := header.own):
         raise ZooError(
-            f"{where}: its columns {own[0] + 1} and {header.firsts[-1] + 1} each have a start and a rate, so it holds "
+            f"{where}: its columns {own[0] + 1} and {header.last + 1} each have a start and a rate, so it holds "
             "two recordings or two versions side by side. Give each a folder of its own."
         )
     if any(NO_SECONDS.search(line) for number, line in lines if number == header.line - 1):
@@ -251,7 +252,7 @@ def _joined(parts: list[_Part], rate_hz: float, where: str) -> tuple[float, np.n
 def _in_g(data: np.ndarray, rate_hz: float, unit: str, where: str) -> tuple[np.ndarray, str]:
     """The device writes whole numbers of 1/64 g, up to 128. Converted values are told by the size of gravity."""
     size = typical_magnitude("acc", data, rate_hz)
-    is_export = size is None or (is_whole(data) and 2 < size < 250)
+    is_export = is_whole(data) and (size is None or 2 < size < 250)
     if is_export and unit.lower() in ("", "g"):  # an option for all of a command's files leaves an export as it is
         data /= COUNTS_PER_G
         return data, UNITS["acc"]
@@ -259,7 +260,7 @@ def _in_g(data: np.ndarray, rate_hz: float, unit: str, where: str) -> tuple[np.n
         unit = next((unit for unit, gravity in _GRAVITY.items() if 0.7 < (size or 0) / gravity < 1.6), "")
         if not unit:
             raise ZooError(
-                f"{where}: has been edited, and its size of {size:.4g} is gravity in no unit. Export it again, or add "
+                f"{where}: has been edited, and its size is that of gravity in no unit. Export it again, or add "
                 f"--unit acc=unknown; if gravity was taken off, put its unit for unknown: {', '.join(_GRAVITY)}."
             )
         if unit != "g/64":

@@ -213,8 +213,9 @@ class _Table:
             raise error
         cause = str(error).rpartition(". ")[0] or str(error).rstrip(".")
         log.warning("%s. The rows are taken in their order, at %g Hz.", cause, self._rate_hz)
-        if self._times is not None and np.mean(np.diff(self._times) > 0) > 0.1 and np.isfinite(self._times[0]):
-            self._first_s = float(self._times[0])
+        # Times that a spreadsheet has rounded to 1.7E+12 give no start.
+        if (times := self._times) is not None and np.sum(np.diff(times) > 0) > len(times) / 10:
+            self._first_s = float(times[0]) if np.isfinite(times[0]) else 0.0
         self._times = None
 
     def _count_packets(self, samples: Samples) -> np.ndarray:

@@ -97,6 +97,8 @@ def _are_units(cells: Sequence[str], channels: Sequence[Channel]) -> bool:
     if any(as_time(channel) and re.search(r"\d:\d\d", cell) for channel, cell in under):
         return False
     known = [cell for channel, cell in under if signal_of(channel) or as_time(channel)]
+    if any(re.search(r"^#|\d[.,]\d|^[-+]?inf", cell, re.IGNORECASE) for cell in known):  # a sample gone wrong
+        return False
     return not known or any(cell == "-" or not is_missing(cell) for cell in known)
 
 

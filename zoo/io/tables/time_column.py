@@ -134,7 +134,8 @@ def unix_offset_s(times: np.ndarray, cells: Sequence[str]) -> float | None:
 
 def from_text(cells: Sequence[str], lines: np.ndarray, hints: Hints, where: str) -> np.ndarray:
     """Dates as Unix seconds, and times of day as seconds that run on past midnight."""
-    filled = [cell for cell in cells if cell.strip()]
+    if not (filled := [cell for cell in cells if cell.strip()]):
+        return np.full(len(cells), np.nan)
     if re.fullmatch(r"\s*\d+:\d\d\s*", filled[0]):
         raise UnusableTimesError(f"{where}: {filled[0]!r} may be hours and minutes, or less. State --rate.")
     # A spreadsheet shows a time with fractions as minutes and seconds alone.

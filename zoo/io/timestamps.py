@@ -68,7 +68,7 @@ def to_even_grid(
     jump = int(np.abs(np.diff(times)).argmax()) + 1
     if abs(jump_s := times[jump] - times[jump - 1]) > max(MAX_DAYS * 86_400, 1000 * typical_period(times)):
         raise UnusableTimesError(
-            f"{where}, line {lines[jump]}: the time jumps by {jump_s / 86_400:.4g} days. "
+            f"{where}, line {lines[jump]}: the time jumps by {jump_s / 86_400:.4g} days, and the limit is {MAX_DAYS}. "
             "Correct it or split the file there, or state --rate to take the rows in their order."
         )
     check_size(f"{where}, whose largest jump in time is at line {lines[jump]}", float(np.ptp(times)), 0)

@@ -15,6 +15,7 @@ from zoo.io import register_reader
 from zoo.io.archives import contents, entries, is_hidden
 from zoo.io.heart import of_peaks, within
 from zoo.io.limits import check_size, refusing_damage, starts_with
+from zoo.io.markers import on_same_clock
 from zoo.io.spool import Spooled, spool
 from zoo.io.tables.dates import unix_scale
 
@@ -76,7 +77,9 @@ def _read(path: Path, aside: IO[bytes]) -> Recording:
     signals = within(of_peaks(beats_s[(beats_s >= 0) & (beats_s <= end_s)], str(path)), signals)
     name = path.resolve().name if path.is_dir() else path.stem
     start = datetime.fromtimestamp(zero, UTC)
-    return Recording(signals, name, start, tuple(sorted(tag - zero for tag in tags)), format="embraceplus")
+    end_s = max(signal.end_s for signal in signals.values())
+    tags_s = on_same_clock(sorted(tag - zero for tag in tags), 0, end_s, str(path))
+    return Recording(signals, name, start, tuple(tags_s), format="embraceplus")
 
 
 def _chunk(stream: dict[str, Any], name: str, aside: IO[bytes]) -> _Chunk | None:

@@ -14,7 +14,7 @@ from zoo.io import READERS, register_reader
 from zoo.io.archives import is_hidden
 from zoo.io.channels import Channel, group_by_signal, matching
 from zoo.io.decoding import peek_text
-from zoo.io.formats.table import PERSON, find_layout, timed_signals
+from zoo.io.formats.table import find_layout, timed_signals
 from zoo.io.hints import TIME, Hints, column_option
 from zoo.io.joining import on_one_clock, stack_channels
 from zoo.io.markers import on_same_clock
@@ -22,6 +22,7 @@ from zoo.io.tables.dates import unix_scale
 from zoo.io.tables.events import event_times, lists_events
 from zoo.io.tables.file_names import wearer_words, words_of
 from zoo.io.tables.layouts import Layout, NotSignalsError
+from zoo.io.tables.sampling import PERSON
 from zoo.io.tables.time_column import as_time, time_column
 from zoo.io.timestamps import UnusableTimesError
 

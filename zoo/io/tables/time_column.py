@@ -82,7 +82,7 @@ def no_clock_error(channels: Sequence[Channel], first_rows: Sequence[Sequence[st
         fix = f"If {clock.label} is the time, add {column_option(TIME, clock.label or str(clock.index + 1))}."
     else:
         fix = "Give the rate with --rate HZ, or name the column with --column time=NAME."
-    return ZooError(f"{where}: has no column that is known as the time, and no sampling rate that is clear. {fix}")
+    return ZooError(f"{where}: has no time column by a known name, and no sampling rate that is clear. {fix}")
 
 
 def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) -> np.ndarray:

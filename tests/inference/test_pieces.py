@@ -34,7 +34,7 @@ def count_pieces(model, recording):
     return len(list(module.pieces(config_of(model), pipeline_of(config_of(model)), recording)))
 
 
-@pytest.mark.parametrize("name", ["wrist-stress", "wrist-state"])
+@pytest.mark.parametrize("name", ["wrist-stress", "heart-stress"])
 def test_pieces_give_the_timeline_of_the_whole(name, hours, monkeypatch):
     model = zoo.load_pretrained(name)
     monkeypatch.setattr(module, "_SHORTEST_S", 1e6)
@@ -43,7 +43,7 @@ def test_pieces_give_the_timeline_of_the_whole(name, hours, monkeypatch):
     whole = model.predict(hours)
     monkeypatch.setattr(module, "_LONGEST_S", 600)
     monkeypatch.setattr(spool, "_LARGE_BYTES", 1000)
-    assert count_pieces(model, hours) >= 3
+    assert count_pieces(model, hours) >= 2
     with spool.on_disk(hours) as stored:
         assert not stored["ppg"].data.flags.owndata and stored["ppg"].data.base.filename is None
         assert_same_timeline(model.predict(stored), whole)

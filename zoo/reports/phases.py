@@ -74,8 +74,9 @@ def phases_plot(values: pd.DataFrame, answered: pd.DataFrame, group: pd.DataFram
             label = f"under {FEW_ANSWERED:.0%} of the windows answered"
             handles.append(Line2D([], [], color="black", marker="x", linewidth=0, label=label))
         if people > 1:
-            reach = np.abs(group[["low", "high"]].to_numpy().T - group["mean"].to_numpy())
-            axes.errorbar(places, group["mean"], reach, color=RED, marker="o", markersize=5, lw=2, capsize=5, zorder=4)
+            means = group["mean"].where(group.subjects > 1).to_numpy()
+            reach = np.abs(group[["low", "high"]].to_numpy().T - means)
+            axes.errorbar(places, means, reach, color=RED, marker="o", markersize=5, lw=2, capsize=5, zorder=4)
             handles.append(Line2D([], [], color=RED, marker="o", lw=2, label="mean, with its 95% interval"))
         crowded = max(len(word) for name in group.index for word in name.split()) * len(places) > 115
         names = [

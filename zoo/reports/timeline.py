@@ -44,6 +44,7 @@ class RecordingView:
     episodes: list[dict[str, Any]]
     plot: str  # empty if there is none
     days: list[dict[str, Any]]
+    has_phases: bool  # over days of wear, tags mark moments and not phases
 
 
 def timeline_page(
@@ -56,8 +57,9 @@ def timeline_page(
 ) -> str:
     studies = []
     for name, config in checkpoints.items():  # probabilities of different checkpoints are not averaged
-        rows = summary[summary.recording.isin([view.name for view in views if view.checkpoint == name])]
-        if set(rows.phase) != {WHOLE}:
+        shown = [view.name for view in views if view.checkpoint == name and view.has_phases]
+        rows = summary[summary.recording.isin(shown)]
+        if set(rows.phase) - {WHOLE}:
             studies.append(phases_section(rows, Measure.of(config)) | {"checkpoint": name})
     classes = dict.fromkeys(name for config in checkpoints.values() for name in config.classes)
     return render(
@@ -108,6 +110,7 @@ def view_of(
         episodes=_listed(episodes, measure, zone, long) if detailed and episodes is not None else [],
         plot=embedded(plot) if plot else "",
         days=days_by_hours(timeline, episodes, measure, zone) if long else [],
+        has_phases=bool(phases) or not long,
     )
 
 

@@ -75,7 +75,7 @@ def signals_of(data: np.ndarray, rate_hz: float, layout: Layout, where: str) -> 
 
 def are_ohms(trials: Iterable[np.ndarray]) -> bool:
     """Whether one person's skin resistances are as measured, and have had no baseline taken off."""
-    values = np.concatenate([np.ravel(trial)[::8] for trial in trials] or [[]])
+    values = np.concatenate([np.ravel(trial)[::8] for trial in trials] or [np.empty(0)])
     return bool(np.isfinite(values).any() and np.nanquantile(values, 0.01) > _LEAST_OHMS)
 
 

@@ -32,7 +32,7 @@ from zoo.io.tables.parser import SEPARATORS, Sheet, lines_of
 from zoo.io.uncalibrated import signal_or_counts
 
 _EDGES = SEPARATORS + '"'
-_INTERVAL = re.compile(r"(\d*[.,]?\d+(?:e[-+]?\d+)?) *(m|u|µ|micro|milli)?sec/sample", re.IGNORECASE)
+_INTERVAL = re.compile(r"(\d{0,9}[.,]?\d{1,20}(?:e[-+]?\d+)?) *(m|u|µ|micro|milli)?sec/sample", re.IGNORECASE)
 _COUNT = re.compile(r"(\d{1,3}) channels?", re.IGNORECASE)
 _COLUMN = re.compile(r"CH\d+", re.IGNORECASE)
 _HEADER_LINES = 2100

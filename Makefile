@@ -5,7 +5,7 @@ TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
 LOWEST ?= .venv-lowest
 TESTS ?= --numprocesses 2 --dist worksteal
 
-.PHONY: install demo test lint wheel install-lowest test-lowest
+.PHONY: install demo test lint docs wheel install-lowest test-lowest
 
 install: .venv/installed
 
@@ -47,6 +47,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: install
+	$(BIN)/mkdocs build --strict
 
 wheel:
 	PYTHON=$(PYTHON) tests/wheel.sh

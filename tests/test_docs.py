@@ -17,7 +17,6 @@ from zoo.adapters import ADAPTERS, whitens_eeg
 from zoo.cli import app
 from zoo.io import READERS
 from zoo.models import MODELS
-from zoo.pipeline import STEPS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 COLUMNS = json.loads((ROOT / "tests/compatibility/columns.json").read_text(encoding="utf-8"))
@@ -80,16 +79,17 @@ def test_the_model_in_the_docs_works_with_every_adapter(adapter, cli, tmp_path, 
     assert printed.startswith(f"tiny with {adapter} on simulated")
 
 
-def test_the_extensions_on_the_architecture_page_work_as_plugins(cli, tmp_path, monkeypatch):
+def test_the_reader_and_the_estimator_in_the_docs_work_as_plugins(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for registry in (MODELS, STEPS, READERS):
+    for registry in (MODELS, READERS):
         monkeypatch.setattr(registry, "_entries", {name: registry[name] for name in registry.names()})
-    page = ROOT / "docs/architecture.md"
-    Path("mine.py").write_text("".join(blocks(page, "py")), encoding="utf-8")
-    exec(blocks(page, "python")[0], {})
-    printed = [cli(*words[1:], "--plugin", "mine.py").out for words in commands(page, "console") if words[0] == "zoo"]
-    assert printed[0].startswith("ring recording") and printed[2].startswith("naive_bayes")
-    assert pd.read_csv("ranges.csv").eda_range.tolist() == pytest.approx([0.7] * 5, abs=1e-4)
+    pages = ROOT / "docs/architecture.md", ROOT / "docs/adding-a-model.md"
+    Path("mine.py").write_text("".join(blocks(page, "py")[0] for page in pages), encoding="utf-8")
+    exec(blocks(pages[0], "python")[0], {})
+    eda = json.loads(cli("inspect", "session.ring", "--json", "--plugin", "mine.py").out)["signals"]["eda"]
+    assert (eda["rate_hz"], eda["mean"]) == pytest.approx((4, 2.95))
+    flags = ["--plugin", "mine.py", "--model", "naive_bayes", "--dataset", "simulated", "--quick"]
+    assert cli("benchmark", "baselines/wrist-features", *flags, "--out", "bayes").out.startswith("naive_bayes")
 
 
 @pytest.mark.filterwarnings("ignore:::lightning")

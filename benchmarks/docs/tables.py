@@ -7,37 +7,27 @@ A page marks a table's place with ``<!-- table: NAME -->`` and ``<!-- end -->``.
 
 import re
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from benchmarks.docs import (
     analyses_tables,
+    denoising_tables,
     eeg_tables,
     episodes_tables,
     joint_tables,
     leaderboard,
     ratings_tables,
+    recipe_reference,
     studies_tables,
     wrist_tables,
 )
+from benchmarks.docs.command_reference import command_reference
 from benchmarks.docs.reference import reference
 from benchmarks.docs.table_parts import result, table
-from zoo.commands.catalogue import catalogue
 from zoo.core.files import digest, write_text
 
 ROOT = Path(__file__).parents[2]
-
-
-def registered(kind: str) -> str:
-    things = catalogue(kind)
-    if kind == "checkpoints":
-        rows = ([f"[`{one['name']}`](../checkpoints/{one['name']}/README.md)", one["summary"]] for one in things)
-        return table(["Name and card", "What it is"], rows)
-    if kind == "recipes":
-        return table(["Name", "What it is"], ([f"`{one['name']}`", one["summary"]] for one in things))
-    rows = ([f"`{one['name']}`", one["summary"], " ".join(f"`{key}`" for key in one["options"])] for one in things)
-    return table(["Name", "What it is", "Options"], rows)
 
 
 def leaderboard_figure() -> str:
@@ -148,16 +138,17 @@ def _natural(pair: tuple[str, Any]) -> tuple[str, int]:
     return command, int(size.split()[0])
 
 
-_KINDS = ("models", "adapters", "steps", "recipes", "datasets", "protocols", "checkpoints", "augmentations", "losses")
 TABLES: dict[str, Callable[[], str]] = {
-    **{kind: partial(registered, kind) for kind in _KINDS},
     **{make.__name__: make for make in (leaderboard_figure, reference, abstention, speed, scale, beats)},
     **analyses_tables.TABLES,
+    **denoising_tables.TABLES,
     **eeg_tables.TABLES,
     **episodes_tables.TABLES,
     **joint_tables.TABLES,
     **leaderboard.TABLES,
     **ratings_tables.TABLES,
+    **recipe_reference.TABLES,
+    "commands": command_reference,
     **studies_tables.TABLES,
     **wrist_tables.TABLES,
 }

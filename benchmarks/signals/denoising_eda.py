@@ -20,22 +20,12 @@ from zoo.recipes.variants import load_recipe
 Result = dict[str, Any]
 RUNS = Path("runs/denoising")
 HOUR = 4 * 3600
-# The wrist features take the logarithm of the level, so here the high-pass is left out.
-DENOISERS = {
-    "none": [],
-    "clean_eda": [{"clean_eda": {"low_hz": None}}],
-    "wavelet_denoise": [{"wavelet_denoise": {"signals": ["eda"]}}],
-    "cvxeda": ["cvxeda"],
-    "deconvolve_eda, tonic": [{"deconvolve_eda": {"parts": ["tonic"]}}],
-    "sparse_eda": ["sparse_eda"],
-    "remove_breath_responses": ["remove_breath_responses"],
-}
-# The study's three: its own chain, and its two rivals.
-SCORED = {
-    "respiratory": ["clean_eda", "remove_breath_responses"],
-    "wavelet": ["clean_eda"],
-    "convex": [{"cvxeda": {"parts": ["sum"]}}],
-}
+RECIPES = Path(__file__).parents[1] / "recipes/denoising"
+# Each has a recipe of its name, up to any comma.
+DENOISERS = (
+    "none", "clean_eda", "wavelet_denoise", "cvxeda", "deconvolve_eda, tonic", "sparse_eda", "remove_breath_responses",
+)  # fmt: skip
+SCORED = ("respiratory", "wavelet", "convex")  # the study's own chain, and its two rivals
 
 
 def cvxeda() -> Result:
@@ -104,13 +94,12 @@ def planted_breaths() -> Result:
 
 def losocv() -> Result:
     """The wrist baseline on stress-exercise after each denoiser, from EDA alone and from all its signals."""
-    baseline, result = load_recipe("baselines/wrist-features"), {}
-    for inputs, signals in (("eda", ["eda"]), ("all", baseline.signals)):
+    result = {}
+    for inputs, overrides in (("eda", ["signals=[eda]"]), ("all", [])):
         found = {}
-        for name, steps in DENOISERS.items():
-            recipe = {"dataset": baseline.dataset, "signals": signals, "model": baseline.model}
-            out = RUNS / f"losocv-{inputs}-{name.partition(',')[0]}"
-            found[name] = zoo.benchmark(recipe | {"pipeline": [*steps, *baseline.pipeline]}, out=out)
+        for name in DENOISERS:
+            step = name.partition(",")[0]
+            found[name] = zoo.benchmark(RECIPES / f"{step}.yaml", *overrides, out=RUNS / f"losocv-{inputs}-{step}")
         people = {name: pd.Series(metrics["per_subject"]).dropna().to_numpy() for name, metrics in found.items()}
         p_values = [None, *holm([wilcoxon_p(people[name], people["none"]) for name in list(found)[1:]])]
         for (name, metrics), p in zip(found.items(), p_values, strict=True):
@@ -122,14 +111,8 @@ def losocv() -> Result:
 def scores() -> Result:
     """Lee's Tables 2.5 and 2.6 on stress-exercise: the two scores per 10 s, and a Gaussian SVM on them."""
     result, values, right = {}, {}, {}
-    for name, steps in SCORED.items():
-        recipe = {
-            "dataset": "stress-exercise",
-            "signals": ["eda"],
-            "pipeline": [*steps, {"window": {"length_s": 10}}, "eda_scores"],
-            "model": "svm",
-            "protocol": {"name": "losocv", "groups": 5},
-        }
+    for name in SCORED:
+        recipe = RECIPES / f"scores-{name}.yaml"
         corpus, out = build_corpus(load_recipe(recipe)), RUNS / f"scores-{name}"
         values[name] = np.nan_to_num(flatten(corpus.windows.batch())).T
         stressed, people = (corpus.table.label == "stress").to_numpy(), corpus.table.subject.cat.codes.to_numpy()

@@ -34,7 +34,13 @@ Spec = dict[str, Any]
 
 @dataclass(frozen=True)
 class Card:
-    """What a checkpoint's card says beyond what can be generated."""
+    """What a checkpoint's card says beyond what can be generated.
+
+    Attributes:
+        summary: One sentence on what the checkpoint is for.
+        limits: A list of sentences on where it should not be trusted.
+        licence: The licence of the weights.
+    """
 
     summary: str = ""
     limits: list[str] | None = None
@@ -43,7 +49,25 @@ class Card:
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
-    """One run. A file's `grid` stands for several of these."""
+    """One run. A file's `grid` stands for several of these.
+
+    Attributes:
+        format_version: The version of the recipe format.
+        dataset: A dataset's name or a manifest's path, or a list of them.
+        test_dataset: A dataset that the protocols `transfer` and `lodocv` test on. Nothing is trained on it.
+        signals: The signals to read. In `[eda, ppg|hr]`, `ppg|hr` takes the first of the two that a recording has.
+        upright_pulse: Whether to turn the PPG over where its pulse points down, for a study of mixed devices.
+        pipeline: The steps that turn a recording into windows, in order.
+        model: The model and its options. Every network also takes `temporal`, which adds the temporal stage.
+        adapter: The method of domain adaptation, and its options.
+        training: How the model is trained.
+        protocol: How a benchmark splits the data.
+        select: Values of model, adapter or training options, among which each fold chooses on its training side.
+        seed: The seed of all random draws. Each fold derives its own from it.
+        quick: Whether to run on only a few subjects and steps, as `--quick` does.
+        card: Text for a checkpoint's model card.
+        published: The `citation`, `method`, `data` and figures of the study behind the recipe, and our `deviations`.
+    """
 
     format_version: int = FORMAT_VERSION
     dataset: Any

@@ -13,7 +13,50 @@ from zoo.core.errors import ZooError
 
 @dataclass(frozen=True)
 class TrainingSettings:
-    """The ``training`` block of a recipe. The first three fields apply to every model, and the others to networks."""
+    """The ``training`` block of a recipe. The first three fields apply to every model, and the others to networks.
+
+    Attributes:
+        class_weights: Whether all classes count equally, or keep their shares of the training data as the prior.
+        signal_dropout: How often a whole signal is hidden. Above 0, the checkpoint takes any subset of its signals,
+            and a benchmark scores each subset.
+        calibration_groups: Calibrate the probabilities by temperature scaling, on this many held-out groups of
+            training subjects.
+        epochs: How many passes to make over the training windows.
+        steps: How many optimiser steps to take. If it is set, `epochs` is ignored.
+        batch_size: The windows in a batch.
+        lr: The learning rate.
+        schedule: How the learning rate changes.
+        warmup: The share of the steps in which the learning rate rises. By default it depends on `schedule`.
+        optimiser: The optimiser.
+        weight_decay: The optimiser's weight decay.
+        augment: A list of data augmentations.
+        loss: The loss and its options. By default it is `cross_entropy`, or `mse` for a rating.
+        pretrain: `contrastive` pretrains the encoder, and reads no labels.
+        auxiliary_weight: The weight of an auxiliary loss that the network returns.
+        freeze: `true` trains only the head. A list names the modules or parameters to freeze.
+        clip_grad_norm: The largest norm of all the gradients together.
+        accumulate_batches: How many batches make one optimiser step.
+        weight_averaging: Whether to test and save an average of the weights over training.
+        ema_decay: The decay of the `ema` average at each step.
+        swa_share: The last share of the steps, over which `swa` averages.
+        log_every_steps: How often the loss and the learning rate are logged.
+        validation_share: The share of the training subjects that is held out for early stopping.
+        patience: How many epochs without improvement stop the training.
+        stretches: With a temporal stage, the stretches of recordings in a batch. It replaces `batch_size`.
+        stretch_windows: The most windows in a stretch.
+        calm_share: The share of the stretches that hold only rest.
+        late_start_share: The share of the stretches that start at any labelled window, in rest or in stress.
+        adaptation: Whether a network adapter continues from a trained network, or trains with it from the start.
+        adapt_steps: The steps of `continued` adaptation for each target.
+        adapt_lr: The learning rate of `continued` adaptation. By default it is `lr`.
+        windows_per_domain: How many windows an adapter's batch takes from each domain.
+        domains_per_step: How many source domains are in an adapter's batch. By default all are.
+        precision: The number format. `auto` takes bfloat16 where the hardware computes in it.
+        accelerator: The device to train on. `auto` takes CUDA if there is one, and otherwise the processor.
+        devices: The devices on each node, as in Lightning.
+        nodes: The number of nodes, as in Lightning.
+        strategy: Lightning's strategy, such as `ddp`.
+    """
 
     class_weights: Literal["balanced", "none"] = "balanced"
     signal_dropout: Share = 0.0

@@ -1,0 +1,8 @@
+# The wrist baseline after cvxeda.
+extends: baselines/wrist-features
+pipeline:
+  - cvxeda
+  - window: {length_s: 30, hop_s: 7.5, label_s: 15}
+  - wrist_features
+  - normalise: {mode: running, scale: false}
+  - wrist_quality

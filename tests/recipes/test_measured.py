@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.accuracy import eeg, joint, studies, wrist
+from benchmarks.accuracy import eeg, heart, joint, studies, wrist
 from benchmarks.docs.table_parts import result
-from zoo.recipes.variants import load_variants
+from zoo.recipes.variants import load_recipe, load_variants
 
 # A method is compared apart from where it ran, so that each is resolved once, and no control's dataset is registered.
 ANYWHERE = {"dataset": "simulated", "protocol": "losocv"}
@@ -43,3 +43,17 @@ def test_each_result_was_measured_with_the_recipe_of_its_row(script, monkeypatch
         if variants[0]["training"]["precision"] == "auto":  # a result records what the machine chose
             recorded["training"] = recorded["training"] | {"precision": "auto"}
         assert variants[:1] == method(json.dumps(recorded)), name
+
+
+def test_the_heart_results_and_the_figures_on_its_card_are_current(monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])
+    for name, row in heart.rows():
+        assert method(*row) == method(json.dumps(result(f"heart/{name}")["recipe"])), name
+    limits = " ".join(load_recipe("baselines/heart-stress").card["limits"])
+    cycling, devices = result("heart/cycling")["called_stress"], result("heart/devices")
+    ecg, watch, e4 = (
+        devices[key]["heart-stress"]["balanced_accuracy"] for key in ("eegmat", "cogwear-watch", "cogwear-e4")
+    )
+    assert f"{ecg:.2f} on the ECG" in limits and f"{watch:.2f} from a Galaxy Watch4 and {e4:.2f} from" in limits
+    assert f"{cycling['hr']:.0%} of cycling stress from a heart rate, and {cycling['ppg']:.0%} from" in limits
+    assert f"with one, {max(cycling['hr+acc'], cycling['ppg+acc']):.0%}" in limits

@@ -80,7 +80,7 @@ def _resample_walk(name: str, walk: pd.DataFrame, columns: Sequence[str]) -> np.
         known = walk[["time_s", column]].dropna().sort_values("time_s")
         if len(known) < max(10, len(walk) / 2):
             raise ZooError(
-                f"{name}: has {column} in {len(known)} of {len(walk)} rows; half of them, and 10, are the least. "
+                f"{name}: has {column} in {len(known)} of {len(walk)} rows; it needs half of them, and at least 10. "
                 "Leave out that walk, or name other columns."
             )
         stretched.append(np.interp(time_s, known.time_s, known[column]).reshape(_STEPS, fine).mean(axis=1))

@@ -71,7 +71,7 @@ def canonical_correlation(
         raise ZooError(f"The {'responses' if x.shape[1] else 'cues'} never change, so nothing can be correlated.")
     if len(x) < (least := max(_MIN_LENGTHS * (overlap + 1), 4 * _FOLDS)):
         raise ZooError(
-            f"{len(x)} windows are too few to hold any out; with this overlap {least} are the least. "
+            f"{len(x)} windows are too few to hold any out; with this overlap it needs {least}. "
             "Add clips, or lower --length."
         )
     count, rows = min(_COMPONENTS, x.shape[1], y.shape[1]), np.arange(len(x))

@@ -75,7 +75,7 @@ def fine_tuning_recipe(recipe: Recipe, base: Pretrained) -> Recipe:
             "Leave out the recipe to use the checkpoint's own."
         )
     if recipe.adapter or recipe.select:
-        raise ZooError("--from cannot be joined with an adapter or select. Add --adapter none, or select=null.")
+        raise ZooError("--from cannot be combined with an adapter or select. Add --adapter none, or select=null.")
     return with_preprocessing(recipe, base)
 
 

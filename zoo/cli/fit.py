@@ -48,7 +48,9 @@ def evaluate(
     checkpoint: o.CheckpointArgument,
     dataset: Annotated[str, Option(metavar="NAME|MANIFEST", help="The labelled recordings to score it on.")],
     out: o.OutFolder,
-    overrides: Annotated[list[str] | None, Argument(metavar="KEY=VALUE", help="Such as dataset.label=state.")] = None,
+    overrides: Annotated[
+        list[str] | None, Argument(metavar="KEY=VALUE", help="A dataset option, as in dataset.label=state.")
+    ] = None,
     protocol: o.Protocol = None,
     quick: o.Quick = False,
     plugins: o.Plugins = None,

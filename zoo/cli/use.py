@@ -28,7 +28,7 @@ def predict(
     episodes: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for each episode of stress.")] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Also write a page with plots.")] = None,
     timezone: Annotated[
-        str | None, Option(metavar="ZONE", help="Of the page's clock times, such as Europe/Berlin. Default: UTC.")
+        str | None, Option(metavar="ZONE", help="The report's time zone, such as Europe/Berlin. Default: UTC.")
     ] = None,
     jobs: Annotated[int, Option(metavar="N", help="Predict the recordings in this many processes.")] = 1,
     baseline: o.Baseline = None,
@@ -60,15 +60,16 @@ def predict(
 
 def process(
     path: o.Export,
-    out: Annotated[Path, Option(metavar="FILE.csv", help="The table to write; with --checkpoint, or FILE.npz.")],
+    out: Annotated[Path, Option(metavar="FILE.csv", help="The table to write. With --checkpoint, it may be a .npz.")],
     steps: Annotated[
-        list[str] | None, Option("--step", metavar="NAME[:K=V,...]", help="From zoo list steps. May be repeated.")
+        list[str] | None,
+        Option("--step", metavar="NAME[:K=V,...]", help="A step from zoo list steps. May be repeated."),
     ] = None,
     checkpoint: Annotated[
         str | None, Option(metavar="NAME|DIR", help="Run its steps, and write the inputs of its exported graph.")
     ] = None,
     signals: Annotated[
-        list[str] | None, Option("--signal", metavar="NAME", help="Only this signal. May be repeated.")
+        list[str] | None, Option("--signal", metavar="NAME", help="Process only this signal. May be repeated.")
     ] = None,
     baseline: o.Baseline = None,
     plot: Annotated[Path | None, Option(metavar="FILE.png", help="Also draw the signals before and after.")] = None,
@@ -113,7 +114,7 @@ def stream(
         str | None, Option(metavar="NAME", help="The outlet's name. Default: affect-zoo; with --replay, none.")
     ] = None,
     duration: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this much signal.")] = None,
-    episodes: Annotated[bool, Option("--episodes", help="Put the starts and ends of episodes in the lines.")] = False,
+    episodes: Annotated[bool, Option("--episodes", help="Also print when episodes start and end.")] = False,
     baseline: o.Baseline = None,
     plugins: o.Plugins = None,
 ) -> None:
@@ -139,7 +140,7 @@ def export(
     ] = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Write a checkpoint as ONNX: its network, or with --signal all of it."""
+    """Export a checkpoint to ONNX; --signal includes its preprocessing."""
     from zoo.inference.export import export_onnx, parse_rates
 
     about = export_onnx(checkpoint, out, parse_rates(signals or ()))

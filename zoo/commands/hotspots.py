@@ -51,9 +51,15 @@ def hotspots(
         Option("--track", metavar="PATH", help="A GPX or CSV track, or a folder of them. May be repeated."),
     ] = None,
     method: Annotated[str, Option(metavar="NAME", help="shift, or published for Lee's uncorrected test.")] = "shift",
-    radius: Annotated[float | None, Option(metavar="METRES", help="Of the kernel. Default: 6; published, 3.")] = None,
-    simulations: Annotated[int | None, Option(metavar="N", help="Default: 999; published, 100.")] = None,
-    alpha: Annotated[float | None, Option(metavar="P", help="Default: 0.05; published, 0.01.")] = None,
+    radius: Annotated[
+        float | None, Option(metavar="METRES", help="The kernel's radius. Default: 6; published, 3.")
+    ] = None,
+    simulations: Annotated[
+        int | None, Option(metavar="N", help="How many to run. Default: 999; published, 100.")
+    ] = None,
+    alpha: Annotated[
+        float | None, Option(metavar="P", help="The significance level. Default: 0.05; published, 0.01.")
+    ] = None,
     label: Annotated[str, Option(metavar="CLASS", help="The timelines' class to map.")] = "stress",
     offset_s: Annotated[float, Option("--offset", metavar="SECONDS", help="Add this to the timelines' times.")] = 0.0,
     seed: o.Seed = 0,

@@ -25,13 +25,20 @@ def _load(paths: list[Path] | None) -> None:
 _CHECKPOINT = "A name from zoo list checkpoints, a folder, a zip, its https:// address, or hf://owner/name."
 Plugins = Annotated[
     list[Path] | None,
-    Option("--plugin", metavar="FILE.py", callback=_load, help="Register what this file defines. May be repeated."),
+    Option(
+        "--plugin",
+        metavar="FILE.py",
+        callback=_load,
+        help="A file with your own models, steps and so on. May be repeated.",
+    ),
 ]
 Recipe = Annotated[str, Argument(help="A name from zoo list recipes, or a YAML file.")]
 RecipeOrOwn = Annotated[
     str | None, Argument(help="A name from zoo list recipes, or a YAML file. With --from, it may be left out.")
 ]
-Overrides = Annotated[list[str] | None, Argument(metavar="KEY=VALUE", help="Such as training.epochs=5.")]
+Overrides = Annotated[
+    list[str] | None, Argument(metavar="KEY=VALUE", help="Override a key of the recipe, as in training.epochs=5.")
+]
 Export = Annotated[Path, Argument(help="A device export (a file, folder or zip), or a table.")]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
 Dataset = Annotated[str | None, Option(metavar="NAME|MANIFEST", help="Use this instead of the recipe's dataset.")]
@@ -45,10 +52,10 @@ Protocol = Annotated[
 ]
 Model = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's model.")]
 Adapter = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's adapter; or none.")]
-Quick = Annotated[bool, Option("--quick", help="A few subjects and steps, to see that it runs. Not a result.")]
+Quick = Annotated[bool, Option("--quick", help="Check that it runs, on a few subjects and steps. Not a result.")]
 Logger = Annotated[str | None, Option(metavar="tensorboard|wandb", help="Also log a network's curves there.")]
 Jobs = Annotated[int, Option(metavar="N", help="Run folds in this many processes.")]
-_CHOSEN = "Without it, a recording that has neither EDA nor PPG gets the shipped one that suits its signals."
+_CHOSEN = "Without this flag, each recording gets the shipped checkpoint that suits its signals."
 ChosenCheckpoint = Annotated[str, Option(metavar="NAME|DIR", help=f"{_CHECKPOINT} {_CHOSEN}")]
 StartFrom = Annotated[
     str | None, Option("--from", metavar="NAME|DIR", help=f"Fine-tune this checkpoint. {_CHECKPOINT}")
@@ -58,16 +65,18 @@ Ignore = Annotated[list[str] | None, Option(metavar="SIGNAL", help="Leave out a 
 Rate = Annotated[float | None, Option(metavar="HZ", help="The sampling rate of a table that does not give it.")]
 Units = Annotated[
     list[str] | None,
-    Option("--unit", metavar="SIGNAL=UNIT", help="Such as eda=kohm, temp=F, time=ms or time=dmy. May be repeated."),
+    Option("--unit", metavar="SIGNAL=UNIT", help="State a unit: eda=kohm, temp=F, time=ms, time=dmy. May be repeated."),
 ]
 Columns = Annotated[
     list[str] | None,
-    Option("--column", metavar="SIGNAL=NAME", help="Such as eda=Skin, Fp1=ch1 or time=t. May be repeated."),
+    Option(
+        "--column", metavar="SIGNAL=NAME", help="Name a signal's column: eda=Skin, Fp1=ch1, time=t. May be repeated."
+    ),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
-Seed = Annotated[int, Option(metavar="N", min=0, max=2**31 - 1, help="Of the random draws.")]
+Seed = Annotated[int, Option(metavar="N", min=0, max=2**31 - 1, help="The random seed.")]
 CheckpointArgument = Annotated[str, Argument(help=_CHECKPOINT)]
 CheckpointDataset = Annotated[
-    str | None, Option(metavar="NAME|MANIFEST", help="Default: what the checkpoint was trained on.")
+    str | None, Option(metavar="NAME|MANIFEST", help="The data to analyse. Default: the checkpoint's training data.")
 ]
-MaxWindows = Annotated[int, Option(metavar="N", min=20, max=10_000, help="Use at most this many, drawn at random.")]
+MaxWindows = Annotated[int, Option(metavar="N", min=20, max=10_000, help="Use at most N random windows.")]

@@ -60,7 +60,7 @@ def score(windows: Dataset | Sequence[Dataset], probabilities: Any) -> dict[str,
         table = table.assign(**outcome.predictions(_as_probabilities(probabilities, len(table), list(outcome.names))))
     seen = any(side._corpus.table.index[rows].isin(side._training_side.table.index).any() for side, rows in sides)
     if leaks := seen or PROTOCOLS[recipe.protocol["name"]].traits.leaks:
-        log.warning("This score leaks: its windows overlap the training side. Score a test side of .folds('losocv').")
+        log.warning("This score leaks: its windows overlap the training set. Score a test set of .folds('losocv').")
     return metrics.score(table, outcome, cell) | controls | {"leaks": leaks}
 
 

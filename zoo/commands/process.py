@@ -83,7 +83,7 @@ def _parse_step(text: str) -> Spec:
 
 def _feature_table(state: PipelineState) -> pd.DataFrame:
     if FEATURES not in state.windows.inputs:
-        raise ZooError("Windows of a series make no table. Leave out the last cut.")
+        raise ZooError("Windows of a series make no table. Leave out the last window or spans step.")
     windows, frames = state.windows, state.windows.inputs[FEATURES]
     columns = {"recording": state.source.name, "start_s": windows.start_s, "end_s": windows.end_s}
     columns |= dict(zip(frames.spec.names, frames[:][..., 0].T, strict=True))

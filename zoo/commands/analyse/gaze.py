@@ -23,17 +23,23 @@ _MAX_PANELS = 12
 
 
 def gaze(
-    table: Annotated[Path, Argument(metavar="GAZE.csv", help="time_s, x, y in pixels, and optionally confidence.")],
+    table: Annotated[
+        Path, Argument(metavar="GAZE.csv", help="A table of time_s, x and y in pixels, and optionally confidence.")
+    ],
     out: o.OutFolder,
     frame: Annotated[str | None, Option(metavar="WxH", help="The picture's size in pixels, for angles.")] = None,
     fov_deg: Annotated[float | None, Option("--fov", metavar="DEGREES", help="The angle that its width spans.")] = None,
-    targets: Annotated[Path | None, Option(metavar="FILE.csv", help="start_s, end_s, x, y, for accuracy.")] = None,
+    targets: Annotated[
+        Path | None, Option(metavar="FILE.csv", help="A table of start_s, end_s, x and y, for accuracy.")
+    ] = None,
     boxes: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="start_s, end_s, label, left, top, right, bottom.")
+        Path | None, Option(metavar="FILE.csv", help="A table of start_s, end_s, label, left, top, right, bottom.")
     ] = None,
     video: Annotated[Path | None, Option(metavar="FILE", help="Find the boxes in this scene video.")] = None,
-    detector: Annotated[str, Option(metavar="NAME|DIR", help="For --video.")] = "facebook/detr-resnet-50",
-    eeg: Annotated[Path | None, Option(metavar="PATH", help="For fixation-related potentials.")] = None,
+    detector: Annotated[
+        str, Option(metavar="NAME|DIR", help="The object detector for --video.")
+    ] = "facebook/detr-resnet-50",
+    eeg: Annotated[Path | None, Option(metavar="PATH", help="An EEG, for fixation-related potentials.")] = None,
     offset_s: Annotated[
         float, Option("--offset", metavar="SECONDS", help="The time in the EEG at which time_s is 0.")
     ] = 0.0,

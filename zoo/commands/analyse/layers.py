@@ -25,9 +25,7 @@ def layers(
     second: o.CheckpointArgument,
     out: o.OutFolder,
     dataset: o.CheckpointDataset = None,
-    windows: Annotated[
-        int, Option(metavar="N", min=20, max=2000, help="Use at most this many, drawn at random.")
-    ] = 200,
+    windows: Annotated[int, Option(metavar="N", min=20, max=2000, help="Use at most N random windows.")] = 200,
     seed: o.Seed = 0,
     plugins: o.Plugins = None,
 ) -> str:

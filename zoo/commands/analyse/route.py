@@ -22,16 +22,19 @@ _PRINTED = 8
 
 
 def route(
-    tables: Annotated[list[Path], Argument(metavar="WALKS.csv", help="time_s or end_s, and features, by recording.")],
+    tables: Annotated[list[Path], Argument(metavar="WALKS.csv", help="Tables of time_s or end_s, and features.")],
     out: o.OutFolder,
     features: Annotated[
-        list[str] | None, Option("--feature", metavar="COLUMN", help="Default: all. May be repeated.")
+        list[str] | None,
+        Option("--feature", metavar="COLUMN", help="A feature to show. Default: all. May be repeated."),
     ] = None,
     align: Annotated[
         list[str] | None,
         Option(metavar="COLUMN", help="Warp by this. Default: lat and lon, or else the features. May be repeated."),
     ] = None,
-    reference: Annotated[str | None, Option(metavar="NAME", help="Default: the walk of median length.")] = None,
+    reference: Annotated[
+        str | None, Option(metavar="NAME", help="The walk to align to. Default: that of median length.")
+    ] = None,
 ) -> str:
     outputs = Outputs.checked(out, "route.csv warps.csv route.png", tables)
     walks = _read_walks(tables)

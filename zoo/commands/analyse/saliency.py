@@ -38,7 +38,9 @@ def saliency(
     outputs = Outputs.checked(out, "saliency.csv saliency.png", [Path(dataset or "")])
     config, fitted = unpack(load_predictor(checkpoint))
     if is_temporal(fitted.model):
-        raise ZooError(f"{checkpoint}: has a temporal stage, and saliency occludes single windows. Train it without.")
+        raise ZooError(
+            f"{checkpoint}: has a temporal stage, but saliency needs single windows. Train with model.temporal=null."
+        )
     recipe = checkpoint_recipe(config, dataset)
     drawing_steps, embeddings = _split_pipeline(checkpoint, recipe)
     corpus = checkpoint_corpus(replace(recipe, pipeline=drawing_steps), config)

@@ -29,12 +29,16 @@ def ssvep(
         list[str], Option("--frequency", metavar="[LABEL=]HZ", help="A flicker, with its events' label. Repeat it.")
     ],
     events: Annotated[
-        Path | None, Option(metavar="FILE", help="time_s and label, or MNE's -eve.fif. Default: the recording's tags.")
+        Path | None,
+        Option(metavar="FILE", help="A table of time_s and label, or MNE's -eve.fif. Default: the recording's tags."),
     ] = None,
-    start_s: Annotated[float, Option("--start", metavar="SECONDS", help="From an event to its trial.")] = 1.0,
-    length_s: Annotated[float, Option("--length", metavar="SECONDS", min=0.1, max=600, help="Of a trial.")] = 4.0,
+    start_s: Annotated[float, Option("--start", metavar="SECONDS", help="The time from an event to its trial.")] = 1.0,
+    length_s: Annotated[
+        float, Option("--length", metavar="SECONDS", min=0.1, max=600, help="The length of a trial.")
+    ] = 4.0,
     channels: Annotated[
-        list[str] | None, Option("--channel", metavar="NAME", help="Default: all. May be repeated.")
+        list[str] | None,
+        Option("--channel", metavar="NAME", help="An EEG channel to use. Default: all. May be repeated."),
     ] = None,
     rate: o.Rate = None,
     units: o.Units = None,

@@ -33,8 +33,8 @@ def stimulus(
         list[Path] | None,
         Option("--response", metavar="PATH", help="EEG, face landmarks or a feature table. One for each video."),
     ] = None,
-    length_s: Annotated[float, Option("--length", metavar="SECONDS", help="Of a window.")] = 15.0,
-    hop_s: Annotated[float, Option("--hop", metavar="SECONDS", help="From one window to the next.")] = 1.0,
+    length_s: Annotated[float, Option("--length", metavar="SECONDS", help="The length of a window.")] = 15.0,
+    hop_s: Annotated[float, Option("--hop", metavar="SECONDS", help="The time from one window to the next.")] = 1.0,
     offsets: Annotated[
         list[float] | None,
         Option("--offset", metavar="SECONDS", help="When the video starts in its response. One, or one for each."),

@@ -113,7 +113,8 @@ def test_an_anonymised_edf_with_a_flat_end(cli, tmp_path):
     )
     path.write_bytes(path.read_bytes().replace(b"14.11.23", b"01.01.85"))
     assert zoo.read(path).start_utc is None
-    assert "--checkpoint eeg-workload" in cli("predict", path, code=2).err
+    assert "--checkpoint eeg-workload" in cli("predict", path, "--checkpoint", "wrist-stress", code=2).err
+    assert "Using the checkpoint eeg-workload" in cli("predict", path).err
     ran = cli("predict", path, "--checkpoint", "eeg-workload")
     assert [line.rpartition(",")[2] for line in ran.out.splitlines()[-2:]] == ["no_baseline", "flat"]
     assert "No --baseline was given" in ran.err

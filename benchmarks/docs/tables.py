@@ -72,14 +72,16 @@ def speed() -> str:
             f"NeuroKit2 ({features['neurokit_s']:.1f} s)",
             f"{features['ratio']:.0f}× as fast",
         ],
+        ["The loaded `wrist-stress` predicting that hour", "the same", f"{features['predict_ratio']:.0f}× as fast"],
         ["HRV of 24 h, in 5 min windows", f"NeuroKit2 ({hrv['neurokit_s']:.1f} s)", f"{hrv['ratio']:.0f}× as fast"],
         ["`zoo --help`", torch, f"{commands['help_ratio']:.2f}× the time"],
         ["`zoo inspect`, 1 h of E4", "the same", f"{commands['inspect_ratio']:.2f}× the time"],
+        ["`zoo list models`", "the same", f"{commands['list_models_ratio']:.2f}× the time"],
         ["`zoo predict`, 1 h of E4", "the same", f"{commands['predict_ratio']:.2f}× the time"],
     ]
     return (
-        f"`python -m benchmarks.speed.ratios` times both sides in turn on one thread ({deeper['hardware']}), and "
-        f"checks that they agree.\n\n{table(['Work', 'Against', 'Result'], rows)}"
+        f"`python -m benchmarks.speed.ratios` takes the processor time of both sides in turn on one thread "
+        f"({deeper['hardware']}), and checks that they agree.\n\n{table(['Work', 'Against', 'Result'], rows)}"
     )
 
 

@@ -58,7 +58,7 @@ def test_equals_the_plain_network(inputs, options, training):
 @pytest.mark.parametrize("in_channels", [1, 3, 22])
 @pytest.mark.parametrize(
     ("samples", "kernels"),
-    [(250, (50, 20, 10, 5, 3)), (33, (50, 20, 10, 5, 3)), (17, (1, 2)), (9, (4, 7, 3))],
+    [(601, (50, 7)), (250, (50, 20, 10, 5, 3)), (33, (50, 20, 10, 5, 3)), (17, (1, 2)), (9, (4, 7, 3))],
 )
 def test_tower_equals_the_plain_one_at_any_size(in_channels, samples, kernels):
     x = torch.randn(4, in_channels, samples, dtype=torch.float64, requires_grad=True)
@@ -135,6 +135,19 @@ def test_exports_with_a_dynamic_batch():
     torch.testing.assert_close(exported(batch), model(batch))
 
 
+def test_an_exported_tower_has_stock_convolutions():
+    graph = torch.export.export(Tower(1, 8, (10, 3), 0.5).eval(), (torch.randn(2, 1, 40),)).graph
+    assert [node.target for node in graph.nodes].count(torch.ops.aten.conv1d.default) == 2
+
+
+def test_a_tower_trains_after_inference_mode():
+    tower, x = Tower(6, 8, (9,), 0.0), torch.randn(2, 6, 37)
+    with torch.inference_mode():
+        expected = tower(x)
+    (found := tower(x)).sum().backward()
+    assert torch.equal(found, expected)
+
+
 def test_logits_are_the_head_of_the_embedding():
     model, batch = create_model("deeper", WRIST, 3, lstm_hidden=9).eval(), random_batch(WRIST, 1)
     assert model.encode(batch).shape == (1, 9)
@@ -193,7 +206,7 @@ def test_only_dropout_in_the_head_leaves_the_stored_variances_true(options, true
     norm = model.towers["signal_eda"][-1].norm
     with torch.no_grad():
         outputs = [model(batch) for _ in range(60)]
-        norm.register_forward_pre_hook(lambda _, given: met.append(given[0].var(dim=0)))
+        norm.register_forward_pre_hook(lambda _, given: met.append(given[0].var(dim=(0, 2))))
         model.eval()(batch)
     assert not torch.equal(*outputs[:2])
     assert (0.9 < (norm.running_var / met[0]).median() < 1.1) == true

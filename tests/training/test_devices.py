@@ -54,7 +54,7 @@ def test_auto_leaves_out_apples_gpu_and_mps_asks_for_it(monkeypatch, tmp_path):
 
 
 class OnMps(torch.Tensor):
-    is_mps = True
+    is_cpu, is_mps = False, True
 
 
 class Layouts(TorchFunctionMode):

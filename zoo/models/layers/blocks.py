@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import cast
 
+import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
@@ -24,10 +25,9 @@ class Block(nn.Module):
         self.dropout = BitDropout(dropout, inplace=True)
 
     def forward(self, x: Tensor) -> Tensor:
-        pooled = self.conv(x)
-        normalised = self.norm(pooled.flatten(0, 1))
+        normalised = self.norm(self.conv(x).permute(1, 2, 0))  # as it lies in memory
         # Dropout commutes with the leaky ReLU, and in this order both can work in place.
-        return F.leaky_relu_(self.dropout(normalised), SLOPE).view_as(pooled)
+        return F.leaky_relu_(self.dropout(normalised), SLOPE).permute(2, 0, 1)
 
     def plain(self, x: Tensor) -> Tensor:
         """The same from stock layers, with the channels first and every tensor contiguous."""
@@ -45,9 +45,10 @@ class Tower(nn.Sequential):
             self.append(Block(channels if depth else in_channels, channels, kernel, dropout))
 
     def forward(self, x: Tensor) -> Tensor:
-        if not x.is_mps:
+        if x.is_cpu and not (torch.compiler.is_compiling() or torch.jit.is_tracing()):
             return super().forward(x.transpose(1, 2)).transpose(1, 2)
-        # Apple's GPUs have given wrong results, without an error, for channels-last and permuted tensors.
+        # GPUs, compilers and other runtimes have tuned convolutions of their own. Apple's GPUs have also given wrong
+        # results, without an error, for permuted tensors.
         for block in self:
             x = cast(Block, block).plain(x)
         return x

@@ -88,7 +88,7 @@ def test_lower_precision_stays_close(bfloat16, tolerance):
 @pytest.mark.parametrize("rate", [0.001, 0.1, 0.25, 0.5, 0.9])
 def test_dropout_drops_independently_at_its_rate(rate):
     x = torch.ones(50_001, 8, requires_grad=True)
-    y = BitDropout(rate)(x)
+    y = BitDropout(rate)(x.T).T
     y.sum().backward()
     dropped = (y == 0).double()
     # Each column comes from its own part of the random words.

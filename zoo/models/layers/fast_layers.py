@@ -110,7 +110,10 @@ class _Maximum(torch.autograd.Function):
 
 
 class BitDropout(nn.Dropout):
-    """Dropout that cuts each 64-bit random number into four or eight draws. The rate holds to 1 in 65,536."""
+    """Dropout that cuts each 64-bit random number into four or eight draws. The rate holds to 1 in 65,536.
+
+    The batch is the last dimension, and its items take their draws one after the other.
+    """
 
     def forward(self, x: Tensor) -> Tensor:
         # On a GPU the stock layer is already one fused kernel.
@@ -121,6 +124,6 @@ class BitDropout(nn.Dropout):
         kept = max(round((1 - self.p) * levels), 1)
         words = torch.empty(math.ceil(x.numel() * dtype.itemsize / 8), dtype=torch.int64)
         # Without these bounds the sign bit would never be set.
-        draws = words.random_(-(2**63), None).view(dtype)[: x.numel()].view(x.shape)
-        mask = draws.ge_(levels // 2 - kept).to(x.dtype).mul_(levels / kept)
+        draws = words.random_(-(2**63), None).view(dtype)[: x.numel()].view(x.shape[-1], *x.shape[:-1])
+        mask = torch.empty_like(x).copy_(draws.ge_(levels // 2 - kept).movedim(0, -1)).mul_(levels / kept)
         return x.mul_(mask) if self.inplace else x * mask

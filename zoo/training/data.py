@@ -1,6 +1,7 @@
 """The torch dataset and the Lightning datamodule that our trainer and a user's own loop share."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from zoo.training.settings import TrainingSettings
 
 Batch = tuple[dict[str, Tensor], Tensor]  # inputs and labels
 _VALIDATION_BATCH = 256
+_VALUES_AT_ONCE = 150_000  # few enough to stay in the processor's cache
 
 
 class BatchKey(NamedTuple):
@@ -179,6 +181,21 @@ class WindowsData(DataModule):
         super().__init__(WindowsDataset(train, transform), validation=held, batch_size=settings.batch_size, seed=seed)
         self._validation_batch_size, self._signal_dropout = _VALIDATION_BATCH, settings.signal_dropout
         self.steps_per_epoch = _steps_per_epoch(len(train), settings.batch_size, self.processes)
+
+    def epoch_batches(self, epoch: int) -> Iterator[Batch]:
+        """What `train_dataloader` gives one process. Small batches are cut and scaled several at a time."""
+        sampler = ShuffledBatches(self, 1, 0)
+        sampler.set_epoch(epoch)
+        values = self.batch_size * sum(spec.channels * spec.samples for spec in self.train.inputs.values())
+        keys = iter(sampler)
+        while some := list(islice(keys, max(1, _VALUES_AT_ONCE // values))):
+            rows, dropped = zip(*some, strict=True)
+            key = BatchKey(np.concatenate(rows), None if dropped[0] is None else np.concatenate(dropped))
+            inputs, labels = self.train[key]
+            for start in range(0, len(labels), self.batch_size):
+                part = slice(start, start + self.batch_size)
+                # Copies, since views share the counter by which autograd notices a change in place.
+                yield {name: batches[part].clone() for name, batches in inputs.items()}, labels[part]
 
 
 def _steps_per_epoch(windows: int, batch_size: int, processes: int) -> int:

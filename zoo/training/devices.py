@@ -1,5 +1,6 @@
 """Which device trains a network, in what precision, and which of several processes saves it."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,6 +39,21 @@ def as_only_process() -> Iterator[None]:
         yield
     finally:
         vars(rank_zero_only)["rank"] = before
+
+
+@contextmanager
+def without_gpu_searches() -> Iterator[None]:
+    """Adam asks at every step whether there is a GPU. Lightning turns that into a new search for NVIDIA's library, so
+    that a process can still be forked, which matters only where there is one."""
+    import torch
+
+    variable = "PYTORCH_NVML_BASED_CUDA_CHECK"
+    before = None if torch.cuda.is_available() else os.environ.pop(variable, None)
+    try:
+        yield
+    finally:
+        if before is not None:
+            os.environ[variable] = before
 
 
 def is_first_process() -> bool:

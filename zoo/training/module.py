@@ -7,6 +7,7 @@ from typing import Any
 
 import torch
 from lightning.pytorch import LightningModule
+from lightning.pytorch.loggers import Logger
 from torch import Tensor, nn
 from torch.optim import Optimizer
 from torch.optim.lr_scheduler import LRScheduler
@@ -57,14 +58,20 @@ class TrainingModule(LightningModule):
         self.validated: list[tuple[Tensor, Tensor]] = []
         self.readings: dict[str, float] = {}
         self.adapter_schedulers: list[LRScheduler] = []
-        self.steps_done, self.total_steps, self.lr = 0, 0, settings.lr
+        self.step_loggers: Sequence[Logger] = ()
+        self.epoch, self.steps_done, self.total_steps, self.lr = 0, 0, 0, settings.lr
 
     def on_train_start(self) -> None:
         self.steps_done, self.total_steps = self.global_step, int(self.trainer.estimated_stepping_batches)
+        self.step_loggers = self.loggers
 
     def on_train_epoch_start(self) -> None:
+        self.begin_epoch(self.current_epoch, self.global_rank)
+
+    def begin_epoch(self, epoch: int, rank: int) -> None:
+        self.epoch = epoch
         # So that a resumed run draws the dropout masks and augmentations that an unbroken one would.
-        torch.manual_seed(self.seed + 1000 * self.current_epoch + self.global_rank)
+        torch.manual_seed(self.seed + 1000 * epoch + rank)
         for norm in self.frozen_norms:
             norm.eval()
 
@@ -133,14 +140,18 @@ class TrainingModule(LightningModule):
         # Straight to the loggers: self.log at every step would cost a small network a tenth of its time.
         if self.unlogged_losses:
             row = {"train_loss_step": torch.stack(self.unlogged_losses).mean().item(), "lr": self.lr}
-            for logger in self.loggers:
-                logger.log_metrics({**row, **self.readings, "epoch": self.current_epoch}, self.steps_done - 1)
+            for logger in self.step_loggers:
+                logger.log_metrics({**row, **self.readings, "epoch": self.epoch}, self.steps_done - 1)
             self.unlogged_losses.clear()
 
     def on_train_epoch_end(self) -> None:
         if self.epoch_losses:
-            self.log("train_loss", torch.stack(self.epoch_losses).mean(), sync_dist=True)
-            self.epoch_losses.clear()
+            self.log("train_loss", self.end_epoch(), sync_dist=True)
+
+    def end_epoch(self) -> Tensor:
+        """The epoch's mean loss."""
+        losses, self.epoch_losses = self.epoch_losses, []
+        return torch.stack(losses).mean()
 
     def on_train_end(self) -> None:
         self._log_steps()

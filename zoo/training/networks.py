@@ -21,12 +21,13 @@ from zoo.training.averaging import AverageWeights
 from zoo.training.callbacks import AdvanceProgressBar, KeepBest, SaveProgress
 from zoo.training.curves import CurveLogger
 from zoo.training.data import WindowsData, WindowsDataset
-from zoo.training.devices import as_only_process, choose_accelerator
+from zoo.training.devices import as_only_process, choose_accelerator, without_gpu_searches
 from zoo.training.examples import Examples, hold_out
 from zoo.training.freezing import frozen
 from zoo.training.module import TrainingModule
 from zoo.training.pretraining import NeighboursData, PretrainingModule
 from zoo.training.settings import LoggingOptions, TrainingSettings
+from zoo.training.short_loop import run_short_loop, suits_short_loop
 from zoo.training.stretches import StretchesData
 
 for _name in ("lightning.pytorch", "lightning.fabric"):
@@ -74,7 +75,7 @@ def _usable(examples: Examples) -> Examples:
 
 
 def run_trainer(module: TrainingModule, data: WindowsData, logging_options: LoggingOptions) -> Curves:
-    """Run Lightning, and leave the network on the processor, ready to predict."""
+    """Train, and leave the network on the processor, ready to predict."""
     settings, recorder = data.settings, CurveLogger()
     callbacks: list[Callback] = [KeepBest(settings.patience)] if data.validation is not None else []
     if settings.weight_averaging != "none":
@@ -83,6 +84,7 @@ def run_trainer(module: TrainingModule, data: WindowsData, logging_options: Logg
     with ExitStack() as stack:
         if data.processes == 1:
             stack.enter_context(as_only_process())
+        stack.enter_context(without_gpu_searches())
         stack.enter_context(safe_recurrence(module.network))
         module.frozen_norms = stack.enter_context(frozen(module.network, settings.freeze, module.inputs))
         stack.enter_context(warnings.catch_warnings())
@@ -94,10 +96,14 @@ def run_trainer(module: TrainingModule, data: WindowsData, logging_options: Logg
             steps = settings.steps or settings.epochs * -(-data.steps_per_epoch // settings.accumulate_batches)
             callbacks.append(AdvanceProgressBar(stack.enter_context(progress("Training", steps))))
         loggers = [*_loggers(logging_options, stack), recorder]
-        trainer = _trainer(settings, [*callbacks, *logging_options.callbacks], loggers, data)
-        if resume and trainer.is_global_zero:
-            log.info("Resuming from the last finished epoch.")
-        trainer.fit(module.train(), datamodule=data, ckpt_path=resume, weights_only=True)
+        callbacks += logging_options.callbacks
+        if not callbacks and suits_short_loop(module, data):
+            run_short_loop(module.train(), data, loggers)
+        else:
+            trainer = _trainer(settings, callbacks, loggers, data)
+            if resume and trainer.is_global_zero:
+                log.info("Resuming from the last finished epoch.")
+            trainer.fit(module.train(), datamodule=data, ckpt_path=resume, weights_only=True)
     module.network.cpu().eval()
     if not all(parameter.isfinite().all() for parameter in module.network.parameters()):
         raise ZooError("Training diverged: the weights are no longer numbers. Lower the learning rate.")

@@ -71,7 +71,7 @@ def rows() -> Iterator[tuple[str, list[str]]]:
             yield f"{dataset}.baseline.{method}", [recipe, f"dataset={WITH_BASELINE[dataset]}"]
         for method in ("eeg-adapted", "eeg-aligned"):
             yield f"{dataset}.swapped.{method}", [f"baselines/{method}", f"dataset={{name: swapped, of: {dataset}}}"]
-    for method, recipe in (METHODS | {"eeg-aligned": ALIGNED["eeg-aligned"]}).items():
+    for method, recipe in METHODS.items():
         yield f"sam40.loscocv.{method}", [recipe, "dataset=sam40", "protocol={name: loscocv, groups: 5}"]
     for method, recipe in ACROSS.items():
         yield f"both.transfer.{method}", [recipe, f"dataset=[{', '.join(DATASETS)}]", "protocol=transfer"]

@@ -1,6 +1,6 @@
 """Speed, as ratios of two things that are measured in turn in one run. Writes benchmarks/results/speed.json.
 
-python -m benchmarks.speed.ratios [deeper] [trainer] [features] [variability] [commands]
+python -m benchmarks.speed.ratios [deeper] [trainer] [small_network] [features] [variability] [commands]
 """
 
 import compileall
@@ -25,11 +25,13 @@ import zoo
 from benchmarks.provenance import RESULTS, provenance, save
 from benchmarks.speed import deeper as speed_deeper
 from benchmarks.speed import features as speed_features
+from benchmarks.speed import small_network
 from benchmarks.speed import variability as speed_variability
 from zoo.benchmarking.corpus import build_corpus
 from zoo.io.formats.e4 import write_e4
 from zoo.models.fitted import InputTransform
 from zoo.recipes.variants import load_recipe
+from zoo.training.devices import without_gpu_searches
 from zoo.training.fit import build
 from zoo.training.module import TrainingModule
 from zoo.training.networks import fit_network
@@ -86,7 +88,8 @@ def trainer() -> dict[str, Any]:
             seconds.append(time.process_time() - started)
         return seconds[0] / per_epoch
 
-    step_s = in_turn(zoo_step_s=ours, bare_step_s=bare)
+    with without_gpu_searches():  # which importing Lightning would cost the bare loop too
+        step_s = in_turn(zoo_step_s=ours, bare_step_s=bare)
     torch.testing.assert_close(networks["ours"].state_dict(), networks["bare"].state_dict())
     return {**step_s, "steps_per_epoch": per_epoch, "overhead": step_s["zoo_step_s"] / step_s["bare_step_s"] - 1}
 
@@ -125,6 +128,7 @@ def commands() -> dict[str, Any]:
 PARTS = {
     "deeper": speed_deeper.measure,
     "trainer": trainer,
+    "small_network": small_network.measure,
     "features": speed_features.measure,
     "variability": speed_variability.measure,
     "commands": commands,

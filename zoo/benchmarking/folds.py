@@ -23,6 +23,7 @@ from zoo.benchmarking.fitting import Trained, derive_seed, models_by_target, tra
 from zoo.benchmarking.job import Job, code_digest
 from zoo.core.errors import ZooError
 from zoo.core.files import atomic
+from zoo.core.imports import without_collecting
 from zoo.core.windows import FEATURES, Frames, Windows, compares_with_baseline
 from zoo.evaluation.adaptation import adapter_effect
 from zoo.evaluation.controls import control_predictions
@@ -55,11 +56,12 @@ def run_fold(job: Job, fold: Fold) -> Result:
 def _one_thread(with_torch: bool) -> Iterator[None]:
     """Compute on one thread: with more, sums round differently and parallel jobs compete for the cores."""
     # A limit reaches only the libraries that are already loaded.
-    for module in ("scipy.linalg", "sklearn.ensemble"):
-        import_module(module)
-    torch = import_module("torch") if with_torch else None
-    if torch:
-        import_module("zoo.training.networks")  # now, so that it is no part of the first fold's run time
+    with without_collecting():
+        for module in ("scipy.linalg", "sklearn.ensemble"):
+            import_module(module)
+        torch = import_module("torch") if with_torch else None
+        if torch:
+            import_module("zoo.training.networks")  # now, so that it is no part of the first fold's run time
     before = torch and torch.get_num_threads()
     with threadpool_limits(1):
         if torch:

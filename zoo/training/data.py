@@ -182,12 +182,12 @@ class WindowsData(DataModule):
         self._validation_batch_size, self._signal_dropout = _VALIDATION_BATCH, settings.signal_dropout
         self.steps_per_epoch = _steps_per_epoch(len(train), settings.batch_size, self.processes)
 
-    def epoch_batches(self, epoch: int) -> Iterator[Batch]:
+    def epoch_batches(self, epoch: int, at_most: int) -> Iterator[Batch]:
         """What `train_dataloader` gives one process. Small batches are cut and scaled several at a time."""
         sampler = ShuffledBatches(self, 1, 0)
         sampler.set_epoch(epoch)
         values = self.batch_size * sum(spec.channels * spec.samples for spec in self.train.inputs.values())
-        keys = iter(sampler)
+        keys = islice(sampler, at_most)
         while some := list(islice(keys, max(1, _VALUES_AT_ONCE // values))):
             rows, dropped = zip(*some, strict=True)
             key = BatchKey(np.concatenate(rows), None if dropped[0] is None else np.concatenate(dropped))

@@ -4,7 +4,6 @@ It serves the fits that use none of those hooks, and gives the same weights, cur
 """
 
 from collections.abc import Sequence
-from itertools import islice
 
 import torch
 from lightning.pytorch.loggers import Logger
@@ -32,14 +31,15 @@ def suits_short_loop(module: TrainingModule, data: WindowsData) -> bool:
 def run_short_loop(module: TrainingModule, data: WindowsData, loggers: Sequence[Logger]) -> None:
     settings, status = module.settings, "failed"
     steps = settings.steps or settings.epochs * data.steps_per_epoch
-    optimiser = create_optimiser(trainable(module), settings)
+    optimiser = create_optimiser(weights := trainable(module), settings)
     scheduler = create_scheduler(optimiser, settings, steps)
     module.step_loggers = loggers
     try:
         for epoch in range(-(-steps // data.steps_per_epoch)):
             module.begin_epoch(epoch, rank=0)
-            for batch in islice(data.epoch_batches(epoch), steps - module.steps_done):
-                optimiser.zero_grad()
+            for batch in data.epoch_batches(epoch, steps - module.steps_done):
+                for weight in weights:  # zero_grad, without its wrappers
+                    weight.grad = None
                 module.training_step(batch).backward()
                 module.on_before_optimizer_step(optimiser)
                 optimiser.step()

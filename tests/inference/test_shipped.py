@@ -21,7 +21,7 @@ RECIPES = {
     "wrist-raw": "baselines/wrist-raw",
     "heart-stress": "baselines/heart-stress",
     "wrist-state": "baselines/wrist-state",
-    "deeper-stress": "baselines/deeper-stress",
+    "deeper-stress": "baselines/deeper-temporal",
 }
 TEMPORAL = ("wrist-stress", "wrist-stress-offline", "wrist-raw")
 PINNED = json.loads(Path(__file__).with_name("pinned.json").read_text())

@@ -250,8 +250,9 @@ def check_baseline(pretrained: Pretrained, baseline: object) -> None:
 
 
 def lacks_baseline(config: Config, baseline: object) -> bool:
-    """Whether the checkpoint compares with a baseline and has none. It then runs, but scores near chance."""
-    return baseline is None and "baseline_change" in pipeline_of(config).names
+    """Whether the checkpoint compares EEG with a baseline and has none. It then runs, but scores near chance."""
+    pipeline = pipeline_of(config)
+    return baseline is None and "baseline_change" in pipeline.names and "eeg" in pipeline.reads
 
 
 def rows_between(

@@ -22,6 +22,7 @@ validation:
 
 nav:
   - Home: index.md
+  - Installing: installing.md
   - Tutorials:
       - Predict your study: phases.md
       - Train and benchmark your network: tutorial.md

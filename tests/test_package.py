@@ -30,7 +30,7 @@ def test_the_dependencies_are_exactly_what_is_imported():
 def test_every_extra_that_a_message_names_exists_and_is_documented():
     asked = {extra for source in SOURCES for extra in re.findall(r'import_extra\("[\w.]+", "(\w+)"\)', source)}
     assert asked == set(PROJECT["optional-dependencies"]) - {"dev", "test"}
-    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/installing.md").read_text(encoding="utf-8")
     assert [extra for extra in asked if f"`{extra}`" not in page] == []
 
 

@@ -3,8 +3,6 @@
 python -m benchmarks.docs.pictures
 """
 
-import re
-from contextlib import chdir
 from itertools import product
 from pathlib import Path
 
@@ -13,6 +11,7 @@ import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
+import zoo
 from zoo.datasets import download
 from zoo.evaluation.protocols import make_folds
 from zoo.reports.figures import BLUE, RED, drawing, png
@@ -48,14 +47,18 @@ def protocols() -> bytes:
         return png(figure)
 
 
-def timeline() -> None:
-    """The README's own lines, on the one person of stress-predict who has no labels, and so was never trained on."""
-    [snippet] = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
-    recording = download("stress-predict") / "Raw_data" / "S01"
-    with chdir(ROOT / "docs"):
-        exec(snippet.replace('"RECORDING"', repr(str(recording))), {})
+def timeline() -> bytes:
+    """Of the one person of stress-predict who has no labels, and so was never trained on."""
+    recording = zoo.read(download("stress-predict") / "Raw_data" / "S01")
+    rows = zoo.load_pretrained("wrist-stress").predict(recording)
+    with drawing(2.2) as figure:
+        axes = figure.subplots()
+        axes.fill_between(rows.end_s / 60, rows.p_stress, where=rows.quality == "ok", color=RED, alpha=0.5, lw=0)
+        axes.vlines(np.divide(recording.tags_s, 60), 0, 1, colors="black", linestyles=":")
+        axes.set(xlabel="minutes", ylabel="probability of stress", ylim=(0, 1), xlim=(0, recording.duration_s / 60))
+        return png(figure)
 
 
 if __name__ == "__main__":
     (ROOT / "docs/protocols.png").write_bytes(protocols())
-    timeline()
+    (ROOT / "docs/timeline.png").write_bytes(timeline())

@@ -1,4 +1,4 @@
-"""Rebuild the docs' tables, and the leaderboard's figure, from the registries and from benchmarks/results.
+"""Rebuild the docs' tables, the leaderboard's figure and the model cards, from the code and benchmarks/results.
 
 python -m benchmarks.docs.tables
 
@@ -27,6 +27,8 @@ from benchmarks.docs.command_reference import command_reference
 from benchmarks.docs.reference import reference
 from benchmarks.docs.table_parts import result, table
 from zoo.core.files import digest, write_text
+from zoo.inference.config import read_config
+from zoo.reports.card import model_card
 
 ROOT = Path(__file__).parents[2]
 
@@ -58,11 +60,7 @@ def speed() -> str:
     hrv = found["variability"]
     plain = f"the same network in stock layers ({deeper['plain_windows_per_s']:.0f} windows/s)"
     torch = f"`import torch` ({commands['import_torch_s']:.1f} s)"
-    reduced = (
-        f"{deeper['bfloat16_ratio']:.1f}× as fast"
-        if deeper["bfloat16_ratio"]
-        else "not measured: this processor has no bfloat16"
-    )
+    reduced = f"{deeper['bfloat16_ratio']:.1f}× as fast" if deeper["bfloat16_ratio"] else "not measured"
     rows = [
         ["DeepER training, batch 256, float32", plain, f"{deeper['float32_ratio']:.1f}× as fast"],
         ["The same in bfloat16", "the same, in float32", reduced],
@@ -166,7 +164,11 @@ def pages() -> dict[Path, str]:
 
     paths = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     marked = re.compile(r"<!-- table: (\w+) -->.*?<!-- end -->", re.DOTALL)
-    return {path: marked.sub(fill, path.read_text(encoding="utf-8")) for path in paths}
+    cards = {
+        config.with_name("README.md"): model_card(config.parent.name, read_config(config))
+        for config in ROOT.glob("checkpoints/*/config.json")
+    }
+    return cards | {path: marked.sub(fill, path.read_text(encoding="utf-8")) for path in paths}
 
 
 if __name__ == "__main__":

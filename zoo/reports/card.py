@@ -14,6 +14,16 @@ _LICENCES = (
     "apache-2.0", "mit", "bsd-2-clause", "bsd-3-clause", "gpl-3.0", "odc-by", "odbl", "cc0-1.0", "cc-by-4.0",
     "cc-by-sa-4.0", "cc-by-nc-4.0", "cc-by-nc-sa-4.0",
 )  # fmt: skip
+_TRAINED_ON = {
+    "kfold": "random windows of the same people",
+    "lococv": "other situations",
+    "lodocv": "the other datasets",
+    "lopocv": "other periods of the recordings",
+    "loscocv": "other people in other situations",
+    "losocv": "other people",
+    "lotocv": "the same person's other trials",
+    "transfer": "the other datasets",
+}
 # What is measured of episodes, each with its name and its format.
 EPISODE_FIGURES = {
     "hit": ("Stressors of 2 min or more that an episode overlaps", "{:.0%}"),
@@ -41,6 +51,7 @@ def model_card(name: str, config: Config) -> str:
         alone=alone,
         change=CHANGE,
         judges=judges,
+        trained_on=_TRAINED_ON,
         episode_figures=EPISODE_FIGURES,
         headline=MAE if config.rating else BALANCED_ACCURACY,
     )

@@ -20,9 +20,9 @@ FINE_TUNING_CONTROLS = {"untouched": "the untouched checkpoint", "scratch": "tra
 CONTROLS = SHORTCUTS | FINE_TUNING_CONTROLS
 EXCERPTS = {"calm_called_stress": "calm called stress", "stress_found_from_start": "stress found from the start"}
 EXCERPTS_NOTE = (
-    "Each rest of 280 s or more, and each stressor of 120 s or more, is cut out and predicted as a recording of its "
-    "own. The share is of the windows that are not called rest, averaged over subjects. It should be low for calm, "
-    "and high for stress."
+    "Each resting segment of 280 s or more, and each stressor of 120 s or more, is cut out and predicted as a "
+    "recording of its own. The share counts the windows that are not labelled rest, averaged over subjects. It should "
+    "be low for calm, and high for stress."
 )
 USES = {
     "none": "nothing",

@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 import torch
+from lightning.fabric.loggers import Logger
 from lightning.pytorch import LightningModule
-from lightning.pytorch.loggers import Logger
 from torch import Tensor, nn
 from torch.optim import Optimizer
 from torch.optim.lr_scheduler import LRScheduler

@@ -107,13 +107,13 @@ def test_two_processes_train_one_network_with_ddp(tmp_path, recording, monkeypat
     assert (found.label[found.end_s.between(340, 540)] == "stress").mean() > 0.8
 
 
-def test_wandb_gets_the_curves_only_when_asked(tmp_path, checkpoint):
+@pytest.mark.parametrize(("command", "fits"), [("train", 1), ("benchmark", 2)])
+def test_wandb_gets_the_curves_only_when_asked(command, fits, tmp_path, checkpoint):
     import wandb
 
-    zoo.train(NETWORK, logger="wandb", out=tmp_path)
+    getattr(zoo, command)(NETWORK, "protocol.groups=2", logger="wandb", out=tmp_path)
     wandb.teardown()
-    [run] = tmp_path.rglob("offline-run-*/*.wandb")
-    assert b"train_loss" in run.read_bytes()
+    assert [b"train_loss" in run.read_bytes() for run in tmp_path.rglob("offline-run-*/*.wandb")] == [True] * fits
     assert not list(checkpoint.rglob("wandb"))
 
 

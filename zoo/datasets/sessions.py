@@ -95,7 +95,22 @@ def is_manifest(path: Path) -> bool:
             headers = [split(line, mark) for _, line in lines for mark in SEPARATORS.strip(" ")]
         elif path.is_file() and path.stat().st_size < _LARGEST_WORKBOOK:
             headers = [find_columns(path, ["path", "subject"])[0].header]
-    return any(map(_is_manifest_header, headers))
+    header = next(filter(_is_manifest_header, headers), None)
+    return header is not None and not _holds_samples(path, header)
+
+
+def _names_signal(cells: Sequence[str]) -> bool:
+    return any(cell.lower() in UNITS or parse_label(cell) for cell in cells)
+
+
+def _holds_samples(path: Path, header: Sequence[str]) -> bool:
+    """A signal's table may repeat its source in a column ``path``. A manifest repeats a path only with times."""
+    if not _names_signal(header) or set(map(column_key, header)) & set(_TIMES):
+        return False
+    with suppress(ZooError):
+        paths = [row["path"] for row in read_table(path, ["path"])]
+        return len(paths) > 2 * len(set(paths))
+    return False
 
 
 def _is_manifest_header(cells: Sequence[str]) -> bool:
@@ -106,7 +121,7 @@ def _is_manifest_header(cells: Sequence[str]) -> bool:
         lists_files = len(cells) == 1 or bool(keys & {"label", "phase", "participant", "baseline", *_TIMES})
     else:  # one whose column of paths is misnamed gets a manifest's advice, and not a recording's
         lists_files = bool(keys & _LIKE_PATH and keys & {"subject", "participant", "label", "phase"})
-    return lists_files and not any(cell.lower() in UNITS or parse_label(cell) for cell in cells)
+    return lists_files and not _names_signal(cells)
 
 
 def _listed(manifest: Path, hints: Hints) -> list[Session]:

@@ -263,3 +263,10 @@ def test_biosppy_units(tmp_path, gravity, warns, caplog):
     assert (means(zoo.read(tmp_path / "a.txt")), bool(caplog.text)) == ({"acc": 0.33}, warns)
     if warns:
         assert means(following(tmp_path / "a.txt", caplog.text)) == {"acc": 0.03}
+
+
+@pytest.mark.parametrize("labels", ["", "# Labels:= EDA\n"])
+def test_a_table_under_biosppys_lines_is_a_table(tmp_path, labels):
+    rows = "".join(f"{row / 4},2\n" for row in range(40))
+    (tmp_path / "a.csv").write_text(f"# Sampling Rate (Hz):= 4\n{labels}time_s,eda\n{rows}")
+    assert means(zoo.read(tmp_path / "a.csv")) == {"eda": 2}

@@ -12,18 +12,23 @@ from zoo.core.progress import log
 from zoo.core.recording import Recording
 from zoo.core.signal_names import column_key
 from zoo.io import register_reader
-from zoo.io.channels import Channel
+from zoo.io.channels import Channel, signal_of
 from zoo.io.decoding import peek_text, read_text
 from zoo.io.hints import Hints
 from zoo.io.tables.dates import parse_time
 from zoo.io.tables.headless import Rows, first_row, sheet_after
 from zoo.io.tables.parser import SEPARATORS, top_lines
+from zoo.io.tables.time_column import as_time
 
 _FIELD = re.compile(r'"?#\s*(Sampling Rate|Resolution|Date|Data Type|Units|Labels)[^:\n]*:=(.*)', re.IGNORECASE)
 
 
 def _files(path: Path) -> list[Path]:
-    return [path] if path.is_file() and _FIELD.search(peek_text(path)) else []
+    """Not a table that has kept BioSPPy's lines above a header of its own."""
+    if not path.is_file() or not _FIELD.search(head := peek_text(path).replace("\r", "\n")):
+        return []
+    cells = first_row(head, 0)[1]
+    return [] if any(signal_of(column := Channel(0, cell)) or as_time(column) for cell in cells) else [path]
 
 
 @register_reader("biosppy", files=_files)

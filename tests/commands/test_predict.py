@@ -115,3 +115,20 @@ def test_workers_give_the_same_tables_and_outlive_a_crash(study, cli, tmp_path, 
     ran = cli("predict", "study.csv", "fatal.ring", "--summary", "two.csv", "--jobs", 2, "--plugin", "ring.py", code=2)
     assert (tmp_path / "two.csv").read_text() == (tmp_path / "one.csv").read_text()
     assert "fatal.ring: could not be predicted" in ran.err and ran.err.count("misses all of the phase after") == 1
+
+
+def test_columns_path_and_subject_do_not_make_samples_a_manifest(recording, tmp_path):
+    eda = recording.crop(0, 90)["eda"]
+    table = pd.DataFrame({"time_s": eda.times_s, "eda": eda.data[0], "path": "raw/a.zip", "subject": "S1"})
+    table.to_csv(tmp_path / "samples.csv", index=False)
+    pd.DataFrame({"path": ["samples.csv"], "subject": "S1", "temp": 21}).to_csv(tmp_path / "study.csv", index=False)
+    assert zoo.predict(tmp_path / "samples.csv").timeline.end_s.max() == 90
+    assert zoo.predict(tmp_path / "study.csv").summary.subject.tolist() == ["S1"]
+
+
+def test_a_manifest_is_called_one_where_a_recording_is_needed(study, cli):
+    assert "is a manifest" in cli("inspect", "study.csv", code=2).err
+
+
+def test_ignoring_every_signal_is_named_as_the_cause(study, cli):
+    assert "Leave out --ignore" in cli("predict", "raw/b", "--ignore", "eda", "--ignore", "ppg", code=2).err

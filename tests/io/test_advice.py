@@ -130,3 +130,10 @@ def test_a_rate_is_asked_for_once(tmp_path, caplog, times):
 def test_a_named_time_column_keeps_its_unit(tmp_path, label):
     path = table({label: TIME / 60, "eda_us": EDA}, False)(tmp_path)
     assert zoo.read(path, columns={"time": label})["eda"].rate_hz == 100
+
+
+@pytest.mark.parametrize("label", ["BPM", "Pulse rate", "avg_heart_rate"])
+def test_a_column_like_a_heart_rate_is_advised_as_one(label, tmp_path, caplog):
+    path = table({"steps": ZERO, label: 70 + ZERO})(tmp_path)
+    [options] = _OPTIONS.findall(attempt(path, "", caplog)[1])
+    assert attempt(path, options, caplog)[0]["hr"].data.mean() == 70

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from exports import write_table
 from helpers import changed
 
 import zoo
@@ -39,3 +40,14 @@ def test_a_table_that_was_changed_or_moved_is_read_as_any_other(export, tmp_path
     process_file(export, ["fill_gaps"], out := tmp_path / "out.csv", signals=["eda"])
     out.write_text("time_s,eda\n0,2\n0.1,2\n0.2,2\n")
     assert (zoo.read(out)["eda"].rate_hz, "is not used" in caplog.text) == (10, True)
+
+
+def test_output_beside_a_file_for_each_signal_changes_nothing(recording, tmp_path, cli):
+    for name in ("eda", "temp"):
+        signal = recording.crop(0, 90)[name]
+        write_table(tmp_path / f"{name}.csv", {"time_s": signal.times_s, name: signal.data[0]})
+    before = zoo.read(tmp_path)
+    for _ in range(2):
+        cli("process", tmp_path, "--step", "rescale", "--out", tmp_path / "scaled.csv")
+        cli("predict", tmp_path, "--out", tmp_path / "timeline.csv")
+    np.testing.assert_array_equal(zoo.read(tmp_path)["eda"].data, before["eda"].data)

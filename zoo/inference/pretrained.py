@@ -216,6 +216,8 @@ def _watches_exercise(config: Config, quality_step: str) -> bool:
 
 def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
     """`check_signals` for a recording or a dataset that is known by the units of its signals."""
+    if not units:
+        raise ZooError(f"{source}: has no signal left to predict from. Leave out --ignore.")
     missing = [entry for entry in config.signals if not any(name in units for name in entry.split("|"))]
     if missing and (not config.signals_optional or missing == config.signals):
         unread = set(units) - set(config.units)

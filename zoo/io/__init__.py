@@ -136,7 +136,10 @@ def _detect(path: Path) -> tuple[str, list[Path], Path]:
     if len(inside := _recordings_in(path)) == 1:
         return _detect(inside[0])
     if len(devices := [entry for entry in inside if _detect(entry)[0] != "table"]) == 1:
-        raise ZooError(f"{path}: holds a recording and other files. Give the one that you mean, such as {devices[0]}.")
+        raise ZooError(
+            f"{path}: holds a recording and other files. Give the one that you mean, such as {devices[0]}, "
+            f"or name each, as in {path / '*'}."
+        )
     if inside:
         suffixes = {entry.suffix for entry in inside}
         pattern = path / f"*{suffixes.pop() if len(suffixes) == 1 and inside[0].is_file() else ''}"

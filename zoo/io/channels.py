@@ -17,6 +17,7 @@ from zoo.io.hints import TIME, Hints, column_option
 from zoo.io.plausibility import holds_heart_rates, rate_problem, unit_advice, unit_problem, without_dropouts
 
 _NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
+_LIKE_HEART_RATE = re.compile(r"bpm|(heart|pulse)_?rate")
 NO_SIGNAL = "-"  # the alias of a channel that its label would pass off as a signal or a time
 ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp", "rr")
 
@@ -274,7 +275,14 @@ def _doubt_rate(name: str, rate_hz: float, where: str) -> None:
 
 
 def no_signal_error(channels: Sequence[Channel], where: str) -> ZooError:
+    if {"path", "subject"} <= {column_key(channel.label) for channel in channels}:
+        return ZooError(f"{where}: is a manifest, and not one recording. Give one of the paths that it lists.")
+    rates = [channel.label for channel in channels if _LIKE_HEART_RATE.search(column_key(channel.label))]
+    fix = (
+        f"If {rates[0]} is a heart rate, add {column_option('hr', rates[0])}."
+        if rates
+        else "Say which is which, as in --column eda=NAME, --column hr=NAME or --column Fp1=NAME."
+    )
     return ZooError(
-        f"{where}: holds no signal that is known by its name ({list_labels(channels) or 'it has none'}). "
-        "Say which is which, as in --column eda=NAME or --column Fp1=NAME."
+        f"{where}: holds no signal that is known by its name ({list_labels(channels) or 'it has none'}). {fix}"
     )

@@ -12,7 +12,7 @@ from zoo.core.errors import ZooError
 from zoo.core.intervals import RR
 from zoo.core.progress import log
 from zoo.core.signal_names import column_key
-from zoo.io.channels import Channel, signal_of
+from zoo.io.channels import NO_SIGNAL, Channel, signal_of
 from zoo.io.tables.beats import LOST
 from zoo.io.tables.dates import parse_time, time_of_day
 from zoo.io.tables.layouts import Layout, register_layout
@@ -26,7 +26,6 @@ _ALIASES = {
     "hr_bpm": "hr (bpm)",
     "channel_0": "ppg",
 }
-_NO_SIGNAL = "-"
 _CLOCKS_APART_S, _CRYSTAL_ERROR = 3.0, 0.001
 
 
@@ -73,11 +72,11 @@ def sensor_logger(table: Layout) -> Layout | None:
         replace(
             channel,
             kind=LOST if key == "blocker" else channel.kind,
-            alias=_ALIASES.get(key, _NO_SIGNAL * bool(as_time(channel))),
+            alias=_ALIASES.get(key, NO_SIGNAL * bool(as_time(channel))),
         )
         for channel, key in zip(table.channels, keys, strict=True)
     ]
-    channels = [replace(channel, alias=_NO_SIGNAL) if optical else channel for channel in channels]
+    channels = [replace(channel, alias=NO_SIGNAL) if optical else channel for channel in channels]
     if _SENSOR in keys and (offset_s := _sensor_offset_s(sheet, phone, clock := keys.index(_SENSOR))) is not None:
         sheet = _SensorSheet(sheet.where, sheet.text, sheet.separator, sheet.header, sheet.skipped, clock, offset_s)
         channels[clock] = replace(channels[clock], alias="time", unit="s")

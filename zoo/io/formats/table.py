@@ -43,7 +43,7 @@ def _files(path: Path) -> list[Path]:
 
 @register_reader("table", files=_files, fallback=True)
 def read_table_recording(path: Path, hints: Hints) -> Recording:
-    """A table (CSV, TSV or xlsx), such as a Shimmer, EmotivPRO, Mentalab, OpenBCI or Muse export."""
+    """A table (CSV, TSV or xlsx), such as a Polar, Shimmer, EmotivPRO, Mentalab, OpenBCI or Muse export."""
     return from_file(find_layout(_files(path)[0], hints), hints)
 
 

@@ -19,6 +19,7 @@ from zoo.io.hints import TIME, Hints, column_option
 from zoo.io.joining import on_one_clock, stack_channels
 from zoo.io.markers import on_same_clock
 from zoo.io.tables.dates import unix_scale
+from zoo.io.tables.described import is_described
 from zoo.io.tables.events import event_times, lists_events
 from zoo.io.tables.file_names import wearer_words, words_of
 from zoo.io.tables.layouts import Layout, NotSignalsError
@@ -44,6 +45,8 @@ def _files(path: Path) -> list[Path]:
         return []
     entries = sorted(entry for entry in path.iterdir() if not is_hidden(Path(entry.name)))
     tables = list(filter(_is_table, entries))
+    # What zoo process wrote beside its inputs would pass for a second wearer's file.
+    tables = [table for table in tables if not is_described(table)] or tables
     readers = [READERS[name].traits for name in READERS.names() if name not in ("video", "gpx")]
     others = (reader.files(entry) for entry in entries for reader in readers if not reader.fallback)
     return tables if tables and not any(others) else []

@@ -12,7 +12,7 @@ from zoo.core.errors import ZooError
 from zoo.core.intervals import Intervals, beat_intervals
 from zoo.core.progress import log
 from zoo.core.recording import Recording, Signal
-from zoo.io.decoding import read_text
+from zoo.io.decoding import peek_text, read_text
 from zoo.io.limits import check_size
 from zoo.io.tables.parser import Sheet
 
@@ -22,6 +22,10 @@ _MOST_BYTES = 16 << 20
 
 def description_path(table: Path) -> Path:
     return table.with_name(f"{table.name}.json")
+
+
+def is_described(table: Path) -> bool:
+    return (beside := description_path(table)).is_file() and '"tags_s"' in peek_text(beside)
 
 
 def column_names(name: str, channels: Sequence[str]) -> list[str]:

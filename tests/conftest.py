@@ -12,7 +12,7 @@ from hypothesis import settings
 
 import zoo
 from zoo.cli import main
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")

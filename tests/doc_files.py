@@ -11,7 +11,7 @@ from helpers import ROOT, simulated
 
 from benchmarks.signals import walks
 from zoo.datasets.simulator.headset import Trial, simulate_headset
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 
 def wristband(path, seed=5):

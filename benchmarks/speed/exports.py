@@ -9,7 +9,7 @@ import fastavro
 import numpy as np
 
 import zoo
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 _CHUNK_S = 1800
 _START_S = datetime(2024, 3, 26, 8, tzinfo=UTC).timestamp()

@@ -28,7 +28,7 @@ from benchmarks.speed import features as speed_features
 from benchmarks.speed import small_network
 from benchmarks.speed import variability as speed_variability
 from zoo.benchmarking.corpus import build_corpus
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.models.fitted import InputTransform
 from zoo.recipes.variants import load_recipe
 from zoo.training.devices import without_gpu_searches

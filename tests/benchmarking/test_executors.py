@@ -13,7 +13,7 @@ from helpers import SHORT_PHASES, simulated, start_zoo, wait_for
 import zoo
 from zoo.benchmarking.executors import Failure, in_process, in_processes
 from zoo.core.plugins import load_plugin
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 # A network whose folds note that they began, and then wait or fail if a file tells them to.
 PLUGIN = """

@@ -9,7 +9,7 @@ from helpers import SMALL, predictions, simulated
 from sklearn.metrics import balanced_accuracy_score
 
 import zoo
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 FEW_STEPS = ("training.steps=2", "training.lr=1e-9")
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import zoo
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 
 def test_the_demo_needs_nothing_and_says_that_it_is_simulated(cli, tmp_path):

@@ -8,7 +8,7 @@ from exports import write_edf
 from helpers import SMALL, changed, simulated
 
 import zoo
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.models import MODELS
 from zoo.reports.text import shared_caveats
 

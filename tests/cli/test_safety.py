@@ -14,7 +14,7 @@ from exports import write_avro, write_edf, write_zip
 from helpers import SMALL, simulated
 
 import zoo
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.io.pickles import read_pickle
 
 resource = pytest.importorskip("resource")

@@ -10,7 +10,7 @@ from helpers import changed, only
 
 import zoo
 from zoo.io import READERS
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 MANIFEST = """path,subject,phase,label,start_s,end_s
 raw/a,007,Before,rest,0,300

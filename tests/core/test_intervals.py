@@ -10,7 +10,7 @@ from zoo.commands.stream import play
 from zoo.core.intervals import evenly
 from zoo.datasets.dataset import Loader
 from zoo.inference.live_buffer import buffer_for
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.pipeline.run import Pipeline
 
 NAN = np.nan

@@ -5,7 +5,7 @@ import pytest
 from helpers import SMALL, predictions, simulated
 
 import zoo
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 HEADER = "path,subject,start_s,end_s,label\n"
 

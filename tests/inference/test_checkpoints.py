@@ -10,7 +10,7 @@ from safetensors.torch import load_file, save_file
 
 import zoo
 from zoo.core.errors import ZooError
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from helpers import ROOT, SMALL, changed, only, simulated
 import zoo
 from zoo.dsp.resampling import resample
 from zoo.inference.graph.streaming import disagreement, stream_graph
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 ISOLATED = "import sys; sys.modules.update(dict.fromkeys(['zoo', 'torch', 'scipy', 'pandas', 'onnx']))\n"
 

@@ -12,8 +12,8 @@ from zoo.core.intervals import beat_intervals
 from zoo.inference import pieces as module
 from zoo.inference.pretrained import config_of, pipeline_of
 from zoo.io import spool
-from zoo.io.formats import e4 as e4_reader
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables import e4 as e4_reader
+from zoo.io.formats.wearables.e4 import write_e4
 
 
 @pytest.fixture(scope="module")

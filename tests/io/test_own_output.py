@@ -5,7 +5,7 @@ from helpers import changed
 
 import zoo
 from zoo.commands.process import process_file
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.pipeline.run import Pipeline
 from zoo.recipes.recipe import check_steps
 

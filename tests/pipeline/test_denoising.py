@@ -11,7 +11,7 @@ from zoo import Recording, Signal, ZooError, dsp
 from zoo.core.recording import UNITS
 from zoo.core.windows import FEATURES
 from zoo.datasets.simulator.breathing import simulate_breathing
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.pipeline.cache import pipeline_key
 from zoo.pipeline.joining import join
 from zoo.pipeline.run import Pipeline

@@ -9,7 +9,7 @@ import zoo
 from zoo.core.landmarks import LANDMARK_CHANNELS
 from zoo.datasets.simulator.headset import Trial, simulate_headset
 from zoo.features.face import face_geometry
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.pipeline.run import Pipeline
 from zoo.recipes.recipe import check_steps
 

@@ -9,7 +9,7 @@ import zoo
 from zoo.benchmarking.corpus import build_corpus
 from zoo.evaluation.knockout import knockouts
 from zoo.evaluation.metrics import random_scores
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.recipes.variants import load_recipe, load_variants
 
 EMOTIONS = "dataset={name: simulated, task: emotion, subjects: 3, phase_s: 90}"

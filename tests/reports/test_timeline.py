@@ -14,7 +14,7 @@ from helpers import changed, only
 
 import zoo
 from zoo.inference.pretrained import config_of
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.reports.measure import Measure
 from zoo.reports.phases import by_subject, group_means
 from zoo.reports.timeline import timeline_page, view_of

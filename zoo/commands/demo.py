@@ -8,7 +8,7 @@ from zoo.commands.predict import Destinations, predict_sources
 from zoo.commands.train import train
 from zoo.core.progress import log
 from zoo.datasets import load_dataset
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 _RECIPE = "baselines/wrist-features"
 

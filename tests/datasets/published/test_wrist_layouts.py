@@ -10,7 +10,7 @@ import pytest
 from helpers import SMALL, simulated
 
 import zoo
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 
 START = 1_700_000_000
 

@@ -8,7 +8,7 @@ from helpers import changed
 
 import zoo
 from zoo.io.channels import Channel, signal_of
-from zoo.io.formats.e4 import write_e4
+from zoo.io.formats.wearables.e4 import write_e4
 from zoo.io.tables.dates import parse_time
 from zoo.io.tables.rows import read_table
 

@@ -17,7 +17,7 @@ from zoo.core.recording import UNITS, Recording, Segment, Signal
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.io.decoding import decode
-from zoo.io.formats.e4_beats import parse_ibi
+from zoo.io.formats.wearables.e4_beats import parse_ibi
 from zoo.io.limits import refusing_damage
 
 _BY_HAND = (

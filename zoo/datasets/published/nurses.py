@@ -14,7 +14,7 @@ from zoo.core.progress import log
 from zoo.core.recording import Segment
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Loader
-from zoo.io.formats.e4 import read_eda_and_tags
+from zoo.io.formats.wearables.e4 import read_eda_and_tags
 from zoo.io.tables.rows import Row, read_table
 
 _BY_HAND = (

@@ -9,7 +9,7 @@ from zoo.core.recording import Segment
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.source import Source
-from zoo.io.formats.e4 import read_eda_and_tags, read_without_beats
+from zoo.io.formats.wearables.e4 import read_eda_and_tags, read_without_beats
 
 # By session and the first letter of the subject, which tells the study's two protocols apart: how many
 # tags a regular session has, and its (phase, context, label, first tag, last tag).

@@ -10,7 +10,7 @@ from zoo.core.recording import Segment
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.source import Source
-from zoo.io.formats.e4 import read_eda_and_tags
+from zoo.io.formats.wearables.e4 import read_eda_and_tags
 from zoo.io.tables.rows import read_table
 
 _SOURCE = Source(

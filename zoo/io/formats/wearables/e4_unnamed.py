@@ -6,7 +6,7 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import Recording
 from zoo.io.channels import apply_unit_hints
 from zoo.io.decoding import peek_text, read_text
-from zoo.io.formats.e4_samples import find_header, parse_signal
+from zoo.io.formats.wearables.e4_samples import find_header, parse_signal
 from zoo.io.hints import DATE_ORDERS, TIME, Hints
 from zoo.io.tables.dates import AmbiguousDateError
 from zoo.io.tables.time_column import ambiguous_date

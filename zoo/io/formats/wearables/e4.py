@@ -17,9 +17,9 @@ from zoo.io import register_reader
 from zoo.io.archives import blocks_of, contents, entries, is_hidden
 from zoo.io.channels import apply_unit_hints
 from zoo.io.decoding import HEAD_BYTES, decode, head_text, peek_text
-from zoo.io.formats.e4_beats import parse_ibi, starts_as_ibi
-from zoo.io.formats.e4_samples import COUNTS_PER_G, NO_SECONDS, find_header, long_samples, parse_signal
-from zoo.io.formats.e4_unnamed import columns_of, read_unnamed
+from zoo.io.formats.wearables.e4_beats import parse_ibi, starts_as_ibi
+from zoo.io.formats.wearables.e4_samples import COUNTS_PER_G, NO_SECONDS, find_header, long_samples, parse_signal
+from zoo.io.formats.wearables.e4_unnamed import columns_of, read_unnamed
 from zoo.io.hints import DATE_ORDERS, TIME, Hints
 from zoo.io.markers import on_same_clock
 from zoo.io.tables.blocks import BLOCK_BYTES

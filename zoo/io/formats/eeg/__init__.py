@@ -1,0 +1,1 @@
+"""The table layouts of EEG headsets."""

@@ -1,0 +1,1 @@
+"""The formats of wristbands, watches and chest straps."""

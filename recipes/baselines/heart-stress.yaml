@@ -27,7 +27,7 @@ card:
   licence: Apache-2.0, with credit to the training data
   limits:
     - It learnt short laboratory stressors in seated adults on the Empatica E4, and has not been scored in daily life. No ECG or chest strap was in its training data.
-    - The scores above are the mean over four kinds of input, the PPG, the E4's beat intervals, its heart rate and a simulated watch. The E4's heart rate does worst, and docs/heart.md has each.
+    - Its card's scores are the mean over four kinds of input, the PPG, the E4's beat intervals, its heart rate and a simulated watch. The E4's heart rate does worst, and docs/heart.md has each.
     - On devices that it never saw, it scores 0.82 on the ECG of eegmat. On cogwear, where the task comes first, it scores 0.48 from a Galaxy Watch4 and 0.50 from the E4.
     - It compares the wearer with their own last hour. It misses a stressor that the recording starts in, and stress that lasts for most of an hour fades into the reference.
     - It reads a raised heart rate, which standing, walking, talking and coffee cause too. Without an accelerometer it calls 64% of cycling stress from a heart rate, and 76% from a PPG; with one, 0%.

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import cloudpickle
@@ -194,3 +195,15 @@ def test_no_path_travels_to_a_cluster_and_the_logs_come_back(tmp_path, monkeypat
     logs = {path.parent.relative_to(tmp_path / "out/logs").as_posix() for path in tmp_path.rglob("metrics.csv")}
     assert logs == {f"{name}/version_{run}" for name in "ab" for run in (0, 1)}
     assert "train_loss_step" in (tmp_path / "out/training.json").read_text()
+
+
+def test_a_worker_that_grows_is_replaced_without_a_warning(recwarn):
+    pytest.importorskip("psutil")
+
+    def work(_, megabytes):
+        sys.ballast = b"x" * (megabytes << 20)
+        time.sleep(1.1 * bool(megabytes))  # its memory is checked once a second
+        return os.getpid()
+
+    first, grown, last = (pid for _, pid in in_processes(1, work, None, [0, 350, 0]))
+    assert first == grown != last and not recwarn.list

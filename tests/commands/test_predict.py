@@ -132,3 +132,11 @@ def test_a_manifest_is_called_one_where_a_recording_is_needed(study, cli):
 
 def test_ignoring_every_signal_is_named_as_the_cause(study, cli):
     assert "Leave out --ignore" in cli("predict", "raw/b", "--ignore", "eda", "--ignore", "ppg", code=2).err
+
+
+def test_the_formats_are_listed_once_and_not_on_the_page(study, cli, tmp_path):
+    for name in ("x.bin", "y.bin"):
+        (tmp_path / name).write_bytes(bytes(range(9)) * 99)
+    said = cli("predict", "x.bin", "y.bin", "raw/b", "--report", "page.html", code=2).err
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert [(text.count("known format"), text.count("An XDF file")) for text in (said, page)] == [(2, 1), (2, 0)]

@@ -72,6 +72,8 @@ def in_processes(jobs: int, work: Work, shared: Any, arguments: Sequence[Any]) -
     import joblib
     from joblib.externals.loky import ProcessPoolExecutor
 
+    # loky replaces a worker that has grown since its first call, as one does after a short recording. Nothing is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs were given", UserWarning)
     with tempfile.TemporaryDirectory(prefix="zoo-") as folder:
         path = Path(folder) / "shared"
         joblib.dump(shared, path)

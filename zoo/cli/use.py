@@ -52,8 +52,11 @@ def predict(
     elif len(found.timeline):
         for name, rows in found.timeline.groupby("recording", sort=False):
             print(f"{name}: {text.timeline_summary(rows)}")
+    shown = set()
     for error in found.errors:
-        print(f"Error: {error}", file=sys.stderr)
+        cause, _, more = str(error).partition("\n")  # such as the list of formats, of which one is enough
+        print(f"Error: {cause if more in shown else error}", file=sys.stderr)
+        shown.add(more)
     if found.errors:
         raise Exit(2)
 

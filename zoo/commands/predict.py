@@ -144,7 +144,8 @@ def predict_sources(
 
         checkpoints = {result.checkpoint: result.config for result in results}
         views = [result.view for result in results if result.view]
-        page = timeline_page(checkpoints, views, found.summary, settings.timezone, list(map(str, errors)), notes)
+        causes = [str(error).partition("\n")[0] for error in errors]
+        page = timeline_page(checkpoints, views, found.summary, settings.timezone, causes, notes)
         files[to.report] = page.encode()
     write_together(files)
     return found

@@ -146,7 +146,9 @@ def _detect(path: Path) -> tuple[str, list[Path], Path]:
         raise ZooError(f"{path}: is not one recording, but holds {len(inside)}. Name each, as in {pattern}.")
     names = sorted(READERS.names(), key=lambda name: name in ("composite", "zip"))  # which wrap the others
     formats = "".join(f"\n  {READERS[name].summary}" for name in names)
-    raise ZooError(f"{path}: is not a recording in a known format. Give one of these:{formats}")
+    raise ZooError(
+        f"{path}: is not a recording in a known format. Check that it is the right file.\nThese are read:{formats}"
+    )
 
 
 def _recordings_in(folder: Path) -> list[Path]:

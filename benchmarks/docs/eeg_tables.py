@@ -1,6 +1,11 @@
 """The tables of docs/eeg.md, and that of the eustress study, from benchmarks/results/eeg."""
 
+from typing import Any
+
+import numpy as np
+
 from benchmarks.docs.table_parts import result, score, table
+from zoo.evaluation.metrics import interval
 
 
 def eeg_montages() -> str:
@@ -18,19 +23,42 @@ def eeg_montages() -> str:
     return table(["Electrodes", "eegmat, one file", "With baseline", "sam40, one file", "With baseline"], rows)
 
 
+def _rest_called_task(run: dict[str, Any]) -> str:
+    return f"{1 - run['recalls']['rest']:.0%}" if "recalls" in run else ""
+
+
+def eeg_topomaps() -> str:
+    pairs = {
+        "Three bands, last layer": ("topomaps.topomap-last-layer", "topomaps.band-power-3-bands"),
+        "Three bands, first stage on a grid": ("topomaps.topomap-grid", "topomaps.band-power-3-bands"),
+        "Seven bands, on the grid": ("topomaps.topomap-grid-7-bands", "topomaps.band-power-7-bands"),
+        "… centred on each person": ("topomaps.topomap-grid-7-bands-centre", "topomaps.band-power-7-bands-centre"),
+        "… as change from a baseline": ("baseline.topomap-change", "baseline.band-power-change"),
+    }
+    rows = []
+    for dataset in ("eegmat", "sam40"):
+        for label, names in pairs.items():
+            run, control = (result(f"eeg/{dataset}.{name}") for name in names)
+            even = f"{run['halves']['even']['balanced_accuracy']:.3f}"
+            rows.append([dataset, label, score(run), even, _rest_called_task(run), score(control)])
+    return table(["Dataset", "Pictures", "Backbone", "Even half", "Rest called task", "Band powers alone"], rows)
+
+
 def eeg_alignment() -> str:
     def cells(name: str) -> list[str]:
         if (run := result(f"eeg/{name}")) is None:
             return ["not run", "", ""]
         if "called_task" in run:
             return ["", "", f"{run['called_task']:.0%}"]
-        return [score(run), f"{run['halves']['even']['balanced_accuracy']:.3f}", f"{1 - run['recalls']['rest']:.0%}"]
+        return [score(run), f"{run['halves']['even']['balanced_accuracy']:.3f}", _rest_called_task(run)]
 
     methods = {
         "Nothing": "losocv.band-variance",
         "A baseline (`whiten`)": "baseline.band-variance",
         "All their files (`align`)": "losocv.eeg-aligned",
         "One resting file (`align`)": "rest-alone",
+        "EEGNet: nothing": "losocv.eegnet",
+        "EEGNet: all their files (`align`)": "losocv.eegnet-aligned",
     }
     rows = [
         [dataset, label, *cells(f"{dataset}.{name}")]
@@ -42,8 +70,14 @@ def eeg_alignment() -> str:
 
 def eustress() -> str:
     held_out = {"periods": "A tenth of every trial (`lopocv`), as published", "trials": "A whole trial (`lotocv`)"}
-    rows = [[label, score(result(f"eeg/study.{name}.eustress-band-power"))] for name, label in held_out.items()]
-    return table(["Held out", "Balanced accuracy"], rows)
+    rows = []
+    for name, label in held_out.items():
+        network, power = (result(f"eeg/study.{name}.eustress-{model}") for model in ("per-person", "band-power"))
+        same = np.array([power["per_subject"][person] for person in network["per_subject"]])
+        matched = {"balanced_accuracy": same.mean(), "interval": interval(same)}
+        rows.append([label, score(network), f"{network['training_accuracy']:.3f}", score(matched), score(power)])
+    header = ["Held out", "Network, 6 people", "Its training windows", "Band power, the same 6", "Band power, all 25"]
+    return table(header, rows)
 
 
 def eeg_speed() -> str:
@@ -70,4 +104,4 @@ def eeg_speed() -> str:
     )
 
 
-TABLES = {make.__name__: make for make in (eeg_montages, eeg_alignment, eustress, eeg_speed)}
+TABLES = {make.__name__: make for make in (eeg_montages, eeg_topomaps, eeg_alignment, eustress, eeg_speed)}

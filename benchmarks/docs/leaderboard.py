@@ -5,9 +5,11 @@ from typing import Any
 
 from matplotlib.lines import Line2D
 
+from benchmarks.accuracy import eeg, wrist
 from benchmarks.docs.table_parts import result, score, table
 from benchmarks.docs.wrist_tables import laboratories
 from benchmarks.provenance import RESULTS
+from zoo.adapters import trains_network
 from zoo.models import MODELS
 from zoo.reports import text
 from zoo.reports.figures import BLUE, RED, drawing, png
@@ -53,9 +55,7 @@ def budget(run: dict[str, Any]) -> str:
     if recipe["model"].get("temporal"):
         size = f"{training['stretches']} stretches"
     spent = f"{steps:,} × {size}" if steps else f"{training['epochs']} epochs"
-    if recipe["model"].get("temporal"):
-        spent = f"{steps:,} × {training['stretches']} stretches"
-    if adapter and adapter["name"] not in ("adabn", "align"):
+    if adapter and trains_network(adapter["name"]):
         spent += f", then {training['adapt_steps']} × {training['domains_per_step'] * training['windows_per_domain']}"
     return spent + ", bfloat16" * (training["precision"] == "bfloat16")
 
@@ -76,10 +76,36 @@ def dataset_table(dataset: str) -> str:
     header = ["Method", *map(str.upper, shown), "Even", "Uses", "Budget", "Training"]
     leaky = run_of(dataset, "kfold", "svm")
     note = f"\n\nUnder shuffled k-fold, which leaks, `svm` scores {score(leaky)}." if leaky else ""
-    for method, own in runs.items():
-        if calm := own.get("losocv", {}).get("calm_called_stress"):
-            note += f"\n\nOf a long rest that is predicted on its own, `{method}` calls {calm['share']:.0%} stress."
+    calm = {method: own["losocv"] for method, own in runs.items() if own.get("losocv", {}).get("calm_called_stress")}
+    if calm and dataset != WRIST[0]:  # which the first table has
+        note += " Calm called stress: " + ", ".join(f"`{key}` {_false_alarms(run)}" for key, run in calm.items()) + "."
     return f"### {dataset}\n\n{table(header, rows)}{note}"
+
+
+def _leading(folder: str, methods: tuple[str, ...], datasets: tuple[str, ...], false_alarms: str) -> str:
+    """Networks first. The last three columns are measured on the first dataset."""
+    costs, rows = result(f"{folder}/costs")["costs"], []
+    for method in methods:
+        runs, cost = [run_of(dataset, "losocv", method) for dataset in datasets], costs[method]
+        scores = [score(run) + " †" * bool(run and run["protocol"]["groups"]) for run in runs]
+        size = f"{cost['parameters']:,}" if cost["parameters"] else "no network"
+        seconds = f"{cost['processor_s']:.1f} s" if cost["processor_s"] >= 0.1 else "under 0.1 s"
+        rows.append([f"`{method}`", *scores, runs[0]["uses"], _false_alarms(runs[0]), size, seconds])
+    return table(["Method", *datasets, "Uses", false_alarms, "Parameters", "Training time"], rows)
+
+
+def _false_alarms(run: dict[str, Any]) -> str:
+    if "recalls" in run:
+        return f"{1 - run['recalls']['rest']:.0%}"
+    return f"{calm['share']:.0%}" if (calm := run.get("calm_called_stress")) else "not measured"
+
+
+def leading_wrist() -> str:
+    return _leading("wrist", wrist.LEADING, WRIST[:2], "Calm called stress")
+
+
+def leading_eeg() -> str:
+    return _leading("eeg", eeg.LEADING, EEG, "Rest called task")
 
 
 def leaderboard_wrist() -> str:
@@ -88,6 +114,16 @@ def leaderboard_wrist() -> str:
 
 def leaderboard_eeg() -> str:
     return "\n\n".join(map(dataset_table, EEG))
+
+
+def whole_recordings() -> str:
+    def cells(dataset: str, protocol: str) -> list[str]:
+        runs = [(protocol, "wrist-adapted"), (f"{protocol}-whole", "wrist-adapted")]
+        runs += [(protocol, "wrist-adapted-no-adapter"), (protocol, "svm")]
+        return [score(run_of(dataset, *run)) for run in runs]
+
+    rows = [[dataset, at.upper(), *cells(dataset, at)] for dataset in WRIST for at in _DRAWN]
+    return table(["Dataset", "Protocol", "Labelled windows", "Whole recording", "No adapter", "`svm`"], rows)
 
 
 def drift() -> str:
@@ -137,18 +173,21 @@ def headline() -> str:
         runs = (run_of(dataset, protocol, method) for dataset in datasets)
         return [text.figure(run["balanced_accuracy"]) if run else "" for run in runs]
 
-    wrist = [
+    of_wrist = [
         ["`baselines/wrist-joined`, the network of `wrist-stress`", "person", *cells(WRIST, "losocv", "wrist-joined")],
         ["SVM", "person", *cells(WRIST, "losocv", "svm")],
+        ["`baselines/wrist-adapted`", "person", *cells(WRIST, "losocv", "wrist-adapted")],
         ["SVM", "person and stressor", *cells(WRIST, "loscocv", "svm")],
         ["`baselines/wrist-adapted`", "person and stressor", *cells(WRIST, "loscocv", "wrist-adapted")],
+        ["… adapted to whole recordings", "person and stressor", *cells(WRIST, "loscocv-whole", "wrist-adapted")],
     ]
-    eeg = [
+    of_eeg = [
         ["Band power", "person", *cells(EEG, "losocv", "band-power")],
+        ["`baselines/eeg-aligned`, a network", "person", *cells(EEG, "losocv", "eeg-aligned")],
         ["`baselines/eeg-adapted`", "person", *cells(EEG, "losocv", "eeg-adapted")],
     ]
-    return f"{laboratories()}\n\n{table(['Wrist: rest or stress', 'Unseen', *WRIST], wrist)}\n\n" + table(
-        ["EEG: rest or task", "Unseen", *EEG], eeg
+    return f"{laboratories()}\n\n{table(['Wrist: rest or stress', 'Unseen', *WRIST], of_wrist)}\n\n" + table(
+        ["EEG: rest or task", "Unseen", *EEG], of_eeg
     )
 
 
@@ -203,5 +242,8 @@ def _panel(axes: Any, dataset: str, methods: dict[str, Any], clock: dict[str, fl
 
 TABLES = {
     make.__name__: make
-    for make in (leaderboard_wrist, leaderboard_eeg, drift, shuffled, eeg_transfer, validation, precision, headline)
+    for make in (
+        *(leading_wrist, leading_eeg, leaderboard_wrist, leaderboard_eeg, whole_recordings, drift, shuffled),
+        *(eeg_transfer, validation, precision, headline),
+    )
 }

@@ -15,6 +15,7 @@ from zoo.recipes.variants import load_recipe
 from zoo.reports.card import model_card
 
 NAMES = ("eeg-workload", "eeg-workload-cnn-lstm")
+TOPOMAP = "eeg-workload-topomap"
 OLD_NAMES = {"T7": "T3", "T8": "T4", "P7": "T5", "P8": "T6"}
 
 
@@ -55,6 +56,27 @@ def test_one_takes_any_montage_and_the_other_names_what_it_lacks(tmp_path, cli):
     path = write_edf(tmp_path / "few.edf", 9, rows=slice(0, None, 4))
     assert cli("predict", path, "--checkpoint", NAMES[0], "--baseline", path).out.count(",ok\n") == 7
     assert "has no Fp2, F7, F3, F4" in cli("predict", path, "--checkpoint", NAMES[1], code=2).err
+
+
+def test_the_topomap_checkpoint_is_current_and_pins_its_backbone():
+    folder, recipe = shipped_checkpoints()[TOPOMAP], load_recipe(f"baselines/{TOPOMAP}")
+    config = read_config(folder / "config.json")
+    assert as_loaded(config) == (recipe.model, recipe.pipeline, recipe.card)
+    assert (folder / "README.md").read_text(encoding="utf-8") == model_card(TOPOMAP, config)
+    assert len(config.pipeline[-1]["embed"]["sha256"]) == 64
+
+
+def test_the_topomap_checkpoint_needs_a_baseline_and_finds_a_planted_task(tmp_path, cli):
+    from huggingface_hub import hf_hub_download
+
+    rest, task = write_edf(tmp_path / "rest.edf", 1), write_edf(tmp_path / "task.edf", 9, 250)
+    assert "--baseline" in cli("predict", task, "--checkpoint", TOPOMAP, code=2).err
+    try:
+        hf_hub_download("timm/resnet18.a1_in1k", "model.safetensors", local_files_only=True)
+    except OSError:
+        pytest.skip("ResNet-18 has not been downloaded")
+    model = zoo.load_pretrained(TOPOMAP)
+    assert model.predict(task, rest).p_task.mean() > 0.5 > model.predict(rest, rest).p_task.mean()
 
 
 def test_a_fine_tuned_backbone_loads_without_the_file_that_it_started_from(tmp_path):

@@ -37,7 +37,8 @@ def test_each_result_was_measured_with_the_recipe_of_its_row(script, monkeypatch
         if "recipe" not in run:
             assert method(recipe, *overrides) == method(*run["arguments"]), name
             continue
-        variants = method(recipe, *map("=".join, ANYWHERE.items()))
+        targets = [override for override in overrides if override.startswith("test_dataset")]
+        variants = method(recipe, *targets, *map("=".join, ANYWHERE.items()))
         assert len(variants) == len(run.get("variants", [run])), name
         recorded = run["recipe"] | ANYWHERE  # of a grid, that of the first variant
         if variants[0]["training"]["precision"] == "auto":  # a result records what the machine chose

@@ -109,6 +109,14 @@ def within(rr: Intervals | None, others: dict[str, Signal]) -> dict[str, Signal]
     return others | {RR: rr} if rr is not None and rr.samples else others
 
 
+def is_uneven(times_s: np.ndarray) -> bool:
+    """Whether the steps are a watch's, which reports when the heart rate changes, and not an even rate with jitter."""
+    steps = np.diff(times_s)
+    if len(steps) < 10 or steps.min() < 0.5 or np.median(steps) > _HELD_S:
+        return False
+    return bool(np.mean(np.abs(steps - np.median(steps)) >= 0.9) > 0.05)
+
+
 def held_heart_rate(times_s: np.ndarray, bpm: np.ndarray, where: str) -> Signal | None:
     """A watch's uneven heart rates at its faster pace, each held until the next; None if there are too few."""
     times_s, rows = np.unique(times_s, return_index=True)

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 import pytest
-from exports import write_avro
+from exports import write_avro, write_table
 
 import zoo
 
@@ -250,3 +250,11 @@ def test_a_fit_file_that_is_cut_is_read_and_one_that_is_changed_is_refused(tmp_p
     path.write_bytes(raw[:-1] + bytes([raw[-1] ^ 1]))
     with pytest.raises(zoo.ZooError, match="CRC"):
         zoo.read(path)
+
+
+@pytest.mark.parametrize("steps_s", [range(1, 11), [1, 2], [1] * 9 + [10], [5] * 8 + [1, 10]])
+def test_a_tables_uneven_heart_rates_keep_their_times(steps_s, tmp_path):
+    times_s = np.r_[0, np.cumsum(np.random.default_rng(0).choice(steps_s, 60))]
+    hr = zoo.read(write_table(tmp_path / "watch.csv", {"time_s": times_s, "hr (bpm)": 50 + times_s / 10}))["hr"]
+    latest_s = times_s[np.searchsorted(times_s, hr.times_s, "right") - 1]
+    np.testing.assert_allclose(hr.data[0], 50 + latest_s / 10, atol=1e-3)

@@ -10,6 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.signal_names import column_key
 from zoo.io.channels import Channel, list_labels
+from zoo.io.heart import held_heart_rate, is_uneven
 from zoo.io.hints import TIME, Hints
 from zoo.io.markers import codes_of, is_marker, onsets
 from zoo.io.plausibility import without_dropouts
@@ -216,6 +217,10 @@ class SampledTable:
             if untimed > len(rows):
                 raise UnusableTimesError(f"{self._where}: most of its rows have no time. State --rate.")
             log.warning("%s: %d rows of %s have no time, and are left out.", self._where, untimed, name)
+        if name == "hr" and len(data) == 1 and is_uneven(times[rows]):
+            bpm = without_dropouts(name, data[:, rows])[0]
+            if held := held_heart_rate(times[rows], bpm, self._where):
+                return EvenSamples(held.data, held.rate_hz, held.start_s)
         # A stated rate is that of the rows, and not of a slower signal.
         nominal_hz = self._rate_hz if len(rows) > 0.9 * len(spanned) else None
         return to_even_grid(

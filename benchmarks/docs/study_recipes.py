@@ -112,7 +112,8 @@ def _measured(run: Result, metric: str, only: str) -> str:
 
 
 def _stand_in(recipe: Mapping[str, Any]) -> str:
-    return " to ".join(f"`{recipe[key]['name']}`" for key in ("dataset", "test_dataset") if recipe.get(key))
+    names = (recipe[key]["name"] for key in ("dataset", "test_dataset") if recipe.get(key))
+    return " to ".join(f"`{name.removesuffix('-first')}`" for name in names)
 
 
 def _sentences(name: str, recipe: Mapping[str, Any]) -> Iterator[str]:

@@ -21,6 +21,7 @@ from benchmarks.docs import (
     ratings_tables,
     recipe_reference,
     studies_tables,
+    study_recipes,
     wrist_tables,
 )
 from benchmarks.docs.command_reference import command_reference
@@ -152,6 +153,7 @@ TABLES: dict[str, Callable[[], str]] = {
     **recipe_reference.TABLES,
     "commands": command_reference,
     **studies_tables.TABLES,
+    **study_recipes.TABLES,
     **wrist_tables.TABLES,
 }
 

@@ -135,7 +135,8 @@ def test_it_learns_and_saves_a_rating_or_refuses_one(name, tmp_path):
             build(model(name), windows.specs, 1, 0)
         return
     examples = Examples(windows, ratings, np.arange(160) // 40, np.arange(160) // 40, 1)
-    fitted = fit(model(name), examples, TrainingSettings(steps=50, batch_size=32, lr=0.003), 0, LoggingOptions())
+    steps = 80 if name == "eustress_net" else 50  # its five dropouts of 0.5 make it slow to start
+    fitted = fit(model(name), examples, TrainingSettings(steps=steps, batch_size=32, lr=0.003), 0, LoggingOptions())
     (path := tmp_path / weights_name(fitted.model)).write_bytes(dump_weights(fitted.model))
     loaded = FittedModel(load_weights(build(model(name), windows.specs, 1, 9), path), fitted.transform)
     outputs = loaded.logits(planted(name, 1))

@@ -20,7 +20,7 @@ MOBILITY = [f"studies/mobility.{signal}.{name}" for signal in ("eeg", "eda") for
 RUNS = {
     "lee2022/svm": [f"wrist/stress-exercise.{name}.svm" for name in _PROTOCOLS],
     "lee2022/deeper": ["wrist/stress-exercise.losocv.deeper-20-epochs"],
-    "lee2022/dann": ["joint/stress-exercise.dann"],
+    "lee2022/dann": ["joint/stress-exercise.deeper-dann"],
     "lee2022/mdan": ["joint/stress-exercise.deeper-adaptive-mdan"],
     "lee2022/validation": ["wrist/stress-predict.validation.lee2022"],
     "lee2022/respiration": ["denoising/respiration"],
@@ -41,7 +41,7 @@ _BAND_POWER, _UNADAPTED = "band power and logistic regression on the same decisi
 # What each is set beside. Any other recipe gets the shortcut control of its own folds.
 _CONTROLS = {
     "lee2022/deeper": ("`lee2022/svm` on the same decisions", "wrist/stress-exercise.losocv.svm"),
-    "lee2022/dann": (_UNADAPTED, "joint/stress-exercise.dann-control"),
+    "lee2022/dann": (_UNADAPTED, "joint/stress-exercise.deeper-dann-control"),
     "lee2022/mdan": (_UNADAPTED, "joint/stress-exercise.deeper-adaptive-mdan-control"),
     "lee2022/eustress": ("band power, [below](#eustress)", None),
     "lee2022/validation": ("each protocol is set beside the other two", None),

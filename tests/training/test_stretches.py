@@ -83,7 +83,7 @@ def trained(tmp_path_factory):
 
 def test_an_unusable_stretch_stays_out_of_the_reference(trained, recording):
     _, fitted = unpack(trained)
-    windows = trained._windows(recording, None)[1]
+    windows = trained._windows(recording, None)
     bad = (windows.end_s > 100) & (windows.end_s < 200)
     marked = replace(windows, notes={"quality": np.where(bad, "eda_flat", "ok")})
     frames = windows.inputs["features"]

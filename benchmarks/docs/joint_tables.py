@@ -26,7 +26,16 @@ def joint_training() -> str:
         told = (f"{run['adaptation']['discriminator_accuracy']:.2f}" for run in pair)
         scores = [*map(score, pair), _gain(*pair)]
         rows.append([f"`{method}`", setting, pair[0]["subjects"], *scores, " / ".join(calm), " / ".join(told)])
-    header = ["Adapter", "Data", "Subjects", "Adapted", "Control", "Gain", "Calm called stress", "Discriminators"]
+    header = [
+        "Adapter",
+        "Data",
+        "Subjects",
+        "Adapted",
+        "Control",
+        "Gain",
+        "Calm called stress",
+        "Discriminators' accuracy",
+    ]
     return table(header, rows) + f"\n\nNot run: {', '.join(missing)}." * bool(missing)
 
 

@@ -1,10 +1,19 @@
 """The tables of docs/studies.md, from benchmarks/results."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
-from benchmarks.docs.study_recipes import MOBILITY, RUNS, Result, variant_label
 from benchmarks.docs.table_parts import result, score, table
 from zoo.reports.text import protocol_name
+
+Result = dict[str, Any]
+MOBILITY = [f"studies/mobility.{signal}.{name}" for signal in ("eeg", "eda") for name in ("kfold", "losocv")]
+
+
+def variant_label(variant: str) -> str:
+    """``signals=['ppg', 'eda']`` as ``ppg+eda``."""
+    words = variant.replace("', '", "+").translate(str.maketrans("", "", "[]'")).split()
+    return " ".join(word.rpartition("=")[2] for word in words)
 
 
 def _each(*names: str) -> Iterator[tuple[str, str, Result]]:
@@ -34,7 +43,7 @@ def studies_mobility() -> str:
         ]
         for name, label, found in _each(*MOBILITY)
     ]
-    scores = ["Weighted AUROC", "Balanced accuracy", "Elapsed time alone", "First feature"]
+    scores = ["Weighted AUROC", "Balanced accuracy", "Elapsed time alone", "Most important feature"]
     return _filled(["Signal", "Protocol", "Forest", *scores], rows)
 
 
@@ -88,18 +97,7 @@ def studies_spectrograms() -> str:
     return table(["Dataset", "Signals", "Spectrograms", "Statistics", "Together"], rows)
 
 
-def studies_route() -> str:
-    rows = [
-        [protocol_name(found["protocol"]), *_headline(found), f"{found['controls']['clock']:.3f}"]
-        for _, _, found in _each(*RUNS["lee2022/route-stress"])
-    ]
-    return _filled(["On `stress-exercise`", "Balanced accuracy", "Even", "Elapsed time alone"], rows)
-
-
 TABLES: dict[str, Callable[[], str]] = {
     make.__name__: make
-    for make in (
-        *(studies_mobility, studies_fusion, studies_task, studies_phases),
-        *(studies_spectrograms, studies_route),
-    )
+    for make in (studies_mobility, studies_fusion, studies_task, studies_phases, studies_spectrograms)
 }

@@ -27,10 +27,9 @@ published:
     qda_imputed: {none: 0.35, majority: 0.49, confidence: 0.45}
     qda_reduced: {majority: 0.49, confidence: 0.48}
   deviations:
-    - the stand-in has two classes and three modalities, with PPG for ECG
-    - the features are ours, as its 53 are not listed
-    - 30 s windows less their running mean stand for whole films
-    - the limits of the three validity rules are ours
-    - covariances are shrunk by 0.1, and classes have equal priors
-    - a tied majority goes to the higher mean probability
-    - LOSOCV, where the text names no protocol
+    - The stand-in has two classes and three modalities, with PPG in place of ECG.
+    - We use our own features, in windows of 30 s and not whole films, and subtract their running mean.
+    - We choose the limits of the three validity rules.
+    - Covariances are shrunk by 0.1, and classes have equal priors.
+    - A tied majority goes to the higher mean probability.
+    - We test on new people; the text names no protocol.

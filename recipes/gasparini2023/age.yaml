@@ -24,9 +24,9 @@ published:
   data: 16 young and 20 older adults, at arithmetic; shared by its authors, and not run here. The linear SVM
   weighted_f1: {ppg: 0.73, eda: 0.64, ppg_and_eda: 0.78}
   deviations:
-    - features are standardised inside the fold, and classes are weighted
-    - the cubic kernel has the Gaussian's scale
-    - the Fejér-Korovkin order, the thresholds' noise level and the peak detectors are ours
-    - without a resting recording, the first 60 s give the resting pulse, and are not scored
-    - every segment over 40 s is cut into equal parts, not only reading and comprehension
-    - all tasks are pooled unless one is chosen
+    - Features are standardised inside the fold, and classes are weighted.
+    - We choose the wavelet's order, the thresholds' noise level and the peak detectors.
+    - Without a resting recording, the first 60 s give the resting pulse, and are not scored.
+    - The cubic kernel has the Gaussian kernel's scale.
+    - Every segment over 40 s is cut into equal parts, not only the study's long tasks.
+    - All tasks are pooled unless you choose one.

@@ -24,7 +24,7 @@ published:
   data: 16 young adults, who were also in training; shared by its authors, and not run here. PPG and EDA
   share_called_high_arousal: {baseline: 0.17, reading: 0.22, comprehension: 0.75}
   deviations:
-    - features are standardised inside the fold, and classes are weighted
-    - the Fejér-Korovkin order, the thresholds' noise level and the peak detectors are ours
-    - without a resting recording, the first 60 s give the resting pulse, and are not scored
-    - the unseen tasks are another lab's, with other people, and have labels to be scored against
+    - Features are standardised inside the fold, and classes are weighted.
+    - We choose the wavelet's order, the thresholds' noise level and the peak detectors.
+    - Without a resting recording, the first 60 s give the resting pulse, and are not scored.
+    - The new tasks come from another laboratory and other people, and have labels to score against.

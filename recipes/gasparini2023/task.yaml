@@ -24,8 +24,8 @@ published:
   data: 16 young adults, at arithmetic or listening; shared by its authors, and not run here. The linear SVM
   weighted_f1: {ppg: 0.79, eda: 0.93, ppg_and_eda: 0.91}
   deviations:
-    - features are standardised inside the fold, and classes are weighted
-    - the cubic kernel has the Gaussian's scale
-    - the Fejér-Korovkin order, the thresholds' noise level and the peak detectors are ours
-    - without a resting recording, the first 60 s give the resting pulse, and are not scored
-    - the stand-in has rest and stress for classes, and its ages are pooled
+    - Features are standardised inside the fold, and classes are weighted.
+    - We choose the wavelet's order, the thresholds' noise level and the peak detectors.
+    - Without a resting recording, the first 60 s give the resting pulse, and are not scored.
+    - The cubic kernel has the Gaussian kernel's scale.
+    - The stand-in's classes are rest and stress, and its ages are pooled.

@@ -27,10 +27,10 @@ published:
   data: 19 older adults, walking freely or past an obstacle; shared by its authors, and not run here. The linear SVM
   weighted_f1: {ppg: 0.83, eda: 0.77, ppg_and_eda: 0.80}
   deviations:
-    - features are standardised inside the fold, and classes are weighted
-    - the cubic kernel has the Gaussian's scale
-    - the Fejér-Korovkin order, the thresholds' noise level and the peak detectors are ours
-    - without a resting recording, the first 60 s give the resting pulse, and are not scored
-    - every segment over 40 s is cut into equal parts, where the study halved the free walks
-    - the EMG is centred before it is divided by its peak
-    - the tables add Holm's correction
+    - Features are standardised inside the fold, and classes are weighted.
+    - We choose the wavelet's order, the thresholds' noise level and the peak detectors.
+    - Without a resting recording, the first 60 s give the resting pulse, and are not scored.
+    - The cubic kernel has the Gaussian kernel's scale.
+    - Every segment over 40 s is cut into equal parts, not only the study's long tasks.
+    - The EMG is centred before it is divided by its peak.
+    - The tables add Holm's correction.

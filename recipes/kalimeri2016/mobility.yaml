@@ -36,11 +36,9 @@ published:
   data: 9 visually impaired people in five indoor environments; private. Five shuffled folds of consecutive seconds
   weighted_auroc: {eeg: 0.773, eda: 0.533, eeg_and_eda: 0.793}
   deviations:
-    - each stand-in has four conditions and one of the signals, so their fusion has no figure
-    - LOSOCV stands beside the shuffled folds
-    - AUROC is pooled over the folds, not averaged
-    - the one-against-all scores of a second are scaled to sum to 1
-    - gaps of up to 0.25 s are bridged by lines, not by FFT, and longer ones stay
-    - without a resting recording, the first 5 s stand in
-    - Fp1, Fp2, C3 and C4 stand in for AF3, AF4, FC5 and FC6 where those are absent
-    - the deconvolution is our own, not Ledalab, and a response is a rise of 1% of the range
+    - Each stand-in has four conditions, and only one of the two signals.
+    - AUROC is pooled over the folds, not averaged, and a second's one-against-all scores are scaled to sum to 1.
+    - Gaps of up to 0.25 s are bridged by straight lines, not by FFT. Longer ones stay.
+    - Without a resting recording, the first 5 s serve as one.
+    - Fp1, Fp2, C3 and C4 replace AF3, AF4, FC5 and FC6 where those are absent.
+    - We use our own deconvolution, not Ledalab's. A response is a rise of 1% of the range.

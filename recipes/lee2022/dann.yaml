@@ -23,6 +23,7 @@ published:
   method: DeepER with DANN
   data: private; the study ran DANN on irregular breathing, and gives no figure for it on stress
   deviations:
-    - running normalisation, class weights and five subject groups are ours
-    - no denoising
-    - the learning rate, its schedule and the L2 are ours; the study has a constant 1e-6, with L2 1e-2
+    - We add running normalisation and class weights.
+    - People are left out in five groups.
+    - The signals are not denoised.
+    - We choose the learning rate, its schedule and the L2; the study has a constant 1e-6 and 1e-2.

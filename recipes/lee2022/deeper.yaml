@@ -17,6 +17,7 @@ published:
   data: 13 people in a lab and 15 on a building site; private
   accuracy: {losocv: 0.766, lococv: 0.791, loscocv: 0.724, lab_to_field: 0.638}
   deviations:
-    - running normalisation, class weights and five subject groups are ours
-    - the denoising is cited and not described; the EDA gets that of section 2.2, and the PPG and temperature none
-    - 13 s windows, where the text gives both 13 and 15 s
+    - We add running normalisation and class weights.
+    - People are left out in five groups.
+    - The text cites its denoising without describing it, so only the EDA is denoised, as in section 2.2.
+    - Windows last 13 s; the text gives both 13 and 15 s.

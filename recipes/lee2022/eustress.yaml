@@ -24,9 +24,8 @@ published:
   data: 10 people who carried sandbags; private. Subject-specific, in ten unshuffled folds
   accuracy: 0.842
   deviations:
-    - rest and tasks rated up to 5 or above stand for its three classes
-    - the recipe keeps the 25 people with two trials of each class
-    - 10-20 sites near its Fpz, CP3, CP4, PO3 and PO4
-    - no notch or reference ICA, as the stand-in has no hum or reference
-    - class weights are ours
-    - LOSOCV stands beside its folds
+    - The three classes are rest, tasks rated up to 5, and tasks rated higher.
+    - Only the 25 people with two trials of each class are kept.
+    - Nearby 10-20 sites replace Fpz, CP3, CP4, PO3 and PO4.
+    - The stand-in has no hum or noise reference, so there is no notch or reference ICA.
+    - We add class weights.

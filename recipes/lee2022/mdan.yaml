@@ -24,7 +24,8 @@ published:
   data: 13 people in a lab and 15 on a building site; private
   accuracy: {losocv: 0.809, lococv: 0.799, loscocv: 0.803, lab_to_field: 0.785}
   deviations:
-    - no denoising
-    - running normalisation, class weights and five subject groups are ours
-    - the learning rate, its schedule and the L2 are ours; the study has a constant 1e-6, with L2 1e-2
-    - each guide curve is its loss's moving average, since the study's are not published; the limits of the learning-rate multipliers are ours
+    - We add running normalisation and class weights.
+    - People are left out in five groups.
+    - The signals are not denoised.
+    - We choose the learning rate, its schedule and the L2; the study has a constant 1e-6 and 1e-2.
+    - Each guide curve is its loss's moving average, and we choose the limits of the learning-rate multipliers.

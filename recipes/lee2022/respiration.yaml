@@ -22,6 +22,6 @@ published:
     knn: {none: 0.592, tca: 0.737, subspace: 0.735, itl: 0.656}
     mlp: {dann: 0.708, mdan: 0.849}
   deviations:
-    - labels are rule-derived from a respiration channel
-    - the breathing wave is scaled by the pulse
-    - every classifier's and adapter's settings are ours
+    - A rule derives the labels from a respiration channel.
+    - The breathing wave is divided by the pulse's size.
+    - We choose every classifier's and adapter's settings.

@@ -21,8 +21,6 @@ published:
   data: 30 older adults on a set route; private. Undersampled before ten unshuffled folds, with every person seen in training
   accuracy: 0.925
   deviations:
-    - only the training fold is undersampled
-    - the 20 draws make one ensemble, where the study averaged 20 scores
-    - a fold is a tenth of every segment, and training windows that overlap it are dropped
-    - LOSOCV stands beside it
-    - the features, their running mean and the 30 trees are ours
+    - Only the training fold is undersampled, and its 20 draws make one ensemble; the study averaged 20 scores.
+    - A fold is a tenth of every segment, and training windows that overlap it are dropped.
+    - We choose the features, their running mean and the 30 trees.

@@ -14,6 +14,5 @@ published:
   data: 13 people in a lab and 15 on a building site; private
   accuracy: {losocv: 0.772, lococv: 0.723, loscocv: 0.702, lab_to_field: 0.679}
   deviations:
-    - the features are ours, as its 52 are not listed
-    - 30 s windows for 15 s
-    - running normalisation and class weights are ours
+    - We use our own features, in windows of 30 s and not 15 s.
+    - We add running normalisation and class weights.

@@ -33,7 +33,6 @@ published:
   data: a lab and a building site; private
   mean_absolute_error_of_accuracy: {kfold: 0.206, losocv: 0.123, loscocv: 0.072}
   deviations:
-    - a second lab stands for the field
-    - the features, the running normalisation and the networks' budget are ours
-    - three folds or subject groups
-    - 6 SVMs and 2 networks, where the study has 80 of each
+    - A second laboratory stands for the field.
+    - We choose the features, the normalisation and the networks' budget.
+    - It runs 6 SVMs and 2 networks in three folds, where the study has 80 of each.

@@ -23,11 +23,13 @@ published:
   data: 12 people who watched 35 driving videos; private
   accuracy: {eeg: 0.9571, ppg: 0.8154, eda: 0.5602, face: 0.8011, eeg_and_face: 0.9510}
   deviations:
-    - the stand-in has rest and task for classes, ECG for PPG, and no EDA
-    - the stand-in has no face, and face embeddings need weights of your own
-    - a PCA for each kind of feature
-    - viridis for parula
-    - the spectrogram's frames, the list of face measures, and the ELM's penalty and class weights are ours
-    - a band's power is its integral in one periodogram, where the study averages the spectral density over overlapping windows
-    - first and second differences span 0.25 s and 0.5 s, not one and two samples
-    - faces are scaled by their landmarks' RMS radius, not by the face's width and height
+    - The stand-in's classes are rest and task.
+    - The stand-in has one ECG lead, and no PPG or EDA.
+    - The stand-in has no face.
+    - Each kind of feature has its own PCA.
+    - Spectrograms are coloured with viridis, not parula.
+    - We choose their frames, and the face measures.
+    - We choose the ELM's penalty and class weights.
+    - Band power comes from one periodogram, not from overlapping windows.
+    - First and second differences span 0.25 s and 0.5 s, not one and two samples.
+    - Faces are scaled by their landmarks' RMS radius, not by width and height.

@@ -24,10 +24,10 @@ published:
   data: 12 people who watched 70 incidents; private
   accuracy: {eeg_elm: 0.9143, face_elm: 0.8810, eeg_and_face_elm: 0.9238, eeg_and_face_lstm: 0.9476}
   deviations:
-    - the stand-in has windows of rest and task for incidents
-    - the stand-in has no face, and face embeddings need weights of your own
-    - four pictures a second, each of the last 0.5 s, where it made 30
-    - face geometry is added
-    - the training settings are ours, but for the optimiser
-    - a band's power is its integral in one periodogram, where the study averages the spectral density over overlapping windows
-    - faces are scaled by their landmarks' RMS radius, not by the face's width and height
+    - The stand-in's classes are rest and task.
+    - The stand-in has no face.
+    - It draws 4 pictures a second and not 30, each of the last 0.5 s.
+    - We add face geometry.
+    - We choose the training settings, except the optimiser.
+    - Band power comes from one periodogram, not from overlapping windows.
+    - Faces are scaled by their landmarks' RMS radius, not by width and height.

@@ -23,10 +23,10 @@ published:
   data: DEAP, 32 people, with EEG and face; given out on application
   accuracy: {valence: 0.7952, arousal: 0.7834, liking: 0.8095, quadrant: 0.5422}
   deviations:
-    - the stand-in has rest and task for classes
-    - the stand-in has no face, and face embeddings need weights of your own
-    - face geometry is added
-    - trials may differ in length
-    - the training settings are ours, but for the optimiser
-    - a band's power is its integral in one periodogram, where the study averages the spectral density over overlapping windows
-    - faces are scaled by their landmarks' RMS radius, not by the face's width and height
+    - The stand-in's classes are rest and task.
+    - The stand-in has no face.
+    - We add face geometry.
+    - We choose the training settings, except the optimiser.
+    - Trials may differ in length.
+    - Band power comes from one periodogram, not from overlapping windows.
+    - Faces are scaled by their landmarks' RMS radius, not by width and height.

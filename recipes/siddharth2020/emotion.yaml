@@ -30,12 +30,13 @@ published:
     eeg_heart_and_eda: {valence: 0.7187, arousal: 0.7305, liking: 0.7586, quadrant: 0.4953}
     eeg_and_face: {valence: 0.7394, arousal: 0.7413, liking: 0.7674, quadrant: 0.4811}
   deviations:
-    - the stand-in has rest and task for classes, and no EDA
-    - the stand-in has no face, and face embeddings need weights of your own
-    - viridis for parula
-    - the spectrogram's frames and the list of face measures are ours
-    - one ECG lead
-    - the ELM's size, penalty and class weights are ours
-    - a band's power is its integral in one periodogram, where the study averages the spectral density over overlapping windows
-    - first and second differences span 0.25 s and 0.5 s, not one and two samples
-    - faces are scaled by their landmarks' RMS radius, not by the face's width and height
+    - The stand-in's classes are rest and task.
+    - The stand-in has one ECG lead, and no PPG or EDA.
+    - The stand-in has no face.
+    - Spectrograms are coloured with viridis, not parula.
+    - We choose their frames, and the face measures.
+    - We choose the ELM's size.
+    - We choose the ELM's penalty and class weights.
+    - Band power comes from one periodogram, not from overlapping windows.
+    - First and second differences span 0.25 s and 0.5 s, not one and two samples.
+    - Faces are scaled by their landmarks' RMS radius, not by width and height.

@@ -19,8 +19,10 @@ published:
   data: 10 people who played 50 rounds each; private
   accuracy: {eeg_1s: 0.7556, ppg_15s: 0.7953, eeg_and_ppg_15s: 0.7700}
   deviations:
-    - the stand-in has windows of rest and task, and ECG for PPG
-    - the eight electrodes are ours
-    - 15 s for the EEG alone too
-    - the ELM's size, penalty and class weights are ours
-    - first and second differences span 0.25 s and 0.5 s, not one and two samples
+    - The stand-in's classes are rest and task.
+    - The stand-in has one ECG lead, and no PPG or EDA.
+    - We choose the eight electrodes.
+    - EEG alone also has windows of 15 s, not 1 s.
+    - We choose the ELM's size.
+    - We choose the ELM's penalty and class weights.
+    - First and second differences span 0.25 s and 0.5 s, not one and two samples.

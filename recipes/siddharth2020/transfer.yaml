@@ -24,7 +24,8 @@ published:
     deap_and_amigos_combined: {valence: 0.6280, arousal: 0.6227, quadrant: 0.3747}
     deap_and_amigos_to_mahnob: {valence: 0.6355, arousal: 0.5837, quadrant: 0.3665}
   deviations:
-    - the stand-ins have rest and task for classes
-    - subjects are held out, where it split trials at random
-    - the ELM's size, penalty and class weights are ours
-    - a band's power is its integral in one periodogram, where the study averages the spectral density over overlapping windows
+    - The stand-in's classes are rest and task.
+    - Subjects are held out; the study split trials at random.
+    - We choose the ELM's size.
+    - We choose the ELM's penalty and class weights.
+    - Band power comes from one periodogram, not from overlapping windows.

@@ -88,7 +88,7 @@ def _leading(folder: str, methods: tuple[str, ...], datasets: tuple[str, ...], f
     for method in methods:
         runs, cost = [run_of(dataset, "losocv", method) for dataset in datasets], costs[method]
         scores = [score(run) + " †" * bool(run and run["protocol"]["groups"]) for run in runs]
-        size = f"{cost['parameters']:,}" if cost["parameters"] else "no network"
+        size = f"{cost['parameters']:,}"
         seconds = f"{cost['processor_s']:.1f} s" if cost["processor_s"] >= 0.1 else "under 0.1 s"
         rows.append([f"`{method}`", *scores, runs[0]["uses"], _false_alarms(runs[0]), size, seconds])
     return table(["Method", *datasets, "Uses", false_alarms, "Parameters", "Training time"], rows)

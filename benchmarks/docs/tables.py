@@ -61,11 +61,16 @@ def speed() -> str:
     hrv = found["variability"]
     plain = f"the same network in stock layers ({deeper['plain_windows_per_s']:.0f} windows/s)"
     torch = f"`import torch` ({commands['import_torch_s']:.1f} s)"
-    reduced = f"{deeper['bfloat16_ratio']:.1f}× as fast" if deeper["bfloat16_ratio"] else "not measured"
+    small, reduced = found["small_network"], deeper["bfloat16_ratio"]
     rows = [
         ["DeepER training, batch 256, float32", plain, f"{deeper['float32_ratio']:.1f}× as fast"],
-        ["The same in bfloat16", "the same, in float32", reduced],
+        *([["The same in bfloat16", "the same, in float32", f"{reduced:.1f}× as fast"]] if reduced else []),
         ["A `zoo train` step, DeepER, batch 32", "a bare loop", f"{found['trainer']['overhead']:+.1%} time"],
+        [
+            f"A whole `zoo benchmark` of `baselines/wrist-net`, {small['folds']} folds",
+            f"a bare loop over the same steps ({small['bare_s']:.0f} s)",
+            f"{small['ratio']:.2f}× the time",
+        ],
         [
             "Wrist features of 1 h of E4",
             f"NeuroKit2 ({features['neurokit_s']:.1f} s)",

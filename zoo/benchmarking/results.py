@@ -49,7 +49,7 @@ class Run:
 
     @property
     def costs(self) -> dict[str, Any]:
-        """The network's parameters and the folds' run time, or None where there is none."""
+        """The model's parameters and the folds' run time, or None where there is none."""
         return {"parameters": self.metrics.get("parameters"), "seconds": self.training.get("seconds")}
 
 

@@ -10,7 +10,7 @@ from zoo.core.errors import ZooError
 from zoo.core.outcomes import softmax
 from zoo.core.windows import FEATURES, Input, Windows, flatten
 from zoo.models import is_network, is_temporal
-from zoo.models.estimators.interface import estimator_logits
+from zoo.models.estimators.interface import count_weights, estimator_logits
 from zoo.models.temporal_options import USABLE
 
 LIMIT_SD = 6.0
@@ -72,8 +72,10 @@ class FittedModel:
 
     @property
     def parameters(self) -> int | None:
-        """How many weights a network has, frozen ones included. None for an estimator."""
-        return sum(weight.numel() for weight in self.model.parameters()) if is_network(self.model) else None
+        """How many weights the model has, frozen ones included. None for one that has none, such as a forest."""
+        if is_network(self.model):
+            return sum(weight.numel() for weight in self.model.parameters())
+        return count_weights(self.model)
 
     def logits(self, windows: Windows) -> np.ndarray:
         if is_temporal(self.model):

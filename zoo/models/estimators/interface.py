@@ -44,5 +44,14 @@ def importances(estimator: Any) -> np.ndarray | None:
     return np.mean(found, axis=0) if found else None
 
 
+def count_weights(estimator: Any) -> int | None:
+    """How many weights a fitted linear model, ELM or kernel SVM has, apart from its scaling. None for others."""
+    last = _last_step(estimator)[1]
+    if not hasattr(last, "intercept_"):
+        return None
+    names = ("coef_", "weights_", "biases_") if hasattr(last, "coef_") else ("support_vectors_", "dual_coef_")
+    return sum(np.size(getattr(last, name, ())) for name in (*names, "intercept_"))
+
+
 def _last_step(estimator: Any) -> tuple[str, Any]:
     return getattr(estimator, "steps", [("", estimator)])[-1]

@@ -56,19 +56,21 @@ STUDIES = {"game": "siddharth2020/game"} | {
 # The rows of the leaderboard's first table.
 LEADING = ("eeg-aligned", "band-variance", "eegnet-aligned", "eegnet", "eeg-adapted", "band-power-centre", "band-power")
 GROUPS = "protocol={name: losocv, groups: 5}"
+EACH = "protocol={name: losocv, groups: null}"
+# The first table's networks get a fold for each person, as its linear baselines do.
+_PROTOCOLS = {"eustress-net": [GROUPS]} | {name: [EACH] for name in ("eegnet", *ALIGNED)}
 
 
 def rows() -> Iterator[tuple[str, list[str]]]:
     """Names, which are dataset.protocol.method, each with its recipe, dataset and protocol."""
     for dataset in DATASETS:
-        for method, recipe in (METHODS | WITH_ECG if dataset == "eegmat" else METHODS).items():
-            yield f"{dataset}.losocv.{method}", [recipe, f"dataset={dataset}", *[GROUPS] * (method == "eustress-net")]
-        for method, recipe in ALIGNED.items():
-            yield f"{dataset}.losocv.{method}", [recipe, f"dataset={dataset}"]
+        for method, recipe in (METHODS | ALIGNED | (WITH_ECG if dataset == "eegmat" else {})).items():
+            yield f"{dataset}.losocv.{method}", [recipe, f"dataset={dataset}", *_PROTOCOLS.get(method, ())]
         for method, recipe in TOPOMAPS.items():
             yield f"{dataset}.topomaps.{method}", [recipe, f"dataset={dataset}"]
         for method, recipe in FROM_BASELINE.items():
-            yield f"{dataset}.baseline.{method}", [recipe, f"dataset={WITH_BASELINE[dataset]}"]
+            data = f"dataset={WITH_BASELINE[dataset]}"
+            yield f"{dataset}.baseline.{method}", [recipe, data, *_PROTOCOLS.get(method, ())]
         for method in ("eeg-adapted", "eeg-aligned"):
             yield f"{dataset}.swapped.{method}", [f"baselines/{method}", f"dataset={{name: swapped, of: {dataset}}}"]
     for method, recipe in METHODS.items():

@@ -21,8 +21,8 @@ def with_recalls(arguments: list[str], out: Path, jobs: int) -> Result:
 
 
 def rest_alone(dataset: str) -> Result:
-    """baselines/eeg-aligned on its own folds, aligned to each resting file of a test person, and to nothing else."""
-    arguments = ["baselines/eeg-aligned", f"dataset={dataset}"]
+    """baselines/eeg-aligned on new people, aligned to each resting file of a test person, and to nothing else."""
+    arguments = ["baselines/eeg-aligned", f"dataset={dataset}", "protocol.groups=null"]
     recipe = load_recipe(arguments[0], arguments[1:])
     corpus, called = build_corpus(recipe), []
     for fold in make_folds(corpus.table, recipe.protocol, recipe.seed):

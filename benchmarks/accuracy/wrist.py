@@ -63,8 +63,8 @@ def rows() -> Iterator[tuple[str, list[str]]]:
         if dataset != "noneeg":
             drifting["wrist-joined"] = TEMPORAL
             yield f"{dataset}.shuffled.wrist-joined", [*TEMPORAL, shuffled, "protocol={name: losocv, groups: 5}"]
-            yield row(dataset, "losocv", "wrist-joined", TEMPORAL, groups=True)
-            yield f"{dataset}.losocv.deeper-temporal", ["baselines/deeper-temporal", f"dataset={dataset}"]
+            yield row(dataset, "losocv", "wrist-joined", TEMPORAL)
+            yield row(dataset, "losocv", "deeper-temporal", ["baselines/deeper-temporal"])
         for method, arguments in drifting.items():
             halves = [*arguments, f"dataset={{name: drift, of: {dataset}}}"]
             yield f"{dataset}.drift-learnt.{method}", [*halves, "protocol={name: loscocv, groups: 5}"]

@@ -1,7 +1,8 @@
-# Arnrich's ten ways to classify with missing modalities: LDA or QDA, alone or in a vote, with or without imputation.
-# The report plots each one's score as modalities are knocked out. The stand-in has three of the six: PPG for ECG,
-# EDA and temperature. All six, simulated: dataset='{name: simulated, task: emotion}'
-# One checkpoint, which takes any subset of its signals: zoo train arnrich2011/fusion grid=null --out DIR
+# Arnrich's ten ways to classify with missing signals: LDA or QDA, alone or in a vote, with or without imputation.
+# The report plots each one's score as modalities (kinds of signal) are removed. The public dataset used here has three
+# of the study's six: PPG in place of ECG, EDA and temperature.
+# To simulate all six, add: dataset='{name: simulated, task: emotion}'
+# To train one checkpoint, which takes any subset of its signals: zoo train arnrich2011/fusion grid=null --out DIR
 dataset: {name: stress-exercise, task: stress}
 signals: [ecg|ppg, eda, resp, temp, emg, eog]
 pipeline:

@@ -1,5 +1,5 @@
-# Lee's DeepER on raw wrist signals, on a short budget: a starting point for a network of your own.
-# The checkpoint deeper-stress is trained from baselines/deeper-temporal.
+# Lee's DeepER on raw wrist signals, trained briefly. Start here to benchmark a network of your own.
+# The checkpoint deeper-stress comes from another recipe, baselines/deeper-temporal.
 dataset:
   - {name: stress-exercise, task: stress}
   - {name: stress-predict, task: stress}
@@ -14,10 +14,10 @@ training: {steps: 1200, batch_size: 64, lr: 3.0e-3, schedule: cosine, weight_dec
 protocol: {name: losocv, groups: 5}
 seed: 0
 card:
-  summary: Rest or stress from raw PPG, EDA and temperature with DeepER.
+  summary: Detects stress from a wristband's raw PPG (pulse wave), EDA (skin conductance) and temperature with DeepER, the CNN-LSTM of Lee (2022).
   licence: Apache-2.0, with credit to the training data
   limits:
-    - It learnt short laboratory stressors in seated adults, and has not been scored in daily life.
-    - It compares the wearer with their own last hour, so it needs some calm at the start, and stress that lasts fades into the baseline.
-    - It reads arousal, which talking, heat and excitement raise too.
-    - It sees the raw PPG, with the marks that movement leaves in it, and was trained on the Empatica E4 alone.
+    - It was trained on short laboratory stress tasks, done by seated adults who wore an Empatica E4. It has not been scored in daily life.
+    - It compares the wearer with their own last hour, so start the recording at rest. Long-lasting stress comes to look like rest.
+    - It detects physiological arousal, so it can mistake talking, heat or excitement for stress.
+    - It sees the raw PPG, so it may respond to movement artefacts.

@@ -1,8 +1,8 @@
-# The recipe of the deeper-stress checkpoint: DeepER on the EDA's changes and the pulse rate, with the temporal stage.
+# Trains the deeper-stress checkpoint: DeepER with a temporal stage, on changes in EDA and on the pulse rate.
 dataset:
   - {name: stress-exercise, task: stress}
   - {name: stress-predict, task: stress}
-signals: [ppg, eda, temp]  # the temperature serves only the quality step
+signals: [ppg, eda, temp]  # only the quality step uses the temperature
 pipeline:
   - window: {length_s: 30, hop_s: 7.5, label_s: 15}
   - wrist_quality
@@ -28,10 +28,9 @@ training:
 protocol: {name: losocv, groups: 5}
 seed: 0
 card:
-  summary: Rest or stress from a wristband's EDA and PPG with Lee's DeepER. It is causal. Start with wrist-stress.
+  summary: Detects stress from a wristband's EDA (skin conductance) and PPG (pulse wave) with DeepER, the CNN-LSTM of Lee (2022). For general use, choose wrist-stress.
   licence: Apache-2.0, with credit to the training data
   limits:
-    - It learnt short laboratory stressors in seated adults, and has not been scored in daily life.
-    - It compares the wearer with their own last hour, so it needs some calm at the start, and stress that lasts fades into the baseline.
-    - It reads arousal, which talking, heat and excitement raise too.
-    - It was trained on the Empatica E4 alone.
+    - It was trained on short laboratory stress tasks, done by seated adults who wore an Empatica E4. It has not been scored in daily life.
+    - It compares the wearer with their own last hour, so start the recording at rest. Long-lasting stress comes to look like rest.
+    - It detects physiological arousal, so it can mistake talking, heat or excitement for stress.

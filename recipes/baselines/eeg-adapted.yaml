@@ -1,5 +1,5 @@
-# Band covariances, centred and smoothed within each new person: the best here on EEG.
-# It needs unlabelled EEG of the person in more than one state.
+# Logistic regression on EEG band covariances, adapted to each new person by centring and smoothing.
+# It needs unlabelled EEG of that person in more than one state.
 dataset: {name: eegmat, task: workload}
 signals: [eeg]
 pipeline:

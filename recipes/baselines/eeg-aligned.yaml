@@ -1,5 +1,5 @@
-# A small network on raw EEG that is whitened for each person, with their embedding centred.
-# It needs unlabelled EEG of the person in more than one state. Any EEG network runs with --model NAME.
+# A small network on raw EEG, adapted to each new person by whitening their EEG and centring their embeddings.
+# It needs unlabelled EEG of that person in more than one state. To use another EEG network, add --model NAME.
 dataset: {name: eegmat, task: workload}
 signals: [eeg]
 pipeline:

@@ -1,4 +1,4 @@
-# Log power in five EEG bands into logistic regression: the yardstick for the other EEG recipes.
+# Logistic regression on log power in five EEG bands. This is the baseline for the other EEG recipes.
 dataset: {name: eegmat, task: workload}
 signals: [eeg]
 pipeline:

@@ -1,4 +1,4 @@
-# Regression: how stressful a person rated a task, from 1 to 10, by log power in five EEG bands.
+# Ridge regression on log power in five EEG bands, to predict how stressful a person rated a task, from 1 to 10.
 dataset: {name: sam40, task: self-rating, rating: [1, 10]}
 signals: [eeg]
 pipeline:

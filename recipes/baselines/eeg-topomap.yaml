@@ -1,4 +1,4 @@
-# Topomaps of log band power into a fine-tuned image network. It takes any montage.
+# Fine-tunes an image network on topomaps (scalp maps) of EEG band power. It takes any montage.
 dataset: {name: eegmat, task: workload}
 signals: [eeg]
 pipeline:

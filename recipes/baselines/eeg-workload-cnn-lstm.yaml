@@ -1,4 +1,4 @@
-# The recipe of the eeg-workload-cnn-lstm checkpoint: a smaller eustress_net on raw EEG, with or without a baseline.
+# Trains the eeg-workload-cnn-lstm checkpoint: a small CNN-LSTM on raw EEG and its change from a resting baseline.
 dataset:
   - {name: eegmat, task: workload}
   - {name: sam40, task: workload, baseline: true}
@@ -17,14 +17,13 @@ training: {steps: 500, batch_size: 32, lr: 3.0e-3, schedule: cosine, signal_drop
 protocol: {name: losocv, groups: 5}
 seed: 0
 card:
-  summary: Rest or mental task from raw EEG at the 19 sites of the 10-20 system, to fine-tune. Start with eeg-workload.
+  summary: Tells mental work from rest with a CNN-LSTM, from raw EEG at the 19 sites of the 10-20 system and a resting baseline. Choose it for fine-tuning; for general use, choose eeg-workload.
   licence: Apache-2.0, with credit to the training data
   limits:
-    - It learnt seated rest against arithmetic, Stroop and mirror-image tasks. That is mental work, not stress or emotion.
-    - One file usually holds one state, so it cannot centre on the person. Without a baseline it is often wrong about a whole file.
-    - From one laboratory to another, a file alone scored at chance. On your own equipment, give a baseline.
-    - The baseline should be about a minute of rest, from the same session, electrodes and reference.
-    - In eegmat the baseline is an earlier part of the scored rest's own file, which flatters that score. In sam40 it is another trial.
-    - Both datasets had artefacts removed by their publishers. It has not been scored on uncleaned EEG.
-    - It needs all 19 electrodes, and names any that is missing. Its filters look ahead, so it cannot run live.
-    - The training copy of eegmat was resampled from 500 to 125 Hz, and that of sam40 rounded to 0.5 µV.
+    - It was trained to tell seated rest from arithmetic, Stroop and mirror-image tasks. It detects mental work, not stress or emotion.
+    - It needs a baseline, which is about a minute of the same person at rest, recorded in the same session with the same electrodes and reference.
+    - Without a baseline, it often gets a whole recording wrong, and it scored at chance on EEG from another laboratory.
+    - Its score on eegmat is optimistic, because the baseline there comes from the same file as the rest that is scored. In sam40, the baseline is a separate trial.
+    - The publishers of both datasets removed artefacts. It has not been scored on uncleaned EEG.
+    - It needs all 19 electrodes.
+    - It cannot run live, because its filters use later samples.

@@ -1,5 +1,5 @@
-# The recipe of the eeg-workload-topomap checkpoint: pictures of the change from a baseline, through a frozen ResNet.
-# An early stage on a grid keeps where on the scalp the power changed, which the backbone's last layer throws away.
+# Trains the eeg-workload-topomap checkpoint: a frozen ResNet on scalp maps of the change from a resting baseline.
+# The embedding comes from an early stage of the ResNet, because its last layer loses where on the scalp power changed.
 dataset:
   - {name: eegmat, task: workload}
   - {name: sam40, task: workload, baseline: true}
@@ -21,12 +21,12 @@ model: {name: logistic, c: 0.0003}
 protocol: {name: losocv, groups: 10}
 seed: 0
 card:
-  summary: Rest or mental task from EEG of any montage and a resting baseline, through a frozen ResNet-18 that is downloaded on first use.
+  summary: Tells mental work from rest, from EEG with any montage and a resting baseline. It passes scalp maps through a pretrained ResNet-18, which is downloaded on first use.
   licence: Apache-2.0, with credit to the training data. The backbone is timm's, under Apache-2.0, and was trained on ImageNet
   limits:
-    - It learnt seated rest against arithmetic, Stroop and mirror-image tasks. That is mental work, not stress or emotion.
-    - It needs a baseline, of about a minute of rest from the same session and electrodes, and EEG at 90 Hz or more.
-    - In eegmat the baseline is an earlier part of the scored rest's own file, which flatters that score. In sam40 it is another trial.
-    - Both datasets had artefacts removed by their publishers. It has not been scored on uncleaned EEG, or on fewer than 19 electrodes.
-    - The checkpoint holds only the classifier. The backbone comes from the Hugging Face hub, and is refused if its checksum differs.
-    - The training copy of eegmat was resampled from 500 to 125 Hz, and that of sam40 rounded to 0.5 µV.
+    - It was trained to tell seated rest from arithmetic, Stroop and mirror-image tasks. It detects mental work, not stress or emotion.
+    - It needs a baseline, which is about a minute of the same person at rest, recorded in the same session with the same electrodes and reference.
+    - The EEG must be sampled at 90 Hz or more.
+    - Its score on eegmat is optimistic, because the baseline there comes from the same file as the rest that is scored. In sam40, the baseline is a separate trial.
+    - The publishers of both datasets removed artefacts. It has not been scored on uncleaned EEG, or on fewer than 19 electrodes.
+    - The checkpoint holds only the classifier. The ResNet-18 is downloaded from the Hugging Face Hub, and is refused if its checksum has changed.

@@ -1,4 +1,4 @@
-# The recipe of the eeg-workload checkpoint: band power over the scalp, from any montage, with or without a baseline.
+# Trains the eeg-workload checkpoint: logistic regression on EEG band power and its change from a resting baseline.
 dataset:
   - {name: eegmat, task: workload}
   - {name: sam40, task: workload, baseline: true}
@@ -16,14 +16,12 @@ model: {name: baseline_logistic, c: 0.01, change_c: 0.001}
 protocol: {name: losocv, groups: 10}
 seed: 0
 card:
-  summary: Rest or mental task from EEG of any montage, at 90 Hz or more. It does better with a resting baseline.
+  summary: Tells mental work from rest, from EEG with any montage at 90 Hz or more. It needs a resting baseline of the same person. Start with this one for EEG.
   licence: Apache-2.0, with credit to the training data
   limits:
-    - It learnt seated rest against arithmetic, Stroop and mirror-image tasks. That is mental work, not stress or emotion.
-    - One file usually holds one state, so it cannot centre on the person. Without a baseline it is often wrong about a whole file.
-    - From one laboratory to another, a file alone scored at chance. On your own equipment, give a baseline.
-    - The baseline should be about a minute of rest, from the same session, electrodes and reference.
-    - In eegmat the baseline is an earlier part of the scored rest's own file, which flatters that score. In sam40 it is another trial.
-    - Both datasets had artefacts removed by their publishers. It has not been scored on uncleaned EEG, where blinks and muscle look like delta and gamma.
-    - It was trained on 19 and 32 electrodes. Fewer are accepted, down to three, and score lower.
-    - The training copy of eegmat was resampled from 500 to 125 Hz, and that of sam40 rounded to 0.5 µV.
+    - It was trained to tell seated rest from arithmetic, Stroop and mirror-image tasks. It detects mental work, not stress or emotion.
+    - It needs a baseline, which is about a minute of the same person at rest, recorded in the same session with the same electrodes and reference.
+    - Without a baseline, it often gets a whole recording wrong, and it scored at chance on EEG from another laboratory.
+    - Its score on eegmat is optimistic, because the baseline there comes from the same file as the rest that is scored. In sam40, the baseline is a separate trial.
+    - The publishers of both datasets removed artefacts. It has not been scored on uncleaned EEG, in which blinks look like delta power and muscle activity looks like gamma power.
+    - It was trained on 19 and 32 electrodes. It accepts as few as three, but scores lower with fewer.

@@ -1,4 +1,4 @@
-# braindecode's EEGNet on raw EEG. Any other of its networks runs with --model braindecode/NAME.
+# braindecode's EEGNet on raw EEG. For another braindecode network, add --model braindecode/NAME.
 dataset: {name: eegmat, task: workload}
 signals: [eeg]
 pipeline:

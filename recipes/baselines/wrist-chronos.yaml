@@ -1,4 +1,4 @@
-# wrist-raw with a frozen Chronos-Bolt in place of its filters: only the temporal stage and a linear head are trained.
+# wrist-raw with a frozen Chronos-Bolt in place of its filters. Only the temporal stage and a linear head are trained.
 extends: baselines/wrist-raw
 pipeline:
   - window: {length_s: 60, hop_s: 7.5, label_s: 15}

@@ -1,4 +1,4 @@
-# Causal wrist features at three time scales, into a small network.
+# A small network on wrist features over the last 15, 30 and 60 s. It can run live.
 dataset:
   - {name: stress-exercise, task: stress}
   - {name: stress-predict, task: stress}
@@ -21,13 +21,12 @@ training:
 protocol: {name: losocv}
 seed: 0
 card:
-  summary: Rest or stress from a wristband's EDA, PPG and temperature, or any of them. It is causal, so it also runs live.
+  summary: Detects stress from any of a wristband's EDA (skin conductance), PPG (pulse wave) and temperature. It works on files and live.
   licence: Apache-2.0, with credit to the training data
   limits:
-    - It learnt short laboratory stressors in seated adults, and has not been scored in daily life.
-    - It compares the wearer with their own last hour, so it needs some calm at the start, and stress that lasts fades into the baseline.
-    - It reads arousal, which talking, heat and excitement raise too.
-    - Exercise is recognised by the accelerometer alone. Without one, exercise is often called stress.
-    - It gets neither the time nor the accelerometer as evidence, but movement also disturbs the PPG, which it does see.
-    - Temperature alone is accepted, but scores at chance.
-    - It was trained and scored on the Empatica E4 alone.
+    - It was trained on short laboratory stress tasks, done by seated adults who wore an Empatica E4. It has not been scored in daily life.
+    - It compares the wearer with their own last hour, so start the recording at rest. Long-lasting stress comes to look like rest.
+    - It detects physiological arousal, so it can mistake talking, heat or excitement for stress.
+    - It needs an accelerometer to recognise exercise. Without one, it often labels exercise as stress.
+    - The network sees neither the time nor the accelerometer. Movement can still affect it, because movement disturbs the PPG.
+    - It accepts a recording with nothing but temperature, but then scores at chance.

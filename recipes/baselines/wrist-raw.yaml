@@ -1,4 +1,4 @@
-# The recipe of the wrist-raw checkpoint: learnt filters on raw EDA and PPG, compared with the wearer's own past.
+# Trains the wrist-raw checkpoint: learnt filters on raw EDA and PPG, compared with the wearer's own past.
 dataset:
   - {name: stress-exercise, task: stress}
   - {name: stress-predict, task: stress}
@@ -23,13 +23,13 @@ training:
 protocol: {name: lodocv}
 seed: 0
 card:
-  summary: Rest or stress from raw EDA and PPG, or either, with no handcrafted feature. It is causal, and the one to fine-tune, embed and export.
+  summary: Detects stress from a wristband's raw EDA (skin conductance), PPG (pulse wave) or both, without handcrafted features. Choose it for fine-tuning, embeddings or ONNX export.
   licence: Apache-2.0, with credit to the training data
   limits:
-    - It learnt short laboratory stressors in seated adults on the Empatica E4, and has not been scored in daily life.
-    - It compares the wearer with their own last hour. It misses most of a stressor that the recording starts in, and stress that lasts fades into the reference.
-    - It reads arousal, which talking, heat and excitement raise too.
-    - A skin conductance that creeps up, as it does after the band goes on, also counts towards stress.
-    - Exercise is recognised by the accelerometer alone. Without one, exercise is often called stress.
-    - It gets neither the time nor the accelerometer as evidence, but movement also disturbs the PPG, which it does see.
-    - Its starting filters and weights were chosen on the odd-numbered subjects of all four laboratories. The even-numbered half is the fairer score.
+    - It was trained on short laboratory stress tasks, done by seated adults who wore an Empatica E4. It has not been scored in daily life.
+    - It compares the wearer with their own last hour, so start the recording at rest. It misses most of the stress that is under way at the start, and long-lasting stress comes to look like rest.
+    - It detects physiological arousal, so it can mistake talking, heat or excitement for stress.
+    - It can mistake a slow rise in skin conductance for stress. Such a rise is common after the wristband is put on.
+    - It needs an accelerometer to recognise exercise. Without one, it often labels exercise as stress.
+    - The network sees neither the time nor the accelerometer. Movement can still affect it, because movement disturbs the PPG.
+    - Its initial filters and weights were chosen on the odd-numbered subjects of all four datasets, so the score on the even-numbered subjects is the fairer one.

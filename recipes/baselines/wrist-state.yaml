@@ -1,4 +1,4 @@
-# The recipe of the wrist-state checkpoint: rest, stress or exercise, from wrist features and motion.
+# Trains the wrist-state checkpoint: a small network that tells rest, stress and exercise from wrist features and motion.
 dataset:
   - {name: stress-exercise, task: state}
   - {name: stress-predict, task: stress}
@@ -8,7 +8,7 @@ pipeline:
   - wrist_quality: {exercise: false}
   - wrist_features: {recent_s: [15, 30]}
   - normalise: {mode: running, scale: false}
-  # After the normalisation, or a long ride would become its own baseline.
+  # This comes after normalise, which would make a long bout of exercise look like rest.
   - motion_features
 model: {name: wrist_net}
 training:
@@ -23,10 +23,10 @@ training:
 protocol: {name: losocv, groups: 10}
 seed: 0
 card:
-  summary: Rest, stress or exercise from a wristband's EDA, PPG, temperature and motion. It is causal.
+  summary: Tells rest, stress and exercise apart, from a wristband's EDA (skin conductance), PPG (pulse wave), temperature and accelerometer.
   licence: Apache-2.0, with credit to the training data
   limits:
-    - It learnt short laboratory stressors and indoor cycling, and has not been scored in daily life or on other sports.
-    - It compares the wearer with their own last hour, so it needs some calm at the start, and stress that lasts fades into the baseline.
-    - It uses motion, so it may take gestures for stress.
-    - It was trained and scored on the Empatica E4 alone.
+    - It was trained on short laboratory stress tasks and indoor cycling. It has not been scored in daily life or on other sports.
+    - It compares the wearer with their own last hour, so start the recording at rest. Long-lasting stress comes to look like rest.
+    - It uses the accelerometer, so it can mistake gestures for stress.
+    - It was trained and scored only on the Empatica E4.

@@ -1,7 +1,8 @@
-# Gasparini's classifiers of young against older adults. No stand-in has enough older adults: bring a manifest.
-# It needs the column age_group. As it stands the recipe runs on simulated people, which is no result.
-# A person has one class, so there is no score per subject: read the pooled ones.
-# Within one task, as in the study: dataset.where='{label: maths}'. Age crossed with task: dataset.label=[age_group,label]
+# Gasparini's classifiers of young against older adults. They need your own data, in a manifest with an age_group column.
+# By default, this recipe runs on simulated people, which only tests the code.
+# Each person has only one class, so there is no score per subject. Read the pooled scores.
+# To classify within one task, as the study did, add: dataset.where='{label: maths}'
+# To classify age and task together, add: dataset.label=[age_group,label]
 dataset: {name: simulated, task: cognitive, label: age_group}
 signals: [ppg, eda]
 pipeline:

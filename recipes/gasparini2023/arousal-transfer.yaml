@@ -1,6 +1,6 @@
-# Gasparini's arousal classifier, trained on some tasks and applied to others that it never saw.
-# Each run's report gives the recall by phase: the share of a task's segments that get the class it was expected to.
-# Within one manifest: --dataset study.csv dataset.where='{phase: [maths, audio]}'
+# Gasparini's arousal classifier, trained on some tasks and tested on others.
+# Each run's report gives the recall by phase, which is the share of a task's segments that get the expected class.
+# To train and test on tasks of one manifest, add: --dataset study.csv dataset.where='{phase: [maths, audio]}'
 #   test_dataset='{name: study.csv, where: {phase: [reading, questions]}}'
 dataset: {name: stress-predict, task: stress}
 test_dataset: {name: stress-exercise, task: stress}

@@ -1,7 +1,7 @@
-# Gasparini's task classifiers: three SVMs and a tree, on PPG, EDA or both, with one instance for each segment.
-# Where classes differ in length, a segment's extremes give that away: add pipeline.spans.max_s=40
-# The stand-in has rest for listening and stress for arithmetic. One age group of a manifest, as in the study:
-# --dataset study.csv dataset.where='{age_group: older}'
+# Gasparini's task classifiers: three SVMs and a tree, on PPG, EDA or both, with one prediction for each segment.
+# If one class has longer segments, their minimum and maximum reveal it. To prevent that, add: pipeline.spans.max_s=40
+# The public dataset used here has rest in place of the study's listening, and stress in place of its arithmetic.
+# To use one age group of your own data, as the study did, add: --dataset study.csv dataset.where='{age_group: older}'
 dataset: {name: stress-exercise, task: stress}
 signals: [ppg, eda]
 pipeline:

@@ -1,6 +1,7 @@
-# Gasparini's classifiers of walking conditions. No stand-in has them: bring a manifest.
-# As it stands the recipe runs on simulated people, which is no result. Two conditions: dataset.where='{label: [a, b]}'
-# The classifiers leave the EMG out, as in the study. Its features are in the Kruskal-Wallis tables:
+# Gasparini's classifiers of walking conditions. They need your own data, in a manifest.
+# By default, this recipe runs on simulated people, which only tests the code.
+# To compare two of the conditions, add: dataset.where='{label: [a, b]}'
+# As in the study, the classifiers do not use the EMG. To test its features with the Kruskal-Wallis test, run:
 # zoo analyse kruskal gasparini2023/walking pipeline.spans.max_s=null --out DIR
 dataset: {name: simulated, task: walking}
 signals: [ppg, eda, emg]

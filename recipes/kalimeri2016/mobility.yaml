@@ -1,7 +1,7 @@
-# Kalimeri and Saitis's random forests on each second of EEG, EDA or both, under shuffled folds and LOSOCV.
-# No public dataset has both signals: EEG runs on sam40, EDA on noneeg, and their fusion only on simulated people,
-# which is no result. With --dataset, all six experiments run on that data.
-# As it stands it takes days on one core. To shorten it: pipeline.window.hop_s=5 model.trees=30, or --jobs
+# Kalimeri and Saitis's random forests on each second of EEG, EDA or both, with shuffled folds and with unseen subjects.
+# No public dataset has both signals. EEG runs on sam40 and EDA on noneeg. Both together run on simulated people, which
+# only tests the code. With --dataset, all six experiments run on that dataset.
+# The full recipe takes days on one core. To shorten it, use --jobs, or add: pipeline.window.hop_s=5 model.trees=30
 dataset: {name: sam40, task: condition, baseline: true}
 signals: [eeg, eda]
 pipeline:

@@ -1,5 +1,5 @@
-# DeepER with domain-adversarial training (DANN), the single-source rival in Lee's chapter 2.
-# It trains a network for each target, which takes hours on a processor.
+# DeepER with domain-adversarial training (DANN), which Lee's chapter 2 compares with multi-source adaptation.
+# It trains a network for each test subject, which takes hours on a CPU.
 dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
 pipeline:

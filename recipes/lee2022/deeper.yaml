@@ -1,10 +1,10 @@
-# Lee's DeepER CNN-LSTM on raw wrist signals, without adaptation.
-# For the 15 s form of sections 3.5.1 and 4.5: pipeline.window.length_s=15 model.locality_s=2.5
+# Lee's DeepER CNN-LSTM on raw wrist signals, without domain adaptation.
+# For the 15 s windows of Lee's sections 3.5.1 and 4.5, add: pipeline.window.length_s=15 model.locality_s=2.5
 dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
 pipeline:
   - resample: {rate_hz: {ppg: 64, eda: 4, temp: 4, hr: 4}, causal: true}
-  - clean_eda  # it reads the whole recording; a checkpoint that is to run live must do without
+  - clean_eda  # this reads the whole recording, so remove it for a checkpoint that must run live
   - normalise: {mode: running}
   - window: {length_s: 13, hop_s: 7.5, label_s: 15}
 model: {name: deeper, lstm_hidden: 32, hidden: 4}

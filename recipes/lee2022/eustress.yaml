@@ -1,10 +1,11 @@
 # Lee's CNN-LSTM for low stress, eustress and distress from seven EEG channels (chapter 6).
-# No public data has those labels. The stand-in is rest, and tasks rated up to 5 or above 5 for stress.
-# The stand-in has no noise reference and no mains hum. With them, put these before wavelet_ica:
+# No public dataset has those labels. The classes here are rest, tasks rated up to 5 for stress, and tasks rated above 5.
+# This dataset has no noise reference and no mains hum. If yours has them, put these steps before wavelet_ica:
 #   - notch: {line_hz: 60}
 #   - cica: {reference: CHANNEL}
-# On ratings of valence and arousal: dataset='{name: deap, task: eustress}'
-# Each person has their own model, tested on other periods of the same trials. --protocol lotocv holds out whole trials.
+# To make the classes from ratings of valence and arousal, add: dataset='{name: deap, task: eustress}'
+# Under lopocv, each person has their own model, which is tested on other periods of the same trials. To hold out whole
+# trials, add: --protocol lotocv
 dataset: {name: sam40, task: rating, min_trials: 2}
 signals: [eeg]
 pipeline:

@@ -1,5 +1,5 @@
-# DeepER with Lee's adaptive multi-source adaptation. Zhao's original is --adapter mdan.
-# It trains a network for each target, which takes hours on a processor.
+# DeepER with Lee's adaptive multi-source domain adaptation. For Zhao's original MDAN, add --adapter mdan.
+# It trains a network for each test subject, which takes hours on a CPU.
 dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]
 pipeline:

@@ -1,5 +1,5 @@
 # Lee's classifiers of irregular breathing from PPG, with and without domain adaptation (Table 2.4).
-# One checkpoint: zoo train lee2022/respiration grid=null --out DIR
+# To train one checkpoint: zoo train lee2022/respiration grid=null --out DIR
 dataset: {name: bidmc, task: breathing}
 signals: [ppg]
 pipeline:

@@ -1,6 +1,6 @@
 # Lee's stress classifier for the hotspot maps: bagged trees on 10 s windows, after repeated undersampling (chapter 5).
-# Under lopocv every person is seen in training, as in the study. LOSOCV stands beside it.
-# As it stands it takes hours. One checkpoint: zoo train lee2022/route-stress grid=null --out DIR
+# Under lopocv, every test person is also in the training set, as in the study. losocv tests on new people.
+# The full recipe takes hours. To train one checkpoint: zoo train lee2022/route-stress grid=null --out DIR
 dataset: {name: stress-exercise, task: stress}
 signals: [eda, ppg|hr]
 pipeline:

@@ -1,7 +1,7 @@
-# Lee's validation study: which protocol foretells a model's score in the field?
+# Lee's validation study: which cross-validation protocol best predicts a model's score in the field?
 # Each model is scored under three protocols on a "lab" dataset, and then on a "field" dataset.
 # The study has 80 SVMs, and 80 networks with 20 to 40 channels, an LSTM of 32 or 40, 6 or 8 hidden units, dropout
-# or none, and L2 of 1e-3 or 1e-4. Add values to the lists below for all of them.
+# or none, and L2 of 1e-3 or 1e-4. To run all of them, add those values to the lists below.
 dataset: {name: stress-predict, task: stress}
 test_dataset: {name: stress-exercise, task: stress}
 signals: [ppg|hr, eda, temp]

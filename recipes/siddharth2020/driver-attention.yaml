@@ -1,6 +1,8 @@
-# Siddharth's classifier of the attention that a drive demands: PCA of each modality, into a triangular-basis ELM.
-# The stand-in has rest and task for classes, and neither EDA nor a face. EEG alone: model.only=[eeg,topomap]
-# Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
+# Siddharth's classifier of how much attention a drive demands: PCA of each modality, then an extreme learning machine.
+# The public dataset used here has the classes rest and task, and has no EDA or face.
+# To use only the EEG, add: model.only=[eeg,topomap]
+# To add face embeddings, you need a video and weights trained on faces: add face_image to signals, and face_embedding
+# to the pipeline.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, ppg|ecg, eda, face]
 pipeline:

@@ -1,7 +1,9 @@
-# Siddharth's classifier of 2 s driving incidents: the trend of EEG and face features, into two LSTMs.
-# The stand-in has 2 s windows of rest and task, and no face. For a manifest of incidents, put spans for the last window.
-# Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
-# The first hop_s sets how many pictures are made a second.
+# Siddharth's classifier of 2 s driving incidents: two LSTMs on a time series of EEG and face features.
+# The public dataset used here has 2 s windows of rest and task, and has no face.
+# For a manifest of incidents, replace the last window step with spans.
+# The first window step's hop_s sets the time between topomaps.
+# To add face embeddings, you need a video and weights trained on faces: add face_image to signals, and face_embedding
+# to the pipeline.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, face]
 pipeline:

@@ -1,6 +1,8 @@
-# Siddharth's trend model: EEG and face features of each second of a trial, through PCA into two LSTMs.
-# The stand-in has rest and task for classes, and no face. On ratings: dataset='{name: deap, task: valence}'
-# Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
+# Siddharth's emotion classifier over time: PCA and two LSTMs on the EEG and face features of each second of a trial.
+# The public dataset used here has the classes rest and task, and has no face.
+# To classify rated emotion, add: dataset='{name: deap, task: valence}'
+# To add face embeddings, you need a video and weights trained on faces: add face_image to signals, and face_embedding
+# to the pipeline.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, face]
 pipeline:

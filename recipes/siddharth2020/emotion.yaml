@@ -1,7 +1,9 @@
-# Siddharth's emotion classifier: pictures of EEG, heart and skin through VGG-16, fused with other features in an ELM.
-# The stand-in has rest and task for classes, and neither EDA nor a face. On ratings: dataset='{name: deap, task: valence}'
-# One modality: model.only=[eeg,topomap], [heart,heart-spectrogram], [eda,eda-spectrogram] or [face]
-# Face embeddings need a video and face-trained weights: list face_image, and add the step face_embedding.
+# Siddharth's emotion classifier: an extreme learning machine on features and VGG-16 embeddings of EEG, heart and EDA.
+# The public dataset used here has the classes rest and task, and has no EDA or face.
+# To classify rated emotion, add: dataset='{name: deap, task: valence}'
+# To use one modality, set model.only to [eeg,topomap], [heart,heart-spectrogram], [eda,eda-spectrogram] or [face].
+# To add face embeddings, you need a video and weights trained on faces: add face_image to signals, and face_embedding
+# to the pipeline.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, ecg|ppg, eda, face]
 pipeline:

@@ -1,5 +1,5 @@
-# Siddharth's classifier of a game's wins and losses: conditional entropy of eight EEG channels and heart features, in an ELM.
-# The stand-in has 15 s windows of rest and task, and ECG for PPG.
+# Siddharth's classifier of a game's wins and losses: an extreme learning machine on EEG entropy and heart features.
+# The public dataset used here has 15 s windows of rest and task, and has ECG in place of the study's PPG.
 dataset: {name: eegmat, task: workload}
 signals: [eeg, ppg|ecg]
 pipeline:

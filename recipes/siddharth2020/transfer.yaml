@@ -1,5 +1,5 @@
-# Siddharth's topomap embeddings across datasets with other montages: from each to the other, and combined.
-# The stand-ins have 19 and 32 electrodes, and rest and task for classes.
+# Siddharth's topomap embeddings on two datasets with different montages: from each to the other, and both combined.
+# The public datasets used here have 19 and 32 electrodes, and the classes rest and task.
 dataset: {name: eegmat, task: workload}
 test_dataset: {name: sam40, task: workload}
 signals: [eeg]

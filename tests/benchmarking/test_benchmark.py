@@ -122,7 +122,7 @@ def test_shuffled_labels_score_chance(tmp_path):
     load_plugin(ROOT / "benchmarks/accuracy/controls.py")
     metrics = zoo.benchmark(SMALL, "dataset={name: shuffled, of: simulated}", out=tmp_path)
     assert metrics["interval"][0] < 0.5 and metrics["balanced_accuracy"] < 0.6
-    assert "not shown to beat chance" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "not clearly better than chance" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_rerun_skips_finished_folds_unless_something_changed(tmp_path, folds_run):
@@ -246,4 +246,4 @@ def test_the_baseline_on_real_people(real, name, lowest, shortcut, tmp_path):
     real(name)
     metrics = zoo.benchmark("baselines/wrist-features", dataset=name, out=tmp_path)
     assert lowest <= metrics["balanced_accuracy"] < lowest + 0.05
-    assert ("not shown to beat elapsed time" in (tmp_path / "report.html").read_text("utf-8")) == shortcut
+    assert ("not clearly better than elapsed time" in (tmp_path / "report.html").read_text("utf-8")) == shortcut

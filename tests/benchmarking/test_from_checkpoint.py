@@ -107,7 +107,7 @@ def test_the_controls_of_fine_tuning_equal_their_own_runs(checkpoint, study, eva
     assert found == [evaluated[1]["balanced_accuracy"], scratch["balanced_accuracy"]] and found[0] > found[1]
     # With a learning rate of nearly 0, each fold must give the checkpoint's own answers.
     np.testing.assert_allclose(predictions(tmp_path / "tuned").p_stress, predictions(evaluated[0]).p_stress, atol=1e-4)
-    assert "not shown to beat the untouched checkpoint" in printed
+    assert "not clearly better than the untouched checkpoint" in printed
 
 
 def test_a_fold_learns_only_from_its_training_side(checkpoint, study, tmp_path):

@@ -80,13 +80,13 @@ def test_a_subject_who_drops_out_of_the_score_is_named_and_a_grid_keeps_its_warn
     grid = ["baselines/wrist-features", "--dataset", study / "minutes.csv", "grid={model.c: [0.01, 1]}"]
     ran = cli("benchmark", *grid, "--out", tmp_path)
     assert "raw/c: 1 of 2 segments hold no window" in ran.err and "one class at a time: c." in ran.err
-    shortcut = "No run is shown to beat elapsed time alone"
+    shortcut = "No run is clearly better than elapsed time alone"
     assert shortcut in ran.out and shortcut in cli("compare", tmp_path).out
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     first = json.loads((tmp_path / "metrics.json").read_text(encoding="utf-8"))["variants"][0]
     assert shortcut in page and "With 2 subjects" in page and "001_c%3D0.01/report.html" in page
     led = first | {"label": "better", "controls": {}}
-    assert "No run of [c=0.01] is shown to beat elapsed" in " ".join(shared_caveats([first, led]))
+    assert "No run of [c=0.01] is clearly better than elapsed" in " ".join(shared_caveats([first, led]))
 
 
 @pytest.mark.parametrize(

@@ -56,5 +56,5 @@ def test_the_heart_results_and_the_figures_on_its_card_are_current(monkeypatch):
         devices[key]["heart-stress"]["balanced_accuracy"] for key in ("eegmat", "cogwear-watch", "cogwear-e4")
     )
     assert f"{ecg:.2f} on the ECG" in limits and f"{watch:.2f} from a Galaxy Watch4 and {e4:.2f} from" in limits
-    assert f"{cycling['hr']:.0%} of cycling stress from a heart rate, and {cycling['ppg']:.0%} from" in limits
-    assert f"with one, {max(cycling['hr+acc'], cycling['ppg+acc']):.0%}" in limits
+    assert f"{cycling['hr']:.0%} of cycling as stress from a heart rate, and {cycling['ppg']:.0%} from" in limits
+    assert f"With one, it labels {max(cycling['hr+acc'], cycling['ppg+acc']):.0%}" in limits

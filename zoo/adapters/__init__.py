@@ -15,7 +15,7 @@ class AdapterTraits(Traits):
 
     Args:
         sees_target: False for a control that takes nothing from the target.
-        needs_classes: Whether it reads the labels as classes, and so cannot serve a rating.
+        needs_classes: Whether it reads the labels as classes, and so cannot be used with ratings.
     """
 
     sees_target: bool = True

@@ -14,7 +14,7 @@ from zoo.core.progress import log
 
 @register_adapter("adabn")
 class AdaBN(NetworkAdapter):
-    """Give the network's batch norms the target's statistics. No weight changes."""
+    """Adaptive batch normalisation: use the target person's batch-norm statistics. The weights do not change."""
 
     trains = False
 
@@ -22,9 +22,14 @@ class AdaBN(NetworkAdapter):
     def finish(self, network: nn.Module, target: Iterable[Mapping[str, Tensor]]) -> None:
         norms, batches = [module for module in network.modules() if isinstance(module, _BatchNorm)], list(target)
         if not norms:
-            raise ZooError("adabn needs a network with batch normalisation, and this has none. Choose another adapter.")
+            raise ZooError(
+                "adabn needs a network with batch normalisation, and this network has none. Choose another adapter."
+            )
         if len(next(iter(batches[0].values()))) < 2:
-            log.warning("adabn: one target has a single window, which gives no statistics, so it is not adapted to.")
+            log.warning(
+                "adabn: one test subject has only one window, which is too few to adapt to. That subject gets the "
+                "unadapted network."
+            )
             return
         for norm in norms:
             norm.reset_running_stats()

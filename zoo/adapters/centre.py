@@ -16,7 +16,7 @@ Strength = Annotated[float, Interval(ge=0, le=1)]
 @register_adapter("centre")
 @dataclass
 class Centre(FeatureAdapter):
-    """Subtract from each domain its own mean, or the share `strength` of it."""
+    """Subtract each domain's own mean from its features. A `strength` below 1 subtracts only part of it."""
 
     strength: Strength = 1.0
 
@@ -31,7 +31,7 @@ class Centre(FeatureAdapter):
 @register_adapter("self_training", needs_classes=True)
 @dataclass
 class SelfTraining(FeatureAdapter):
-    """Centre each domain midway between its classes, guessing the target's, and train on the guesses too.
+    """Self-training: pseudo-label the target, centre each domain between its classes, and train on those labels too.
 
     A plain mean leans towards the commoner class, whose share differs between domains. Each round guesses
     the target's classes, moves its centre, and refits with the target weighing `target_weight` times the source.

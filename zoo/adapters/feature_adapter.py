@@ -39,7 +39,7 @@ class Alignment(NamedTuple):
 
 
 class FeatureAdapter(ABC):
-    """Brings the source's and the target's features into one space, in which the model is then trained."""
+    """Maps the features of the source (training data) and the target (a new person) into one space for training."""
 
     @abstractmethod
     def align(self, data: DomainFeatures) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

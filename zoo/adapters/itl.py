@@ -12,7 +12,7 @@ from zoo.core.bounds import Count, NonNegative, Several
 @register_adapter("itl", needs_classes=True)
 @dataclass
 class ITL(FeatureAdapter):
-    """Learn a projection where a target window's neighbours agree on its class, but not on its domain.
+    """Information-theoretic learning: project the features so that neighbours share a class, but not a domain.
 
     Neighbours are soft, and are drawn from at most `sample` windows of each side.
     """

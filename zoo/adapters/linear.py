@@ -34,7 +34,7 @@ class CORAL(FeatureAdapter):
 @register_adapter("subspace")
 @dataclass
 class SubspaceAlignment(FeatureAdapter):
-    """Subspace alignment (Fernando et al. 2013): turn the source's principal axes onto the target's."""
+    """Subspace alignment (Fernando et al. 2013): rotate the source's principal axes onto the target's."""
 
     components: Count = 8
 
@@ -47,7 +47,7 @@ class SubspaceAlignment(FeatureAdapter):
 @register_adapter("tca")
 @dataclass
 class TCA(FeatureAdapter):
-    """Transfer component analysis (Pan et al. 2011), linear: much variance, little distance between the means."""
+    """Linear transfer component analysis (Pan et al. 2011): keep variance, and bring the domains' means together."""
 
     components: Count = 8
     mu: Positive = 0.1

@@ -32,7 +32,7 @@ class StepOutputs:
 
 
 class NetworkAdapter(nn.Module):
-    """Adapts a network to a target. Most adapters override only `setup` and `loss`.
+    """Adapts a network to a target (a new person's unlabelled data). Most adapters override only `setup` and `loss`.
 
     The trainer calls `setup` and `configure_optimisers` once, `optimise` for each batch, and `finish` at the end.
     It owns the network, the batches and the number of steps, so the network may be a new or a trained one.
@@ -69,7 +69,7 @@ class NetworkAdapter(nn.Module):
 
 @register_adapter("source_only", sees_target=False)
 class SourceOnly(NetworkAdapter):
-    """No adaptation: the plain network, with an adapter's batches and steps but no target."""
+    """A control without adaptation: it trains with an adapter's batches and steps, but never sees the target."""
 
 
 def trainable(module: nn.Module) -> list[nn.Parameter]:

@@ -14,7 +14,7 @@ _GRAPH_WINDOWS = 2000
 @register_adapter("smoothing")
 @dataclass
 class Smoothing(FeatureAdapter):
-    """Centre each domain, and blend each window with its look-alikes there (label spreading; Zhou et al. 2004).
+    """Centre each domain, and average each window with similar ones in it (label spreading; Zhou et al. 2004).
 
     Windows of one state resemble each other in far more ways than a classifier uses, so blending takes out noise
     and keeps the state. A window keeps ``1 - spread`` of itself and takes the rest from its `neighbours` by angle,

@@ -77,7 +77,7 @@ def detect_boxes(video: Path, fixations: pd.DataFrame, detector: str) -> pd.Data
     pictures = frames(video)
     time_s, frame = next(pictures, (0.0, None))
     if frame is None:
-        raise ZooError(f"{video}: has no pictures. Give the scene camera's video.")
+        raise ZooError(f"{video}: has no frames. Give the scene camera's video.")
     transformers = import_extra("transformers", "detect")
     transformers.logging.set_verbosity_error()
     transformers.logging.disable_progress_bar()
@@ -99,9 +99,13 @@ def detect_boxes(video: Path, fixations: pd.DataFrame, detector: str) -> pd.Data
             corners = [found["box"][key] for key in ("xmin", "ymin", "xmax", "ymax")]
             rows.append([start_s, end_s, found["label"], *corners, found["score"]])
     if missed == len(fixations):
-        raise ZooError(f"{video}: has no frame during any fixation. The gaze's time_s must count from its start.")
+        raise ZooError(
+            f"{video}: has no frame during any fixation. The gaze's time_s must count from the video's start."
+        )
     if missed:
-        log.warning("%s: has no frame during %d of %d fixations; they get no object.", video, missed, len(fixations))
+        log.warning(
+            "%s: has no frame during %d of %d fixations, so no object is named for them.", video, missed, len(fixations)
+        )
     return pd.DataFrame(rows, columns=[*BOX, "score"])
 
 

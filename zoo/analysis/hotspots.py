@@ -81,12 +81,12 @@ def choose_settings(
     given = {"radius_m": radius_m, "simulations": simulations, "alpha": alpha}
     settings = replace(METHODS[method], **{key: value for key, value in given.items() if value is not None})  # type: ignore[arg-type]
     if not 1 <= settings.radius_m <= 1000:
-        raise ZooError(f"--radius is {settings.radius_m:g}. Give 1 to 1000 metres.")
+        raise ZooError(f"--radius cannot be {settings.radius_m:g}. Give 1 to 1000 metres.")
     if not 1e-5 <= settings.alpha < 1:
-        raise ZooError(f"--alpha is {settings.alpha:g}. Give a level between 0.00001 and 1, such as 0.05.")
+        raise ZooError(f"--alpha cannot be {settings.alpha:g}. Give a level between 0.00001 and 1, such as 0.05.")
     if not (least := math.ceil(1 / settings.alpha - 1)) <= settings.simulations <= 99_999:
         raise ZooError(
-            f"--simulations is {settings.simulations}. To reach p = {settings.alpha:g}, give {least} to 99999."
+            f"--simulations cannot be {settings.simulations}. To reach p = {settings.alpha:g}, give {least} to 99999."
         )
     return settings
 

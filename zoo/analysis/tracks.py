@@ -41,7 +41,7 @@ def clean_fixes(fixes: pd.DataFrame, where: object, dropped: Counter[str]) -> pd
         fixes = drop(fixes, bad[fixes.index], cause, own)
     fixes = drop(fixes, fixes.duplicated([*keys, "time_s"]), "at a repeated time", own).sort_values([*keys, "time_s"])
     if not len(fixes):
-        raise ZooError(f"{where}: has no usable fix ({causes(own) or 'it is empty'}). Check the export.")
+        raise ZooError(f"{where}: has no usable GPS fix ({causes(own) or 'it is empty'}). Check the export.")
     outing = fixes.groupby(keys, observed=True).ngroup().to_numpy() if keys else np.zeros(len(fixes))
     jumped = _find_jumps(on_sphere(fixes.lat.to_numpy(), fixes.lon.to_numpy()), fixes.time_s.to_numpy(), outing)
     if jumped.mean() > 0.4:
@@ -100,7 +100,10 @@ def join_tracks(
     for (subject, name), decisions in timelines.groupby(["subject", "recording"], observed=True):
         decisions = decisions.sort_values("time_s")
         if decisions.time_s.duplicated().any():
-            raise ZooError(f"{name}: has two decisions at one time. Give each timeline once, under a name of its own.")
+            raise ZooError(
+                f"{name}: has two predictions for the same time. Give each timeline only once, and each recording a "
+                "different name."
+            )
         ends_s = decisions.time_s.to_numpy()
         starts_s = np.maximum(decisions.start_s, ends_s - (np.median(np.diff(ends_s)) if len(ends_s) > 1 else np.inf))
         span = (starts_s.min(), ends_s[-1])
@@ -113,8 +116,8 @@ def join_tracks(
         for pair in combinations(own, 2):
             if _shared_s(spans[pair[0]], spans[pair[1]], span) > _HANDOVER_S:
                 raise ZooError(
-                    f"{name}: both {' and '.join(map(_track_name, pair))} cover its time. Say whose each "
-                    f"is: name the file after the recording, as in {name}.gpx, or add a recording column to a CSV."
+                    f"{name}: both {' and '.join(map(_track_name, pair))} cover its time. Say which track belongs to "
+                    f"it: name the file after the recording, as in {name}.gpx, or add a recording column to a CSV."
                 )
         for key in own if not named else ():
             borrowed.setdefault(key, []).append((name, span))
@@ -129,7 +132,12 @@ def join_tracks(
     for key, users in borrowed.items():
         for (one, first), (other, second) in combinations(users, 2):
             if _shared_s(first, second, spans[key]) > _HANDOVER_S:
-                log.warning("%s and %s both take %s, as if they went together.", one, other, _track_name(key))
+                log.warning(
+                    "%s and %s are both matched to the track %s, as if they had walked together.",
+                    one,
+                    other,
+                    _track_name(key),
+                )
                 break
     samples = pd.concat(joined, ignore_index=True)
     if (unused := sum(map(len, tracks.values())) - len(samples)) > 0:
@@ -153,7 +161,7 @@ def _no_overlap_message(
     name: str, span: tuple[float, float], spans: Mapping[tuple[str, str], tuple[float, float]]
 ) -> str:
     if not spans:
-        return f"{name}: every track bears the name of another recording. Add its own."
+        return f"{name}: has no track, because every track is named after another recording. Add a track for it."
 
     def period(times_s: tuple[float, float]) -> str:
         if max(map(abs, times_s)) > 1e11 or times_s[0] < 1e8:

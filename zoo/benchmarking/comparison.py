@@ -25,7 +25,7 @@ def leaderboard(runs: Sequence[Run]) -> dict[str, Any]:
     """The runs from best to worst, and a paired test over subjects for each two of them."""
     if unscored := [run.name for run in runs if headline_score(run.metrics) is None]:
         raise ZooError(
-            f"{unscored[0]}: no subject was tested on two classes, so there are no scores to pair. "
+            f"{unscored[0]}: no subject was tested on two classes, so there are no per-subject scores to compare. "
             "Compare the pooled scores in the runs' reports."
         )
     runs = sorted(runs, key=_is_untrained)  # so that the first one has the protocol, if any does
@@ -64,7 +64,8 @@ def _score_shared_decisions(runs: Sequence[Run]) -> tuple[dict[str, pd.Series], 
     }
     if not len(scores[runs[0].name]):
         raise ZooError(
-            "The runs share no decisions on both classes of any subject. Give them the same hop_s and labels."
+            "The runs cannot be compared, because no subject has windows of two classes that all the runs predicted. "
+            "Run them with the same hop_s and labels."
         )
     return scores, len(shared)
 
@@ -92,7 +93,8 @@ def _check_pairable(first: Run, other: Run) -> None:
     if (names := [sorted(set(run.predictions.dataset)) for run in (first, other)])[0] != names[1]:
         raise ZooError(
             f"{first.name} was tested on {' and '.join(names[0])}, and {other.name} on {' and '.join(names[1])}, so "
-            "they cannot be paired. Compare runs on one dataset; a manifest's is named after its file."
+            "they cannot be paired. Compare runs on one dataset. A manifest's dataset is named after its file, so keep "
+            "that name the same."
         )
     outcomes = [outcome_of(sorted(run.metrics.get("classes", ())), run.metrics.get("rating")) for run in (first, other)]
     if outcomes[0] != outcomes[1]:

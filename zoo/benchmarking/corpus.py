@@ -127,7 +127,9 @@ def build_corpus(recipe: Recipe, *, with_targets: bool = False, items: KeyedItem
 def _shared_scale(specs: Sequence[Spec]) -> tuple[float, float] | None:
     scales = {tuple(spec.get("rating") or ()) for spec in specs}
     if len(scales) > 1:
-        raise ZooError("The datasets differ in their rating. Give all of them the same scale, or none of them one.")
+        raise ZooError(
+            "The datasets have different rating scales. Give them all the same dataset.rating, or leave it out for all."
+        )
     return scales.pop() or None
 
 
@@ -216,7 +218,7 @@ def _among_others(dataset: Dataset, quick: bool, taken: list[str]) -> Dataset:
 def _warn_of_empty_segments(item: Item, table: pd.DataFrame) -> None:
     if len(table) and (empty := [one for number, one in enumerate(item.segments) if number not in table.segment.array]):
         log.warning(
-            "%s: %d of %d segments hold no window, such as %s from %g to %g s. Check that the times are in seconds.",
+            "%s: %d of %d segments contain no window, such as %s from %g to %g s. Check that the times are in seconds.",
             *(item.name, len(empty), len(item.segments), empty[0].label, empty[0].start_s, empty[0].end_s),
         )
 
@@ -245,11 +247,14 @@ def _check_labels(tables: list[pd.DataFrame], scale: tuple[float, float] | None)
     if len(labels) < 2:
         kind, kinds = ("rating", "ratings") if scale else ("class", "classes")
         raise ZooError(
-            f"The data gives windows of {f'one {kind}, {labels[0]}' if labels else f'no {kind}'}. Label at least "
+            f"The data has windows of {f'only one {kind}, {labels[0]}' if labels else f'no {kind}'}. Label at least "
             f"two {kinds}, with segments that are longer than the window's label_s."
         )
     if UNKNOWN in labels:
-        raise ZooError("A class cannot be called 'unknown', which timelines use for no answer. Rename it.")
+        raise ZooError(
+            "A class cannot be called 'unknown', because that label marks windows without a prediction. Rename the "
+            "class."
+        )
 
 
 def _join_tables(tables: list[pd.DataFrame], scale: tuple[float, float] | None) -> pd.DataFrame:
@@ -263,7 +268,12 @@ def _merge_units(recordings: Sequence[_LabelledRecording]) -> dict[str, str]:
     units: dict[str, str] = {}
     for name, unit in (pair for one in recordings for pair in one.units.items()):
         if (first := units.setdefault(name, unit)) not in (unit, UNKNOWN_UNIT):
-            log.warning("Some recordings have %s in %s and some in %s; they are pooled as they are.", name, first, unit)
+            log.warning(
+                "Some recordings have %s in %s and others in %s. They are used together without conversion.",
+                name,
+                first,
+                unit,
+            )
             units[name] = UNKNOWN_UNIT
     return units
 
@@ -271,5 +281,5 @@ def _merge_units(recordings: Sequence[_LabelledRecording]) -> dict[str, str]:
 def _warn_of_absent_signals(dataset: Dataset, signals: Sequence[str], recordings: Sequence[_LabelledRecording]) -> None:
     for entry in signals:
         if absent := sum(not set(entry.split("|")) & set(one.units) for one in recordings):
-            message = "%s: %d of %d recordings have no %s; using their other signals."
+            message = "%s: %d of %d recordings have no %s, so only their other signals are used."
             log.warning(message, dataset.name, absent, len(recordings), entry)

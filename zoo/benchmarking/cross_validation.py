@@ -41,13 +41,14 @@ def plan_folds(
     """
     if recipe.settings.pretrain:
         raise ZooError(
-            "A pretraining recipe reads no labels, so it has no score. Run it with zoo train, "
-            "and give its checkpoint to zoo benchmark --from."
+            "A pretraining recipe reads no labels, so it has no score. Run it with zoo train, and then give the "
+            "checkpoint to zoo benchmark --from."
         )
     logging = logging_options(recipe, out, logger, callbacks)
     if recipe.settings.processes > 1:
         raise ZooError(
-            "A fold trains on one device. Set training.devices=1, and spread folds with --jobs or --scheduler."
+            "Each fold trains on one device. Set training.devices=1, and run folds in parallel with --jobs or "
+            "--scheduler."
         )
     recipe = _with_second_simulation(recipe)
     items: KeyedItems = {}
@@ -110,7 +111,7 @@ def _report_failures(failures: dict[str, Failure], total: int, out: Path, kept: 
     for name, failure in failures.items():
         causes.setdefault(failure.message, []).append(name)
     earlier = f"The report and the scores in {out} are those of an earlier run. " * (out / METRICS).exists()
-    saved = "Any others are saved, and the same command reruns only these. " * kept
+    saved = "The other folds are saved, and running the same command again retries only the failed ones. " * kept
     raise ZooError(
         f"{len(failures)} of {total} folds failed. {saved}{earlier}Details: {out / FAILURES}\n"
         + "\n".join(f"  {', '.join(names)}: {message}" for message, names in causes.items())

@@ -56,7 +56,7 @@ def cut_excerpts(corpus: Corpus, items: KeyedItems, pipeline: Pipeline, folds: S
     rows_of = table.groupby(["dataset", "recording"], observed=True).indices
     start_s, end_s, code = table.start_s.to_numpy(), table.end_s.to_numpy(), file_digest(Path(__file__))
     excerpts, failures = [], []
-    for dataset, name in track([pair for pair in items if pair in rows_of], "Cutting out rests and stressors"):
+    for dataset, name in track([pair for pair in items if pair in rows_of], "Measuring false alarms"):
         (item, item_key), own = items[dataset, name], rows_of[dataset, name]
         item = _loading_once(item)
         for segment in item.segments:
@@ -81,7 +81,10 @@ def cut_excerpts(corpus: Corpus, items: KeyedItems, pipeline: Pipeline, folds: S
                 Excerpt(control, dataset, table.person.iloc[rows[0]], name, fold.name, windows, counted, key)
             )
     if failures:
-        message = "%d segments cannot be processed alone, so 'calm called stress' and its mirror leave them out. %s"
+        message = (
+            "%d segments cannot be processed as separate recordings, so 'calm called stress' and 'stress found from "
+            "the start' leave them out. %s"
+        )
         log.warning(message, len(failures), failures[0])
     return excerpts
 

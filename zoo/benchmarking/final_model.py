@@ -27,7 +27,7 @@ def training_corpus(recipe: Recipe) -> Corpus:
     corpus = build_corpus(recipe)
     counts = ", ".join(f"{count} {label}" for label, count in corpus.table.label.value_counts(sort=False).items())
     labels = corpus.outcome if corpus.rating else counts if corpus.classes else "no labels"
-    log.info("Training on %d windows of %d subjects: %s.", len(corpus.table), corpus.table.person.nunique(), labels)
+    log.info("Training on %d windows from %d subjects: %s.", len(corpus.table), corpus.table.person.nunique(), labels)
     return corpus
 
 

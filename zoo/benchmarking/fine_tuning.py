@@ -64,15 +64,15 @@ def fine_tuning_recipe(recipe: Recipe, base: Pretrained) -> Recipe:
     config = config_of(base)
     if not is_network(base.model):
         raise ZooError(
-            f"{base.name}: is a {config.model['name']}, and only networks can be fine-tuned. "
-            "Train it anew, or score it as it is with zoo evaluate."
+            f"{base.name}: its model ({config.model['name']}) is not a network, and only networks can be fine-tuned. "
+            "Train a new model, or score this one as it is with zoo evaluate."
         )
     # A recipe for one part of a joined network still serves, as baselines/wrist-net does for wrist-stress.
     parts = {type(module) for module in unpack(base)[1].model.modules()}
     if recipe.model["name"] != config.model["name"] and MODELS[recipe.model["name"]].build not in parts:
         raise ZooError(
-            f"{base.name}: is a {config.model['name']}, but the recipe trains a {recipe.model['name']}. "
-            "Leave out the recipe to use the checkpoint's own."
+            f"{base.name}: its model is {config.model['name']}, but the recipe's is {recipe.model['name']}. Leave out "
+            "the recipe to use the checkpoint's own."
         )
     if recipe.adapter or recipe.select:
         raise ZooError("--from cannot be combined with an adapter or select. Add --adapter none, or select=null.")
@@ -101,7 +101,9 @@ def start_from_checkpoint(base: Pretrained, corpus: Corpus, seed: int, *, fine_t
         if not knows_labels:
             raise _other_labels(base, corpus, datasets)
     if not knows_labels or (fine_tuned and len(corpus.classes) < len(config.classes)):
-        log.info("%s predicts %s, so the network gets a new head.", base.name, config.outcome)
+        log.info(
+            "%s predicts %s, which differs from your labels, so the network gets a new head.", base.name, config.outcome
+        )
         initial = new_head(config, fitted, corpus.outcome.outputs, seed)
     elif corpus.classes:
         labels = corpus.table.label.cat.set_categories(config.classes)

@@ -38,9 +38,9 @@ def check_classes(corpus: Corpus, fold: Fold) -> None:
         raise ZooError(f"The fold {fold.name} has no training window. Add subjects, or choose another protocol.")
     if absent := [name for name in corpus.classes if name not in present]:
         raise ZooError(
-            f"The fold {fold.name} has no training window of the class {' or '.join(absent)} "
-            f"(it has: {', '.join(sorted(present)) or 'none'}). Every class must occur in more than one of the "
-            "subjects or contexts that are held out: add data, drop the class, or choose another protocol."
+            f"The fold {fold.name} has no training window of the class {' or '.join(absent)} (it has: "
+            f"{', '.join(sorted(present)) or 'none'}). Every class must occur in at least two of the subjects or "
+            "contexts that the protocol leaves out in turn. Add data, drop the class, or choose another protocol."
         )
 
 

@@ -18,7 +18,10 @@ class LeakChecks:
     def check_files(self, item: Item, dataset: str, key: str) -> None:
         """No recording may be in two datasets. `key` is its `item_key`."""
         if (first := self._datasets.setdefault(key, dataset)) != dataset:
-            raise ZooError(f"{item.name} is in both {first} and {dataset}, which would leak. Drop one.")
+            raise ZooError(
+                f"{item.name} is in both {first} and {dataset}, which would leak test data into training. Remove it "
+                "from one of them."
+            )
 
     def check_segments(self, item: Item, dataset: str) -> bool:
         """Two datasets may share a file if their segments do not overlap. Returns whether the file was seen before."""
@@ -26,7 +29,10 @@ class LeakChecks:
         for other, earlier in taken:
             overlaps = (max(s.start_s, earlier.start_s) < min(s.end_s, earlier.end_s) for s in item.segments)
             if other != dataset and any(overlaps):
-                raise ZooError(f"{item.name} has a segment in both {other} and {dataset}, which would leak. Drop one.")
+                raise ZooError(
+                    f"{item.name} has a segment in both {other} and {dataset}, which would leak test data into "
+                    "training. Remove it from one of them."
+                )
         seen = bool(taken)
         taken += [(dataset, segment) for segment in item.segments]
         return seen
@@ -37,13 +43,14 @@ class LeakChecks:
         for content in contents:
             if (first := self._labelled.setdefault(content, item)) is not item:
                 raise ZooError(
-                    f"{item.name} holds the same samples as {first.name}, which would leak. List one of them."
+                    f"{item.name} holds the same samples as {first.name}, which would leak test data into training. "
+                    "List only one of them."
                 )
         self._baselines |= dict.fromkeys(processed.baseline_contents, item)
         for content in (*contents, *processed.baseline_contents):
             if content in self._labelled and content in self._baselines:
                 raise ZooError(
                     f"{self._labelled[content].name} is labelled, and is also the baseline of "
-                    f"{self._baselines[content].name}. Compared with itself it would give its class away. Use a "
-                    "separate resting recording as the baseline, or split this one in two."
+                    f"{self._baselines[content].name}. Comparing it with itself would reveal its class to the model. "
+                    "Use a separate resting recording as the baseline, or split this one in two."
                 )

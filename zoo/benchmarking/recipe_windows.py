@@ -54,9 +54,9 @@ class RecipeWindows(WindowsDataset):
         return table.astype(dict.fromkeys(table.select_dtypes("category"), str))
 
     def folds(self, protocol: str | None = None, **options: Any) -> Iterator[tuple["RecipeWindows", "RecipeWindows"]]:
-        """The ``(train, test)`` pairs that ``zoo benchmark`` uses, each scaled by its training side alone.
+        """The ``(train, test)`` pairs that ``zoo benchmark`` uses, each scaled by its training set alone.
 
-        Without a `protocol`, it is the recipe's. A training side can be split again, for validation windows.
+        Without a `protocol`, it is the recipe's. A training set can be split again, for validation windows.
         """
         spec = (self._recipe.protocol if protocol is None else {"name": protocol}) | options
         name = spec.pop("name")

@@ -119,10 +119,16 @@ def summarise(name: str, job: Job, folds: Sequence[Fold], results: Sequence[Resu
 
 def _warn_of_unscored(corpus: Corpus, table: pd.DataFrame, own: pd.Series, cell: Sequence[str]) -> None:
     if len(own) and (unscored := sorted(set(table.person) - set(own.index))):
-        log.warning("Left out of the score, for being tested on one class at a time: %s.", ", ".join(unscored))
+        log.warning(
+            "These subjects were tested on only one class at a time, so they are left out of the score: %s.",
+            ", ".join(unscored),
+        )
     placeless = set(corpus.table.person) - set(corpus.table.person[corpus.table.context != ""])
     if "context" in cell and placeless:
-        log.warning("Left out of training and testing, for having no context: %s.", ", ".join(sorted(placeless)))
+        log.warning(
+            "These subjects have no context, so they are left out of training and testing: %s.",
+            ", ".join(sorted(placeless)),
+        )
 
 
 def _joined_names(specs: Sequence[Spec | None]) -> str | None:
@@ -147,7 +153,7 @@ def recipe_text(job: Job) -> str:
     if job.start is None:
         return job.recipe.to_yaml()
     how = "Each fold fine-tuned" if job.trains else "Nothing was trained. This scored"
-    note = f"# {how} the checkpoint {job.start.name!r}. Run without it, this recipe trains from scratch.\n"
+    note = f"# {how} the checkpoint {job.start.name!r}. Without that checkpoint, this recipe trains from scratch.\n"
     return note + job.recipe.to_yaml()
 
 
@@ -183,7 +189,7 @@ def read_runs(folder: Path) -> list[Run]:
     try:
         metrics = json.loads(read_text(folder / METRICS))
         if metrics["format_version"] > FORMAT_VERSION:
-            raise ZooError(f"{folder}: was written by a newer affect-zoo. Upgrade this one.")
+            raise ZooError(f"{folder}: was written by a newer affect-zoo. Upgrade affect-zoo.")
         if "variants" in metrics:
             return [run for variant in metrics["variants"] for run in read_runs(folder / Path(variant["folder"]).name)]
         table = pd.read_csv(folder / PREDICTIONS, dtype=str, keep_default_na=False)[_COLUMNS].map(unescape_formula)
@@ -193,4 +199,6 @@ def read_runs(folder: Path) -> list[Run]:
         training = dict(json.loads(read_text(folder / TRAINING))) if (folder / TRAINING).is_file() else {}
         return [Run(str(folder), metrics, table, training)]
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise ZooError(f"{folder}: is not a whole benchmark folder ({error!r}). Run the benchmark again.") from error
+        raise ZooError(
+            f"{folder}: is an incomplete or damaged benchmark folder ({error!r}). Run the benchmark again."
+        ) from error

@@ -34,8 +34,8 @@ def check_suitability(recipe: Recipe, corpus: Corpus) -> bool:
             raise ZooError(f"{adapter} adapts features, but the pipeline gives raw windows. Add a feature step.")
         if adapter and not candidate.adapts_features and not (networks[-1] and hasattr(model, "encode")):
             raise ZooError(
-                f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. "
-                "Choose a network such as mlp, or an adapter of features such as centre."
+                f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. Choose "
+                "a network such as mlp, or a feature adapter such as centre."
             )
         if is_temporal(model):
             _check_temporal(candidate)
@@ -51,12 +51,14 @@ def _check_outcome(recipe: Recipe) -> None:
         from zoo.training.losses import LOSSES
 
         if (serves := LOSSES[loss["name"]].traits.outcome) != ("rating" if recipe.rating else "classes"):
-            fix = "classes. Choose mse, mae or huber" if serves == "classes" else "a rating. State dataset.rating"
+            fix = "classes. Choose mse, mae or huber" if serves == "classes" else "a rating. Set dataset.rating"
             raise ZooError(f"{loss['name']} is a loss for {fix}, or leave out training.loss.")
     if not recipe.rating:
         return
     if recipe.adapter and ADAPTERS[recipe.adapter["name"]].traits.needs_classes:
-        raise ZooError(f"{recipe.adapter['name']} needs classes, and cannot adapt a rating. Choose centre or coral.")
+        raise ZooError(
+            f"{recipe.adapter['name']} needs classes, and cannot adapt a rating. Choose the adapter centre or coral."
+        )
     if recipe.settings.calibration_groups:
         raise ZooError("A rating has no probabilities to calibrate. Set training.calibration_groups=null.")
 
@@ -64,12 +66,12 @@ def _check_outcome(recipe: Recipe) -> None:
 def _check_temporal(recipe: Recipe) -> None:
     if recipe.adapter:
         raise ZooError(
-            "An adapter gets shuffled windows, and the temporal stage needs them in order. "
-            "Add --adapter none, or set model.temporal=null."
+            "An adapter cannot be combined with a temporal stage: the adapter shuffles the windows, and the temporal "
+            "stage needs them in order. Add --adapter none, or set model.temporal=null."
         )
     if "window" not in recipe.steps.names or "spans" in recipe.steps.names:
         raise ZooError(
-            "The temporal stage needs evenly spaced windows. Use the step window, or set model.temporal=null."
+            "The temporal stage needs evenly spaced windows. Cut them with the window step, or set model.temporal=null."
         )
 
 
@@ -77,11 +79,11 @@ def _check_pretraining(recipe: Recipe, candidate: Recipe, model: Any) -> None:
     settings = candidate.settings
     if not (is_network(model) and hasattr(model, "encode")):
         raise ZooError(
-            f"Pretraining trains a network's encode method, which {candidate.model['name']} lacks. "
-            "Choose a network such as mlp."
+            f"Pretraining needs a network with an encode method, which {candidate.model['name']} lacks. Choose a "
+            "network such as mlp."
         )
     if "window" not in candidate.steps.names or "spans" in candidate.steps.names:
-        raise ZooError("Pretraining needs evenly spaced windows. Use the step window.")
+        raise ZooError("Pretraining needs evenly spaced windows. Cut them with the window step.")
     needing = {"adapter": candidate.adapter, "select": recipe.select, "training.freeze=true": settings.freeze is True}
     needing |= {f"training.{key}": getattr(settings, key) for key in ("loss", "calibration_groups", "validation_share")}
     needing |= {name: AUGMENTATIONS[name].traits.mixes for entry in settings.augment or () for name in entry}
@@ -98,8 +100,8 @@ def _check_class_order(model: Mapping[str, Any], classes: list[str]) -> None:
     if traits.rest_first and len(classes) == 2 and (calm := resting_class(classes)) != classes[0]:
         calm, aroused = (calm, classes[0]) if calm else ("CALM", "AROUSED")
         raise ZooError(
-            f"{model['name']} must be told which of {' and '.join(classes)} is the aroused class. "
-            f"Add dataset.classes='{{{calm}: rest, {aroused}: stress}}'."
+            f"{model['name']} must be told which of {' and '.join(classes)} is the class with higher arousal. Rename "
+            f"the classes with dataset.classes='{{{calm}: rest, {aroused}: stress}}'."
         )
 
 
@@ -130,9 +132,11 @@ def _dry_run(model: Mapping[str, Any], corpus: Corpus) -> Any:
             for key, spec in specs.items()
         )
         raise ZooError(
-            f"{''.join(own[-1:])}{name} failed with {error!r}. The pipeline gives {inputs}. "
-            "Fix the model, or use a recipe with its kind of input; lee2022/deeper gives raw signals."
+            f"{''.join(own[-1:])}{name} failed with {error!r}. The pipeline gives {inputs}. Fix the model, or use a "
+            "recipe that gives the inputs it takes, such as baselines/deeper-stress for raw signals."
         ) from error
     if shape != wanted:
-        raise ZooError(f"{name} gives {shape} for {wanted[0]} windows. Its forward must return logits shaped {wanted}.")
+        raise ZooError(
+            f"{name} returns {shape} for {wanted[0]} windows. Its forward must return logits shaped {wanted}."
+        )
     return built

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from zoo.commands import options as o
 from zoo.reports import text
@@ -14,10 +14,10 @@ _KINDS = "models, adapters, datasets, readers, recipes, steps, augmentations, lo
 
 def list_things(
     kind: Annotated[str, Argument(help=_KINDS)],
-    as_json: o.AsJson = False,
+    as_json: Annotated[bool, Option("--json", help="Print JSON, with each one's options.")] = False,
     plugins: o.Plugins = None,
 ) -> None:
-    """Show what is registered; --json adds the options."""
+    """List the available models, recipes, checkpoints and so on."""
     from zoo.commands.catalogue import catalogue
 
     things = catalogue(kind)
@@ -28,7 +28,7 @@ def list_things(
 
 
 def copy(recipe: o.Recipe, file: Annotated[Path, Argument(help="The YAML file to write.")]) -> None:
-    """Copy a recipe, to edit it."""
+    """Copy a recipe to a YAML file that you can edit."""
     from zoo.commands.catalogue import copy_recipe
 
     copy_recipe(recipe, file)
@@ -38,7 +38,7 @@ def copy(recipe: o.Recipe, file: Annotated[Path, Argument(help="The YAML file to
 def download(
     dataset: Annotated[str, Argument(help="A name from zoo list datasets.")], plugins: o.Plugins = None
 ) -> None:
-    """Fetch a dataset into ZOO_DATA (default: your data folder)."""
+    """Download a public dataset into the data folder (ZOO_DATA)."""
     from zoo import datasets
 
     folder = datasets.download(dataset)

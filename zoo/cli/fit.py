@@ -10,7 +10,7 @@ from zoo.reports import text
 
 
 def demo(out: o.OutFolder = Path("zoo-demo")) -> None:
-    """Benchmark, train and predict on simulated recordings."""
+    """Try benchmarking, training and predicting on simulated data."""
     from zoo.commands import demo
 
     print(text.summary(demo.demo(out)))
@@ -32,7 +32,7 @@ def benchmark(
     logger: o.Logger = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Score a recipe on people and situations that it never saw."""
+    """Cross-validate a recipe, and write its scores and a report."""
     from zoo.commands.benchmark import benchmark
 
     recipe, overrides = _sort_arguments(recipe, overrides)
@@ -55,7 +55,7 @@ def evaluate(
     quick: o.Quick = False,
     plugins: o.Plugins = None,
 ) -> None:
-    """Score a checkpoint as it is, without training."""
+    """Score a checkpoint on labelled recordings, without training."""
     from zoo.commands.evaluate import evaluate
 
     print(
@@ -66,9 +66,9 @@ def evaluate(
 
 def compare(
     folders: Annotated[list[Path], Argument(metavar="DIR", help="Folders that zoo benchmark or zoo evaluate wrote.")],
-    out: Annotated[Path | None, Option(metavar="DIR", help="Also write the plot, a page and JSON there.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Also write a plot, an HTML page and JSON there.")] = None,
 ) -> None:
-    """Rank benchmarks, with paired tests over subjects."""
+    """Rank finished benchmarks, and test their differences."""
     from zoo.commands.compare import compare
 
     print(text.board_summary(compare(folders, out)))
@@ -86,12 +86,14 @@ def train(
     adapter: o.Adapter = None,
     quick: o.Quick = False,
     start_from: o.StartFrom = None,
-    evaluate: Annotated[bool, Option("--evaluate", help="Also cross-validate, for the scores on the card.")] = False,
+    evaluate: Annotated[
+        bool, Option("--evaluate", help="Also cross-validate, and put the scores on the model card.")
+    ] = False,
     jobs: o.Jobs = 1,
     logger: o.Logger = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Train a recipe into a checkpoint."""
+    """Train a model from a recipe, and save it as a checkpoint."""
     from zoo.commands.train import train
 
     recipe, overrides = _sort_arguments(recipe, overrides)
@@ -117,7 +119,7 @@ def adapt(
     columns: o.Columns = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Adapt a recipe to a new person's unlabelled recording."""
+    """Train a model adapted to one person's unlabelled recording."""
     from zoo.commands.adapt import adapt
 
     adapt(

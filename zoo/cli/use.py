@@ -16,17 +16,20 @@ def predict(
     context: Context,
     paths: Annotated[
         list[Path],
-        Argument(metavar="PATH", help="Device exports, such as E4 folders, EDF files or tables; or manifests."),
+        Argument(
+            metavar="PATH", help="Recordings (such as E4 folders, EDF files or tables), or manifests that list them."
+        ),
     ],
     checkpoint: o.ChosenCheckpoint = "wrist-stress",
     out: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Write the timeline there, and do not print it.")
+        Path | None,
+        Option(metavar="FILE.csv", help="Write the timeline (a row for each window) instead of printing it."),
     ] = None,
     summary: Annotated[
         Path | None, Option(metavar="FILE.csv", help="Write a row for each recording and phase.")
     ] = None,
     episodes: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for each episode of stress.")] = None,
-    report: Annotated[Path | None, Option(metavar="FILE.html", help="Also write a page with plots.")] = None,
+    report: Annotated[Path | None, Option(metavar="FILE.html", help="Also write an HTML page with plots.")] = None,
     timezone: Annotated[
         str | None, Option(metavar="ZONE", help="The report's time zone, such as Europe/Berlin. Default: UTC.")
     ] = None,
@@ -38,7 +41,7 @@ def predict(
     columns: o.Columns = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Turn device exports into a timeline, a table of phases and a list of episodes."""
+    """Predict stress or another state over time, from recordings."""
     from zoo.commands.predict import Destinations, predict_sources
     from zoo.inference.pretrained import printable
     from zoo.io.tables.writing import csv_text
@@ -69,7 +72,7 @@ def process(
         Option("--step", metavar="NAME[:K=V,...]", help="A step from zoo list steps. May be repeated."),
     ] = None,
     checkpoint: Annotated[
-        str | None, Option(metavar="NAME|DIR", help="Run its steps, and write the inputs of its exported graph.")
+        str | None, Option(metavar="NAME|DIR", help="Run this checkpoint's preprocessing, to get its ONNX inputs.")
     ] = None,
     signals: Annotated[
         list[str] | None, Option("--signal", metavar="NAME", help="Process only this signal. May be repeated.")
@@ -81,18 +84,18 @@ def process(
     columns: o.Columns = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Denoise signals or compute features, with no model."""
+    """Denoise signals or compute features, without a model."""
     hints = o.hints(rate, units, columns)
     if checkpoint:
         from zoo.commands.graph_inputs import write_graph_inputs
 
         if steps or signals or plot:
-            raise ZooError("A checkpoint brings its own steps and signals. Leave out --step, --signal and --plot.")
+            raise ZooError("A checkpoint has its own steps and signals. Leave out --step, --signal and --plot.")
         batch = write_graph_inputs(path, checkpoint, out, baseline=baseline, hints=hints)
         print(f"{out}: {', '.join(f'{name} {values.shape}' for name, values in batch.items())}")
         return
     if not steps:
-        raise ZooError("Nothing to do. Give --step NAME, from zoo list steps, or --checkpoint NAME.")
+        raise ZooError("No processing was chosen. Give --step NAME, from zoo list steps, or --checkpoint NAME.")
     from zoo.commands.process import process_file
 
     table = process_file(path, steps, out, signals=signals or (), baseline=baseline, plot=plot, hints=hints)
@@ -102,26 +105,32 @@ def process(
 def stream(
     context: Context,
     checkpoint: o.ChosenCheckpoint = "wrist-stress",
-    replay: Annotated[Path | None, Option(metavar="PATH", help="Play this export instead of listening.")] = None,
+    replay: Annotated[
+        Path | None, Option(metavar="PATH", help="Replay this recording in place of live streams.")
+    ] = None,
     speed: Annotated[
-        float | None, Option(metavar="X", help="Replay at X times real time, and not as fast as possible.")
+        float | None, Option(metavar="X", help="Replay at X times real time. Default: as fast as possible.")
     ] = None,
     inlets: Annotated[
-        list[str] | None, Option("--inlet", metavar="SIGNAL=NAME", help="Find a stream by name, and not by type.")
+        list[str] | None,
+        Option(
+            "--inlet", metavar="SIGNAL=NAME", help="Read a signal from the LSL stream of this name. May be repeated."
+        ),
     ] = None,
     rate: o.Rate = None,
     units: o.Units = None,
     columns: o.Columns = None,
     ignore: o.Ignore = None,
     outlet: Annotated[
-        str | None, Option(metavar="NAME", help="The outlet's name. Default: affect-zoo; with --replay, none.")
+        str | None,
+        Option(metavar="NAME", help="The LSL stream to send predictions to. Default: affect-zoo; with --replay, none."),
     ] = None,
     duration: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this much signal.")] = None,
     episodes: Annotated[bool, Option("--episodes", help="Also print when episodes start and end.")] = False,
     baseline: o.Baseline = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Predict live from Lab Streaming Layer."""
+    """Predict live from Lab Streaming Layer (LSL) streams."""
     from zoo.commands.stream import stream_lines
 
     lines = stream_lines(
@@ -135,20 +144,24 @@ def stream(
 
 
 def export(
-    out: Annotated[Path, Option(metavar="FILE.onnx", help="The graph to write.")],
+    out: Annotated[Path, Option(metavar="FILE.onnx", help="The ONNX file to write.")],
     checkpoint: Annotated[str, Argument(help="A name from zoo list checkpoints, or a folder.")] = "wrist-stress",
     signals: Annotated[
         list[str] | None,
-        Option("--signal", metavar="NAME=HZ", help="Take this raw signal at this rate, and stream. May be repeated."),
+        Option(
+            "--signal",
+            metavar="NAME=HZ",
+            help="Include the preprocessing, so that the graph takes this raw signal at this rate. May be repeated.",
+        ),
     ] = None,
     plugins: o.Plugins = None,
 ) -> None:
-    """Export a checkpoint to ONNX; --signal includes its preprocessing."""
+    """Export a checkpoint to ONNX."""
     from zoo.inference.export import export_onnx, parse_rates
 
     about = export_onnx(checkpoint, out, parse_rates(signals or ()))
     summary = text.stream_export_summary(about) if signals else text.export_summary(about)
-    print(f"{out}: checked against the checkpoint under onnxruntime.\n{summary}")
+    print(f"{out}: written. Under onnxruntime, it gives the same output as the checkpoint.\n{summary}")
 
 
 def _if_named(context: Context, checkpoint: str) -> str | None:

@@ -35,7 +35,7 @@ def adapt(
     # The target is a whole person, so each source domain must be one too.
     checked = replace(checked, protocol={"name": "losocv"})
     if baseline and not checked.steps.takes_baseline:
-        raise ZooError("The recipe does not normalise to a baseline, and would ignore it. Leave out --baseline.")
+        raise ZooError("The recipe does not use a baseline recording, and would ignore it. Leave out --baseline.")
     check_destination(out)
     quiet_unless_first(checked)
     recording = read_with(path, hints)
@@ -50,6 +50,9 @@ def adapt(
     if not saves(job):
         return Pretrained(out.name, config, fitted)
     if not trained.recipe.sees_target:
-        log.warning("select found that no adapter does best, so the checkpoint is not adapted to %s.", recording.name)
+        log.warning(
+            "The recipe's select scored best without an adapter, so the checkpoint is not adapted to %s.",
+            recording.name,
+        )
         return save_with_card(out, config, fitted)
     return save_with_card(out, config.model_copy(update={"adapted_to": recording.name}), fitted)

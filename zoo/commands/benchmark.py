@@ -44,7 +44,7 @@ def benchmark(
     `overrides` are ``"key=value"``. `training` sets keys of the recipe's training block. Folds that are already in
     `out` are not run again, unless there are Lightning `callbacks`, of which each fit gets its own copies.
 
-    With `start_from`, each fold fine-tunes that checkpoint, whose own recipe serves if `recipe` is None. The controls
+    With `start_from`, each fold fine-tunes that checkpoint, whose own recipe is used if `recipe` is None. The controls
     then include the checkpoint as it is (``untouched``), and the same training from random weights (``scratch``).
     """
     overrides = (*overrides, *training_overrides(training))
@@ -74,7 +74,7 @@ def recipe_or_own(recipe: RecipeSource | None, base: Pretrained | None) -> Recip
     if recipe:
         return recipe
     if base is None:
-        raise ZooError("Nothing to train. Name a recipe, or a checkpoint with --from.")
+        raise ZooError("There is nothing to train. Name a recipe, or a checkpoint with --from.")
     return own_recipe(base)
 
 
@@ -84,10 +84,12 @@ def _check_out(out: Path, source: RecipeSource, variants: Sequence[tuple[Choice,
     if isinstance(source, str | Path) and resolved.is_file() and read_text(resolved) != variants[0][1].to_yaml():
         check_output(resolved, folder=False, inputs=[Path(source)])  # the user's recipe must not be overwritten
     if len({bool(variant.rating) for _, variant in variants}) > 1:
-        raise ZooError("The grid has both classes and ratings, whose scores cannot share a table. Run each alone.")
+        raise ZooError(
+            "The grid has both classes and ratings, whose scores cannot share a table. Run them as separate benchmarks."
+        )
     if len(variants) > 1 and (out / PREDICTIONS).exists():
         raise ZooError(
-            f"{out}: holds a single benchmark, whose files would pass for this grid's. Choose another folder."
+            f"{out}: holds a single benchmark, whose files could be mistaken for this grid's. Choose another folder."
         )
 
 

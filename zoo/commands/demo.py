@@ -15,7 +15,7 @@ _RECIPE = "baselines/wrist-features"
 
 def demo(out: Path) -> dict[str, Any]:
     """Returns the benchmark's metrics."""
-    log.info("1/3 Benchmarking %s on simulated people, each left out in turn", _RECIPE)
+    log.info("1/3 Benchmarking %s on simulated people, leaving out each in turn", _RECIPE)
     metrics = benchmark(_RECIPE, out=out / "benchmark", dataset="simulated")
     log.info("2/3 Training a checkpoint on all of them")
     train(_RECIPE, out=out / "checkpoint", dataset="simulated")

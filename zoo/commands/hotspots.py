@@ -1,4 +1,4 @@
-"""Map the places with more stress than chance would put there."""
+"""Map the places with more stress than expected by chance."""
 
 import json
 import math
@@ -42,7 +42,8 @@ def hotspots(
         list[Path],
         Argument(
             metavar="SAMPLES.csv",
-            help="With the columns subject, recording, time_s, lat, lon, stress. With --track: timelines.",
+            help="Tables with the columns subject, recording, time_s, lat, lon and stress. With --track, timelines "
+            "from zoo predict.",
         ),
     ],
     out: o.OutFolder,
@@ -50,18 +51,31 @@ def hotspots(
         list[Path] | None,
         Option("--track", metavar="PATH", help="A GPX or CSV track, or a folder of them. May be repeated."),
     ] = None,
-    method: Annotated[str, Option(metavar="NAME", help="shift, or published for Lee's uncorrected test.")] = "shift",
+    method: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="The test: shift, which corrects for multiple comparisons, or published, for Lee's uncorrected test.",
+        ),
+    ] = "shift",
     radius: Annotated[
-        float | None, Option(metavar="METRES", help="The kernel's radius. Default: 6; published, 3.")
+        float | None,
+        Option(
+            metavar="METRES",
+            help="The radius within which stress is counted. Default: 6, or 3 with --method published.",
+        ),
     ] = None,
     simulations: Annotated[
-        int | None, Option(metavar="N", help="How many to run. Default: 999; published, 100.")
+        int | None, Option(metavar="N", help="The number of simulations. Default: 999, or 100 with --method published.")
     ] = None,
     alpha: Annotated[
-        float | None, Option(metavar="P", help="The significance level. Default: 0.05; published, 0.01.")
+        float | None,
+        Option(metavar="P", help="The significance level. Default: 0.05, or 0.01 with --method published."),
     ] = None,
     label: Annotated[str, Option(metavar="CLASS", help="The timelines' class to map.")] = "stress",
-    offset_s: Annotated[float, Option("--offset", metavar="SECONDS", help="Add this to the timelines' times.")] = 0.0,
+    offset_s: Annotated[
+        float, Option("--offset", metavar="SECONDS", help="Add this many seconds to the timelines' times.")
+    ] = 0.0,
     seed: o.Seed = 0,
 ) -> str:
     """Write the hotspots as GeoJSON, a table, a picture and a page. Returns what to print."""
@@ -70,7 +84,7 @@ def hotspots(
     tracks, dropped = track_files(tracks or (), but=tables), Counter[str]()
     outputs = Outputs.checked(out, "hotspots.geojson hotspots.csv map.png map.html", [*tables, *tracks])
     if not math.isfinite(offset_s):
-        raise ZooError(f"--offset is {offset_s}. Give a number of seconds.")
+        raise ZooError(f"--offset cannot be {offset_s}. Give a number of seconds.")
     if tracks:
         samples = read_timelines_on_tracks(tables, tracks, dropped, label=label, offset_s=offset_s)
     elif offset_s or label != "stress":
@@ -79,7 +93,10 @@ def hotspots(
         samples = read_samples(tables, dropped)
     notes = [f"Dropped {dropped.total()} samples: {causes(dropped)}."] if dropped else []
     if settings.method == "published":
-        notes.append("The published test ignores runs of stress and tests each cell alone: it finds hotspots in noise.")
+        notes.append(
+            "The published test treats neighbouring samples as independent and does not correct for testing many "
+            "cells, so it finds hotspots in noise."
+        )
     for note in notes:
         log.warning("%s", note)
     found = find_hotspots(samples, settings, seed=seed)

@@ -29,7 +29,7 @@ Plugins = Annotated[
         "--plugin",
         metavar="FILE.py",
         callback=_load,
-        help="A file with your own models, steps and so on. May be repeated.",
+        help="A Python file that registers your own models, steps or other parts. May be repeated.",
     ),
 ]
 Recipe = Annotated[str, Argument(help="A name from zoo list recipes, or a YAML file.")]
@@ -41,36 +41,61 @@ Overrides = Annotated[
 ]
 Export = Annotated[Path, Argument(help="A device export (a file, folder or zip), or a table.")]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
-Dataset = Annotated[str | None, Option(metavar="NAME|MANIFEST", help="Use this instead of the recipe's dataset.")]
+Dataset = Annotated[
+    str | None,
+    Option(
+        metavar="NAME|MANIFEST",
+        help="Replace the recipe's dataset with one from zoo list datasets, or a manifest (a table of your files).",
+    ),
+]
 Protocol = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="What to hold out: losocv, a subject; lococv, a context; loscocv, both; lodocv, each dataset; "
-        "transfer, the test dataset; lotocv, a trial; lopocv, a period; kfold, random windows, which leaks.",
+        help="What cross-validation leaves out: a subject (losocv), a context (lococv), both (loscocv), a dataset "
+        "(lodocv), the test dataset (transfer), a trial (lotocv), a period (lopocv), or random windows (kfold, "
+        "which leaks).",
     ),
 ]
-Model = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's model.")]
-Adapter = Annotated[str | None, Option(metavar="NAME", help="Use this instead of the recipe's adapter; or none.")]
-Quick = Annotated[bool, Option("--quick", help="Check that it runs, on a few subjects and steps. Not a result.")]
-Logger = Annotated[str | None, Option(metavar="tensorboard|wandb", help="Also log a network's curves there.")]
+Model = Annotated[str | None, Option(metavar="NAME", help="Replace the recipe's model with one from zoo list models.")]
+Adapter = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="Replace the recipe's domain adaptation with one from zoo list adapters, or none.",
+    ),
+]
+Quick = Annotated[
+    bool, Option("--quick", help="Use only a few subjects and training steps, to check that the command runs.")
+]
+Logger = Annotated[
+    str | None, Option(metavar="tensorboard|wandb", help="Also log a network's training curves to this tool.")
+]
 Jobs = Annotated[int, Option(metavar="N", help="Run folds in this many processes.")]
 _CHOSEN = "Without this flag, each recording gets the shipped checkpoint that suits its signals."
 ChosenCheckpoint = Annotated[str, Option(metavar="NAME|DIR", help=f"{_CHECKPOINT} {_CHOSEN}")]
 StartFrom = Annotated[
     str | None, Option("--from", metavar="NAME|DIR", help=f"Fine-tune this checkpoint. {_CHECKPOINT}")
 ]
-Baseline = Annotated[Path | None, Option(metavar="FILE", help="A resting recording of the same person.")]
+Baseline = Annotated[
+    Path | None, Option(metavar="FILE", help="A recording of the same person at rest, to compare with.")
+]
 Ignore = Annotated[list[str] | None, Option(metavar="SIGNAL", help="Leave out a faulty signal. May be repeated.")]
-Rate = Annotated[float | None, Option(metavar="HZ", help="The sampling rate of a table that does not give it.")]
+Rate = Annotated[float | None, Option(metavar="HZ", help="The sampling rate, for a table that has no time column.")]
 Units = Annotated[
     list[str] | None,
-    Option("--unit", metavar="SIGNAL=UNIT", help="State a unit: eda=kohm, temp=F, time=ms, time=dmy. May be repeated."),
+    Option(
+        "--unit",
+        metavar="SIGNAL=UNIT",
+        help="State a signal's unit or the time format, as in eda=kohm, temp=F, time=ms or time=dmy. May be repeated.",
+    ),
 ]
 Columns = Annotated[
     list[str] | None,
     Option(
-        "--column", metavar="SIGNAL=NAME", help="Name a signal's column: eda=Skin, Fp1=ch1, time=t. May be repeated."
+        "--column",
+        metavar="SIGNAL=NAME",
+        help="Say which column holds a signal, as in eda=Skin, Fp1=ch1 or time=t. May be repeated.",
     ),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]

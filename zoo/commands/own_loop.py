@@ -28,7 +28,7 @@ def load_windows(
 ) -> RecipeWindows:
     """The labelled windows of a recipe (a name, a file or a mapping), as a torch ``Dataset`` of ``(inputs, label)``.
 
-    They are scaled by all of themselves, which suits a final model. To measure a score, split them with ``.folds``.
+    They are scaled by the mean and SD of all the windows, as for a final model. To score, split them with ``.folds``.
     """
     checked = load_recipe(recipe, overrides, quick=quick, dataset=dataset)
     return RecipeWindows(build_corpus(checked, with_targets=True), checked)
@@ -40,8 +40,8 @@ def score(windows: Dataset | Sequence[Dataset], probabilities: Any) -> dict[str,
     `probabilities` is a ``(windows, classes)`` array or tensor in the order of `windows`, or a list of its batches.
     For ratings it is the model's one output for each window, on the items' scale of -1 to 1. The result then has
     ``mae``, ``correlation`` and ``concordance``, on the ratings' own scale, and the same under ``controls.constant``.
-    To score a whole cross-validation, give a list of the test sides and a list of their probabilities.
-    ``leaks`` is true in the result if any of the windows were on the training side, or share samples with it.
+    To score a whole cross-validation, give a list of the test sets and a list of their probabilities.
+    ``leaks`` is true in the result if any of the windows were in the training set, or share samples with it.
     """
     several = isinstance(windows, list | tuple) and windows
     sides = [find_windows(one, "score") for one in several or [windows]]
@@ -60,7 +60,10 @@ def score(windows: Dataset | Sequence[Dataset], probabilities: Any) -> dict[str,
         table = table.assign(**outcome.predictions(_as_probabilities(probabilities, len(table), list(outcome.names))))
     seen = any(side._corpus.table.index[rows].isin(side._training_side.table.index).any() for side, rows in sides)
     if leaks := seen or PROTOCOLS[recipe.protocol["name"]].traits.leaks:
-        log.warning("This score leaks: its windows overlap the training set. Score a test set of .folds('losocv').")
+        log.warning(
+            "This score leaks, and is too high: its windows overlap the training set. Score a test set from "
+            ".folds('losocv')."
+        )
     return metrics.score(table, outcome, cell) | controls | {"leaks": leaks}
 
 
@@ -76,7 +79,10 @@ def _as_ratings(given: Any, windows: int, rating: Rating) -> np.ndarray:
     if len(outputs) != windows or not np.isfinite(outputs).all():
         raise ZooError(f"score got {np.isfinite(outputs).sum()} numbers for {windows} windows. {wanted}.")
     if np.mean(np.abs(outputs) > 1) > 0.5 and np.abs(outputs).max() > _FAR_OFF_SCALE:
-        log.warning("Most outputs are far off the scale. score takes them as the items' labels are, from -1 to 1.")
+        log.warning(
+            "Most outputs are far outside the expected range. score expects them on the same scale as the windows' "
+            "labels, from -1 to 1."
+        )
     return rating.answers(outputs[:, None])
 
 
@@ -97,7 +103,9 @@ def _as_probabilities(given: Any, windows: int, classes: list[str]) -> np.ndarra
             "order: in one process, with a DataLoader that has neither shuffle nor drop_last."
         )
     if not np.isfinite(values).all():
-        raise ZooError("score got probabilities that are not numbers. If training diverged, lower the learning rate.")
+        raise ZooError(
+            "score got probabilities that are NaN or infinite. If training diverged, lower the learning rate."
+        )
     if values.min() < 0 or np.abs(values.sum(axis=1) - 1).max() > _SUM_TOLERANCE:
         raise ZooError("score got rows that are negative or do not sum to 1. For logits, give logits.softmax(dim=1).")
     return values

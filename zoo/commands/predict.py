@@ -69,7 +69,7 @@ def predict(
 
     It returns the DataFrames ``timeline``, ``summary`` (a row for each recording and phase) and ``episodes``.
     A recording that fails gets a warning and an entry in ``errors``. If all of them fail, the first error is raised.
-    `report` is a page to write, whose clock times are in `timezone`. The last three options are those of `read`.
+    `report` is an HTML file to write, whose clock times are in `timezone`. The last three options are those of `read`.
     """
     given = [recordings] if isinstance(recordings, Source) or hasattr(recordings, "iloc") else list(recordings)
     found = predict_sources(
@@ -194,7 +194,10 @@ def _say_choices(results: Sequence[Predicted]) -> None:
         which = ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
         log.info("Using the checkpoint %s, which suits the signals of %s.", checkpoint, which)
     if len(chosen) > 1:
-        log.warning("The recordings got different checkpoints, so their results do not compare. --checkpoint sets one.")
+        log.warning(
+            "The recordings were predicted with different checkpoints, so their results are not comparable. To use "
+            "one for all, give --checkpoint."
+        )
 
 
 def _doubt_tags(results: Sequence[Predicted]) -> list[str]:
@@ -205,9 +208,9 @@ def _doubt_tags(results: Sequence[Predicted]) -> list[str]:
     [(usual, _)] = tally.most_common(1)
     odd = [f"{name} has {count}" for name, count in counts.items() if count != usual]
     note = (
-        f"The recordings differ in their number of tags, so their phases may not match: {tally[usual]} of them have "
-        f"{usual}, but {', '.join(odd[:5])}{f', and {len(odd) - 5} more differ' * (len(odd) > 5)}. "
-        "A manifest can give each phase its times."
+        f"The recordings differ in their number of tags (event markers), so their phases may not match: {tally[usual]} "
+        f"of them have {usual}, but {', '.join(odd[:5])}{f', and {len(odd) - 5} more differ' * (len(odd) > 5)}. A "
+        "manifest can give each phase its times."
     )
     log.warning("%s", note)
     return [note]

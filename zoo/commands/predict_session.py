@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from zoo.reports.timeline import RecordingView
 
 NO_BASELINE_NOTE = (
-    "No --baseline was given. Without one this checkpoint scores near chance, so its labels are unknown. "
-    "Give a minute of the same person at rest."
+    "No --baseline was given. Without one, this checkpoint scores near chance, so every window is labelled unknown. "
+    "Give --baseline a one-minute recording of the same person at rest."
 )
 _REGISTRIES: tuple[Registry[Any], ...] = (READERS, STEPS, MODELS)
 

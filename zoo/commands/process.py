@@ -45,9 +45,12 @@ def process_file(
     recording = read_with(path, hints)
     pipeline = Pipeline(signals or _default_signals(recording, checked), checked)
     if pipeline.cuts and not pipeline.makes_features:
-        raise ZooError("Windows alone make no table. Add a step such as wrist_features, or leave out the windows.")
+        raise ZooError(
+            "The steps cut windows but compute no features, so there is no table to write. Add a step such as "
+            "wrist_features, or leave out the window step."
+        )
     if baseline and not pipeline.takes_baseline:
-        raise ZooError("No step would use the baseline. Add --step normalise:mode=baseline.")
+        raise ZooError("No step would use the baseline. Add --step normalise:mode=baseline, or leave out --baseline.")
     state = pipeline.run(recording, baseline=read_with(baseline, hints) if baseline else None)
     table = _feature_table(state) if pipeline.cuts else _signal_table(state.recording)
     files = {out: table_bytes(table, out)}
@@ -83,7 +86,9 @@ def _parse_step(text: str) -> Spec:
 
 def _feature_table(state: PipelineState) -> pd.DataFrame:
     if FEATURES not in state.windows.inputs:
-        raise ZooError("Windows of a series make no table. Leave out the last window or spans step.")
+        raise ZooError(
+            "Windows cut after a series step cannot be written as a table. Leave out the last window or spans step."
+        )
     windows, frames = state.windows, state.windows.inputs[FEATURES]
     columns = {"recording": state.source.name, "start_s": windows.start_s, "end_s": windows.end_s}
     columns |= dict(zip(frames.spec.names, frames[:][..., 0].T, strict=True))

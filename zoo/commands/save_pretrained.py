@@ -28,7 +28,7 @@ from zoo.recipes.recipe import Card, Recipe
 from zoo.training.devices import is_first_process
 
 _TRIAL_WINDOWS = 16
-_OWN_LOOP = "It was trained by its author's own loop. The `training` block in `config.json` does not describe that."
+_OWN_LOOP = "It was trained by a custom training loop, which the `training` block in `config.json` does not describe."
 
 
 def save_pretrained(
@@ -110,14 +110,16 @@ def _save_on_trial(config: Config, fitted: FittedModel, corpus: Corpus) -> Pretr
     try:
         logits = _logits_in_place(network, fitted.transform(trial.batch()))
     except Exception as error:
-        raise ZooError(f"{name} fails on these windows ({error!r}). Give those that it was trained on.") from error
+        raise ZooError(
+            f"{name} fails on these windows ({error!r}). Give the windows that it was trained on."
+        ) from error
     if logits.shape != (len(trial), config.outcome.outputs):
         raise ZooError(
             f"{name} gives logits shaped {tuple(logits.shape)} for {len(trial)} windows of "
             f"{config.outcome}. Build it with {rebuild}."
         )
     if not logits.isfinite().all():
-        raise ZooError(f"{name} gives logits that are not numbers. If training diverged, lower the learning rate.")
+        raise ZooError(f"{name} gives logits that are NaN or infinite. If training diverged, lower the learning rate.")
     changed = (
         f"A checkpoint rebuilds it as {config.model}, so whatever was changed after it was built is lost. "
         f"Make each change an option of a registered class, and build it with {rebuild}."

@@ -59,7 +59,8 @@ def stream_lines(
     """
     if inlets if replay else (speed or rate_hz or columns):
         raise ZooError(
-            "--inlet is for live streams; --speed is for --replay, as are --rate and --column. Leave out the other."
+            "--inlet works only with live streams, and --speed, --rate and --column only with --replay. Leave out the "
+            "flag that does not apply."
         )
     if not all(0 < value < math.inf for value in (speed, duration_s) if value is not None):
         raise ZooError("--speed and --duration must be above 0. Leave them out for no limit.")
@@ -93,7 +94,7 @@ def stream_lines(
             announced = _announce(rows, tracker, pretrained.classes) if episode_classes(pretrained.classes) else rows
             yield from printable(announced if episodes else rows).to_json(orient="records", lines=True).splitlines()
         if last := tracker.finish():
-            log.info("The episode ended at %s, with the stream.", minutes_and_seconds(last.time_s))
+            log.info("The episode ended at %s, when the stream ended.", minutes_and_seconds(last.time_s))
 
 
 def _announce(rows: pd.DataFrame, tracker: EpisodeTracker, classes: Sequence[str]) -> pd.DataFrame:

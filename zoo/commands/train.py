@@ -52,7 +52,7 @@ def train(
     """Train a recipe (a name, a file or a mapping) on all its data, into the checkpoint folder `out`.
 
     `evaluate` also cross-validates it in `jobs` processes, for the scores on its card. `start_from` fine-tunes
-    a checkpoint, whose own recipe serves if `recipe` is None. An interrupted network resumes from its last epoch,
+    a checkpoint, whose own recipe is used if `recipe` is None. An interrupted network resumes from its last epoch,
     unless there are Lightning `callbacks`. `training` sets keys of the recipe's training block.
     """
     overrides = (*overrides, *training_overrides(training))
@@ -99,7 +99,10 @@ def save_with_card(out: Path, config: Config, fitted: FittedModel) -> Pretrained
 def _refuse_target_adapters(recipe: Recipe) -> None:
     if adapting := [one.adapter["name"] for _, one in candidates(recipe) if one.sees_target]:
         without = "take it out of select" if recipe.select and not recipe.sees_target else "add --adapter none"
-        raise ZooError(f"{adapting[0]} needs a person to adapt to. Use zoo adapt, or {without}.")
+        raise ZooError(
+            f"The adapter {adapting[0]} needs a new person's recording to adapt to. Give one to zoo adapt, or "
+            f"{without}."
+        )
 
 
 def _move_logs(work: Path, out: Path) -> None:

@@ -46,7 +46,8 @@ def atomic(path: Path) -> Iterator[Path]:
         scratch.replace(target)
     except OSError as error:
         raise ZooError(
-            f"{path}: cannot be written ({error.strerror or error}). Check the path, its rights and the free space."
+            f"{path}: cannot be written ({error.strerror or error}). Check the path, its permissions and the free "
+            "space."
         ) from error
     finally:
         if scratch.is_dir():
@@ -111,7 +112,7 @@ def check_owned(folder: Path, names: Sequence[str], kind: str) -> None:
     check_output(folder, folder=True)
     there = [name for name in names if (folder / name).exists()]
     if there and not (there[0] == names[0] and b'"zoo_version"' in (folder / names[0]).read_bytes()):
-        raise ZooError(f"{folder}: holds a {there[0]} that is not part of a {kind}. Choose an empty folder.")
+        raise ZooError(f"{folder}: holds a {there[0]} that is not part of a {kind}. Choose a new or empty folder.")
 
 
 def find_files(folder: Path, pattern: str) -> list[Path]:

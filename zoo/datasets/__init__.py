@@ -51,6 +51,6 @@ def download(name: str) -> Path:
     if source is None or (folder.is_dir() and any(folder.iterdir())):
         return folder
     if isinstance(source, str):
-        raise ZooError(f"{folder}: not found, and {name} has to be fetched by hand. {source}")
+        raise ZooError(f"{folder}: not found, and {name} cannot be downloaded automatically. {source}")
     source.fetch(folder)
     return folder

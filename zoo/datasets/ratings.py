@@ -27,13 +27,16 @@ def rated_label(
     """
     needed = ["valence", "arousal"] if rule in ("quadrant", "eustress") else [rule.removesuffix("-rating")]
     if missing := [name for name in needed if name not in ratings]:
-        raise ZooError(f"Its trials have no {missing[0]} rating, only {', '.join(ratings)}. Choose another task.")
+        raise ZooError(
+            f"The dataset's trials have no {missing[0]} rating, only {', '.join(ratings)}. Choose another task."
+        )
     if threshold is not None and (
         rule == "eustress" or rule.endswith("-rating") or not scale[0] <= threshold < scale[1]
     ):
         raise ZooError(
             f"The task {rule} cannot take a threshold of {threshold:g} on ratings from {scale[0]:g} to {scale[1]:g}. "
-            "Leave it out, or for a rating or the quadrants give one inside the scale."
+            "Leave out dataset.threshold. Only tasks that split ratings into high and low take one, and it must lie "
+            "inside the scale."
         )
     if not all(scale[0] <= ratings[name] <= scale[1] for name in needed):
         return ""

@@ -155,7 +155,7 @@ def _phase_names(rows: Sequence[Row]) -> list[str]:
     if names == [""] and not any(rows[0][column] for column in _TIMES):
         return []
     if "" in names:
-        raise ZooError(f"{rows[names.index('')].where}: has neither a phase nor a label. Name it in a column phase.")
+        raise ZooError(f"{rows[names.index('')].where}: has neither a phase nor a label. Fill in its phase column.")
     return names
 
 

@@ -27,7 +27,9 @@ def refuse_respelt_subjects(rows: Sequence[Row]) -> None:
     spellings: dict[str, str] = {}
     for row in rows:
         if (first := spellings.setdefault(_bare(row["subject"]), row["subject"])) != row["subject"]:
-            raise ZooError(f"{row.where}: the subject {row['subject']!r} is {first!r} above. Spell it one way.")
+            raise ZooError(
+                f"{row.where}: the subject {row['subject']!r} is spelt {first!r} in an earlier row. Spell it one way."
+            )
 
 
 def without_stray_marks(rows: Sequence[Row], columns: Sequence[str]) -> list[Row]:
@@ -54,7 +56,7 @@ def doubt_spellings(rows: Sequence[Row], columns: Sequence[str]) -> None:
             if like := next(alike, None):
                 where = next(row.where for row in rows if plain_name(row[column]) == name)
                 kind = "context" if column == "context" else "class"
-                log.warning("%s: %r is a %s of its own. Did you mean %r?", where, name, kind, like)
+                log.warning("%s: %r is read as a separate %s. Did you mean %r?", where, name, kind, like)
 
 
 def _is_slip(name: str, other: str, is_rare: bool) -> bool:

@@ -98,7 +98,7 @@ def cluster_responses(onsets_s: np.ndarray, sizes: np.ndarray, levels: np.ndarra
 def remove_breath_responses(
     eda: np.ndarray, rate_hz: float, *, breaths_s: np.ndarray, min_size: float = 0.01
 ) -> SparseEda:
-    """`sparse_eda` of one channel in µS, less each cluster that starts 1 to 5 s after one of `breaths_s`.
+    """`sparse_eda` of one channel in µS, minus each cluster that starts 1 to 5 s after one of `breaths_s`.
 
     The denoised signal is ``tonic + phasic``.
     """

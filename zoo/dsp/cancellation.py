@@ -20,7 +20,7 @@ _SHORTEST_FRAME = 8  # samples; fewer have no median frequency to stand out from
 def anc(
     ppg: np.ndarray, acc: np.ndarray, rate_hz: float, *, order: int = 10, memory_s: float = 8.0, causal: bool = False
 ) -> np.ndarray:
-    """Adaptive noise cancellation (Siddharth 2020, 3.2.1): `ppg` less what a filter on `acc` predicts of it.
+    """Adaptive noise cancellation (Siddharth 2020, 3.2.1): `ppg` minus what a filter on `acc` predicts of it.
 
     `acc` is ``(axes, samples)`` in g, at the same rate. Each axis has `order` taps, about 1/25 s apart or else one
     sample. Each half second they are refitted by least squares, forgetting with the time constant `memory_s` in both
@@ -110,14 +110,15 @@ def spectral_cancel(
 
 
 def notch(x: np.ndarray, rate_hz: float, *, line_hz: float, width_hz: float = 2.0) -> np.ndarray:
-    """Take out mains hum at `line_hz` (50 or 60) and at its multiples below half the rate. Zero-phase."""
+    """Remove mains hum at `line_hz` (50 or 60) and at its multiples below half the rate. Zero-phase."""
     from scipy.signal import iirnotch, sosfiltfilt
 
     x = checked(x, rate_hz)
     if not 0 < width_hz < line_hz < rate_hz / 2:
         raise ZooError(
             f"Cannot notch {line_hz:g} Hz, {width_hz:g} Hz wide, at {rate_hz:g} Hz. The notch must be narrower than "
-            f"its frequency and lie below {rate_hz / 2:g} Hz; a slower signal needs none."
+            f"its frequency and lie below {rate_hz / 2:g} Hz; a signal that is sampled too slowly for that needs no "
+            "notch."
         )
     lines_hz = np.arange(line_hz, rate_hz / 2 - 1e-9, line_hz)
     sections = [np.concatenate(iirnotch(hz, hz / width_hz, rate_hz)) for hz in lines_hz]

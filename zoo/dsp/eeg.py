@@ -21,7 +21,7 @@ _ASR_SLOWEST_HZ = 84.0  # its filter weighs the band up to 40 Hz
 
 
 def cica(eeg: np.ndarray, reference: np.ndarray, rate_hz: float, *, min_correlation: float = 0.2) -> np.ndarray:
-    """ICA with a reference (Lu and Rajapakse 2006; Lee 2022, 2.3): `eeg` less the components that resemble it.
+    """ICA with a reference (Lu and Rajapakse 2006; Lee 2022, 2.3): `eeg` minus the components that resemble it.
 
     `reference` is ``(channels, samples)``, of any scale. A component is the least Gaussian direction among those
     about as close to the reference as any. It goes only if it correlates with the reference by `min_correlation`,
@@ -159,7 +159,10 @@ def _subtract(
     """`eeg` less ``artefact(centred channels without gaps, complete samples)``. Only usable channels take part."""
     out = np.atleast_2d(eeg).copy()
     if out.ndim != 2 or len(out) < fewest:
-        raise ZooError(f"{name} needs {fewest} or more channels as (channels, samples), not the shape {eeg.shape}.")
+        raise ZooError(
+            f"{name} needs {fewest} or more channels as (channels, samples), not the shape {eeg.shape}. Give more "
+            "channels, or transpose the array."
+        )
     live = _usable(out)
     if live.sum() < fewest:
         return eeg

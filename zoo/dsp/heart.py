@@ -22,7 +22,7 @@ def resting_rate(ppg: np.ndarray, rate_hz: float) -> float:
     intervals = np.diff(ppg_beats(one_channel(ppg, rate_hz), rate_hz))
     intervals = intervals[intervals <= _LONGEST_BEAT_S]
     if len(intervals) < _MIN_RESTING_BEATS:
-        raise ZooError(f"The baseline has under {_MIN_RESTING_BEATS} beats. Use a longer one, with a clear pulse.")
+        raise ZooError(f"The baseline has fewer than {_MIN_RESTING_BEATS} beats. Use a longer one, with a clear pulse.")
     return 60 / float(np.median(intervals))
 
 
@@ -32,5 +32,7 @@ def normalise_pulse(ppg: np.ndarray, rate_hz: float, *, resting_bpm: float, beat
     Its rate is then ``beat_samples * resting_bpm / 60`` Hz.
     """
     if not (0 < resting_bpm < np.inf and beat_samples > 0):
-        raise ZooError(f"Cannot give a beat at {resting_bpm} bpm {beat_samples} samples. Make both above 0.")
+        raise ZooError(
+            f"Cannot resample with resting_bpm={resting_bpm} and beat_samples={beat_samples}. Make both above 0."
+        )
     return resample(checked(ppg, rate_hz), rate_hz, to_hz=beat_samples * resting_bpm / 60)

@@ -67,9 +67,9 @@ def _distinct(column: pd.Series, what: str) -> list[str]:
     found = [value for value in column.unique() if value]
     if len(found) < 2:
         raise ZooError(
-            f"Leaving out a {what} needs at least two, but the data has {len(found)}. "
-            f"Add {what}s, in a manifest as its column {what}, or choose another protocol, "
-            f"such as {'lopocv' if what == 'subject' else 'losocv'}."
+            f"Leaving out a {what} needs at least two, but the data has {len(found)}. Add more {what}s (in a manifest, "
+            f"fill in its {what} column), or choose another protocol, such as "
+            f"{'lopocv' if what == 'subject' else 'losocv'}."
         )
     return found
 
@@ -87,14 +87,14 @@ def _person_groups(table: pd.DataFrame, seed: int, groups: int | None, half: Hal
 
 @register_protocol("kfold", leaks=True)
 def kfold(table: pd.DataFrame, seed: int, k: Several = 5) -> Iterator[Fold]:
-    """Test on shuffled windows. It leaks, and exists to show by how much."""
+    """Test on shuffled windows. This leaks test data into training; use it only to measure that leak."""
     part = np.random.default_rng(seed).permutation(len(table)) % k
     return (Fold(f"part{i + 1}", part != i, part == i) for i in range(k))
 
 
 @register_protocol("lopocv")
 def lopocv(table: pd.DataFrame, seed: int, k: Several = 5, within_subject: bool = False) -> Iterator[Fold]:
-    """Leave out one contiguous k-th of every segment; pooled, or one model per subject."""
+    """Cut every segment into `k` periods, and leave out one. `within_subject` trains one model per subject."""
     ends = table.groupby("segment").end_s
     period = ((ends.rank(method="first") - 1) * k // ends.transform("size")).to_numpy()
     people = sorted(table.person.unique()) if within_subject else [""]

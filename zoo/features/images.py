@@ -71,5 +71,5 @@ def embed_images(
                 batch = normalize(batch, mean, sd).contiguous(memory_format=torch.channels_last)
                 parts.append((network(batch) if stage is None else stage_features(network, batch, stage, grid)).cpu())
         except RuntimeError as error:
-            raise ZooError(f"{backbone} cannot take pictures of {size} pixels ({error}). Change input_size.") from error
+            raise ZooError(f"{backbone} cannot take images of {size} pixels ({error}). Change input_size.") from error
     return np.where(np.isnan(images).any(axis=(1, 2))[:, None], np.float32("nan"), torch.cat(parts).numpy())

@@ -24,7 +24,7 @@ def wrist_features(recording: Recording, start_s: np.ndarray, end_s: np.ndarray)
     """Features of EDA, pulse and temperature, from no later sample than a window's end. A gap gives NaN."""
     names = [name for name in _WRIST if name in recording and not (name == "hr" and "ppg" in recording)]
     if not names:
-        raise ZooError(f"Wrist features need one of {', '.join(_WRIST)}. List one of them under signals.")
+        raise ZooError(f"Wrist features need one of {', '.join(_WRIST)}. List one of them under the recipe's signals.")
     features: Features = {}
     for name in names:
         rate_hz, compute = _WRIST[name]

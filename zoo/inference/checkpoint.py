@@ -36,8 +36,8 @@ def locate_checkpoint(name: str | Path) -> tuple[Path, str]:
         return known[str(name)], str(name)
     if folder.exists() or len(folder.parts) > 1 or folder.suffix == ".zip":
         raise ZooError(
-            f"{folder}: is not a folder with a {CONFIG}, or a zip of one. Give the --out folder of zoo train, "
-            "or hf://owner/name for a checkpoint on the Hugging Face Hub."
+            f"{folder}: is not a checkpoint, which is a folder with a {CONFIG} or a zip of one. Give the --out folder "
+            "of zoo train, or hf://owner/name for a checkpoint on the Hugging Face Hub."
         )
     raise unknown_name("checkpoint", str(name), known)
 
@@ -104,13 +104,17 @@ def load_checkpoint(folder: Path, *, shared: bool = False) -> tuple[Config, Fitt
     except ZooError as error:
         raise config_error(folder, config, error) from error
     except (KeyError, TypeError, ValueError, IndexError, RuntimeError) as error:
-        raise ZooError(f"{folder / CONFIG}: describes no model ({error!r}). Copy or train it again.") from error
+        raise ZooError(
+            f"{folder / CONFIG}: does not describe a valid model ({error!r}). Copy or train the checkpoint again."
+        ) from error
     path = folder / weights_name(untrained)
     if not path.is_file():
         raise ZooError(f"{path}: is missing. Copy the whole checkpoint folder.")
     fitted = FittedModel(load_weights(untrained, path), transform, config.calibration.temperature)
     if file_digest(path) != config.weights_sha256:
-        raise ZooError(f"{path}: is damaged, or is not the file that {CONFIG} was saved with. Copy or train it again.")
+        raise ZooError(
+            f"{path}: is damaged, or is not the file that {CONFIG} was saved with. Copy or train the checkpoint again."
+        )
     _try_out(fitted, config, folder)
     return config, fitted
 
@@ -130,7 +134,10 @@ def config_error(folder: Path, config: Config, error: ZooError) -> ZooError:
     """An error in what a config describes, with the file's name and the plugins that it may be waiting for."""
     if str(error).startswith(str(folder)):
         return ZooError(str(error))
-    needs = f"It needs {' and '.join(config.plugins)}: give a file with --plugin, and install a package."
+    needs = (
+        f"The checkpoint needs {' and '.join(config.plugins)}. Load a .py file with --plugin, or install a package "
+        "with pip."
+    )
     return ZooError(
         f"{folder / CONFIG}: {error} {needs if config.plugins else 'What a plugin defines needs its --plugin.'}"
     )

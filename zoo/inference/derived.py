@@ -6,7 +6,7 @@ from zoo.inference.checkpoint import untrained_model
 from zoo.inference.config import Config
 from zoo.models.fitted import FittedModel
 
-_CHANGED = "Its weights were changed in Python, outside `zoo train`. The card lists none of the data used for that."
+_CHANGED = "Its weights were changed in Python, outside `zoo train`. This card does not list the data used for that."
 
 
 def new_head(config: Config, fitted: FittedModel, n_classes: int, seed: int) -> FittedModel:

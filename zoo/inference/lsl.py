@@ -85,11 +85,11 @@ def find_streams(wanted: Sequence[str], names: Mapping[str, str]) -> dict[str, l
             break
     listing = ", ".join(f"{info.name()} (type {info.type()})" for info in seen.values()) or "none"
     if absent := [name for signal, name in names.items() if signal not in found]:
-        raise ZooError(f"No LSL stream is called {absent[0]!r}. There are: {listing}.")
+        raise ZooError(f"No LSL stream is called {absent[0]!r}. The available streams are: {listing}.")
     if not found:
         raise ZooError(
-            f"No LSL stream has the type {' or '.join(wanted)}. There are: {listing}. "
-            "Start the device's app, name streams with --inlet eda=NAME, or play a file with --replay."
+            f"No LSL stream has the type {' or '.join(wanted)}. The available streams are: {listing}. Start the "
+            "device's app, name streams with --inlet eda=NAME, or play a file with --replay."
         )
     return found
 
@@ -114,7 +114,10 @@ def _holds(info: Any, signal: str, names: Mapping[str, str]) -> bool:
 def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
     name, count = info.name(), info.channel_count()
     if not (info.nominal_srate() or signal in (RR, "hr")) or info.channel_format() == lsl.cf_string:
-        raise ZooError(f"LSL stream {name}: is not numbers at a stated rate. Give its outlet a nominal rate.")
+        raise ZooError(
+            f"LSL stream {name}: does not send numbers at a stated rate. Have the sending app use a numeric format "
+            "and set a nominal rate."
+        )
     handle = lsl.StreamInlet(info, recover=True, processing_flags=lsl.proc_clocksync)
     try:
         whole = handle.info(_CONNECT_S)  # it owns the memory of its XML nodes, so it must outlive them
@@ -135,17 +138,17 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
             f"as one of {', '.join(spellings(signal))}, or leave the signal out with --ignore {signal}."
         )
     if signal == RR:
-        log.info("rr from %s, beat by beat.", name)
+        log.info("Reading rr from %s, beat by beat.", name)
         return Inlet(handle, beat_intervals([]), signal, unit, [channels[0].index], correction_s)
     if not info.nominal_srate():
-        log.info("hr from %s, as it comes.", name)
+        log.info("Reading hr from %s, at an irregular rate.", name)
         outline = Signal(np.empty((1, 0)), 1.0, UNITS[signal])
         return Inlet(handle, outline, signal, unit, [channels[0].index], correction_s, uneven=True)
     labels = tuple(one.name for one in channels) if all(one.name for one in channels) else ()
     outline = Signal(
         np.empty((len(channels), 0)), info.nominal_srate(), UNITS[signal] if known else UNKNOWN_UNIT, labels
     )
-    log.info("%s from %s, at %g Hz.", signal, name, outline.rate_hz)
+    log.info("Reading %s from %s, at %g Hz.", signal, name, outline.rate_hz)
     return Inlet(handle, outline, signal, unit, [one.index for one in channels], correction_s)
 
 
@@ -155,8 +158,8 @@ def _channels_of(signal: str, channels: Sequence[Channel], where: str) -> list[C
         return named
     if len(channels) > {"eda": 1, "ppg": 1, "temp": 1, "hr": 1, RR: 1, "acc": 3}.get(signal, len(channels)):
         raise ZooError(
-            f"{where}: has {len(channels)} channels, and no label says which is the {signal}. Label them in its "
-            f"outlet, or leave the signal out with --ignore {signal}."
+            f"{where}: has {len(channels)} channels, and no label says which is the {signal}. Label the channels in "
+            f"the sending app, or leave the signal out with --ignore {signal}."
         )
     return [replace(one, name=one.label) for one in channels]
 
@@ -167,12 +170,13 @@ def _check_start(inlet: Inlet, stamps: np.ndarray, samples: np.ndarray) -> None:
     if inlet.uneven:
         if (step_s := np.median(np.diff(stamps))) > RATE_HOLD_S:
             raise ZooError(
-                f"The hr stream sends one value every {step_s:.0f} s, which is a summary. Have the device send one at "
+                f"The hr stream sends one value every {step_s:.0f} s, which is too seldom. Have the device send one at "
                 "least every 10 s, as most do while they record an activity."
             )
     elif (period := typical_period(stamps)) > 0 and abs(period * rate_hz - 1) > 0.05:
         log.warning(
-            "The %s stream states %g Hz but sends %.4g Hz, so its decisions cannot be trusted. Correct its outlet.",
+            "The %s stream states %g Hz but sends %.4g Hz, so the predictions cannot be trusted. Correct the rate in "
+            "the sending app.",
             *(signal, rate_hz, 1 / period),
         )
     if problem := unit_problem(signal, samples, rate_hz, stated=bool(inlet.unit)):
@@ -214,7 +218,7 @@ def listen(
             heard[signal] = now
         overdue_s = {signal: max(0, now - at - patience_s[signal]) for signal, at in heard.items()}
         for signal in (dropped := {signal for signal in inlets if overdue_s[signal]}) ^ silent:
-            log.info("%s %s.", signal, "has dropped; waiting for it" if signal in dropped else "is back")
+            log.info("%s %s.", signal, "has stopped sending; waiting for it" if signal in dropped else "is back")
         silent = dropped
         due_s = min(until_s, *(buffer.end_s + overdue_s[signal] for signal, buffer in stream.buffers.items()))
         yield from ((rows, zero) for rows in stream.decide(due_s))

@@ -48,9 +48,13 @@ def make_portable(config: Config, model: Any) -> tuple[Config, dict[str, bytes],
             content, suffix = _content(path, config)
             names[text] = f"file-{hashlib.sha256(content).hexdigest()[:16]}{suffix}"
             files[names[text]] = content
-            log.info("The checkpoint needs %s, and gets a copy of it.", path.name)
+            log.info("Copying %s into the checkpoint, which needs it.", path.name)
         elif text in options:
-            log.warning("%s is not a file that the checkpoint can hold, so it may work on this machine only.", text)
+            log.warning(
+                "%s is not a file that can be copied into the checkpoint, so the checkpoint may work on this machine "
+                "only.",
+                text,
+            )
 
     def shorten(keys: Keys, text: str) -> str:
         if text in names or not _ABSOLUTE.match(text):

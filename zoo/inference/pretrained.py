@@ -109,7 +109,10 @@ class Pretrained:
     def with_new_head(self, classes: Sequence[str], seed: int = 0) -> "Pretrained":
         """A copy of the network with an untrained head for `classes`, in that order. Train its `model`, then `save`."""
         if not is_network(self.model):
-            raise ZooError(f"{self.name}: is a {self._config.model['name']}, which has no head. Train it anew.")
+            raise ZooError(
+                f"{self.name}: its model ({self._config.model['name']}) is not a network, so it has no head to "
+                "replace. Train a new model with zoo train."
+            )
         names = (
             [str(name) for name in classes] if isinstance(classes, Iterable) and not isinstance(classes, str) else []
         )
@@ -202,7 +205,7 @@ def check_signals(config: Config, recording: Recording) -> None:
     """Refuse a recording that lacks a signal or has it in another unit; say what is merely unusual."""
     reads = pipeline_of(config).reads
     if recording.format == ARRAYS and (unused := [name for name in recording.signals if name not in (*UNITS, *reads)]):
-        message = "%s: %s is not used. If it is one of %s, call it that."
+        message = "%s: the signal %s is not used. If it is one of %s, rename it to that."
         log.warning(message, recording.name, ", ".join(unused), ", ".join(reads))
     check_units(config, recording.name, {name: signal.unit for name, signal in recording.signals.items()})
     if "acc" not in recording and _watches_exercise(config, "heart_quality"):
@@ -221,8 +224,10 @@ def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
     missing = [entry for entry in config.signals if not any(name in units for name in entry.split("|"))]
     if missing and (not config.signals_optional or missing == config.signals):
         unread = set(units) - set(config.units)
-        others = " For its EEG, there is --checkpoint eeg-workload." * ("eeg" in unread)
-        others += " For its heart, there is --checkpoint heart-stress." * bool(unread & {"ecg", "rr", "hr"})
+        others = " For EEG, use --checkpoint eeg-workload." * ("eeg" in unread)
+        others += " For an ECG, beat intervals or a heart rate, use --checkpoint heart-stress." * bool(
+            unread & {"ecg", "rr", "hr"}
+        )
         any_one = config.signals_optional or (len(config.signals) == 1 and "|" in config.signals[0])
         raise ZooError(
             f"{source}: has no {' and no '.join(missing)}, only {', '.join(units)}. The checkpoint "
@@ -231,7 +236,8 @@ def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
         )
     if missing:
         log.warning(
-            "%s: has no %s; predicting without. The model card scores each subset.",
+            "%s: has no %s, so only its other signals are used. The model card gives the score for each subset of "
+            "signals.",
             source,
             " and no ".join(missing),
         )
@@ -241,14 +247,17 @@ def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
         if UNKNOWN_UNIT not in (unit, wanted):
             raise ZooError(f"{source}: its {name} is in {unit}, but the checkpoint takes {wanted}. Convert it.")
         log.warning(
-            "%s: the unit of its %s is %s, and of the training data %s. The timeline holds only if they agree.",
+            "%s: the unit of its %s is %s, and that of the training data is %s. The predictions are valid only if "
+            "these are the same unit.",
             *(source, name, unit, wanted),
         )
 
 
 def check_baseline(pretrained: Pretrained, baseline: object) -> None:
     if baseline is not None and not pipeline_of(pretrained._config).takes_baseline:
-        raise ZooError(f"{pretrained.name} does not normalise to a baseline, and would ignore it. Leave it out.")
+        raise ZooError(
+            f"{pretrained.name} does not use a baseline recording, and would ignore it. Leave out --baseline."
+        )
 
 
 def lacks_baseline(config: Config, baseline: object) -> bool:

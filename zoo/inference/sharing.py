@@ -79,13 +79,16 @@ def _from_web(address: str) -> tuple[Path, str]:
     url, _, pin = address.partition("#")
     shown = re.sub(r"//[^/]*@", "//", url.partition("?")[0])  # without a password or a signed query
     if pin and not re.fullmatch(r"sha256=[0-9a-fA-F]{64}", pin):
-        raise ZooError(f"{shown}: #{pin} is no checksum. Write #sha256= and the zip's 64 hexadecimal digits.")
+        raise ZooError(f"{shown}: #{pin} is not a checksum. Write #sha256= and the zip's 64 hexadecimal digits.")
     path = cache_home() / "downloads" / f"{digest(address)}.zip"
 
     def check_address(target: str) -> None:
         parts = urlsplit(target)
         if parts.scheme != "https" and not (pin or parts.hostname in _LOOPBACK):
-            raise ZooError(f"{shown}: would come unencrypted. Use https://, or add #sha256= and the zip's checksum.")
+            raise ZooError(
+                f"{shown}: would be downloaded without encryption. Use https://, or add #sha256= and the zip's "
+                "checksum."
+            )
 
     def check_response(response: Any, **_: Any) -> None:
         if response.is_redirect:

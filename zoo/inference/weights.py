@@ -93,7 +93,9 @@ def _load_estimator(untrained: Any, path: Path) -> Any:
             *(path, other.original_sklearn_version, other.current_sklearn_version),
         )
     if _kinds(estimator) != _kinds(untrained):
-        raise ZooError(f"{path}: holds another kind of model than config.json names. Use the files of one checkpoint.")
+        raise ZooError(
+            f"{path}: holds a different kind of model from the one in config.json. Use files from the same checkpoint."
+        )
     return estimator
 
 

@@ -23,7 +23,7 @@ class ModelTraits(Traits):
 
     Args:
         takes_class_weights: False for an estimator that cannot weigh its classes.
-        signals_optional: Whether it answers from any subset of its signals. A benchmark then knocks some out.
+        signals_optional: Whether it accepts any subset of its signals. A benchmark then also tests it without some.
         rest_first: Whether it takes the first class for rest and the second for arousal.
         wraps_base: Whether its option ``base`` names another model.
         quick: The options that ``--quick`` puts in place of the recipe's.

@@ -118,6 +118,6 @@ def _embedding_width(network: Any, inputs: Mapping[str, Input]) -> int:
     if embedding is not None and embedding.ndim == 2 and auxiliary is None:
         return embedding.shape[1]
     raise ZooError(
-        f"The temporal stage stands between encode and head, so the forward of {type(network).__name__} must return "
+        f"The temporal stage runs between encode and head, so the forward of {type(network).__name__} must return "
         "head(encode(batch)) and nothing else, with (batch, width) embeddings. Change it, or set model.temporal=null."
     )

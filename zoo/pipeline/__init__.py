@@ -17,14 +17,14 @@ class StepTraits(Traits):
     `uses`, `history_s`, `takes_baseline`, `reads` and `files` may each be a function of the step's options.
 
     Args:
-        on: Where it stands. ``signals`` is before the cut into windows, ``windows`` after it, and ``either`` on
-            both sides. ``cut`` makes the windows, and ``uncut`` turns them into a signal again.
+        on: Where in a pipeline it may go. ``signals`` is before the window step, ``windows`` after it, and ``either``
+            is both. ``cut`` makes the windows, and ``uncut`` turns them into a signal again.
         makes_features: Whether it turns the windows into features, from whichever signals there are.
-        signals_optional: Whether it makes do with whichever signals there are, though it makes no features.
+        signals_optional: Whether it accepts any subset of the signals, although it makes no features.
         signal: The one signal that it works on. A pipeline that makes features skips the step if that is absent.
         uses: What it takes from the wearer outside a window: ``none``, their ``past``, or ``all-unlabelled``.
         history_s: How many seconds it looks back. None if it looks ahead or without limit, and so cannot stream.
-        takes_baseline: Whether it reads the companion recording, ``state.baseline``.
+        takes_baseline: Whether it reads the resting baseline recording, ``state.baseline``.
         reads: The signals that it takes from ``state.source``, though the recipe does not list them.
         files: The files that it reads, whose content is then part of the cache key.
         quick: The options that ``--quick`` puts in place of the recipe's.

@@ -1,16 +1,19 @@
-"""The checks that steps make of a companion baseline before they compare a wearer with it."""
+"""The checks that steps make of a resting baseline before they compare a wearer with it."""
 
 import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.pipeline.state import PipelineState
 
-NO_USABLE_WINDOW = "Its baseline has no usable window. Record a minute of rest, with all electrodes on."
+NO_USABLE_WINDOW = "The baseline recording has no usable window. Record a minute of rest, with all electrodes on."
 
 
 def required_baseline(state: PipelineState) -> PipelineState:
     if state.baseline is None:
-        raise ZooError("It has no baseline. Name a resting recording with --baseline or a manifest's baseline column.")
+        raise ZooError(
+            "The recording has no baseline. Give a resting recording of the same person with --baseline, or in a "
+            "manifest's baseline column."
+        )
     return state.baseline
 
 
@@ -19,7 +22,9 @@ def check_alike(state: PipelineState, baseline: PipelineState) -> None:
         other = baseline.recording[name]
         if (odd := set(signal.channels) ^ set(other.channels)) or signal.unit != other.unit:
             fault = f"the channels {', '.join(sorted(odd))}" if odd else "the unit"
-            raise ZooError(f"Its {name} and its baseline's differ in {fault}. Record both in the same way.")
+            raise ZooError(
+                f"The recording's {name} and the baseline's {name} differ in {fault}. Record both with the same setup."
+            )
 
 
 def complete_windows(resting: np.ndarray) -> np.ndarray:

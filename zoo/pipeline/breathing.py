@@ -35,14 +35,16 @@ def _wave(state: PipelineState) -> Signal:
 
 @register_step("breath_windows", on="cut")
 def breath_windows(state: PipelineState, breaths: Several = 5) -> PipelineState:
-    """Windows of some breaths in the PPG, one breath apart. Each ends at its last peak, which decides the label."""
+    """Cut windows of `breaths` breaths in the PPG, one breath apart. Each takes the label at its last breath."""
     wave = _wave(state)
     found = find_breaths(wave.data[0].astype(np.float64))
     broken = ~found.follows | (np.diff(found.peaks, prepend=0) > _LONGEST_BREATH_S * _WAVE_HZ)
     ends = np.arange(breaths - 1, len(found.peaks))
     ends = ends[span_count(broken, ends - breaths + 2, ends + 1) == 0]
     if not len(ends):
-        raise TooShortError(f"Its PPG shows no {breaths} breaths in a row. Give a longer recording with a pulse.")
+        raise TooShortError(
+            f"The PPG does not show {breaths} breaths in a row. Give a longer recording with a clear pulse."
+        )
     first, last = found.peaks[ends - breaths + 1], found.peaks[ends] + 1
     spec = Input(1, round((breaths - 1) * _LONGEST_BREATH_S * _WAVE_HZ) + 1, _WAVE_HZ, wave.channels, kind="signal")
     data = np.pad(wave.data.T, ((0, spec.samples), (0, 0)), constant_values=np.nan)
@@ -66,7 +68,10 @@ def _read_timeline(given: Any) -> Any:
     times: dict[str, list[float]] = {}
     for row in read_table(Path(given).expanduser(), ["recording", "end_s", "label"]):
         if f"p_{IRREGULAR}" not in row.cells:
-            raise ZooError(f"{given}: has no class {IRREGULAR}. Predict with a checkpoint of lee2022/respiration.")
+            raise ZooError(
+                f"{given}: has no column p_{IRREGULAR}. Give a timeline that zoo predict made with a checkpoint "
+                "trained from lee2022/respiration."
+            )
         times.setdefault(row["recording"], []).extend([row.number("end_s")] * (row["label"] == IRREGULAR))
     return times
 
@@ -83,8 +88,8 @@ def _times_of(name: str, timelines: dict[str, list[float]]) -> list[float]:
     found = [name] if name in timelines else list(filter(same, timelines))
     if len(found) != 1:
         raise ZooError(
-            f"{len(found)} of the timeline's recordings ({', '.join(timelines)}) go by this name. "
-            "Give a timeline that holds it once."
+            f"This recording's name matches {len(found)} of those in the breaths timeline ({', '.join(timelines)}). "
+            "Give a timeline in which exactly one recording has this name."
         )
     return timelines[found[0]]
 

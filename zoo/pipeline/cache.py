@@ -61,7 +61,7 @@ def process(item: Item, pipeline: Pipeline, key: str) -> Processed:
     try:
         _save(processed, warnings, path)
     except ZooError as error:
-        log.warning("%s Going on without the cache; ZOO_CACHE moves it.", error)
+        log.warning("%s Continuing without the cache. To move the cache, set ZOO_CACHE to another folder.", error)
     return processed
 
 

@@ -23,7 +23,7 @@ def embed_signals(
     weights: str = backbones.PRETRAINED,
     channels: Sequence[str] | None = None,
 ) -> PipelineState:
-    """Replace each raw channel by its embedding in a frozen Chronos-Bolt, with its location and scale.
+    """Replace each raw channel by its embedding from a frozen Chronos-Bolt, plus its mean and log SD.
 
     `weights` may be a file of yours. `channels` names those to embed; None is all.
     """

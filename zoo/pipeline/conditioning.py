@@ -28,7 +28,7 @@ def _chosen(state: PipelineState, names: list[str] | None) -> dict[str, Signal]:
 
 @register_step("resample", on="signals", history_s=lambda options: _SLOWEST_PERIOD_S if options["causal"] else None)
 def resample(state: PipelineState, rate_hz: Positive | dict[str, Positive], causal: bool = False) -> PipelineState:
-    """Bring every signal to one rate, or each named signal to its own."""
+    """Resample every signal to one rate, or each named signal to its own rate."""
     rates = rate_hz if isinstance(rate_hz, dict) else dict.fromkeys(state.recording.signals, rate_hz)
     chosen = _chosen(state, list(rates))
     return state.with_signals({name: on_grid(signal, rates[name], causal=causal) for name, signal in chosen.items()})
@@ -48,21 +48,23 @@ def band_filter(
     causal: bool = False,
     signals: list[str] | None = None,
 ) -> PipelineState:
-    """A Butterworth high-, low- or band-pass; zero-phase unless causal."""
+    """A Butterworth high-, low- or band-pass filter. It is zero-phase, or with `causal` uses only past samples."""
     filtered = {}
     for name, chosen in _chosen(state, signals).items():
         signal = evenly(chosen)
         try:
             data = butterworth(signal.data, signal.rate_hz, low_hz=low_hz, high_hz=high_hz, order=order, causal=causal)
         except ZooError as error:
-            raise ZooError(f"{name}: {error} The option signals limits the filter to some signals.") from error
+            raise ZooError(
+                f"{name}: {error} To filter only some signals, list them in the step's signals option."
+            ) from error
         filtered[name] = replace(signal, data=data)
     return state.with_signals(filtered)
 
 
 @register_step("fill_gaps", on="signals")
 def fill_gaps(state: PipelineState, max_s: Positive = 0.25, signals: list[str] | None = None) -> PipelineState:
-    """Draw straight lines across gaps of up to `max_s`. Longer ones, and those at the ends, stay gaps."""
+    """Fill gaps of up to `max_s` by linear interpolation. Longer gaps, and those at the ends, stay NaN."""
     chosen = {name: evenly(signal) for name, signal in _chosen(state, signals).items()}
     filled = {name: bridge_short(signal.data, signal.rate_hz, max_s=max_s) for name, signal in chosen.items()}
     return state.with_signals({name: replace(chosen[name], data=data) for name, data in filled.items()})
@@ -72,7 +74,7 @@ def fill_gaps(state: PipelineState, max_s: Positive = 0.25, signals: list[str] |
 def rescale(
     state: PipelineState, by: Literal["range", "peak"] = "range", signals: list[str] | None = None
 ) -> PipelineState:
-    """Bring each channel of the whole recording to the range from 0 to 1, or divide it by its largest size."""
+    """Scale each channel of the whole recording to the range 0 to 1, or divide it by its largest absolute value."""
     scaled = {}
     for name, signal in _chosen(state, signals).items():
         data = signal.data - np.fmin.reduce(signal.data, axis=1, keepdims=True) if by == "range" else signal.data

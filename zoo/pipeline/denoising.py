@@ -22,8 +22,8 @@ Names = Annotated[Sequence[str], MinLen(1)]
 def _present(state: PipelineState, names: Sequence[str]) -> list[str]:
     if not (found := [name for name in names if name in state.recording]):
         raise ZooError(
-            f"It has no {' or '.join(names)}, only {', '.join(state.recording.signals)}. "
-            "Name one of those in the step's signals, or remove the step."
+            f"The recording has no {' or '.join(names)}, only {', '.join(state.recording.signals)}. List one of those "
+            "in the step's signals option, or remove the step."
         )
     return found
 
@@ -35,7 +35,7 @@ def notch(
     width_hz: Positive = 2.0,
     signals: Sequence[str] = ("eeg", "ecg", "emg", "eog"),
 ) -> PipelineState:
-    """Take out mains hum at 50 or 60 Hz, and its harmonics."""
+    """Remove mains hum at 50 or 60 Hz, and its harmonics."""
     for name in _present(state, signals):
         state = apply_to_signal(state, name, dsp.notch, line_hz=line_hz, width_hz=width_hz)
     return state
@@ -45,7 +45,7 @@ def notch(
 def wavelet_denoise(
     state: PipelineState, signals: Sequence[Literal["ppg", "eda", "emg"]] = ("ppg", "eda", "emg")
 ) -> PipelineState:
-    """Soft wavelet thresholds, with Gasparini's settings for PPG, EDA and EMG."""
+    """Denoise by soft wavelet thresholding, with Gasparini's settings for PPG, EDA and EMG."""
     for name in _present(state, signals):
         state = apply_to_signal(state, name, dsp.wavelet_denoise, signal=name)
     return state
@@ -53,7 +53,7 @@ def wavelet_denoise(
 
 @register_step("anc", on="signals")
 def anc(state: PipelineState, order: Count = 10, memory_s: Positive = 8.0, causal: bool = False) -> PipelineState:
-    """Cancel from the PPG the motion that the accelerometer records."""
+    """Remove motion artefacts from the PPG by adaptive noise cancellation, with the accelerometer as reference."""
     acc = resample_like(find_signal(state, "acc"), state.recording["ppg"])
     return apply_to_signal(state, "ppg", dsp.anc, acc=acc, order=order, memory_s=memory_s, causal=causal)
 
@@ -71,14 +71,17 @@ def _split_reference(state: PipelineState, reference: str | list[str]) -> tuple[
             raise unknown_name("reference", name, {*eeg.channels, *state.source.signals} - {"eeg"})
     scalp = [channel not in names for channel in eeg.channels]
     if not rows or not any(scalp):
-        raise ZooError("reference must name a signal, or some of the EEG's channels but not all. Change it.")
+        raise ZooError(
+            "The step's reference option leaves no noise reference or no EEG to clean. Set it to another signal, or "
+            "to some but not all of the EEG channels."
+        )
     channels = tuple(channel for channel in eeg.channels if channel not in names)
     return state.with_signals({"eeg": replace(eeg, data=eeg.data[scalp], channels=channels)}), np.array(rows)
 
 
 @register_step("cica", on="signals", uses="all-unlabelled")
 def cica(state: PipelineState, reference: str | list[str], min_correlation: Share = 0.2) -> PipelineState:
-    """Take from the EEG the independent components that resemble a noise reference: EEG channels, or a signal."""
+    """Remove the EEG's independent components that resemble a noise reference (EEG channels or another signal)."""
     state, noise = _split_reference(state, reference)
     return apply_to_signal(state, "eeg", dsp.cica, reference=noise, min_correlation=min_correlation)
 
@@ -87,20 +90,20 @@ def cica(state: PipelineState, reference: str | list[str], min_correlation: Shar
 def spectral_cancel(
     state: PipelineState, reference: str | list[str], frame_s: Positive = 4.0, ratio: Positive = 6.0
 ) -> PipelineState:
-    """Take from the EEG the frequencies that dominate a noise reference (Nordin)."""
+    """Remove from the EEG the frequencies that dominate a noise reference (Nordin)."""
     state, noise = _split_reference(state, reference)
     return apply_to_signal(state, "eeg", dsp.spectral_cancel, reference=noise, frame_s=frame_s, ratio=ratio)
 
 
 @register_step("wavelet_ica", on="signals", uses="all-unlabelled")
 def wavelet_ica(state: PipelineState, threshold: Positive = 1.0) -> PipelineState:
-    """Take blinks and muscle bursts from the EEG by wavelet-enhanced ICA."""
+    """Remove blinks and muscle artefacts from the EEG by wavelet-enhanced ICA."""
     return apply_to_signal(state, "eeg", dsp.wavelet_ica, threshold=threshold)
 
 
 @register_step("asr", on="signals", uses="all-unlabelled", skipped_when_quick=True)
 def asr(state: PipelineState, cutoff: Positive = 20.0) -> PipelineState:
-    """Rebuild bursts in the EEG by artifact subspace reconstruction. Needs the eeg extra."""
+    """Remove bursts of noise from the EEG by artifact subspace reconstruction. Needs the eeg extra."""
     return apply_to_signal(state, "eeg", dsp.asr, cutoff=cutoff)
 
 
@@ -129,7 +132,7 @@ def gate_motion(
     sensors: Names = ("acc",),
     signals: Names | None = None,
 ) -> PipelineState:
-    """Make gaps in the other signals while the accelerometers move (Arnrich et al. 2011)."""
+    """Set the other signals to NaN while the accelerometers show movement (Arnrich et al. 2011)."""
     found = [find_signal(state, name) for name in sensors]
     if "acc" in sensors:
         require_unit(find_signal(state, "acc"), "acc", UNITS["acc"])
@@ -146,7 +149,7 @@ def gate_pressure(
     sensors: Names = ("pressure",),
     signals: Names | None = None,
 ) -> PipelineState:
-    """Make gaps in the other signals while the summed contact pressure is low or changes fast."""
+    """Set the other signals to NaN while the summed contact pressure is low or changes fast."""
     found = [find_signal(state, name) for name in sensors]
     limits = {"min_contact": min_contact, "max_change_per_s": max_change_per_s, "margin_s": margin_s}
     return _blank_flagged(

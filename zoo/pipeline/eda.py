@@ -31,7 +31,7 @@ def with_parts(state: PipelineState, found: Any, parts: Sequence[str]) -> Pipeli
 def clean_eda(
     state: PipelineState, low_hz: Positive | None = 0.05, smooth_s: NonNegative = 1.0, artefact_share: Share = 0.01
 ) -> PipelineState:
-    """Lee's high-pass, moving average and adaptive wavelet threshold. Before wrist_features, set low_hz to null."""
+    """Denoise the EDA with Lee's high-pass, smoothing and wavelet filters. Before wrist_features, use low_hz: null."""
     if "eda" not in state.recording:
         return state
     return apply_to_signal(state, "eda", dsp.clean_eda, low_hz=low_hz, smooth_s=smooth_s, artefact_share=artefact_share)
@@ -74,7 +74,7 @@ def deconvolve_eda(
 
 @register_step("sparse_eda", on="signals", uses="all-unlabelled")
 def sparse_eda(state: PipelineState, parts: SparseParts = PARTS, min_size: Positive = 0.01) -> PipelineState:
-    """Rebuild the EDA from a level and a few responses out of a dictionary of shapes."""
+    """Denoise the EDA by sparse coding: rebuild it from a tonic level and a few responses of known shapes."""
     eda = state.recording["eda"]
     return with_parts(state, dsp.sparse_eda(eda.data[0], eda.rate_hz, min_size=min_size), parts)
 

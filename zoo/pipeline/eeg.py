@@ -37,7 +37,10 @@ def electrodes(
         eeg = _select_channels(eeg, list(dict.fromkeys(found)))
     if reference == "average":
         if len(eeg.channels) < 2:
-            raise ZooError("One channel less its own average is nothing. Set reference to recorded.")
+            raise ZooError(
+                "An average reference needs two or more channels, but the EEG has one. Set the electrodes step's "
+                "reference to recorded."
+            )
         eeg = replace(eeg, data=eeg.data - eeg.data.mean(axis=0, dtype=np.float64))
     return state.with_signals({"eeg": eeg})
 
@@ -45,8 +48,8 @@ def electrodes(
 def _select_channels(eeg: Signal, names: Sequence[str]) -> Signal:
     if missing := [name for name in names if name not in eeg.channels]:
         raise ZooError(
-            f"Its EEG has no {', '.join(missing)}, only {', '.join(eeg.channels)}. "
-            "Use a recording with those electrodes, or a recipe that takes any montage, such as baselines/eeg-workload."
+            f"The EEG has no {', '.join(missing)}, only {', '.join(eeg.channels)}. Use a recording with those "
+            "electrodes, or a recipe that takes any montage, such as baselines/eeg-workload."
         )
     return replace(eeg, data=eeg.data[[eeg.channels.index(name) for name in names]], channels=tuple(names))
 
@@ -107,7 +110,7 @@ def scalp_power(state: PipelineState, bands: Bands | None = None, sites: Names =
 
 @register_step("band_covariance", on="windows", makes_features=True, signal="eeg", history_s=0.0)
 def band_covariance(state: PipelineState, bands: Bands | None = None, shrinkage: Share = 0.01) -> PipelineState:
-    """The matrix logarithm of the EEG channels' covariance in each band. Centring it aligns people."""
+    """The matrix logarithm of the EEG channels' covariance in each frequency band."""
     eeg, bands = _sorted_channels(state), bands or spectra.BANDS
     rows, columns = np.triu_indices(len(eeg.channels))
     matrices = (spectra.band_covariance(x, eeg.rate_hz, bands=list(bands.values())) for x in state.window_samples(eeg))
@@ -121,7 +124,10 @@ def conditional_entropy(state: PipelineState) -> PipelineState:
     """For each pair of EEG channels, the entropy in nats that is left in one when the other is known."""
     eeg = _sorted_channels(state)
     if len(eeg.channels) < 2:
-        raise ZooError("Conditional entropy needs two EEG channels, but it has one. Remove the step.")
+        raise ZooError(
+            "Conditional entropy needs two EEG channels, but the recording has one. Remove the conditional_entropy "
+            "step."
+        )
     pairs = [(later, given) for given, later in combinations(eeg.channels, 2)]
     return _with_eeg_features(
         state, ["entropy"], pairs, np.array([entropy.conditional_entropy(x) for x in state.window_samples(eeg)])

@@ -25,7 +25,7 @@ def face_landmarks(state: PipelineState, model: str) -> PipelineState:
     from zoo.io.formats.video import MARGIN
 
     dlib, pictures, path = import_extra("dlib", "face"), state.recording["face_image"], Path(model).expanduser()
-    fix = "Set model to dlib's shape_predictor_68_face_landmarks.dat, unpacked."
+    fix = "Set the step's model option to the path of dlib's shape_predictor_68_face_landmarks.dat, unpacked."
     try:
         predictor = dlib.shape_predictor(str(path))
     except RuntimeError as error:
@@ -51,7 +51,9 @@ def face_geometry(state: PipelineState) -> PipelineState:
     """The mean, 95th percentile and SD of 30 distances and areas in the face, relative to its size."""
     signal = state.recording["face"]
     if missing := [name for name in LANDMARK_CHANNELS if name not in signal.channels]:
-        raise ZooError(f"Its face has no {missing[0]}. Give the 68 landmarks as x_0 to x_67 and y_0 to y_67.")
+        raise ZooError(
+            f"The face signal has no channel {missing[0]}. Give the 68 landmarks as x_0 to x_67 and y_0 to y_67."
+        )
     rows = [signal.channels.index(name) for name in LANDMARK_CHANNELS]
     measures = face.face_geometry(signal.data[rows].reshape(2, LANDMARKS, -1).T)
     values = np.column_stack(list(measures.values()))

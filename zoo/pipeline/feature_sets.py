@@ -14,7 +14,7 @@ from zoo.pipeline.state import PipelineState
 
 @register_step("wrist_features", on="windows", makes_features=True, history_s=sets.HISTORY_S)
 def wrist_features(state: PipelineState, recent_s: Sequence[Positive] = (), temp: bool = True) -> PipelineState:
-    """EDA level and responses; pulse rate, variability and quality; temperature.
+    """Features of a wristband: EDA level and responses; pulse rate, variability and quality; and temperature.
 
     Each of `recent_s` adds the same features over only that many of the window's last seconds. Without `temp`,
     the temperature is left to the other steps.
@@ -33,7 +33,7 @@ def wrist_features(state: PipelineState, recent_s: Sequence[Positive] = (), temp
 
 @register_step("motion_features", on="windows", makes_features=True, history_s=2.0)
 def motion_features(state: PipelineState) -> PipelineState:
-    """How much the accelerometer moves. In a lab this is a shortcut to the task, not a sign of stress."""
+    """How much the wearer moves. In a laboratory study, this can reveal the task without measuring stress."""
     if "acc" not in state.recording and FEATURES in state.windows.inputs:
         return state
     return state.with_features(motion.motion_features(state.recording["acc"], *state.windows.times_s))
@@ -41,6 +41,6 @@ def motion_features(state: PipelineState) -> PipelineState:
 
 @register_step("modality_features", on="windows", makes_features=True, uses="all-unlabelled")
 def modality_features(state: PipelineState) -> PipelineState:
-    """The wrist features, and those of whichever there are of ECG, respiration, EMG and EOG."""
+    """The wrist features, plus features of the ECG, respiration, EMG and EOG if the recording has them."""
     features = sets.modality_features(state.recording, *state.windows.times_s)
     return state.with_features(features) if features else state

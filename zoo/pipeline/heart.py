@@ -42,7 +42,10 @@ def _beats(state: PipelineState, source: str) -> tuple[Signal, np.ndarray]:
     """A channel, and its beats on the recording's clock."""
     name, signal = _channel(state, source)
     if name == RR:
-        raise ZooError("This step compares the beats of two waves. Give ppg, ecg, or a channel such as ecg.II.")
+        raise ZooError(
+            "beat_agreement compares the beats of two waveforms. Set its source and reference to ppg, ecg, or a "
+            "channel such as ecg.II."
+        )
     return signal, heart.beat_times(name, signal)
 
 
@@ -51,7 +54,8 @@ def _intervals(state: PipelineState, source: str | None) -> Intervals:
     source = source or next((name for name in _SOURCES if name in state.recording), None)
     if source is None:
         raise ZooError(
-            f"It has no beats, only {', '.join(state.recording.signals)}. Give a recording with rr, ecg or ppg."
+            f"The recording has no signal that shows heartbeats, only {', '.join(state.recording.signals)}. Give a "
+            "recording with rr, ecg or ppg."
         )
     name, signal = _channel(state, source)
     return heart.intervals_of(name, require_unit(signal, RR, UNITS[RR]) if name == RR else signal)
@@ -65,7 +69,7 @@ def beat_intervals(state: PipelineState, source: str = "ecg") -> PipelineState:
 
 @register_step("correct_beats", on="signals", signal=RR, reads=lambda options: [RR], history_s=_CORRECTION_S)
 def correct_beats(state: PipelineState) -> PipelineState:
-    """Correct or blank the ectopic, surplus and missed beats of rr, by the limits of Kamath and Fallen (1995)."""
+    """Correct or remove ectopic, extra and missed beats in rr, by the limits of Kamath and Fallen (1995)."""
     return state.with_signals({RR: heart.corrected(_intervals(state, RR))})
 
 
@@ -145,8 +149,9 @@ def normalise_pulse(
 ) -> PipelineState:
     """Resample the PPG so that everyone's resting beat has the same number of samples.
 
-    The rest is the companion recording, or else the first `baseline_s`, which are then never scored. Before the
-    cut the PPG gets a rate of the person's own; after it, raw windows keep their times and differ in length.
+    The resting rate comes from the baseline recording, or else the first `baseline_s`, which are then never scored.
+    Before the window step, the PPG gets a rate of the person's own. After it, raw windows keep their times and differ
+    in length.
     """
     ppg = state.recording["ppg"]
     if state.baseline is not None:
@@ -154,14 +159,19 @@ def normalise_pulse(
     elif baseline_s is not None:
         rest, state = ppg.crop(0, baseline_s), replace(state, skip_s=max(state.skip_s, baseline_s))
     else:
-        raise ZooError("normalise_pulse needs a rest. Name a recording with --baseline, or set the step's baseline_s.")
+        raise ZooError(
+            "normalise_pulse needs a resting baseline. Give a resting recording with --baseline, or set the step's "
+            "baseline_s to use the recording's first seconds."
+        )
     bpm = min(resting_rate(rest.data[0], rest.rate_hz), _FASTEST_REST_BPM)
     data = dsp.normalise_pulse(ppg.data, ppg.rate_hz, resting_bpm=bpm, beat_samples=beat_samples)
     ppg = replace(ppg, data=data, rate_hz=beat_samples * bpm / 60)
     if not state.has_windows:
         return state.with_signals({"ppg": ppg})
     if "ppg" not in state.windows.inputs:
-        raise ZooError("normalise_pulse works on raw PPG, but stands after the features. Move it up.")
+        raise ZooError(
+            "normalise_pulse works on raw PPG, but comes after a feature step. Move it before the feature steps."
+        )
     first, last = (np.clip(ppg.index(times_s), 0, ppg.samples) for times_s in state.windows.times_s)
     # Every person's windows get room for the fastest heart, and a clock on which a resting beat lasts a second.
     room = math.ceil(state.windows.inputs["ppg"].spec.samples / state.recording["ppg"].rate_hz * _FASTEST_REST_BPM / 60)

@@ -26,13 +26,15 @@ _RECENT_S, _LEAST_KNOWN_S = 30.0, 10
 def heart_trace(
     state: PipelineState, sources: Sequence[Literal["ecg", "rr", "ppg", "hr"]] | None = None
 ) -> PipelineState:
-    """Make the signal heart: the rate in each second, from the first of ecg, rr, ppg and hr that has one then.
+    """Make the signal heart: the heart rate in each second, from the first of ecg, rr, ppg and hr that gives one.
 
     It takes the signals that the recipe lists, or else `sources`, in that order and whether or not they are listed.
     """
     names = [name for name in sources or trace.SOURCES if name in (state.source if sources else state.recording)]
     if not (signals := {name: find_signal(state, name) for name in names}):
-        raise ZooError(f"heart_trace needs one of {', '.join(sources or trace.SOURCES)}. List it under signals.")
+        raise ZooError(
+            f"heart_trace needs one of {', '.join(sources or trace.SOURCES)}. List one under the recipe's signals."
+        )
     if "hr" in signals and signals["hr"].unit != UNKNOWN_UNIT:
         require_unit(signals["hr"], "hr", UNITS["hr"])
     return state.with_signals({**signals, HEART: trace.heart_trace(signals)})
@@ -44,7 +46,7 @@ def heart_trace(
 def heart_quality(
     state: PipelineState, exercise: bool = True, history_s: Annotated[float, Interval(ge=0, le=900)] = 60.0
 ) -> PipelineState:
-    """Mark windows whose last 30 s have under 10 s of heart rate, a faulty source or exercise, or come too early.
+    """Mark windows as unusable for a sensor fault, exercise, too little history, or under 10 s of heart rate in 30 s.
 
     `exercise` and `history_s` are those of wrist_quality.
     """
@@ -74,11 +76,14 @@ def heart_quality(
     history_s=lambda options: rise.HISTORY_S + options["memory_s"],
 )
 def heart_rise(state: PipelineState, memory_s: Positive = 3600.0) -> PipelineState:
-    """The heart rate, and its rise above the wearer's rest of the last `memory_s`, in their own fluctuations."""
+    """The heart rate, and its rise above the resting rate of the last `memory_s`, scaled by its usual variation."""
     return state.with_features(rise.rise_features(_trace_of(state), state.windows.end_s, state.usable, memory_s))
 
 
 def _trace_of(state: PipelineState) -> Signal:
     if HEART not in state.recording:
-        raise ZooError("heart_quality and heart_rise read the signal heart. Put heart_trace before the window step.")
+        raise ZooError(
+            "heart_quality and heart_rise need the signal that heart_trace makes. Add a heart_trace step before the "
+            "window step."
+        )
     return state.recording[HEART]

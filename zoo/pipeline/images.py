@@ -45,10 +45,10 @@ def topomap(
     scale: Literal["log", "maximum", "change"] = "log",
     bands: Annotated[Sequence[Edges], MinLen(1)] = (BANDS["theta"], BANDS["alpha"], BANDS["beta"]),
 ) -> PipelineState:
-    """The scalp from above, for any montage, with theta, alpha and beta power as red, green and blue.
+    """An image of the scalp from any EEG montage, with theta, alpha and beta power as red, green and blue.
 
     `maximum` divides each picture by its highest power, as published, which throws the level away. `log` shows
-    log power on one fixed scale, from 0.3 to 300 µV². `change` shows it against the companion baseline's, from a
+    log power on one fixed scale, from 0.3 to 300 µV². `change` shows it against the resting baseline's, from a
     tenth to ten times. Each further three `bands` make another picture: ``topomap-2``, and so on.
     """
     if "eeg" not in state.recording:
@@ -79,7 +79,7 @@ def _resting_log_power(state: PipelineState, channels: Sequence[str], bands: Seq
 
 @register_step("spectrogram", on="windows", history_s=0.0, quick=_QUICK)
 def spectrogram(state: PipelineState, size: Size = 64, frame_s: Positive = 4.0) -> PipelineState:
-    """A spectrogram picture of each of the ECG and PPG (0-5 Hz) and the EDA (0-2 Hz), from its first channel."""
+    """A spectrogram image of each of the ECG and PPG (0-5 Hz) and the EDA (0-2 Hz), from its first channel."""
     for name, high_hz in _HIGH_HZ.items():
         if name in state.recording:
             signal, options = state.recording[name], {"high_hz": high_hz, "frame_s": frame_s}
@@ -113,17 +113,20 @@ def embed(
     grid: Count = 1,
     sha256: str | None = None,
 ) -> PipelineState:
-    """Replace each picture by its embedding in a frozen timm backbone. `weights` may be a file of yours.
+    """Replace each image by its embedding from a frozen timm backbone. `weights` may be your own file.
 
-    Pictures are resized to `input_size`, by default the one that the backbone was trained on. With a `stage`, the
+    Images are resized to `input_size`, by default the one that the backbone was trained on. With a `stage`, the
     embedding is that stage's feature maps, averaged in `grid` by `grid` cells, so that it still says where on the
     picture a thing is. With `sha256`, weights with another checksum are refused.
     """
     if stage is None and grid != 1:
-        raise ZooError("embed has a grid but no stage, and the last layer has no positions. Set stage, such as 1.")
+        raise ZooError(
+            "The embed step has a grid but no stage, and a grid needs a stage's feature maps. Set stage, for example "
+            "to 1, or set grid to 1."
+        )
     images = {name: frames for name, frames in state.windows.inputs.items() if frames.spec.kind == "image"}
     if not images and any(name in state.recording for name in ("eeg", *_HIGH_HZ)):
-        raise ZooError("embed finds no picture. Put a topomap or spectrogram step before it.")
+        raise ZooError("The embed step has no images to work on. Put a topomap or spectrogram step before it.")
     if images and sha256:
         backbones.verify_checksum(backbone, weights, input_size, sha256)
     others = {name: frames for name, frames in state.windows.inputs.items() if name not in images}

@@ -27,7 +27,10 @@ def conform(windows: Windows, specs: Mapping[str, Input], name: str) -> Windows:
 def _conform(frames: Frames, spec: Input, what: str) -> Frames:
     have, gaps_allowed = frames.spec, spec.kind == "features"
     if have.rate_hz != spec.rate_hz:
-        raise ZooError(f"{what} is at {have.rate_hz:g} Hz, not {spec.rate_hz:g} Hz. Add a resample step to the recipe.")
+        raise ZooError(
+            f"{what} is sampled at {have.rate_hz:g} Hz, but the model takes {spec.rate_hz:g} Hz. Add a resample step "
+            "to the recipe."
+        )
     if gaps_allowed:
         _check_electrodes(have.features, spec.features, what)
     # A lone channel is the signal itself, whatever the device calls it, unless it is named after a site.
@@ -39,7 +42,10 @@ def _conform(frames: Frames, spec: Input, what: str) -> Frames:
             )
         frames = frames.with_channels(spec.names)
     if have.samples > spec.samples:
-        raise ZooError(f"{what} has a span of {have.samples} samples; the model takes {spec.samples}. Shorten it.")
+        raise ZooError(
+            f"{what} has a window of {have.samples} samples, but the model takes at most {spec.samples}. Shorten the "
+            "recording or its segments."
+        )
     if have.samples < spec.samples:
         padding = ((0, spec.samples - have.samples), (0, 0))
         frames = replace(frames, data=np.pad(frames.data, padding, constant_values=np.nan))
@@ -53,8 +59,8 @@ def _check_electrodes(have: Sequence[Feature], wanted: Sequence[Feature], what: 
     for fault, sites in (("lack", needed - found), ("also cover", surplus)):
         if found and sites:
             raise ZooError(
-                f"{what} {fault} the electrodes {', '.join(sorted(sites))}. Name those that all recordings have "
-                "in an electrodes step, or use scalp_power or topomap, which take any montage."
+                f"{what} {fault} the electrodes {', '.join(sorted(sites))}. Add an electrodes step that lists the "
+                "electrodes common to all recordings, or use scalp_power or topomap, which take any montage."
             )
 
 

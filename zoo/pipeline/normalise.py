@@ -35,9 +35,9 @@ def normalise(
     memory_s: Positive = 3600.0,
     baseline_s: Positive | None = None,
 ) -> PipelineState:
-    """Subtract a mean, and with `scale` divide by an SD: of the past, a baseline or the whole recording.
+    """Subtract the mean of the wearer's past, a baseline or the whole recording. With `scale`, divide by its SD.
 
-    `running` looks back `memory_s` at most. `baseline` takes the companion recording, or else the first
+    `running` looks back `memory_s` at most. `baseline` takes the resting recording, or else the first
     `baseline_s`, which are then never scored. Windows that an earlier step found unusable add nothing to the mean.
     """
     if mode == "none":
@@ -45,8 +45,8 @@ def normalise(
     if mode == "baseline" and state.baseline is None:
         if baseline_s is None:
             raise ZooError(
-                "It has no baseline. Name a resting recording with --baseline or a manifest's baseline column, "
-                "or set baseline_s in the normalise step to use the first seconds."
+                "The recording has no baseline. Give a resting recording with --baseline or in a manifest's baseline "
+                "column, or set baseline_s in the normalise step to use the recording's first seconds."
             )
         state = replace(state, skip_s=max(state.skip_s, baseline_s))
 
@@ -67,7 +67,10 @@ def normalise(
             }
         )
     if FEATURES not in state.windows.inputs:
-        raise ZooError("normalise stands after the window step but before any features. Move it.")
+        raise ZooError(
+            "normalise comes after the window step but before any features. Move it before the window step to "
+            "normalise signals, or after a feature step to normalise features."
+        )
     return state.with_features(dict(zip(state.features, normalised(FEATURES), strict=True)))
 
 
@@ -90,7 +93,7 @@ def _baseline(state: PipelineState, name: str) -> np.ndarray:
     else:
         reference = _reference(state, name)[:, _series(state, name)[1] <= state.skip_s + 1e-6]
     if np.isnan(reference).all():
-        raise ZooError(f"Its baseline holds no {name}. Use a longer baseline, of at least one window.")
+        raise ZooError(f"The baseline recording gives no {name}. Use a baseline that is at least one window long.")
     return reference
 
 
@@ -112,10 +115,10 @@ def _standardise(
 
 @register_step("baseline_change", on="either", uses="past", takes_baseline=True, history_s=0.0)
 def baseline_change(state: PipelineState) -> PipelineState:
-    """Add how the wearer differs from their companion baseline; without a baseline, that is a gap.
+    """Add the change from the wearer's resting baseline recording. Without a baseline, the change is NaN.
 
-    After the cut it adds each feature less its mean in the baseline. Before it, it adds the signal ``change``: the
-    EEG with each frequency of each channel divided by its size in the baseline.
+    After the window step it adds each feature minus its mean in the baseline. Before that step, it adds the signal
+    ``change``: the EEG with each frequency of each channel divided by its size in the baseline.
     """
     if not state.has_windows:
         eeg = state.recording["eeg"]
@@ -126,7 +129,10 @@ def baseline_change(state: PipelineState) -> PipelineState:
         )
         return state.with_signals({CHANGE: replace(eeg, data=data, unit=UNITLESS)})
     if FEATURES not in state.windows.inputs:
-        raise ZooError("baseline_change stands after the window step but before any features. Move it.")
+        raise ZooError(
+            "baseline_change comes after the window step but before any features. Move it after a feature step, or "
+            "for raw EEG before the window step."
+        )
     frames = state.windows.inputs[FEATURES]
     mean = np.full(frames.spec.channels, np.nan)
     if state.baseline is not None:

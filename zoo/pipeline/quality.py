@@ -38,7 +38,7 @@ def wrist_quality(
     history_s: Annotated[float, Interval(ge=0, le=900)] = 60.0,
     temp: bool = True,
 ) -> PipelineState:
-    """Mark windows as off the wrist, flat, saturated, a gap, a fault, exercise, or too early to tell.
+    """Mark windows as unusable: off the wrist, flat, saturated, a gap, a sensor fault, exercise or too little history.
 
     It judges the signals as they were read. `exercise` is told from the accelerometer, whether or not the recipe
     lists it. It takes 45 s of such movement within 3 min, or brisk movement, and then lasts for 1 to 2 min more.
@@ -75,7 +75,7 @@ def with_wearer_rules(
 
 @register_step("eeg_quality", on="windows", history_s=0.0)
 def eeg_quality(state: PipelineState, max_uv: Positive = 1000.0) -> PipelineState:
-    """Mark windows whose EEG has a gap, 0.5 s flat on over a quarter of its channels, or a swing above `max_uv`.
+    """Mark windows as unusable if the EEG has a gap, a swing above `max_uv`, or over 25% of channels flat for 0.5 s.
 
     It judges the channels that are in use, as they were read. One flat channel is allowed: it may be the reference.
     A few lost samples are no gap, since the pipeline holds the value before them.
@@ -88,12 +88,12 @@ def eeg_quality(state: PipelineState, max_uv: Positive = 1000.0) -> PipelineStat
 
 @register_step("drop_invalid", on="windows", uses="all-unlabelled")
 def drop_invalid(state: PipelineState, min_plausible: Share = 0.7) -> PipelineState:
-    """Make gaps of a modality's features in windows with saturated EDA, implausible beats, or an EOG without blinks.
+    """Set a modality's features to NaN in windows with saturated EDA, implausible beats, or an EOG without blinks.
 
     EDA is saturated where it stands still. Plausible beats must cover `min_plausible` of the window.
     """
     if not (features := state.features):
-        raise ZooError("drop_invalid stands before any features. Move it after them.")
+        raise ZooError("drop_invalid comes before any features. Move it after the feature steps.")
     recording, times_s, invalid = state.recording, state.windows.times_s, {}
     if "eda" in recording:
         # As it was read: a filter would make a stuck value move.

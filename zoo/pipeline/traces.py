@@ -21,7 +21,7 @@ _TRACES = {
 
 @register_step("wrist_traces", on="windows", signals_optional=True, history_s=traces.HISTORY_S)
 def wrist_traces(state: PipelineState, length_s: Positive | None = None) -> PipelineState:
-    """The raw inputs eda and pulse, at fixed rates and free of the device's scale. An absent signal is a gap.
+    """Make the network inputs eda and pulse, at fixed rates and on one scale for any device. A missing one is NaN.
 
     They cover each window's last `length_s`, and stand beside the features of earlier steps.
     """
@@ -41,7 +41,7 @@ def wrist_traces(state: PipelineState, length_s: Positive | None = None) -> Pipe
 def arousal_traces(
     state: PipelineState, length_s: Positive | None = None, memory_s: Positive | None = 3600.0
 ) -> PipelineState:
-    """The inputs eda (its level, changes and rises) and hr (the PPG's rate and clarity), at 4 Hz.
+    """Make two network inputs at 4 Hz: eda (its level, changes and rises) and hr (the PPG's rate and clarity).
 
     They cover each window's last `length_s`, in place of the raw signals. Each is less its mean over the last
     `memory_s`, unless that is null. They are not divided by a running SD, which would flatten a window's own changes.
@@ -49,7 +49,7 @@ def arousal_traces(
     makers = {"eda": ("eda", arousal.skin_trace), "hr": ("ppg", arousal.heart_trace)}
     made = {name: make(state.recording[source]) for name, (source, make) in makers.items() if source in state.recording}
     if not made:
-        raise ZooError("arousal_traces needs eda or ppg. List one of them under signals.")
+        raise ZooError("arousal_traces needs eda or ppg. List one of them under the recipe's signals.")
     if memory_s:
         made = {name: arousal.less_running_mean(trace, memory_s) for name, trace in made.items()}
     return state.with_windows(_with_traces("arousal_traces", state.windows, made, length_s))
@@ -58,7 +58,7 @@ def arousal_traces(
 def _with_traces(step: str, windows: Windows, made: dict[str, Signal], length_s: float | None) -> Windows:
     """The windows with the last `length_s` of each trace, in place of their raw signals."""
     if np.ptp(lengths_s := windows.end_s - windows.start_s) > 1e-6:
-        raise ZooError(f"{step} needs windows of one length. Use the step window.")
+        raise ZooError(f"{step} needs windows of equal length. Cut them with the window step.")
     inputs = {name: frames for name, frames in windows.inputs.items() if frames.spec.kind != "signal"}
     for name, trace in made.items():
         samples = max(1, round(min(length_s or np.inf, lengths_s[0]) * trace.rate_hz))

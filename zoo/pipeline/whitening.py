@@ -16,10 +16,12 @@ from zoo.pipeline.state import PipelineState
 def whiten(
     state: PipelineState, edges_hz: Sequence[Positive] | None = None, shrinkage: whitening.Shrinkage = 0.02
 ) -> PipelineState:
-    """Whiten the raw EEG windows that a network gets, in each band, by the companion baseline."""
+    """Whiten raw EEG windows in each frequency band, with the covariance of the wearer's resting baseline."""
     frames = state.windows.inputs.get("eeg")
     if frames is None or frames.spec.rate_hz is None:
-        raise ZooError("whiten needs raw EEG windows. List the signal eeg, and remove the feature steps.")
+        raise ZooError(
+            "whiten needs raw EEG windows. List eeg under the recipe's signals, and remove the feature steps."
+        )
     baseline = required_baseline(state)
     spec, rest = frames.spec, baseline.windows.inputs["eeg"]
     layouts = [
@@ -27,7 +29,10 @@ def whiten(
         for eeg, one in ((state.recording["eeg"], frames), (baseline.recording["eeg"], rest))
     ]
     if layouts[0] != layouts[1]:
-        raise ZooError("Its baseline has other electrodes, or another rate or unit. Add electrodes and resample steps.")
+        raise ZooError(
+            "The baseline's electrodes, sampling rate or unit differ from the recording's. Record both with the same "
+            "setup, or add electrodes and resample steps."
+        )
     resting = complete_windows(rest.with_channels(spec.names)[baseline.usable])
     bands = whitening.cosine_bands(spec.samples, frames.spec.rate_hz, edges_hz)
     # Every channel and sample is mixed with the others, so a window with a gap becomes all gap.

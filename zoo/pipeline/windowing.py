@@ -25,14 +25,14 @@ class TooShortError(ZooError):
 def window(
     state: PipelineState, length_s: Positive, hop_s: Positive | None = None, label_s: Positive | None = None
 ) -> PipelineState:
-    """Windows that end on one grid from the recording's start. The last `label_s` decide the label."""
+    """Cut windows of `length_s`, one every `hop_s`. The last `label_s` of a window decide its label."""
     hop_s, duration_s = hop_s or length_s, state.recording.duration_s
     # Only a crop, such as a live buffer, starts later than 0.
     start_s = min(signal.start_s for signal in state.source.signals.values())
     first, last = math.ceil((start_s + length_s) / hop_s - 1e-9), math.floor(duration_s / hop_s + 1e-9)
     if last < first:
         raise TooShortError(
-            f"It lasts {duration_s - start_s:g} s, but the first {length_s:g} s window ends at "
+            f"The recording lasts {duration_s - start_s:g} s, but the first {length_s:g} s window ends at "
             f"{first * hop_s - start_s:g} s. Give a longer recording, or use a recipe with shorter windows."
         )
     if last - first > _MAX_WINDOWS:
@@ -48,7 +48,7 @@ def window(
 
 @register_step("spans", on="cut")
 def spans(state: PipelineState, max_s: Positive | None = None) -> PipelineState:
-    """One instance for each trial or segment, of its own length; without those, the whole recording.
+    """Cut one window for each whole trial or segment. If there are none, the whole recording is one window.
 
     One that is longer than `max_s` is cut into equal parts. One that starts in the baseline loses that part.
     """
@@ -58,7 +58,7 @@ def spans(state: PipelineState, max_s: Positive | None = None) -> PipelineState:
     if max_s:
         parts = np.maximum(np.ceil((end_s - start_s) / max_s - 1e-9), 1)
         if parts.sum() > _MAX_WINDOWS:
-            raise ZooError(f"Parts of {max_s:g} s are over {_MAX_WINDOWS:,} instances. Raise max_s.")
+            raise ZooError(f"A max_s of {max_s:g} s gives over {_MAX_WINDOWS:,} windows. Raise max_s.")
         edges = [np.linspace(a, b, int(n) + 1) for a, b, n in zip(start_s, end_s, parts, strict=True)]
         start_s, end_s = np.concatenate([e[:-1] for e in edges]), np.concatenate([e[1:] for e in edges])
     inputs = {}
@@ -85,9 +85,12 @@ def frames_of(signal: Signal, starts: np.ndarray, samples: int) -> Frames:
 
 @register_step("series", on="uncut")
 def series(state: PipelineState) -> PipelineState:
-    """Turn the features of evenly spaced windows into one signal, which spans or window then cuts again."""
+    """Turn the features of evenly spaced windows into one signal, which a later spans or window step can cut."""
     if list(state.windows.inputs) != [FEATURES]:
-        raise ZooError("series takes features alone. Put a feature step before it, and embed after any pictures.")
+        raise ZooError(
+            "The series step takes only features. Put a feature step before it, and an embed step after any step that "
+            "makes images."
+        )
     frames, end_s = state.windows.inputs[FEATURES], state.windows.end_s
     if len(end_s) < 2 or np.ptp(np.diff(end_s)) > 1e-6:
         raise ZooError("series needs two or more evenly spaced windows. Use a window step with a shorter hop_s.")

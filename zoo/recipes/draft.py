@@ -43,8 +43,8 @@ def find_recipe(name: str | Path) -> Path:
         raise ZooError(f"{path}: no such recipe file. Check the path, or give a name from zoo list recipes.")
     if (shipped("checkpoints") / name).is_dir() or (path / "config.json").is_file():
         raise ZooError(
-            f"{name}: is a checkpoint, not a recipe. Give a name from zoo list recipes, such as baselines/wrist-raw; "
-            "or use it with zoo predict --checkpoint, or zoo train --from."
+            f"{name}: is a checkpoint, not a recipe. Give a name from zoo list recipes, such as baselines/wrist-raw. "
+            "To use the checkpoint, give it to zoo predict --checkpoint or zoo train --from."
         )
     raise unknown_name("recipe", str(name), known)
 
@@ -63,7 +63,10 @@ class Draft:
         origins: dict[Keys, str] = {}
         content = parse_yaml(read_text(path, _MAX_BYTES).replace("\xa0", " "), str(path), origins)
         if not isinstance(content, dict):
-            raise ZooError(f"{path}: is not a mapping of recipe keys. Start from one with zoo copy.")
+            raise ZooError(
+                f"{path}: is not a recipe, which is a YAML mapping of keys to values. Use zoo copy to start from an "
+                "existing recipe."
+            )
         return cls(content, str(path), {str(path): path.parent}, origins)
 
     def copy(self) -> "Draft":
@@ -106,13 +109,17 @@ def _find_child(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, Any
     if isinstance(node, dict):
         return node, part, (*keys, part)
     if not isinstance(node, list):
-        raise ZooError(f"{origin}: {'.'.join(map(str, keys))} is a single value, with no key {part!r}. Set it whole.")
+        raise ZooError(
+            f"{origin}: {'.'.join(map(str, keys))} is a single value, so it has no key {part!r}. Set the whole value "
+            "instead."
+        )
     if part.isdigit() and int(part) < len(node):
         return node, int(part), (*keys, int(part))
     found = [i for i, item in enumerate(node) if item == part or (isinstance(item, dict) and list(item) == [part])]
     if keys not in (("pipeline",), ("training", "augment")) or len(found) != 1:
         raise ZooError(
-            f"{origin}: {part!r} does not pick one entry of {keys[-1]}. Give its position, from 0 to {len(node) - 1}."
+            f"{origin}: {part!r} does not match exactly one entry of {keys[-1]}. Give the entry's position, from 0 to "
+            f"{len(node) - 1}."
         )
     if isinstance(node[found[0]], str):
         node[found[0]] = {part: {}}
@@ -133,7 +140,7 @@ def parse_yaml(text: str, source: str, origins: dict[Keys, str]) -> Any:
 
 
 def _too_large(source: str) -> ZooError:
-    return ZooError(f"{source}: has over {_MAX_NODES:,} values, or {_MAX_DEPTH} levels. Simplify it.")
+    return ZooError(f"{source}: has over {_MAX_NODES:,} values, or over {_MAX_DEPTH} levels of nesting. Simplify it.")
 
 
 def _check_size(text: str, source: str) -> None:
@@ -158,6 +165,6 @@ def _record_lines(node: yaml.Node | None, keys: Keys, source: str, origins: dict
     for key, marked, child in children:
         where = f"{source}, line {marked.start_mark.line + 1}"
         if (*keys, key) in origins:
-            raise ZooError(f"{where}: {key} stands twice. Keep one.")
+            raise ZooError(f"{where}: {key} appears twice. Keep one.")
         origins[(*keys, key)] = where
         _record_lines(child, (*keys, key), source, origins)

@@ -23,7 +23,10 @@ def with_bases(draft: Draft, chain: tuple[Path, ...] = ()) -> Draft:
         return draft
     if path.resolve() in chain:
         circle = " extends ".join(file.name for file in (*chain[chain.index(path.resolve()) :], path))
-        raise ZooError(f"{draft.origin((_KEY,))}: recipes extend each other in a circle ({circle}). Drop one extends.")
+        raise ZooError(
+            f"{draft.origin((_KEY,))}: recipes extend each other in a circle ({circle}). Remove extends from one of "
+            "them."
+        )
     base = with_bases(Draft.read(path), (*chain, path.resolve()))
     del draft.content[_KEY]
     if isinstance(draft.content.get("pipeline"), dict):
@@ -52,7 +55,7 @@ def _find_base(draft: Draft) -> Path | None:
         return None
     where = draft.origin((_KEY,))
     if not isinstance(name, str | Path):
-        raise ZooError(f"{where}: extends is {name!r}. Give one name from zoo list recipes, or one file.")
+        raise ZooError(f"{where}: extends cannot be {name!r}. Give one name from zoo list recipes, or one file.")
     file = draft.folder_of(_KEY) / Path(str(name).replace("\\", "/")).expanduser()
     try:
         return shipped_recipes().get(str(name)) or find_recipe(file if file.suffix or file.is_file() else name)
@@ -65,7 +68,10 @@ def _change_steps(base: Draft, draft: Draft) -> None:
     for step, options in draft.content.pop("pipeline").items():
         keys = ("pipeline", str(step))
         if not isinstance(options, dict) or not options:
-            raise ZooError(f"{draft.origin(keys)}: {step} needs options to change, as in window: {{hop_s: 5}}.")
+            raise ZooError(
+                f"{draft.origin(keys)}: no options are given for the step {step}. List those to change, as in window: "
+                "{hop_s: 5}."
+            )
         for option, value in options.items():
             base.set(f"pipeline.{step}.{option}", value, draft.origin((*keys, option)))
 

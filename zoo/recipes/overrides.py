@@ -57,7 +57,7 @@ def training_overrides(training: Mapping[str, Any] | None) -> list[str]:
         )
 
     if not isinstance(training, Mapping | None):
-        raise ZooError(f"training is {training!r}. Give a mapping, such as {{'epochs': 5}}.")
+        raise ZooError(f"training cannot be {training!r}. Give a mapping, such as {{'epochs': 5}}.")
     values = json.loads(json.dumps(dict(training or {}), default=plain))
     # As a list of one, since YAML ends a lone number with a line of dots.
     texts = {key: yaml.safe_dump([value], default_flow_style=True, width=math.inf) for key, value in values.items()}

@@ -56,13 +56,13 @@ class Recipe:
         dataset: A dataset's name or a manifest's path, or a list of them.
         test_dataset: A dataset that the protocols `transfer` and `lodocv` test on. Nothing is trained on it.
         signals: The signals to read. In `[eda, ppg|hr]`, `ppg|hr` takes the first of the two that a recording has.
-        upright_pulse: Whether to turn the PPG over where its pulse points down, for a study of mixed devices.
+        upright_pulse: Whether to invert the PPG where its pulse points down, for a study with several devices.
         pipeline: The steps that turn a recording into windows, in order.
         model: The model and its options. Every network also takes `temporal`, which adds the temporal stage.
         adapter: The method of domain adaptation, and its options.
         training: How the model is trained.
         protocol: How a benchmark splits the data.
-        select: Values of model, adapter or training options, among which each fold chooses on its training side.
+        select: Values of model, adapter or training options, among which each fold chooses by inner validation.
         seed: The seed of all random draws. Each fold derives its own from it.
         quick: Whether to run on only a few subjects and steps, as `--quick` does.
         card: Text for a checkpoint's model card.
@@ -150,7 +150,9 @@ def _check_fields(kind: type, given: Mapping[str, Any] | None, owner: str) -> Sp
 def _check_content(content: Mapping[str, Any], folder_of: Callable[[str], Path]) -> Recipe:
     if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
         raise KeyedError(
-            f"This affect-zoo reads recipes up to format {FORMAT_VERSION}. Upgrade it.", ("format_version",)
+            f"This recipe's format is too new: this affect-zoo reads formats up to {FORMAT_VERSION}. Upgrade "
+            "affect-zoo.",
+            ("format_version",),
         )
     fields = _check_fields(Recipe, content, "recipe")
     for key in ("dataset", "test_dataset"):
@@ -232,7 +234,9 @@ def _check_dataset(given: Any, folder: Path) -> Spec:
     scale = check_value(list[float] | None, spec.pop("rating", None), "rating", "dataset")
     kinds = check_value(list[Kind] | None, spec.pop("heart_as", None), "heart_as", "dataset")
     if scale is not None and not (len(scale) == 2 and -math.inf < scale[0] < scale[1] < math.inf):
-        raise KeyedError(f"rating is {scale}. Give the lowest and highest of the scale, as in [1, 10].", ("rating",))
+        raise KeyedError(
+            f"rating cannot be {scale}. Give the lowest and highest value of the scale, as in [1, 10].", ("rating",)
+        )
     if is_manifest(spec["name"]):
         path = (folder / Path(spec["name"].replace("\\", "/")).expanduser()).absolute()
         spec = _check_component(DATASETS, {**spec, "name": "manifest"}) | {"name": str(path)}

@@ -63,7 +63,9 @@ def load_recipe(recipe: RecipeSource, overrides: Sequence[str] = (), **flags: An
     """Like `load_variants`, for the commands that make one model: a grid is refused."""
     variants = load_variants(recipe, overrides, **flags)
     if len(variants) > 1:
-        raise ZooError(f"The recipe has a grid of {len(variants)} variants, but this trains one. Add grid=null.")
+        raise ZooError(
+            f"The recipe has a grid of {len(variants)} variants, but this command needs a single one. Add grid=null."
+        )
     return variants[0][1]
 
 
@@ -73,7 +75,9 @@ def candidates(recipe: Recipe, origin: str = "select") -> list[tuple[Choice, Rec
     found = _expand_grid(recipe.select, origin, quick=recipe.quick)
     for key in {key for choice in found for key in choice}:
         if key.partition(".")[0] not in ("model", "adapter", "training"):
-            raise ZooError(f"{origin}: select varies the model, adapter or training, not {key}. Put that in grid.")
+            raise ZooError(
+                f"{origin}: select can vary only the model, adapter or training, not {key}. Put that key in grid."
+            )
     return [(choice, check_recipe(_with_choice(draft, choice, "select"))) for choice in found]
 
 

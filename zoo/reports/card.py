@@ -7,6 +7,8 @@ import yaml
 from zoo.core.features import CHANGE
 from zoo.core.headline import BALANCED_ACCURACY, MAE
 from zoo.inference.config import Config
+from zoo.inference.pieces import why_not_causal
+from zoo.inference.pretrained import lacks_baseline, pipeline_of
 from zoo.reports.pages import render
 
 # Licences that the hub knows by these ids.
@@ -27,10 +29,10 @@ _TRAINED_ON = {
 # What is measured of episodes, each with its name and its format.
 EPISODE_FIGURES = {
     "hit": ("Stressors of 2 min or more that an episode overlaps", "{:.0%}"),
-    "hit_by_one": ("Of those overlapped, the share with exactly one episode", "{:.0%}"),
-    "rests_in_episodes": ("Share of the laboratory rests that lies in an episode", "{:.0%}"),
-    "calm_per_hour": ("Episodes an hour in calm recordings", "{:.2f}"),
-    "nurses_per_hour": ("Episodes an hour in nurses at work", "{:.2f}"),
+    "hit_by_one": ("Of those stressors, the share that exactly one episode overlaps", "{:.0%}"),
+    "rests_in_episodes": ("Share of resting time in the laboratory that lies in an episode", "{:.0%}"),
+    "calm_per_hour": ("Episodes per hour in calm recordings", "{:.2f}"),
+    "nurses_per_hour": ("Episodes per hour in recordings of nurses at work", "{:.2f}"),
     "nurses_called_stress": ("Share of the nurses' time that is labelled stress", "{:.0%}"),
     "nurses_in_episodes": ("Share of the nurses' time that lies in an episode", "{:.0%}"),
 }
@@ -42,12 +44,19 @@ def model_card(name: str, config: Config) -> str:
     subsets = [key for run in config.scores[:1] for key in run["signal_subsets"] if CHANGE not in key.split("+")]
     alone = max(subsets, key=len) if compares and subsets else None
     card, judges = config.recipe["card"], any(step.endswith("_quality") for one in config.pipeline for step in one)
+    pipeline = pipeline_of(config)
+    altered = [data.name for data in config.training_data if data.altered]
+    altered += [name for run in config.scores for name in run.get("altered", {})]
     return _front_matter(config) + render(
         "card.md",
         name=name,
         c=config,
         card=card,
         compares=compares,
+        takes_baseline=pipeline.takes_baseline,
+        unknown_without_baseline=lacks_baseline(config, None),
+        runs_live=not why_not_causal(config, pipeline),
+        altered=list(dict.fromkeys(altered)),
         alone=alone,
         change=CHANGE,
         judges=judges,

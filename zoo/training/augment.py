@@ -35,7 +35,7 @@ class Augmentation:
                 f"{found}. Take it out of training.augment, or use a recipe with that kind of input."
             )
         if self.mixes and len(self.inputs) < len(inputs):
-            raise ZooError(f"{self.name} blends labels, so it must blend every input. Leave out its option signals.")
+            raise ZooError(f"{self.name} blends labels, so it must blend every input. Remove its signals option.")
 
     def __call__(self, batch: Mapping[str, Tensor], blend: Blend) -> tuple[dict[str, Tensor], Blend]:
         # Copies, since a user's function may work in place.
@@ -45,7 +45,10 @@ class Augmentation:
             name not in self.inputs or getattr(values, "shape", None) != batch[name].shape
             for name, values in changed.items()
         ):
-            raise ZooError(f"The augmentation {self.name} must return a dict of tensors, named and shaped as it got.")
+            raise ZooError(
+                f"The augmentation {self.name} must return a dict of tensors, with the same names and shapes as its "
+                "input."
+            )
         first = next(iter(batch.values()))
         chosen = torch.rand(len(first), device=first.device) < self.p
         if self.p < 1:

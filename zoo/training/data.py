@@ -119,7 +119,7 @@ class DataModule(LightningDataModule):
     ) -> None:
         super().__init__()
         if batch_size < 1 or num_workers < 0 or seed < 0:
-            raise ZooError("DataModule needs a batch_size of 1 or more, and no negative num_workers or seed.")
+            raise ZooError("DataModule needs a batch_size of 1 or more, and num_workers and seed of 0 or more.")
         self.train = _own_dataset(train)
         # A test side that was made before validation windows were split off has another scaling.
         self.test, self.validation = (
@@ -176,7 +176,9 @@ class WindowsData(DataModule):
     ) -> None:
         self.settings, self.processes = settings, settings.processes
         if len(train) < 2 * self.processes:
-            raise ZooError(f"{len(train)} training windows are too few for {self.processes} devices. Use fewer.")
+            raise ZooError(
+                f"{len(train)} training windows are too few for {self.processes} devices. Use fewer devices."
+            )
         held = None if validation is None else WindowsDataset(validation, transform)
         super().__init__(WindowsDataset(train, transform), validation=held, batch_size=settings.batch_size, seed=seed)
         self._validation_batch_size, self._signal_dropout = _VALIDATION_BATCH, settings.signal_dropout

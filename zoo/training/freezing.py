@@ -48,7 +48,7 @@ def _matches(network: nn.Module, part: str) -> list[str]:
     if found := [name for name in (*layers, *dict(network.named_parameters())) if _within(name, part)]:
         return found
     raise ZooError(
-        f"training.freeze: the network has no part {part!r} with weights. Write true for all but the head, "
+        f"training.freeze: the network has no part {part!r} with weights. Set it to true to freeze all but the head, "
         f"or list some of: {', '.join(name for name in layers if name.count('.') < 2)}."
     )
 
@@ -56,10 +56,15 @@ def _matches(network: nn.Module, part: str) -> list[str]:
 def _used_by_encode(network: Any, weights: Mapping[str, nn.Parameter], inputs: Mapping[str, Input]) -> list[str]:
     """Found by their gradients, since a head need not be a module of its own."""
     if not hasattr(network, "encode"):
-        raise ZooError("training.freeze=true freezes what encode uses, which this network lacks. List parts by name.")
+        raise ZooError(
+            "training.freeze=true needs a network with an encode method, and this one has none. List the parts to "
+            "freeze by name."
+        )
     batch = {name: torch.zeros(2, spec.channels, spec.samples) for name, spec in inputs.items()}
     embedding = network.eval().encode(batch)
     if not embedding.requires_grad:
-        raise ZooError("training.freeze=true would do nothing: only this network's head is trained. Leave it out.")
+        raise ZooError(
+            "training.freeze=true would do nothing, because only this network's head is trained anyway. Leave it out."
+        )
     gradients = torch.autograd.grad(embedding.sum(), list(weights.values()), allow_unused=True)
     return [name for name, gradient in zip(weights, gradients, strict=True) if gradient is not None]

@@ -106,7 +106,7 @@ def run_trainer(module: TrainingModule, data: WindowsData, logging_options: Logg
             trainer.fit(module.train(), datamodule=data, ckpt_path=resume, weights_only=True)
     module.network.cpu().eval()
     if not all(parameter.isfinite().all() for parameter in module.network.parameters()):
-        raise ZooError("Training diverged: the weights are no longer numbers. Lower the learning rate.")
+        raise ZooError("Training diverged: some weights are NaN or infinite. Lower the learning rate (training.lr).")
     return recorder.curves()
 
 

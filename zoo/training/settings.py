@@ -16,9 +16,9 @@ class TrainingSettings:
     """The ``training`` block of a recipe. The first three fields apply to every model, and the others to networks.
 
     Attributes:
-        class_weights: Whether all classes count equally, or keep their shares of the training data as the prior.
-        signal_dropout: How often a whole signal is hidden. Above 0, the checkpoint takes any subset of its signals,
-            and a benchmark scores each subset.
+        class_weights: Whether the loss weights all classes equally, or by their shares of the training data.
+        signal_dropout: The probability of hiding a whole signal. Above 0, the checkpoint takes any subset of its
+            signals, and a benchmark scores each subset.
         calibration_groups: Calibrate the probabilities by temperature scaling, on this many held-out groups of
             training subjects.
         epochs: How many passes to make over the training windows.
@@ -34,15 +34,15 @@ class TrainingSettings:
         pretrain: `contrastive` pretrains the encoder, and reads no labels.
         auxiliary_weight: The weight of an auxiliary loss that the network returns.
         freeze: `true` trains only the head. A list names the modules or parameters to freeze.
-        clip_grad_norm: The largest norm of all the gradients together.
-        accumulate_batches: How many batches make one optimiser step.
+        clip_grad_norm: Gradient clipping: the largest norm of all the gradients together.
+        accumulate_batches: Gradient accumulation: how many batches make one optimiser step.
         weight_averaging: Whether to test and save an average of the weights over training.
         ema_decay: The decay of the `ema` average at each step.
-        swa_share: The last share of the steps, over which `swa` averages.
-        log_every_steps: How often the loss and the learning rate are logged.
+        swa_share: The share of the steps, at the end of training, over which `swa` averages.
+        log_every_steps: The number of steps between logs of the loss and the learning rate.
         validation_share: The share of the training subjects that is held out for early stopping.
         patience: How many epochs without improvement stop the training.
-        stretches: With a temporal stage, the stretches of recordings in a batch. It replaces `batch_size`.
+        stretches: With a temporal stage, how many runs of consecutive windows are in a batch. It replaces `batch_size`.
         stretch_windows: The most windows in a stretch.
         calm_share: The share of the stretches that hold only rest.
         late_start_share: The share of the stretches that start at any labelled window, in rest or in stress.
@@ -52,7 +52,7 @@ class TrainingSettings:
         windows_per_domain: How many windows an adapter's batch takes from each domain.
         domains_per_step: How many source domains are in an adapter's batch. By default all are.
         precision: The number format. `auto` takes bfloat16 where the hardware computes in it.
-        accelerator: The device to train on. `auto` takes CUDA if there is one, and otherwise the processor.
+        accelerator: The device to train on. `auto` takes CUDA if there is one, and otherwise the CPU.
         devices: The devices on each node, as in Lightning.
         nodes: The number of nodes, as in Lightning.
         strategy: Lightning's strategy, such as `ddp`.
@@ -123,8 +123,8 @@ class LoggingOptions:
             return replace(self, callbacks=deepcopy(self.callbacks))
         except (TypeError, RuntimeError) as error:
             raise ZooError(
-                f"Each fit gets its own copy of the callbacks, and one cannot be copied ({error}). "
-                "Have it open files and connections in its setup method."
+                f"Each training run gets its own copy of the callbacks, but one callback cannot be copied ({error}). "
+                "Make it open files and connections in its setup method, not in its constructor."
             ) from error
 
     def silent(self) -> "LoggingOptions":

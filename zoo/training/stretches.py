@@ -103,7 +103,10 @@ class StretchesData(WindowsData):
         self.transform, self.rest, self.whole = transform, train.resting_class, train.windows.in_recordings()[0]
         self.recordings = whole_recordings(train, settings.class_weights)
         if not self.recordings:
-            raise ZooError("The quality step refuses every labelled window. Remove it, or check the sensors.")
+            raise ZooError(
+                "The quality step marks every labelled window as unusable. Check the recordings with zoo inspect, or "
+                "remove that step."
+            )
         self.held_out = [] if validation is None else whole_recordings(validation, settings.class_weights)
         windows = sum(max(len(recording), settings.stretch_windows) for recording in self.recordings)
         self.steps_per_epoch = max(1, windows // (settings.stretch_windows * settings.stretches * self.processes))

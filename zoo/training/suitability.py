@@ -38,8 +38,8 @@ def check_training(
             raise ZooError(f"training.{key} would be ignored. Add training.weight_averaging={kind}, or leave it out.")
     if settings.weight_averaging == "swa" and settings.validation_share:
         raise ZooError(
-            "Early stopping could end training before swa begins to average. "
-            "Use training.weight_averaging=ema, or set training.validation_share=0."
+            "Early stopping could end training before stochastic weight averaging (swa) begins. Use "
+            "training.weight_averaging=ema, or set training.validation_share=0."
         )
     if adapter and not is_feature_adapter(adapter):
         _check_adapter(settings, adapter, changed)
@@ -50,7 +50,10 @@ def _check_stretches(settings: TrainingSettings) -> None:
     if settings.calm_share + settings.late_start_share > 1:
         raise ZooError("training.calm_share and training.late_start_share add up to more than 1. Lower one.")
     if mixing := [name for entry in settings.augment or () for name in entry if AUGMENTATIONS[name].traits.mixes]:
-        raise ZooError(f"{mixing[0]} blends windows, but a temporal stage trains on stretches. Leave it out.")
+        raise ZooError(
+            f"The augmentation {mixing[0]} blends windows, but a model with a temporal stage needs each recording's "
+            "windows in order. Take it out of training.augment."
+        )
 
 
 def _one_cycle(settings: TrainingSettings) -> bool:
@@ -60,10 +63,15 @@ def _one_cycle(settings: TrainingSettings) -> bool:
 def _check_adapter(settings: TrainingSettings, adapter: str, changed: set[str]) -> None:
     if not trains_network(adapter):
         if settings.freeze:
-            raise ZooError(f"{adapter} changes a trained network, frozen or not. Leave out training.freeze.")
+            raise ZooError(
+                f"The adapter {adapter} changes the trained network even if it is frozen. Leave out training.freeze."
+            )
         return
     if settings.freeze is True and ADAPTERS[adapter].traits.sees_target:
-        raise ZooError(f"{adapter} adapts the embedding, which training.freeze=true fixes. Freeze fewer parts.")
+        raise ZooError(
+            f"The adapter {adapter} trains the encoder, but training.freeze=true freezes it. Leave out "
+            "training.freeze, or list fewer parts."
+        )
     ignored = [name for entry in settings.augment or () for name in entry if AUGMENTATIONS[name].traits.mixes]
     ignored += ["training.accumulate_batches"] * (settings.accumulate_batches > 1)
     if settings.adaptation == "continued":
@@ -74,8 +82,8 @@ def _check_adapter(settings: TrainingSettings, adapter: str, changed: set[str]) 
         log.warning(message, ", training.".join(unused))
     if ignored:
         raise ZooError(
-            f"{adapter} keeps its domains apart and steps its own optimisers, so it would ignore "
-            f"{' and '.join(ignored)}. Leave that out, or add --adapter none."
+            f"The adapter {adapter} uses its own batches and optimisers, so it would ignore {' and '.join(ignored)}. "
+            "Leave that out, or add --adapter none."
         )
 
 

@@ -140,4 +140,5 @@ def test_nurses_from_zips_and_a_workbook_or_from_folders_and_a_table(tmp_path, z
 def test_the_card_says_that_a_copy_is_altered(tmp_path):
     write_nurses(tmp_path / "nurses", zipped=True)
     zoo.train(SMALL | {"dataset": {"name": "nurses", "sessions": "all"}}, out=tmp_path / "model")
-    assert "An altered copy: it has 3 of 609 sessions" in (tmp_path / "model/README.md").read_text(encoding="utf-8")
+    assert "Altered copies used in training or testing: nurses." in (tmp_path / "model/README.md").read_text("utf-8")
+    assert "it has 3 of 609 sessions" in (tmp_path / "model/config.json").read_text("utf-8")

@@ -17,7 +17,10 @@ MIN_WINDOWS = 20
 def checkpoint_recipe(config: Config, dataset: str | None) -> Recipe:
     """The recipe that made the checkpoint, on `dataset` if one is given."""
     if config.rating:
-        raise ZooError(f"This analysis compares classes, but the checkpoint predicts {config.outcome}. Use another.")
+        raise ZooError(
+            f"This analysis compares classes, but the checkpoint predicts {config.outcome}. Use a checkpoint that "
+            "predicts classes."
+        )
     recipe = load_recipe({**config.recipe, "quick": False}, dataset=dataset)
     return replace(recipe, quick=config.recipe["quick"])
 
@@ -25,12 +28,15 @@ def checkpoint_recipe(config: Config, dataset: str | None) -> Recipe:
 def checkpoint_corpus(recipe: Recipe, config: Config) -> Corpus:
     corpus = build_corpus(recipe)
     if seen := {source["name"] for source in corpus.sources} & {data.name for data in config.training_data}:
-        log.info("The checkpoint was trained on %s: this shows what it learnt, not how it does on others.", min(seen))
+        log.info(
+            "The checkpoint was trained on %s, so this shows what it learnt, and not how it does on new people.",
+            min(seen),
+        )
     return corpus
 
 
 def sample_rows(rows: np.ndarray, most: int, seed: int) -> np.ndarray:
     """At most `most` of `rows`, drawn at random and sorted."""
     if len(rows) < MIN_WINDOWS:
-        raise ZooError(f"The data gives {len(rows)} windows without gaps. Give at least {MIN_WINDOWS}.")
+        raise ZooError(f"The data has only {len(rows)} windows without gaps. Give data with at least {MIN_WINDOWS}.")
     return np.sort(np.random.default_rng(seed).permutation(rows)[:most])

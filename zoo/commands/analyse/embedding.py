@@ -1,4 +1,4 @@
-"""Draw a model's features by class, subject and context."""
+"""Plot a model's embeddings by class, subject and context."""
 
 from pathlib import Path
 from typing import Any

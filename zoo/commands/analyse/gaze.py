@@ -1,4 +1,4 @@
-"""Find fixations, what they fell on, and the EEG after them."""
+"""Find gaze fixations, the objects seen and the EEG response."""
 
 import re
 from pathlib import Path
@@ -27,23 +27,38 @@ def gaze(
         Path, Argument(metavar="GAZE.csv", help="A table of time_s, x and y in pixels, and optionally confidence.")
     ],
     out: o.OutFolder,
-    frame: Annotated[str | None, Option(metavar="WxH", help="The picture's size in pixels, for angles.")] = None,
-    fov_deg: Annotated[float | None, Option("--fov", metavar="DEGREES", help="The angle that its width spans.")] = None,
+    frame: Annotated[
+        str | None, Option(metavar="WxH", help="The scene image's size in pixels. Needed for angles.")
+    ] = None,
+    fov_deg: Annotated[
+        float | None, Option("--fov", metavar="DEGREES", help="The scene image's horizontal field of view, in degrees.")
+    ] = None,
     targets: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="A table of start_s, end_s, x and y, for accuracy.")
+        Path | None,
+        Option(
+            metavar="FILE.csv", help="Calibration targets, to measure accuracy: a table of start_s, end_s, x and y."
+        ),
     ] = None,
     boxes: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="A table of start_s, end_s, label, left, top, right, bottom.")
+        Path | None,
+        Option(
+            metavar="FILE.csv",
+            help="The objects in the scene: a table of start_s, end_s, label, left, top, right and bottom.",
+        ),
     ] = None,
-    video: Annotated[Path | None, Option(metavar="FILE", help="Find the boxes in this scene video.")] = None,
+    video: Annotated[Path | None, Option(metavar="FILE", help="Detect the objects in this scene video.")] = None,
     detector: Annotated[
         str, Option(metavar="NAME|DIR", help="The object detector for --video.")
     ] = "facebook/detr-resnet-50",
-    eeg: Annotated[Path | None, Option(metavar="PATH", help="An EEG, for fixation-related potentials.")] = None,
+    eeg: Annotated[
+        Path | None, Option(metavar="PATH", help="An EEG recording, for fixation-related potentials.")
+    ] = None,
     offset_s: Annotated[
         float, Option("--offset", metavar="SECONDS", help="The time in the EEG at which time_s is 0.")
     ] = 0.0,
-    step_px: Annotated[float, Option("--step", metavar="PIXELS", help="The largest step within a fixation.")] = 25.0,
+    step_px: Annotated[
+        float, Option("--step", metavar="PIXELS", help="The largest movement between two samples of one fixation.")
+    ] = 25.0,
     min_s: Annotated[float, Option("--duration", metavar="SECONDS", min=0.02, help="The shortest fixation.")] = 0.5,
     rate: o.Rate = None,
     units: o.Units = None,
@@ -63,7 +78,9 @@ def gaze(
     if size and fov_deg:
         fixations = eyes.gaze_quality(gaze, fixations, shown, size, fov_deg)
     if targets and not fixations.accuracy_deg.count():
-        raise ZooError(f"{targets}: no target is shown during a fixation. Use the gaze's clock.")
+        raise ZooError(
+            f"{targets}: no target is shown during a fixation. Give its times on the same clock as the gaze's time_s."
+        )
     tables, plots = {"fixations.csv": fixations}, {}
     if video:
         objects = tables["detections.csv"] = eyes.detect_boxes(video, fixations, detector)
@@ -82,8 +99,8 @@ def _find_fixations(path: Path, gaze: pd.DataFrame, step_px: float, min_s: float
     fixations = eyes.find_fixations(gaze, step_px=step_px, min_s=min_s)
     if not len(fixations):
         raise ZooError(
-            f"{path}: has no {min_s:g} s without a step over {step_px:g} pixels. "
-            "Check that time_s is in seconds, lower --duration, or raise --step."
+            f"{path}: has no fixation, which is {min_s:g} s without a jump of over {step_px:g} pixels. Check that "
+            "time_s is in seconds, lower --duration, or raise --step."
         )
     return fixations
 
@@ -91,7 +108,10 @@ def _find_fixations(path: Path, gaze: pd.DataFrame, step_px: float, min_s: float
 def _summary(tables: dict[str, pd.DataFrame], trusted: int, total: int) -> str:
     fixations = tables["fixations.csv"]
     median_s = (fixations.end_s - fixations.start_s).median()
-    lines = [f"{len(fixations)} fixations, of {median_s:.2f} s at the median; {trusted} of {total} samples trusted."]
+    lines = [
+        f"{len(fixations)} fixations, with a median length of {median_s:.2f} s; {trusted} of {total} samples were "
+        "usable."
+    ]
     if "precision_deg" in fixations:
         lines.append(f"Precision: {fixations.precision_deg.mean():.2f} degrees.")
     if (accuracy := fixations.get("accuracy_deg")) is not None:
@@ -107,7 +127,7 @@ def _summary(tables: dict[str, pd.DataFrame], trusted: int, total: int) -> str:
 def _parse_frame(frame: str | None, fov_deg: float | None) -> tuple[int, int]:
     size = re.fullmatch(r"([1-9]\d*) ?[x×] ?([1-9]\d*)", (frame or "").lower())
     if not size or not 0 < (fov_deg or 0) < 180:
-        raise ZooError("Angles need the picture's size and its field of view, as in --frame 1280x720 --fov 90.")
+        raise ZooError("Angles need the scene image's size and its field of view, as in --frame 1280x720 --fov 90.")
     return int(size[1]), int(size[2])
 
 
@@ -122,11 +142,15 @@ def _read_gaze(path: Path) -> tuple[pd.DataFrame, int]:
         table.refuse(gaze.confidence.to_numpy() > 1, "confidence", "Give it from 0 to 1.")
     kept = eyes.trusted(gaze.sort_values("time_s", kind="stable"))
     if len(kept) < 2:
-        raise ZooError(f"{path}: has no positions with a confidence of {eyes.MIN_CONFIDENCE}. Check the export.")
+        raise ZooError(
+            f"{path}: has no positions with a confidence of {eyes.MIN_CONFIDENCE} or more. Check the export."
+        )
     if np.percentile(kept[["x", "y"]].abs(), 90) <= 1.5:
-        raise ZooError(f"{path}: x and y look like shares of the picture. Multiply them by its size in pixels.")
+        raise ZooError(f"{path}: x and y look like fractions of the scene image. Multiply them by its size in pixels.")
     if (interval_s := kept.time_s.drop_duplicates().diff().median()) > 0.25:
-        raise ZooError(f"{path}: its samples are {interval_s:g} s apart, too far for gaze. Give time_s in seconds.")
+        raise ZooError(
+            f"{path}: its samples are {interval_s:g} s apart, which is too slow for gaze data. Give time_s in seconds."
+        )
     if repeated := kept.time_s.duplicated().sum():
         log.warning("%s: %d samples repeat a time, and are left out.", path, repeated)
     return kept.drop_duplicates("time_s", ignore_index=True), len(gaze)

@@ -16,7 +16,9 @@ from zoo.recipes.variants import load_recipe
 from zoo.reports import text
 
 _MAX_SHOWN = 30
-_CAVEAT = "The test takes a person's instances for independent, so with many of them its p-values are too small."
+_CAVEAT = (
+    "The test treats one person's windows as independent, so its p-values are too small when each person has many."
+)
 
 
 def kruskal(
@@ -42,7 +44,7 @@ def kruskal(
     simulated = any(source["simulated"] for source in corpus.sources)
     return "\n".join(
         [
-            f"The {len(rows)} smallest of {len(table)} p-values, on {len(features)} instances:",
+            f"The {len(rows)} smallest of {len(table)} p-values, on {len(features)} windows:",
             text.table(list(table.columns), rows),
             _CAVEAT,
             *text.flags({"simulated": simulated, "quick": False, "leaks": False}),

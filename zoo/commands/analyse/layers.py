@@ -1,4 +1,4 @@
-"""Compare two networks' layers on the same stimuli."""
+"""Measure how similar two networks' layers are."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -33,7 +33,10 @@ def layers(
     loaded = [(name, *unpack(load_pretrained(name))) for name in (first, second)]
     for name, config, fitted in loaded:
         if not is_network(fitted.model):
-            raise ZooError(f"{name}: its model, {config.model['name']}, has no layers. Give two networks.")
+            raise ZooError(
+                f"{name}: its model, {config.model['name']}, has no layers to compare. Give two checkpoints of "
+                "networks."
+            )
     recipes = [checkpoint_recipe(config, dataset) for _, config, _ in loaded]
     corpora = [
         checkpoint_corpus(replace(r, dataset=recipes[0].dataset), c)
@@ -42,7 +45,9 @@ def layers(
     one, other = (c.table.assign(row=range(len(c.table)), end_s=c.table.end_s.round(3)) for c in corpora)
     shared = one.merge(other, on=["dataset", "recording", "end_s"])[["row_x", "row_y"]].to_numpy()
     if len(shared) < MIN_WINDOWS:
-        raise ZooError(f"Only {len(shared)} windows of {first} and {second} end together. Train both with one hop_s.")
+        raise ZooError(
+            f"Only {len(shared)} windows of {first} and {second} end together. Train both with the same hop_s."
+        )
     shared = shared[sample_rows(np.arange(len(shared)), windows, seed)]
     activations = [
         layer_activations(fitted, conform(corpus.windows.take(rows), config.inputs, name))

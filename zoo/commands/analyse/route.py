@@ -22,7 +22,10 @@ _PRINTED = 8
 
 
 def route(
-    tables: Annotated[list[Path], Argument(metavar="WALKS.csv", help="Tables of time_s or end_s, and features.")],
+    tables: Annotated[
+        list[Path],
+        Argument(metavar="WALKS.csv", help="Tables with a time_s or end_s column, and a column for each feature."),
+    ],
     out: o.OutFolder,
     features: Annotated[
         list[str] | None,
@@ -30,10 +33,13 @@ def route(
     ] = None,
     align: Annotated[
         list[str] | None,
-        Option(metavar="COLUMN", help="Warp by this. Default: lat and lon, or else the features. May be repeated."),
+        Option(
+            metavar="COLUMN",
+            help="A column to align the walks by. Default: lat and lon, or else the features. May be repeated.",
+        ),
     ] = None,
     reference: Annotated[
-        str | None, Option(metavar="NAME", help="The walk to align to. Default: that of median length.")
+        str | None, Option(metavar="NAME", help="The walk to align to. Default: the one of median length.")
     ] = None,
 ) -> str:
     outputs = Outputs.checked(out, "route.csv warps.csv route.png", tables)
@@ -45,11 +51,14 @@ def route(
             raise unknown_name("column of numbers in every walk", name, shared)
     features = features or [name for name in shared if name not in ("time_s", *POSITION)]
     if not features:
-        raise ZooError(f"{tables[0]}: the walks share no column of numbers but time and place. Add a feature.")
+        raise ZooError(
+            f"{tables[0]}: the walks share no column of numbers other than time and place. Add a column for a feature."
+        )
     align = align or (list(POSITION) if set(POSITION) <= set(shared) else features)
     if set(align) & set(features):
         log.warning(
-            "Warping by the features lines up their chance peaks too. Add lat and lon, or --align another column."
+            "The walks are aligned by their features, which also lines up peaks that coincide by chance. Add lat and "
+            "lon columns, or name another column with --align."
         )
     profile, warps = route_profile(walks, features, align, reference=reference)
     heights = (profile[features].max().dropna() * REFERENCE_S).sort_values(ascending=False)
@@ -78,7 +87,10 @@ def _read_walks(paths: Sequence[Path]) -> dict[str, pd.DataFrame]:
         for key, walk in values.groupby(keys) if keys else [((path.stem,), values)]:
             name = "/".join(key)
             if walk.time_s.duplicated().any():
-                raise ZooError(f"{path}: {name} has two rows at one time. Tell the walks apart in a recording column.")
+                raise ZooError(
+                    f"{path}: {name} has two rows with the same time. If the file holds several walks, name each in a "
+                    "recording column."
+                )
             walks[f"{path}/{name}" if name in walks else name] = walk
     return walks
 

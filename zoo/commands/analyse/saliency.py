@@ -1,4 +1,4 @@
-"""Map where on the scalp a topomap model looks."""
+"""Map which parts of the scalp a topomap model relies on."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -45,7 +45,10 @@ def saliency(
     drawing_steps, embeddings = _split_pipeline(checkpoint, recipe)
     corpus = checkpoint_corpus(replace(recipe, pipeline=drawing_steps), config)
     if foreign := sorted(set(corpus.classes) - set(config.classes)):
-        raise ZooError(f"{checkpoint}: knows {', '.join(config.classes)}, but the data has {foreign[0]}. Rename it.")
+        raise ZooError(
+            f"{checkpoint}: knows {', '.join(config.classes)}, but the data has {foreign[0]}. Rename that class in the "
+            "manifest's label column."
+        )
 
     def logits(shown: Windows) -> np.ndarray:
         return fitted.logits(conform(_embed(shown, embeddings), config.inputs, checkpoint))
@@ -65,7 +68,10 @@ def _split_pipeline(checkpoint: str, recipe: Recipe) -> tuple[list[Any], list[Op
     if TOPOMAP not in names:
         raise ZooError(f"{checkpoint}: has no topomap step. Train one that has, such as baselines/eeg-topomap.")
     if "embed" in names and "normalise" in names[names.index("embed") :]:
-        raise ZooError(f"{checkpoint}: normalises its embeddings, so a picture cannot be scored alone. Use another.")
+        raise ZooError(
+            f"{checkpoint}: normalises its embeddings, so a single topomap cannot be scored. Use a checkpoint with no "
+            "normalise step after embed."
+        )
     embeddings = [step["embed"] for step in recipe.pipeline if "embed" in step]
     return [step for step in recipe.pipeline if "embed" not in step], embeddings
 

@@ -1,4 +1,4 @@
-"""Tell from EEG which flicker was looked at."""
+"""Detect from EEG which flickering light a person looked at."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -26,13 +26,20 @@ def ssvep(
     path: Annotated[Path, Argument(help="An EEG recording.")],
     out: o.OutFolder,
     frequencies: Annotated[
-        list[str], Option("--frequency", metavar="[LABEL=]HZ", help="A flicker, with its events' label. Repeat it.")
+        list[str],
+        Option(
+            "--frequency",
+            metavar="[LABEL=]HZ",
+            help="A flicker frequency, optionally with the label of its events. Give it at least twice.",
+        ),
     ],
     events: Annotated[
         Path | None,
         Option(metavar="FILE", help="A table of time_s and label, or MNE's -eve.fif. Default: the recording's tags."),
     ] = None,
-    start_s: Annotated[float, Option("--start", metavar="SECONDS", help="The time from an event to its trial.")] = 1.0,
+    start_s: Annotated[
+        float, Option("--start", metavar="SECONDS", help="The time from an event to the start of its trial.")
+    ] = 1.0,
     length_s: Annotated[
         float, Option("--length", metavar="SECONDS", min=0.1, max=600, help="The length of a trial.")
     ] = 4.0,
@@ -52,7 +59,7 @@ def ssvep(
     if channels:
         eeg = STEPS.call("electrodes", PipelineState(recording, recording), names=channels).recording["eeg"]
     if not np.isfinite(start_s):
-        raise ZooError(f"--start is {start_s}. Give a number of seconds.")
+        raise ZooError(f"--start cannot be {start_s}. Give a number of seconds.")
     trials = _read_events(path, recording, events, start_s, length_s)
     first, size = eeg.index(trials.time_s + start_s), round(length_s * eeg.rate_hz)
     inside = (first >= 0) & (first + size <= eeg.samples)
@@ -65,7 +72,12 @@ def ssvep(
     scores[inside] = ssvep_scores(np.array([eeg.data[:, i : i + size] for i in first[inside]]), eeg.rate_hz, candidates)
     scored = ~np.isnan(scores[:, 0])
     if not scored.all():
-        log.warning("%s: %d of %d trials are flat, have a gap or lie outside it.", path, (~scored).sum(), len(trials))
+        log.warning(
+            "%s: %d of %d trials are flat, have a gap or lie outside the recording, and are left out.",
+            path,
+            (~scored).sum(),
+            len(trials),
+        )
     trials["stimulus_hz"] = trials.label.map(lambda label: shown.get(_normalise_label(label), np.nan))
     trials["detected_hz"] = np.where(scored, np.array(candidates)[np.nan_to_num(scores).argmax(axis=1)], np.nan)
     table = trials.assign(**{f"score_{hz:g}": column for hz, column in zip(candidates, scores.T, strict=True)})
@@ -78,9 +90,16 @@ def _summary(trials: pd.DataFrame, candidates: Sequence[float], events: Path | N
         f"{(trials.detected_hz == hz).sum()} at {hz:g} Hz" for hz in candidates
     )
     if known := trials.stimulus_hz.notna().sum():
-        return f"{summary}.\n{(trials.stimulus_hz == trials.detected_hz).sum()} of {known} stimulus trials are right."
+        return (
+            f"{summary}.\n{(trials.stimulus_hz == trials.detected_hz).sum()} of {known} stimulus trials are classified "
+            "correctly."
+        )
     if events:
-        log.warning("%s: no label is one of the frequencies. For an accuracy, write --frequency LABEL=HZ.", events)
+        log.warning(
+            "%s: no event label matches a frequency, so accuracy cannot be computed. Link them with --frequency "
+            "LABEL=HZ.",
+            events,
+        )
     return f"{summary}."
 
 
@@ -102,7 +121,9 @@ def _parse_frequencies(given: Sequence[str]) -> dict[str, float]:
         except ValueError:
             raise ZooError(f"--frequency {entry}: is not a frequency. Write it like 13, or left=13.") from None
     if len(set(found.values())) < 2 or not np.isfinite(list(found.values())).all():
-        raise ZooError("There is no choice to make. Give --frequency once for each flicker, at least twice.")
+        raise ZooError(
+            "Detection needs at least two frequencies to choose between. Give --frequency once for each flicker."
+        )
     return found
 
 
@@ -118,7 +139,10 @@ def _read_events(
         labels = table.text("label|trial_type") if "label|trial_type" in table else ""
         return pd.DataFrame({"time_s": table.numbers("time_s|onset|start_s", filled=True), "label": labels})
     if recording.format != "fif":
-        raise ZooError(f"{events}: counts the samples of a FIF recording, which {path} is not. Give a CSV of time_s.")
+        raise ZooError(
+            f"{events}: gives sample numbers of a FIF recording, but {path} is not one. Give the events as a CSV with "
+            "a time_s column."
+        )
     import mne
 
     with refusing_damage(events, "MNE events"):

@@ -1,4 +1,4 @@
-"""Take a video's cues, and relate them to EEG or a face."""
+"""Relate a video's sound and image features to EEG or a face."""
 
 import math
 from pathlib import Path
@@ -37,7 +37,11 @@ def stimulus(
     hop_s: Annotated[float, Option("--hop", metavar="SECONDS", help="The time from one window to the next.")] = 1.0,
     offsets: Annotated[
         list[float] | None,
-        Option("--offset", metavar="SECONDS", help="When the video starts in its response. One, or one for each."),
+        Option(
+            "--offset",
+            metavar="SECONDS",
+            help="The time in the response at which the video starts. Give it once, or once for each video.",
+        ),
     ] = None,
     seed: o.Seed = 0,
     rate: o.Rate = None,
@@ -48,7 +52,10 @@ def stimulus(
     outputs = Outputs.checked(out, "cues.csv cues.png cca.csv loadings.csv cca.png", [*videos, *responses])
     paired = len(responses) in (0, len(videos)) and len(offsets_s) in (1, len(videos))
     if not paired or not np.isfinite(offsets_s).all():
-        raise ZooError(f"Give {len(videos)} of --response, in the videos' order, and one --offset or as many.")
+        raise ZooError(
+            f"The responses and offsets do not match the {len(videos)} videos. Give one --response for each video, in "
+            "the same order, and --offset once or once for each."
+        )
     sources = {path: _read_response(path, hints) for path in responses}  # before the slow part
     clips = [stimulus_cues(video, length_s=length_s, hop_s=hop_s) for video in track(videos, "Watching")]
     cues = (

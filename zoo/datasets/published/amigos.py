@@ -67,4 +67,4 @@ def amigos(
             "amigos: %d trials, such as %s, have no signals or no ratings, and are left out.", len(empty), empty[0]
         )
     credit = "Miranda-Correa et al. 2021, doi:10.1109/TAFFC.2018.2884461"
-    return Dataset("amigos", items, credit, "by its end-user agreement")
+    return Dataset("amigos", items, credit, "see its end-user agreement")

@@ -63,7 +63,7 @@ def _load(path: Path, name: str) -> Recording:
         raise ZooError(f"{path}: has no column {' and no '.join(absent)}. {_FIX}")
     # Its times are rounded to five digits, too few to take the rate from.
     if len(table) < 2 or not np.allclose(table[_TIME], np.arange(len(table)) / RATE_HZ, atol=0.02):
-        raise ZooError(f"{path}: its rows are not {RATE_HZ:g} to the second from 0 s on. {_FIX}")
+        raise ZooError(f"{path}: its times do not start at 0 s with {RATE_HZ:g} rows per second. {_FIX}")
     signals = {key: Signal(table[column], RATE_HZ, unit, (column,)) for key, (column, unit) in _SIGNALS.items()}
     return Recording(signals, name, format="csv")
 

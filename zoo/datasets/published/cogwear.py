@@ -69,7 +69,9 @@ def _timeline(visit: Path) -> tuple[float, tuple[Segment, ...]]:
         spans.append((float(times["eda"][0]), float(times["eda"][0]) + length_s))
     (zero, task_end), (rest_start, _) = spans
     if not 0 <= rest_start - task_end <= _MAX_PAUSE_S:
-        raise ZooError(f"{visit}: by its clock, the rest does not follow the task. Restore the publisher's files.")
+        raise ZooError(
+            f"{visit}: its timestamps do not put the resting phase after the task. Restore the publisher's files."
+        )
     return zero, tuple(
         Segment(start - zero, end - zero, label, "stroop", phase)
         for (phase, label), (start, end) in zip(_PHASES.items(), spans, strict=True)

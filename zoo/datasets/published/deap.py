@@ -64,7 +64,7 @@ def deap(folder: Path, task: Rule = "valence", threshold: float | None = None) -
             if label := rated_label(dict(zip(_RATINGS, ratings, strict=True)), task, threshold):
                 name = f"{subject}_trial{trial + 1:02d}"
                 items.append(rated_trial(folder, name, subject, label, partial(part, path, trial, name), fingerprint))
-    return Dataset("deap", items, "Koelstra et al. 2012, doi:10.1109/T-AFFC.2011.15", "by its end-user agreement")
+    return Dataset("deap", items, "Koelstra et al. 2012, doi:10.1109/T-AFFC.2011.15", "see its end-user agreement")
 
 
 def _content(path: Path) -> tuple[np.ndarray, np.ndarray]:
@@ -74,5 +74,5 @@ def _content(path: Path) -> tuple[np.ndarray, np.ndarray]:
         found = read_pickle(path)
         data, labels = (np.asarray(found.get(key) if isinstance(found, dict) else None) for key in ("data", "labels"))
     if data.ndim != 3 or labels.shape != (len(data), len(_RATINGS)):
-        raise ZooError(f"{path}: has no data by trial with four labels each. {_BY_HAND}")
+        raise ZooError(f"{path}: does not hold trials with four ratings each. {_BY_HAND}")
     return data, labels

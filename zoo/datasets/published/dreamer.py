@@ -56,4 +56,4 @@ def dreamer(folder: Path, task: Rule = "valence", threshold: float | None = None
                 name = f"{subject}_trial{trial + 1:02d}"
                 items.append(rated_trial(folder, name, subject, label, partial(part, cells, trial, name), fingerprint))
     credit = "Katsigiannis and Ramzan 2018, doi:10.1109/JBHI.2017.2688239"
-    return Dataset("dreamer", items, credit, "by its end-user agreement")
+    return Dataset("dreamer", items, credit, "see its end-user agreement")

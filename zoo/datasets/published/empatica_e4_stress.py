@@ -49,7 +49,7 @@ _SETTLING_S = 45
 
 @register_dataset("empatica-e4-stress", source=_BY_HAND)
 def empatica_e4_stress(folder: Path, task: Literal["stress"] = "stress") -> Dataset:
-    """E4; 29 people who build Lego under pressure, do arithmetic and give a speech. The times are nominal."""
+    """E4; 29 people who build Lego under pressure, do arithmetic and give a speech. Label times are as planned."""
     items = []
     for path in sorted(path for path in find_files(folder, "subject_[0-9][0-9]") if "__MACOSX" not in path.parts):
         files = [*(path / file for file, _ in _SIGNALS.values()), *path.glob("IBI.csv"), *path.glob(_HR[0])]
@@ -62,7 +62,10 @@ def _segments(path: Path) -> tuple[Segment, ...]:
     eda_s, *others_s = (_read_signal(path, name)[0].end_s for name in ("eda", "ppg", "temp"))
     starts = [start if start >= 0 else math.floor(eda_s) + start for *_, start in _PHASES]
     if starts != sorted(starts):
-        raise ZooError(f"{path / 'EDA.csv'}: lasts {eda_s:g} s, less than the protocol. Restore the publisher's file.")
+        raise ZooError(
+            f"{path / 'EDA.csv'}: lasts {eda_s:g} s, which is shorter than the study's procedure. Restore the "
+            "publisher's file."
+        )
     ends = [*starts[1:], math.floor(min(eda_s, *others_s))]
     return tuple(
         Segment(float(start + _SETTLING_S * (label == "rest")), float(end), label, context, phase)

@@ -29,7 +29,7 @@ def mahnob(folder: Path, task: Rule = "valence", threshold: float | None = None)
         files, name = sorted(path.parent.glob("*.bdf")), f"session{path.parent.name}"
         if ratings and files and (label := rated_label(ratings, task, threshold)):
             items.append(rated_trial(folder, name, subject, label, partial(_part, files[0]), cached_digest(files[0])))
-    return Dataset("mahnob", items, "Soleymani et al. 2012, doi:10.1109/T-AFFC.2011.25", "by its end-user agreement")
+    return Dataset("mahnob", items, "Soleymani et al. 2012, doi:10.1109/T-AFFC.2011.25", "see its end-user agreement")
 
 
 def _session(path: Path) -> tuple[str, dict[str, float]]:
@@ -48,7 +48,10 @@ def _part(path: Path, baseline: bool) -> Recording:
     """The clip, which the first two status events bound, or all that comes before it."""
     recording = read(path, columns={"ecg": ["EXG1", "EXG2", "EXG3"], "eda": "GSR1"})
     if len(recording.tags_s) < 2:
-        raise ZooError(f"{path}: has no two status events around its clip. Restore the file, or move its folder away.")
+        raise ZooError(
+            f"{path}: lacks the two status events that mark its clip's start and end. Restore the file, or move its "
+            "folder away."
+        )
     # The three electrodes are at the right collarbone, the left one and the left abdomen.
     ecg = recording["ecg"]
     leads = replace(ecg, data=ecg.data[[2, 1]] - ecg.data[0], channels=("II", "I"))

@@ -40,7 +40,9 @@ def _item(folder: Path, subject: str, task: str) -> Item:
     records = [folder / f"{subject}_AccTempEDA", folder / f"{subject}_SpO2HR"]
     notes = read_notes(records[0], "atr")
     if [note for _, note in notes] != [note for note, _ in _NOTES]:
-        raise ZooError(f"{records[0]}.atr: its notes are not the study's. Restore the publisher's file.")
+        raise ZooError(
+            f"{records[0]}.atr: its annotations are not those of the published study. Restore the publisher's file."
+        )
     segments = tuple(Segment(notes[i][0], notes[i + 1][0], *phase) for i, (_, phase) in enumerate(_NOTES) if phase)
     if task == "condition":
         segments = tuple(replace(one, label=one.context) if one.label == "stress" else one for one in segments)

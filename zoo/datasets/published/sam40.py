@@ -76,7 +76,7 @@ def sam40(
     classes = {label for _, label in counts}
     items = [item for item in items if all(counts[item.subject, label] >= min_trials for label in classes)]
     if min_trials and not items:
-        raise ZooError(f"{folder}: nobody has {min_trials} trials of every class. Lower min_trials.")
+        raise ZooError(f"{folder}: no subject has {min_trials} trials of every class. Lower min_trials.")
     return Dataset(
         "sam40", items, "Ghosh et al. 2022, doi:10.1016/j.dib.2021.107772", "CC BY 4.0", altered=_alterations(items)
     )

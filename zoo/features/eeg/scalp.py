@@ -26,8 +26,8 @@ def placed(channels: Sequence[str]) -> tuple[str, ...]:
     found = tuple(name for name in channels if name in _sites())
     if len(found) < MIN_ELECTRODES:
         raise ZooError(
-            f"A scalp map needs {MIN_ELECTRODES} electrodes with 10-05 names, but its EEG has "
-            f"{', '.join(channels)}. Name them after their sites, as in --column Fp1=ch1."
+            f"A scalp map needs {MIN_ELECTRODES} electrodes with 10-05 names, but the EEG has {', '.join(channels)}. "
+            "Name them after their sites, as in --column Fp1=ch1."
         )
     return found
 

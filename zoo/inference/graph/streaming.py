@@ -34,7 +34,7 @@ def stream_graph(pretrained: Pretrained, rates_hz: Mapping[str, float]) -> tuple
     pipeline = pipeline_of(config)
     if outside := [name for name in pipeline.names if name not in STEPS]:
         raise ZooError(
-            f"{pretrained.name}: its step {outside[0]} cannot go into a graph. Export wrist-raw, or leave out "
+            f"{pretrained.name}: its step {outside[0]} cannot be exported to ONNX. Export wrist-raw, or leave out "
             "--signal and get the graph's inputs from zoo process --checkpoint."
         )
     live_history_s(pretrained)
@@ -45,7 +45,7 @@ def stream_graph(pretrained: Pretrained, rates_hz: Mapping[str, float]) -> tuple
     if slow := slow_signals(config, rates_hz):
         raise ZooError(f"--signal: {next(iter(slow.values()))}")
     if "acc" in pipeline.reads and "acc" not in (*rates_hz, *config.signals):
-        log.warning("Without --signal acc=HZ, the graph cannot tell exercise, and may call it stress.")
+        log.warning("Without --signal acc=HZ, the graph cannot recognise exercise, and may label it as stress.")
     recording = _trial_recording(config, rates_hz)
     windows_of(pretrained, recording, None)
     model = WindowGraph(fitted, list(config.inputs), config.rating)
@@ -62,8 +62,9 @@ def _check_whole_samples(graph: StreamGraph) -> None:
         if not is_whole(rate_hz):
             near = next((hz for hz in range(int(rate_hz) + 1, int(rate_hz) + 100) if is_whole(hz)), 1 / graph.hop_s)
             raise ZooError(
-                f"--signal {name}={rate_hz:g}: a call takes {graph.hop_s:g} s, which is not a whole number of samples "
-                f"at that rate. Resample it in your app, such as to {near:g} Hz, and state that."
+                f"--signal {name}={rate_hz:g}: each call to the graph takes {graph.hop_s:g} s of signal, which is not "
+                f"a whole number of samples at that rate. Resample the signal in your app, for example to {near:g} Hz, "
+                "and give that rate."
             )
     own = [spec.rate_hz or 0 for spec in graph.config.inputs.values()]
     if not all(map(is_whole, own + [_GRID_HZ.get(name, 0) for name, _ in graph.steps])):

@@ -18,7 +18,7 @@ from zoo.models.estimators.interface import fit_weighted
 def baseline_logistic(
     inputs: Mapping[str, Input], n_classes: int, c: Positive = 0.01, change_c: Positive = 0.01
 ) -> Any:
-    """Logistic regression on the change from a baseline where there is one, and else on the features themselves."""
+    """Logistic regression on each feature's change from a resting baseline, or without one on the features."""
     features = inputs[FEATURES].features if list(inputs) == [FEATURES] else ()
     changes = [feature.is_change for feature in features]
     if not any(changes):
@@ -36,7 +36,10 @@ class FallbackClassifier(ClassifierMixin, BaseEstimator):
         self.classes_, columns = np.unique(y), np.array(self.columns)
         known = ~np.isnan(x[:, columns]).all(axis=1)
         if len(np.unique(y[known])) < len(self.classes_):
-            raise ZooError("Some class has no training recording with a baseline. Name baselines, or choose logistic.")
+            raise ZooError(
+                "At least one class has no training recording with a baseline. Add baselines in the manifest's "
+                "baseline column, or choose the model logistic."
+            )
         weights = np.ones(len(y)) if sample_weight is None else sample_weight
         self.first_ = fit_weighted(clone(self.first), x[known][:, columns], y[known], weights[known], 0)
         self.second_ = fit_weighted(clone(self.second), x[:, ~columns], y, weights, 0)

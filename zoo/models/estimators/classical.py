@@ -62,7 +62,7 @@ def svm(
 
 @register_model("lda")
 def lda(inputs: Inputs, n_classes: int, shrinkage: Share = 0.1) -> Any:
-    """Linear discriminant analysis; `shrinkage` draws the covariance towards a sphere."""
+    """Linear discriminant analysis; `shrinkage` regularises the covariance."""
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
     return standardised(LinearDiscriminantAnalysis(solver="lsqr", shrinkage=shrinkage))
@@ -94,7 +94,7 @@ def random_forest(
     split_features: Literal["sqrt", "all"] = "sqrt",
     one_against_all: bool = False,
 ) -> Any:
-    """A random forest; with `split_features` all, bagged trees.
+    """A random forest. With `split_features: all`, it is bagged trees.
 
     `one_against_all` grows a forest for each class against the others, and takes no class weights.
     """
@@ -119,7 +119,7 @@ def boosting(inputs: Inputs, n_classes: int, trees: Count = 100, depth: Count = 
 
 @register_model("majority", takes_class_weights=False)
 def majority(inputs: Inputs, n_classes: int) -> Any:
-    """Always the commonest class of the training set: the score of knowing nothing."""
+    """Always predicts the most common class of the training set, which gives the chance score."""
     from sklearn.dummy import DummyClassifier, DummyRegressor
 
     return DummyRegressor(strategy="median") if n_classes == 1 else DummyClassifier(strategy="prior")

@@ -41,7 +41,9 @@ def fusion(
     if list(inputs) != [FEATURES] or not (features := inputs[FEATURES].features):
         raise ZooError(f"fusion takes named features, not {', '.join(inputs)}. Add a step such as modality_features.")
     if vote == "none" and not impute:
-        raise ZooError("Without a vote, fusion cannot leave a modality out. Set impute to true, or choose a vote.")
+        raise ZooError(
+            "With vote: none, fusion cannot skip a missing modality. Set model.impute=true, or choose another vote."
+        )
     owners = ["" if vote == "none" else feature.group for feature in features]
     columns = [[i for i, owner in enumerate(owners) if owner == group] for group in dict.fromkeys(owners)]
     specs = (feature_input([features[i] for i in own]) for own in columns)
@@ -50,7 +52,7 @@ def fusion(
 
 @register_model("undersampled", wraps_base=True, takes_class_weights=False, quick={"repeats": 2})
 def undersampled(inputs: Inputs, n_classes: int, base: Base = "random_forest", repeats: Count = 20) -> Any:
-    """The mean of `repeats` `base` models, each fitted on a draw that cuts every class to the size of the rarest."""
+    """The mean of `repeats` `base` models, each trained with every class undersampled to the size of the rarest."""
     return Undersampled(_member(base, inputs, n_classes), repeats)
 
 
@@ -94,7 +96,7 @@ class Fusion(_Ensemble):
             )
             self.columns_.append(columns)
         if not self.members_:
-            raise ZooError(f"No modality is valid in {_FEWEST_PER_CLASS} training windows of each class. Add data.")
+            raise ZooError(f"No modality has {_FEWEST_PER_CLASS} valid training windows of each class. Add data.")
         return self
 
     def predict_proba(self, x: np.ndarray) -> np.ndarray:

@@ -37,7 +37,7 @@ def signed_logistic(
     falling: Sequence[str] = (),
     l2: Positive = 0.02,
 ) -> Any:
-    """Logistic regression in which each feature may only count for, or only against, arousal.
+    """Logistic regression with sign constraints: `rising` features count for arousal, and `falling` ones against.
 
     Features in neither list are ignored. A name also stands for its forms over the last seconds, such as
     ``pulse_bpm_15s``.
@@ -51,7 +51,8 @@ def signed_logistic(
     signs = [(name in rising) - (name in falling) for name in names]
     if not any(signs):
         raise ZooError(
-            "signed_logistic finds none of its rising or falling features. Name some that the pipeline makes."
+            "The pipeline makes none of the features in signed_logistic's rising and falling options. List features "
+            "that it makes."
         )
     return standardised(SignedRegression(signs, l2))
 

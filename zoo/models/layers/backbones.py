@@ -35,7 +35,7 @@ def create_backbone(name: str, weights: str, input_size: int | None) -> tuple[An
         _load(network, name, Path(weights).expanduser())
     own_size = network.pretrained_cfg["input_size"][-1]
     if network.pretrained_cfg.get("fixed_input_size") and input_size not in (None, own_size):
-        raise ZooError(f"{name} takes only pictures of {own_size} pixels. Set input_size to null.")
+        raise ZooError(f"{name} takes only images of {own_size} pixels. Set input_size to null.")
     return network, input_size or own_size
 
 
@@ -56,7 +56,10 @@ def _load(network: Any, name: str, path: Path) -> None:
         network.load_state_dict({key: value for key, value in stored.items() if not key.startswith(heads)})
     except Exception as error:
         cause = " ".join(str(error).split())[:200]
-        raise ZooError(f"{path}: holds no weights that fit {name} ({cause}). Give the file's own backbone.") from error
+        raise ZooError(
+            f"{path}: holds no weights that fit {name} ({cause}). Set backbone to the architecture that the file was "
+            "saved from."
+        ) from error
 
 
 def as_safetensors(path: Path) -> bytes:

@@ -81,7 +81,7 @@ def _localities(title: str, name: str, spec: Input, depth: int, locality_s: floa
     """The samples of each locality, earliest first."""
     if spec.rate_hz is None:
         raise ZooError(
-            f"{title} takes raw signals, but the input {name!r} has no rate, as features don't. "
+            f"{title} takes raw signals, but the input {name!r} has no sampling rate. "
             "Remove the feature step from the pipeline, or choose a model that takes features."
         )
     length, needed = round(locality_s * spec.rate_hz), 2**depth
@@ -92,7 +92,7 @@ def _localities(title: str, name: str, spec: Input, depth: int, locality_s: floa
         )
     if length < needed:
         raise ZooError(
-            f"A locality of {locality_s:g} s holds {length} samples of {name!r} at {spec.rate_hz:g} Hz, "
+            f"A locality (sub-window) of {locality_s:g} s holds {length} samples of {name!r} at {spec.rate_hz:g} Hz, "
             f"but {title}'s poolings need {needed}. Add a resample step that brings {name!r} to at least "
             f"{math.ceil(needed / locality_s)} Hz, or raise locality_s."
         )

@@ -76,7 +76,9 @@ class Braindecode(nn.Module):
 
     def encode(self, batch: Mapping[str, Tensor]) -> Tensor:
         if (seen := self._run(batch)[1]) is None:
-            raise ZooError(f"{type(self.network).__name__} has no single embedding. Use it without an adapter.")
+            raise ZooError(
+                f"{type(self.network).__name__} does not give one embedding per window. Use it without an adapter."
+            )
         return seen.flatten(1)
 
     def head(self, embedding: Tensor) -> Tensor:
@@ -103,7 +105,9 @@ def _from_pretrained(architecture: Any, name: str, spec: Input) -> Any:
         raise ZooError(f"{name}: was trained at {rate_hz:g} Hz, not {spec.rate_hz:g} Hz. Resample to that rate.")
     sites = [str(channel.get("ch_name")) for channel in config.get("chs_info") or ()]
     if sites and [site.lower() for site in sites] != [site.lower() for site in spec.names]:
-        log.warning("%s: was trained on the channels %s, which are not the data's.", name, ", ".join(sites))
+        log.warning(
+            "%s: was trained on the channels %s, which differ from the data's channels.", name, ", ".join(sites)
+        )
     return source
 
 
@@ -179,7 +183,7 @@ def _register_if_known(name: str) -> None:
 
 @register_model("braindecode/EEGNet", restore_options={"pretrained": None})
 def eegnet(inputs: Mapping[str, Input], n_classes: int, pretrained: str | None = None, **options: Any) -> nn.Module:
-    """EEGNet from braindecode. Any other of its networks is named likewise, and takes its own options."""
+    """EEGNet from braindecode. Its other networks are named in the same way, and take their own options."""
     return Braindecode("EEGNet", inputs, n_classes, options, pretrained)
 
 

@@ -11,7 +11,7 @@ OTHER_KERNELS = (10, 7, 3)
 
 @register_model("deeper")
 class DeepER(CnnLstm):
-    """CNN-LSTM on raw signals, each at its own rate.
+    """DeepER (Lee 2022): a CNN-LSTM on raw signals, each at its own sampling rate.
 
     A window is cut into localities of `locality_s`, `locality_hop_s` apart, the last of which ends where
     the window does. The towers' outputs are joined per locality; the LSTM's last state is the embedding.

@@ -13,7 +13,7 @@ from zoo.models.layers.cnn_lstm import CnnLstm
 
 @register_model("eustress_net")
 class EustressNet(CnnLstm):
-    """CNN-LSTM on raw EEG: five convolutional blocks on each of a window's adjoining localities, then an LSTM.
+    """CNN-LSTM on raw EEG: five convolutional blocks on each sub-window of `locality_s`, then an LSTM.
 
     The defaults are the study's, for 2 s windows at 250 Hz.
     """

@@ -134,7 +134,10 @@ class FilterBank(Network):
     ) -> None:
         super().__init__()
         if sorted(inputs) != ["eda", "pulse"] or inputs["eda"].channels < 2:
-            raise ZooError(f"filter_bank takes eda and pulse, not {', '.join(inputs)}. End with the step wrist_traces.")
+            raise ZooError(
+                f"filter_bank takes eda and pulse, not {', '.join(inputs)}. End the pipeline with the wrist_traces "
+                "step."
+            )
         self.skin = SkinFilters(inputs["eda"], spans_s, freedom)
         self.pulse = PulseFilters(inputs["pulse"], spans_s, freedom)
         self.skin_norm, self.pulse_norm = (MaskedBatchNorm(len(bank.arousal)) for bank in (self.skin, self.pulse))

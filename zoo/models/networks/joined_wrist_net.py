@@ -38,7 +38,7 @@ class JoinedHead(nn.Module):
 class JoinedWristNet(Network):
     """A weighted mean of the logits of ``filter_bank`` on raw signals and ``wrist_net`` on features.
 
-    The two err differently. The embedding is the filter bank's, followed by the features.
+    The two make different errors. The embedding is the filter bank's, followed by the features.
     """
 
     def __init__(

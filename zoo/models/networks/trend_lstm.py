@@ -22,7 +22,7 @@ _PCA_VALUES = 20_000_000
 
 @register_model("trend_lstm", quick={"hidden": [16, 8]})
 class TrendLSTM(Network):
-    """Principal components of a series of features, through stacked LSTMs. Trials may differ in length.
+    """Stacked LSTMs on the principal components of a time series of features. Trials may differ in length.
 
     A trial's embedding is the state at its last known step, so the padding after it changes nothing. The
     components are fitted on the training trials by `fit_inputs`, and stored with the weights.

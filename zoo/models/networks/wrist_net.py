@@ -27,7 +27,7 @@ class _DropoutLinear(nn.Linear):
 
 @register_model("wrist_net")
 class WristNet(Network):
-    """A linear model of wrist features, beside a hidden layer that reads them through soft thresholds.
+    """A small network on features: a linear model, plus a hidden layer that reads them through soft thresholds.
 
     The thresholds let it bend as boosted trees do, and bound what one wild feature can add; the linear path
     keeps it pointing the right way beyond the range that it was trained on. The features in `ignored` are not
@@ -51,7 +51,7 @@ class WristNet(Network):
         spec = inputs[FEATURES]
         used = [i for i in range(spec.channels) if not spec.features or spec.features[i].quantity not in ignored]
         if not used:
-            raise ZooError("wrist_net would ignore every feature. Shorten its option ignored.")
+            raise ZooError("wrist_net would ignore every feature. Remove some names from model.ignored.")
         self.register_buffer("used", torch.tensor(used), persistent=False)
         self.register_buffer("thresholds", torch.tensor(_THRESHOLDS_SD), persistent=False)
         self.dropout = nn.Dropout(dropout)

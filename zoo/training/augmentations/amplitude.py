@@ -31,7 +31,7 @@ def noise(batch: Tensors, inputs: Mapping[str, Input], sd: Positive = 0.1) -> Te
 
 @register_augmentation("channel_dropout", kinds=("signal", "features"))
 def channel_dropout(batch: Tensors, inputs: Mapping[str, Input], share: Share = 0.2) -> Tensors:
-    """Turn each channel or feature into a gap with probability `share`, but never all of them."""
+    """Mask each channel or feature with probability `share`, but never all of them."""
     first, counts = next(iter(batch.values())), [values.shape[-2] for values in batch.values()]
     kept = torch.rand(len(first), sum(counts), device=first.device) >= share
     kept |= ~kept.any(dim=1, keepdim=True)
@@ -43,7 +43,7 @@ def channel_dropout(batch: Tensors, inputs: Mapping[str, Input], share: Share = 
 
 @register_augmentation("mixup", kinds=("signal", "features", "image"), mixes=True)
 def mixup(batch: Tensors, inputs: Mapping[str, Input], alpha: Positive = 0.2) -> tuple[Tensors, Tensor, Tensor]:
-    """Blend each item and its label with another, by a share drawn from Beta(alpha, alpha) (Zhang et al. 2018)."""
+    """Blend each window and its label with another, by a share drawn from Beta(alpha, alpha) (Zhang et al. 2018)."""
     first = next(iter(batch.values()))
     partners = torch.randperm(len(first), device=first.device)
     shares = torch.distributions.Beta(alpha, alpha).sample((len(first),)).to(first)

@@ -20,7 +20,7 @@ Tensors = Mapping[str, Tensor]
 def slow_sampling(
     batch: Tensors, inputs: Mapping[str, Input], min_share: Annotated[float, Interval(gt=0, lt=1)] = 0.5
 ) -> Tensors:
-    """Sample each item at between `min_share` of its rate and all of it, and join those samples by straight lines.
+    """Downsample each window to between `min_share` and all of its rate, and interpolate back, as for a slower sensor.
 
     No filter comes first, so what is too quick for the slower rate folds back into it, as it does in a cheap device.
     """
@@ -41,7 +41,7 @@ def quantise(
     channels: list[Natural] | None = None,
     differences: bool = False,
 ) -> Tensors:
-    """Round each item to steps of up to `max_step` SDs, as a coarser sensor does.
+    """Round each window's values to steps of up to `max_step` SDs, as a coarser sensor does.
 
     `channels` are numbered from 0. With `differences` they hold a signal's changes, so their running sum is rounded:
     a slow rise becomes a row of single steps.

@@ -14,7 +14,7 @@ class LossTraits(Traits):
     tensor with the loss of each window. The trainer applies the class weights and takes the mean.
 
     Args:
-        outcome: What it serves. For a rating, the outputs are ``(windows, 1)``, and the labels floats from -1 to 1.
+        outcome: ``classes`` or ``rating``. For a rating, outputs are ``(windows, 1)``, and labels run from -1 to 1.
     """
 
     outcome: Literal["classes", "rating"] = "classes"

@@ -15,11 +15,11 @@ def mse(outputs: Tensor, labels: Tensor) -> Tensor:
 
 @register_loss("mae", outcome="rating")
 def mae(outputs: Tensor, labels: Tensor) -> Tensor:
-    """The absolute error, which a few odd ratings sway less."""
+    """The absolute error, which is less sensitive to outliers than the squared error."""
     return (outputs[:, 0] - labels).abs()
 
 
 @register_loss("huber", outcome="rating")
 def huber(outputs: Tensor, labels: Tensor, delta: Positive = 0.25) -> Tensor:
-    """Squared for errors up to `delta`, and linear beyond. The whole scale is 2 long."""
+    """Huber loss: squared for errors up to `delta`, and linear beyond. Ratings are scaled to run from -1 to 1."""
     return functional.huber_loss(outputs[:, 0], labels, reduction="none", delta=delta)

@@ -103,7 +103,7 @@ def test_gaps_and_dead_channels(aligned_to):
     with_gaps = np.concatenate([x, np.full_like(x, np.nan)])
     np.testing.assert_allclose(*(aligned_to({"eeg": one}).logits(as_windows(x)) for one in (x, with_gaps)), atol=1e-3)
     assert np.isfinite(aligned_to({"eeg": x}).logits(as_windows(with_gaps))).all()
-    with pytest.raises(ZooError, match="only gaps"):
+    with pytest.raises(ZooError, match="is all gaps"):
         aligned_to({"eeg": np.full_like(x, np.nan)})
 
 
@@ -172,7 +172,7 @@ def test_the_step_refuses_a_baseline_that_is_absent_flat_or_of_other_electrodes(
     for baseline, message in (
         (None, "no baseline"),
         (recording_of(np.ones((5, 3, 128))), "no usable window"),
-        (changed(task, "eeg", channels=("O1", "O2", "Pz")), "other electrodes"),
+        (changed(task, "eeg", channels=("O1", "O2", "Pz")), "electrodes, sampling rate or unit differ"),
     ):
         with pytest.raises(ZooError, match=message):
             WHITENED(task, baseline)

@@ -118,7 +118,7 @@ def test_adabn_leaves_the_network_alone_for_one_window(shifted, caplog):
         {"name": "adabn"}, start, examples, target.batch(np.arange(1)), SETTINGS, 0, LoggingOptions()
     )
     np.testing.assert_array_equal(adapted.logits(target), start.logits(target))
-    assert "single window" in caplog.text
+    assert "only one window" in caplog.text
 
 
 class NoHead(nn.Module):

@@ -141,7 +141,7 @@ def test_a_table_from_a_european_spreadsheet_reads_the_same(walk, tmp_path):
         (lambda t: t.assign(stress=0.4), [], "line 2: stress is '0.4'. Write 0 or 1"),
         (lambda t: t.assign(stress=1), [], "both stress and calm"),
         (lambda t: t.assign(lat=4.7e6), [], "decimal degrees"),
-        (lambda t: t.assign(lat=0, lon=0), [], "no usable fix"),
+        (lambda t: t.assign(lat=0, lon=0), [], "no usable GPS fix"),
         (lambda t: t.assign(lat=t.lat + t.time_s % 2), [], "one person's track"),
         (lambda t: t.drop(columns="lon"), [], "has no column lon"),
         (lambda t: t[::20], [], "no place can be tested"),
@@ -217,8 +217,8 @@ def test_tracks_that_do_not_fit_are_refused_with_the_cause(walk, cli, tmp_path):
 
     late = refusal(gpx(walk, tmp_path / "a.gpx", late_s=7200))
     assert all(part in late for part in ("overlaps no track", "2024-03-01 11:00:00", "--offset"))
-    assert "Say whose each is" in refusal(gpx(walk, tmp_path / "a.gpx"), gpx(walk, tmp_path / "b.gpx"))
-    assert "states no start" in refusal(tmp_path / "a.gpx", table=timeline(walk).assign(time_utc=""))
+    assert "Say which track belongs to it" in refusal(gpx(walk, tmp_path / "a.gpx"), gpx(walk, tmp_path / "b.gpx"))
+    assert "has no start time" in refusal(tmp_path / "a.gpx", table=timeline(walk).assign(time_utc=""))
     assert "--track" in refusal()
     for text, message in {
         "<gpx><trk>": "not well-formed",

@@ -29,7 +29,7 @@ def test_route_finds_a_peak_in_walks_of_different_speeds(columns, cli, tmp_path)
     profile = pd.read_csv(tmp_path / "route.csv")
     assert profile.route_s[profile.eda.idxmax()] == pytest.approx(peak_s, abs=3)
     assert (len(profile), np.trapezoid(profile.eda, profile.route_s)) == (400, pytest.approx(1, abs=1e-3))
-    assert ("chance peaks" in ran.err) == (columns == ["eda"])
+    assert ("peaks that coincide by chance" in ran.err) == (columns == ["eda"])
     # Every walk's own peak is mapped to the same place, which stretching alone would not do.
     warps = pd.read_csv(tmp_path / "warps.csv").set_index("recording")
     peaks = table.loc[table.groupby("recording").truth.idxmax()]
@@ -128,7 +128,7 @@ def test_gaze_angles_objects_and_potentials(cli, tmp_path):
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (lambda t: t.assign(x=0.5, y=0.5), [], "shares of the picture"),
+        (lambda t: t.assign(x=0.5, y=0.5), [], "fractions of the scene image"),
         (lambda t: t.assign(time_s=1000 * t.time_s), [], "in seconds"),
         (lambda t: t.assign(confidence=90), [], "from 0 to 1"),
         (lambda t: t, ["--step=1"], "raise --step"),

@@ -154,7 +154,7 @@ def test_selecting_an_adapter_counts_as_using_the_target(tmp_path):
     select = "select={adapter: [none, centre]}"
     metrics = zoo.benchmark(SMALL, select, "protocol.groups=2", out=tmp_path / "run")
     assert (metrics["adapter"], metrics["uses"]) == ("none or centre", "all-unlabelled")
-    with pytest.raises(zoo.ZooError, match=r"centre needs a person.*out of select"):
+    with pytest.raises(zoo.ZooError, match=r"centre needs a new person.*out of select"):
         zoo.train(SMALL, select, out=tmp_path / "model")
 
 
@@ -202,7 +202,7 @@ def test_datasets_keep_their_subjects_apart_and_classes_are_mapped(tmp_path):
 
 def test_a_folder_of_other_things_is_left_alone(tmp_path):
     (tmp_path / "report.html").write_text("mine")
-    with pytest.raises(zoo.ZooError, match="Choose an empty folder"):
+    with pytest.raises(zoo.ZooError, match="Choose a new or empty folder"):
         zoo.benchmark(SMALL, out=tmp_path)
 
 

@@ -78,7 +78,7 @@ def test_an_old_checkpoint_goes_by_the_datasets_name(checkpoint, tmp_path, cli):
     del config["training_data"][0]["fingerprints"]
     (old / "config.json").write_text(json.dumps(config))
     arguments = ["--dataset", "simulated", "dataset.subjects=1", "dataset.seed=9", "--out", tmp_path / "run"]
-    assert "trained on simulated (going by the name)" in cli("evaluate", old, *arguments).out
+    assert "trained on simulated (judging by the dataset's name)" in cli("evaluate", old, *arguments).out
     assert "was trained on" not in cli("evaluate", checkpoint, *arguments).out
 
 

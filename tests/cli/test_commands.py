@@ -74,7 +74,7 @@ def test_one_bad_recording_stops_no_other(cli, e4, recording, tmp_path):
     write_e4(recording.crop(0, 20), tmp_path / "short")
     twin = shutil.copytree(e4, tmp_path / e4.name)
     ran = cli("predict", tmp_path / "absent", e4, tmp_path / "short", twin, "--out", tmp_path / "all.csv", code=2)
-    assert "absent: no such file" in ran.err and "short: It lasts 20 s" in ran.err
+    assert "absent: no such file" in ran.err and "short: The recording lasts 20 s" in ran.err
     assert set(pd.read_csv(tmp_path / "all.csv").recording) == {e4.as_posix(), twin.as_posix()}
 
 
@@ -102,12 +102,12 @@ def test_a_faulty_signal_can_be_left_out(cli, e4, tmp_path):
         ("benchmark lee2022/deeper --dataset simulated --quick --adapter coral --out out", "Add a feature step"),
         ("benchmark lee2022/deeper --dataset simulated signals=[ecg] --out out", "has no ecg"),
         ("benchmark lee2022/svm --jobs 0 --out out", "--jobs N"),
-        ("train lee2022/mdan --out out", "Use zoo adapt"),
+        ("train lee2022/mdan --out out", "Give one to zoo adapt"),
         ("train lee2022/validation --out out", "grid=null"),
         ("adapt lee2022/svm E4 --out out", "--adapter"),
         ("process E4 --step filter:high=1 --out out.csv", "Did you mean 'high_hz'"),
         ("compare E4", "no metrics.json"),
-        ("stream --speed 2", "--speed is for --replay"),
+        ("stream --speed 2", "--column only with --replay"),
         ("stream --inlet wristband", "--inlet eda=NAME"),
         ("list modles", "Did you mean 'models'"),
     ],

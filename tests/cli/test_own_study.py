@@ -56,8 +56,8 @@ def test_a_fine_tuned_checkpoint_has_its_own_card_and_shades_the_aroused_class(c
     tuned = cli("train", "--from", "wrist-stress", "--dataset", "simulated", *options, "--out", tmp_path / "tuned")
     assert "anxious, " in tuned.err and " calm." in tuned.err
     card = (tmp_path / "tuned/README.md").read_text(encoding="utf-8")
-    assert "| Licence | not stated |" in card and "or any of them" not in card
-    assert "- From wrist-stress: It learnt short laboratory stressors in seated adults" in card
+    assert "| Licence | not stated |" in card and "Start with this one" not in card
+    assert "- From wrist-stress: It was trained on short laboratory stress tasks" in card
     cli("predict", e4, "--checkpoint", tmp_path / "tuned", "--report", tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "<td>anxious</td>" in page and "<td>calm</td>" not in page
@@ -73,13 +73,13 @@ def test_the_baseline_recipe_abstains_off_the_wrist_and_a_card_says_when_one_doe
 
 def test_a_typo_in_a_label_is_named_with_its_line(study, caplog):
     zoo.load_dataset(study / "typo.csv")
-    assert "line 13: 'stres' is a class of its own. Did you mean 'stress'?" in caplog.text
+    assert "line 13: 'stres' is read as a separate class. Did you mean 'stress'?" in caplog.text
 
 
 def test_a_subject_who_drops_out_of_the_score_is_named_and_a_grid_keeps_its_warnings(study, cli, tmp_path):
     grid = ["baselines/wrist-features", "--dataset", study / "minutes.csv", "grid={model.c: [0.01, 1]}"]
     ran = cli("benchmark", *grid, "--out", tmp_path)
-    assert "raw/c: 1 of 2 segments hold no window" in ran.err and "one class at a time: c." in ran.err
+    assert "raw/c: 1 of 2 segments contain no window" in ran.err and "one class at a time: c." in ran.err
     shortcut = "No run is clearly better than elapsed time alone"
     assert shortcut in ran.out and shortcut in cli("compare", tmp_path).out
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -134,7 +134,7 @@ def test_a_subject_without_a_context_is_named(study, tmp_path, caplog):
     rows = [f"raw/{n},{n},{s},{s + 60},{label},{context * (n != 'c')}" for n in "abc" for s, label, context in spans]
     path = manifest(study, "\n".join([HEADER.strip() + ",context", *rows]))
     assert zoo.benchmark(SMALL, dataset=path, protocol="loscocv", out=tmp_path)["subjects"] == 2
-    assert "for having no context: c." in caplog.text
+    assert "no context, so they are left out of training and testing: c." in caplog.text
 
 
 def test_a_second_column_of_times_is_refused_beside_the_proper_one(study):
@@ -158,7 +158,7 @@ def test_a_stray_mark_makes_no_class(study, caplog, typed, column):
 @pytest.mark.parametrize("typed", ["rset", "res", "restt", "strezs", "nostress", "no_stress", "str ess"])
 def test_a_slip_of_one_key_is_doubted_however_few_the_rows(study, caplog, typed):
     assert len(_classes(study, ["rest", "stress", "no stress", typed])) == 4
-    assert f"line 5: {typed!r} is a class of its own. Did you mean" in caplog.text
+    assert f"line 5: {typed!r} is read as a separate class. Did you mean" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,11 @@ def test_changed_weights_are_saved_with_the_limits_and_without_the_scores(record
         parameter.data.neg_()
     config, card = stored(pretrained.save(tmp_path))
     np.testing.assert_allclose(zoo.load_pretrained(tmp_path).predict(recording).p_stress, 1 - before, atol=1e-6)
-    assert not config["scores"] and "changed in Python" in card and "From wrist-raw: It reads arousal" in card
+    assert (
+        not config["scores"]
+        and "changed in Python" in card
+        and "From wrist-raw: It detects physiological arousal" in card
+    )
 
 
 def test_a_new_head_keeps_the_body_and_the_original(recording, tmp_path):

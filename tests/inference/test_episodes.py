@@ -71,7 +71,7 @@ def test_a_stream_announces_the_episodes_that_predict_writes(cli, e4, tmp_path):
     assert rows[["episode", "episode_s"]].to_numpy().tolist() == [["start", start_s], ["end", end_s]]
     assert rows.episode_delay_s.tolist() == (rows.end_s - rows.episode_s).tolist()
     assert f"An episode started at 5:{int(start_s - 300):02}, {rows.episode_delay_s.iloc[0]:.0f} s ago." in ran.err
-    assert "ended at 8:00, with the stream" in cli("stream", "--replay", e4, "--duration", 480).err
+    assert "ended at 8:00, when the stream ended" in cli("stream", "--replay", e4, "--duration", 480).err
 
 
 def test_the_card_has_the_measured_figures_of_todays_rule():

@@ -124,8 +124,8 @@ def test_a_graph_that_differs_is_not_written(tmp_path, cli, monkeypatch):
 @pytest.mark.parametrize(
     ("checkpoint", "signals", "cause"),
     [
-        ("wrist-stress", "eda=4", "wrist_features cannot go into a graph"),
-        ("wrist-raw", "ppg=25", "such as to 26 Hz"),
+        ("wrist-stress", "eda=4", "wrist_features cannot be exported"),
+        ("wrist-raw", "ppg=25", "for example to 26 Hz"),
         ("wrist-raw", "ppg=2", "too slow"),
         ("wrist-raw", "pgg=64", "ppg"),
         ("wrist-raw", "eda=fast", "not a rate"),

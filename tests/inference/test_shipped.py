@@ -114,7 +114,7 @@ def test_another_device_gives_nearly_the_same(model, recording, rates):
 def test_a_subset_of_the_signals_serves(model, recording, signals, caplog):
     found = model.predict(only(recording, *signals)).set_index("end_s").p_stress
     assert found.loc[330:540].mean() > found.loc[120:300].mean() + 0.1
-    assert "predicting without" in caplog.text
+    assert "only its other signals are used" in caplog.text
 
 
 def test_motion_is_no_evidence(model, recording):

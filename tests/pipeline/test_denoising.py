@@ -173,9 +173,9 @@ def test_a_timelines_content_is_in_the_cache_key_and_must_fit(recording, tmp_pat
         return Pipeline(["eda"], check_steps([{"remove_breath_responses": {"breaths": str(tmp_path / "t.csv")}}]))
 
     assert pipeline_key(steps("p_irregular\na,5,irregular,1")) != pipeline_key(steps("p_irregular\na,6,irregular,1"))
-    with pytest.raises(ZooError, match="0 of the timeline's recordings"):
+    with pytest.raises(ZooError, match="matches 0 of those"):
         steps("p_irregular\na,5,regular,0").run(recording)
-    with pytest.raises(ZooError, match="no class irregular"):
+    with pytest.raises(ZooError, match="no column p_irregular"):
         steps("p_stress\na,5,stress,1")
 
 

@@ -142,7 +142,7 @@ def test_modalities_fuse_and_an_absent_one_is_passed_over(person):
 
     assert groups("ppg") == {"heart", "heart-spectrogram"}
     assert groups("eeg", "eda", "face") == {"topomap", "eda", "eda-spectrogram", "face"}
-    with pytest.raises(ZooError, match="none of the steps makes features of its temp"):
+    with pytest.raises(ZooError, match="no step computes features from its temp"):
         groups("temp")
 
 

@@ -66,8 +66,8 @@ def test_a_pipeline_says_what_it_takes_from_the_person(mode, uses):
 @pytest.mark.parametrize(
     ("steps", "signals", "cause"),
     [
-        ([{"window": {"length_s": 200}}], ["eda"], "ramp: It lasts 100 s.*longer recording"),
-        ([WINDOW], ["eda", "ppg"], "ramp: It has no ppg"),
+        ([{"window": {"length_s": 200}}], ["eda"], "ramp: The recording lasts 100 s.*longer recording"),
+        ([WINDOW], ["eda", "ppg"], "ramp: The recording has no ppg"),
         ([{"normalise": {"mode": "baseline"}}, WINDOW], ["eda"], "--baseline"),
         ([{"filter": {"high_hz": 1}}, WINDOW], ["eda", "hr"], "hr: Cannot filter"),
         ([{"resample": {"rate_hz": {"edaa": 2}}}, WINDOW], ["eda"], "Did you mean 'eda'"),

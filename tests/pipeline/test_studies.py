@@ -90,7 +90,7 @@ def test_eda_features_of_planted_triangles_on_a_ramp():
 
 
 def test_eda_features_ask_for_a_decomposition(body):
-    with pytest.raises(ZooError, match="Put cvxeda or deconvolve_eda before"):
+    with pytest.raises(ZooError, match="Put a cvxeda or deconvolve_eda step before"):
         features(only(body, "eda"), MINUTES, "eda_peaks")
 
 

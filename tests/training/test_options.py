@@ -195,11 +195,11 @@ def test_augmentation_reaches_neither_validation_nor_target_windows():
         ("training.freeze=bdy", "body.0"),
         ("training.freeze=[body,head]", "nothing to train"),
         ("training.ema_decay=0.9", "weight_averaging=ema"),
-        ("training.weight_averaging=swa training.validation_share=0.3", "before swa begins"),
+        ("training.weight_averaging=swa training.validation_share=0.3", "before stochastic weight averaging"),
         ("training.auxiliary_weight=2", "no auxiliary loss"),
         ("adapter=dann training.augment=mixup training.warmup=0.1", "would ignore mixup and training.warmup"),
-        ("adapter=dann training.freeze=true", "adapts the embedding"),
-        ("adapter=adabn training.freeze=body", "frozen or not"),
+        ("adapter=dann training.freeze=true", "trains the encoder"),
+        ("adapter=adabn training.freeze=body", "even if it is frozen"),
     ],
 )
 def test_an_option_that_would_be_ignored_is_refused(overrides, message, tmp_path):

@@ -141,7 +141,7 @@ def test_score_takes_tensors_batches_and_subsets(fold):
         (lambda p: p[:-1], "drop_last"),
         (lambda p: p[:, 1], "a column for each class"),
         (lambda p: p.T, "a column for each class"),
-        (lambda p: p * np.nan, "not numbers"),
+        (lambda p: p * np.nan, "NaN or infinite"),
         (lambda p: ["rest"] * len(p), "as numbers"),
     ],
 )
@@ -266,7 +266,7 @@ def test_a_network_that_would_not_come_back_is_refused_and_nothing_is_written(wi
     for network, message in [
         (louder, "other logits"),
         (deeper, r"checkpoint: the weights do not fit the model \(2 missing"),
-        (diverged, "not numbers"),
+        (diverged, "NaN or infinite"),
         (own_class(windows.inputs, 3), "n_classes=len"),
         (own_class({"features": zoo.Input(3, 1, None)}, 2), "fails on these windows"),
         (own_class(windows.inputs, 2, gain=torch.ones(())), "cannot store the option gain"),

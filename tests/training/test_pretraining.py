@@ -90,7 +90,7 @@ def test_any_network_pretrains_on_a_manifest_without_labels(e4, tmp_path):
     [
         (zoo.benchmark, "seed=0", "has no score"),
         (zoo.train, "training.loss=focal", "cannot use training.loss"),
-        (zoo.train, "training.stretch_windows=12", "needs stretches of 4 windows of 38 s"),
+        (zoo.train, "training.stretch_windows=12", "needs 4 non-overlapping windows of 38 s"),
     ],
 )
 def test_what_needs_labels_or_longer_recordings_is_refused(command, override, message, tmp_path):

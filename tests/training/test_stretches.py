@@ -113,7 +113,7 @@ def test_a_benchmark_reads_each_recording_as_predict_does(trained):
 @pytest.mark.parametrize(
     ("override", "message"),
     [
-        ("adapter=dann", "shuffled windows"),
+        ("adapter=dann", "shuffles the windows"),
         ("training.augment=[mixup]", "blends windows"),
         ("training.calm_share=0.9", "more than 1"),
         ("pipeline=[spans, wrist_features]", "evenly spaced"),

@@ -28,7 +28,7 @@ def test_the_rule_finds_a_planted_deep_breath(tmp_path):
     ("change", "cause"),
     [
         (lambda table: table.drop(columns=" PLETH"), "no column PLETH"),
-        (lambda table: table[::2], "not 125 to the second"),
+        (lambda table: table[::2], "with 125 rows per second"),
         (lambda table: table.assign(**{" V": "x"}), "not a table of numbers"),
     ],
 )

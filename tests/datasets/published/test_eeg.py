@@ -183,7 +183,7 @@ def test_sam40_leaves_out_people_with_too_few_trials_of_a_class(folder):
     for name in ("Relax_sub_1", "Stroop_sub_1", "Relax_sub_2"):
         savemat(trials / f"{name}_trial1.mat", {"Clean_data": numbered(2, 3200)})
     assert [len(zoo.load_dataset("sam40", min_trials=count).subjects) for count in (0, 1)] == [2, 1]
-    with pytest.raises(zoo.ZooError, match="nobody has 2 trials"):
+    with pytest.raises(zoo.ZooError, match="no subject has 2 trials"):
         zoo.load_dataset("sam40", min_trials=2)
 
 

@@ -79,7 +79,7 @@ def test_a_pickle_runs_no_code(wesad, tmp_path):
 
 def test_a_dataset_on_application_says_where_to_put_it(tmp_path, monkeypatch):
     monkeypatch.setenv("ZOO_DATA", str(tmp_path))
-    with pytest.raises(zoo.ZooError, match=r"by hand.*S2/S2\.pkl"):
+    with pytest.raises(zoo.ZooError, match=r"downloaded automatically.*S2/S2\.pkl"):
         zoo.load_dataset("wesad")
 
 

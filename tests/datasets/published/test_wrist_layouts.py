@@ -31,7 +31,7 @@ def spans(item):
 
 @pytest.mark.parametrize(("name", "doi"), [("empatica-e4-stress", "kb42z77m2g"), ("nurses", "5hqbzkh6f")])
 def test_a_dataset_to_fetch_by_hand_says_from_where(name, doi):
-    with pytest.raises(zoo.ZooError, match=f"by hand.*{doi}"):
+    with pytest.raises(zoo.ZooError, match=f"downloaded automatically.*{doi}"):
         zoo.load_dataset(name)
 
 
@@ -91,7 +91,7 @@ def test_cogwear_joins_the_task_and_the_rest_by_their_clocks(tmp_path):
     assert np.isnan(ppg.crop(5.1, 7.9).data).all() and np.isnan(ppg.crop(40, 100).data).all()
 
     write_visit(tmp_path / "cogwear/pilot/2", rest_s=-100)
-    with pytest.raises(zoo.ZooError, match="does not follow the task"):
+    with pytest.raises(zoo.ZooError, match="do not put the resting phase after the task"):
         zoo.load_dataset("cogwear")
 
 

@@ -89,7 +89,7 @@ def detect_boxes(video: Path, fixations: pd.DataFrame, detector: str) -> pd.Data
         cause = str(error).splitlines()[0]
         raise ZooError(f"{detector}: cannot be loaded as a detector ({cause}). Check the name or folder.") from error
     rows, missed = [], 0
-    for start_s, end_s in track(fixations[["start_s", "end_s"]].to_numpy().tolist(), "Detecting"):
+    for start_s, end_s in track(fixations[["start_s", "end_s"]].to_numpy().tolist(), "Detecting objects"):
         while time_s < (start_s + end_s) / 2 and (later := next(pictures, None)):
             time_s, frame = later
         if not start_s <= time_s <= end_s:

@@ -88,7 +88,7 @@ def run_folds(job: Job, folds: Sequence[Fold], out: Path, executor: Executor) ->
     if results:
         log.info("%d of %d folds are already done.", len(results), len(folds))
     run = partial(run_remotely, executor) if is_cluster(executor) else partial(executor, run_fold)
-    with progress("Folds", len(missing)) as advance:
+    with progress("Running folds", len(missing)) as advance:
         for position, result in run(job, [folds[i] for i in missing]) if missing else ():
             i = missing[position]
             if isinstance(result, Failure):

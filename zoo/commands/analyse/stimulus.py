@@ -57,7 +57,7 @@ def stimulus(
             "the same order, and --offset once or once for each."
         )
     sources = {path: _read_response(path, hints) for path in responses}  # before the slow part
-    clips = [stimulus_cues(video, length_s=length_s, hop_s=hop_s) for video in track(videos, "Watching")]
+    clips = [stimulus_cues(video, length_s=length_s, hop_s=hop_s) for video in track(videos, "Reading videos")]
     cues = (
         pd.concat(clips, keys=[video.name for video in videos], names=["video"]).reset_index(0).reset_index(drop=True)
     )

@@ -26,7 +26,7 @@ def test_one_value_a_minute_is_refused(checkpoint, recording):
 
 def test_a_summary_on_a_fast_grid_is_refused_and_so_is_its_stream(recording):
     model, sparse = zoo.load_pretrained(), changed(recording, "eda", lambda x, t: np.where(t % 60, np.nan, x))
-    with pytest.raises(zoo.ZooError, match=r"every 60 s, which is a summary.*Avro"):
+    with pytest.raises(zoo.ZooError, match=r"every 60 s, which is too seldom.*Avro"):
         model.predict(only(sparse, "eda"))
     with pytest.raises(zoo.ZooError, match="every 60 s"):
         Stream(model, {"eda": zoo.Signal(np.empty((1, 0)), 1 / 60, "µS")}, "live")

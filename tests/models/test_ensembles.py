@@ -66,7 +66,7 @@ def test_fusion_answers_from_either_modality_alone(base):
 
 
 def test_fusion_refuses_what_it_cannot_do():
-    with pytest.raises(zoo.ZooError, match="Set model.impute=true"):
+    with pytest.raises(zoo.ZooError, match=r"Set model\.impute=true"):
         made("fusion", np.zeros((2, 2)), vote="none")
     with pytest.raises(zoo.ZooError, match="mlp, which is a network"):
         made("fusion", np.zeros((2, 2)), base="mlp")

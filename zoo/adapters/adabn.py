@@ -27,8 +27,8 @@ class AdaBN(NetworkAdapter):
             )
         if len(next(iter(batches[0].values()))) < 2:
             log.warning(
-                "adabn: one test subject has only one window, which is too few to adapt to. That subject gets the "
-                "unadapted network."
+                "adabn: one test subject has only one window, which is too few to adapt to. "
+                "That subject gets the unadapted network."
             )
             return
         for norm in norms:

@@ -30,8 +30,8 @@ class Align(NetworkAdapter):
         """The bands' edges in Hz. Inputs that cannot be whitened in them are refused."""
         if (eeg := inputs.get("eeg")) is None or eeg.rate_hz is None:
             raise ZooError(
-                f"align whitens raw EEG, but the pipeline gives {', '.join(inputs)}. List eeg under the recipe's "
-                "signals and remove the feature steps, or choose the adapter centre."
+                f"align whitens raw EEG, but the pipeline gives {', '.join(inputs)}. "
+                "List eeg under the recipe's signals and remove the feature steps, or choose the adapter centre."
             )
         cosine_bands(eeg.samples, eeg.rate_hz, self.edges_hz)
         return band_edges(eeg.rate_hz, self.edges_hz)

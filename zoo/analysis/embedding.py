@@ -23,8 +23,8 @@ def embed(features: np.ndarray, *, seed: int = 0) -> np.ndarray:
 
     if len(features) < 2 * _NEIGHBOURS or not np.ptp(features, axis=0).any():
         raise ZooError(
-            f"There are {len(features)} windows, but t-SNE needs at least {2 * _NEIGHBOURS} distinct ones. Give more "
-            "data."
+            f"There are {len(features)} windows, but t-SNE needs at least {2 * _NEIGHBOURS} distinct ones. "
+            "Give more data."
         )
     start = "pca" if features.shape[1] > 1 else "random"
     return TSNE(perplexity=min(30, len(features) / 4), init=start, random_state=seed).fit_transform(features)

@@ -35,7 +35,9 @@ def scalp_saliency(
         return scores[own] - logsumexp(np.where(own, -np.inf, scores), axis=1)
 
     whole, reaches = log_odds(pictures), list(topomaps(np.eye(len(electrodes)), electrodes, size).clip(0, 1))
-    falls = [whole - log_odds(pictures + reach * (mean - pictures)) for reach in track(reaches, "Occluding scalp regions")]
+    falls = [
+        whole - log_odds(pictures + reach * (mean - pictures)) for reach in track(reaches, "Occluding scalp regions")
+    ]
     return pd.DataFrame(np.transpose(falls), columns=list(electrodes))
 
 

@@ -62,16 +62,16 @@ def read_timelines_on_tracks(
     relative = [key[0] for key, fixes in tracks.items() if fixes.time_s.max() < _UNIX_FROM_S]
     if 0 < len(relative) < len(tracks):
         raise ZooError(
-            f"{relative[0]}: gives times in seconds from a start, but other tracks have clock times. Use the same "
-            "kind of time in all tracks."
+            f"{relative[0]}: gives times in seconds from a start, but other tracks have clock times. "
+            "Use the same kind of time in all tracks."
         )
     decisions = pd.concat([_decisions(path, label, clock=not relative) for path in timelines], ignore_index=True)
     names = {casefolded(name): name for name in set(decisions.recording)}
     tracks = {(file, names.get(casefolded(name), name)): fixes for (file, name), fixes in tracks.items()}
     if label not in (labels := set(decisions.label)):
         raise ZooError(
-            f"{_listed(timelines)}: no window is labelled {label}, only {', '.join(sorted(labels))}. Choose one of "
-            "those with --label."
+            f"{_listed(timelines)}: no window is labelled {label}, only {', '.join(sorted(labels))}. "
+            "Choose one of those with --label."
         )
     if relative and len(names) > 1 and (stray := [key for key in tracks if casefolded(key[1]) not in names]):
         cause = unknown_name("recording", stray[0][1], names.values())
@@ -80,8 +80,8 @@ def read_timelines_on_tracks(
         )
     if (exercise := (decisions.quality == "exercise").mean()) > 0.2:
         log.warning(
-            "%.0f%% of the windows are labelled unknown because the wearer was moving. zoo predict --ignore acc "
-            "predicts those too, but may then mistake exertion for stress.",
+            "%.0f%% of the windows are labelled unknown because the wearer was moving. "
+            "zoo predict --ignore acc predicts those too, but may then mistake exertion for stress.",
             100 * exercise,
         )
     decisions[["start_s", "time_s"]] += offset_s
@@ -107,8 +107,8 @@ def _decisions(path: Path, label: str, *, clock: bool) -> pd.DataFrame:
     start_s, end_s = (table.numbers(name, filled=True) for name in ("start_s", "end_s"))
     time_s = table.clock("time_utc") if clock else end_s
     fix = (
-        "The recording has no start time, so its track cannot use clock times. Give the track a time_s column, in "
-        "seconds from the recording's start."
+        "The recording has no start time, so its track cannot use clock times. "
+        "Give the track a time_s column, in seconds from the recording's start."
     )
     table.refuse(np.isnan(time_s), "time_utc", fix)
     names, labels = table.text("recording", filled=True), pd.Series(table.text("label", filled=True)).str.lower()

@@ -23,13 +23,13 @@ def ssvep_scores(trials: np.ndarray, rate_hz: float, frequencies_hz: Sequence[fl
     top_hz, lowest = min(_TOP_HZ, 0.45 * rate_hz), min(frequencies_hz)
     if not 1 <= lowest <= max(frequencies_hz) < top_hz:
         raise ZooError(
-            f"At a sampling rate of {rate_hz:g} Hz, only flicker from 1 to {top_hz:g} Hz can be detected. Check "
-            "--frequency."
+            f"At a sampling rate of {rate_hz:g} Hz, only flicker from 1 to {top_hz:g} Hz can be detected. "
+            "Check --frequency."
         )
     if trials.shape[2] <= 2 * (trials.shape[1] + 2 * _HARMONICS):
         raise ZooError(
-            f"Trials of {trials.shape[2]} samples are too short for {trials.shape[1]} channels, and would correlate "
-            "with anything. Raise --length, or name fewer channels."
+            f"Trials of {trials.shape[2]} samples are too short for {trials.shape[1]} channels, "
+            "and would correlate with anything. Raise --length, or name fewer channels."
         )
     bands = np.arange(1, _HARMONICS + 1)
     bands = bands[bands * lowest < top_hz]

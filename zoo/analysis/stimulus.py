@@ -23,8 +23,8 @@ def stimulus_cues(video: Path, *, length_s: float = 15.0, hop_s: float = 1.0) ->
     """A row for each window: ``start_s, end_s``, the 30 cues and ``key``. Those of a missing track are NaN."""
     if not (3 <= length_s < np.inf and 0.1 <= hop_s < np.inf):
         raise ZooError(
-            f"--length is {length_s:g} s and --hop is {hop_s:g} s. Give a --length of at least 3 s, and a --hop of at "
-            "least 0.1 s."
+            f"--length is {length_s:g} s and --hop is {hop_s:g} s. "
+            "Give a --length of at least 3 s, and a --hop of at least 0.1 s."
         )
     small = (
         (time_s, frame.to_ndarray(format="rgb24", width=WIDTH, height=max(2, WIDTH * frame.height // frame.width)))
@@ -72,13 +72,13 @@ def canonical_correlation(
     x, y = (table.loc[:, table.std() > 1e-9 * table.abs().max()] for table in (cues, responses))
     if not x.shape[1] or not y.shape[1]:
         raise ZooError(
-            f"The {'responses' if x.shape[1] else 'cues'} never change, so nothing can be correlated. Check the "
-            "files, or add other clips."
+            f"The {'responses' if x.shape[1] else 'cues'} never change, so nothing can be correlated. "
+            "Check the files, or add other clips."
         )
     if len(x) < (least := max(_MIN_LENGTHS * (overlap + 1), 4 * _FOLDS)):
         raise ZooError(
-            f"{len(x)} windows are too few to cross-validate; with this overlap, at least {least} are needed. Add "
-            "clips, or lower --length."
+            f"{len(x)} windows are too few to cross-validate; with this overlap, at least {least} are needed. "
+            "Add clips, or lower --length."
         )
     count, rows = min(_COMPONENTS, x.shape[1], y.shape[1]), np.arange(len(x))
     a, b = x.to_numpy(float), y.to_numpy(float)

@@ -101,8 +101,8 @@ def join_tracks(
         decisions = decisions.sort_values("time_s")
         if decisions.time_s.duplicated().any():
             raise ZooError(
-                f"{name}: has two predictions for the same time. Give each timeline only once, and each recording a "
-                "different name."
+                f"{name}: has two predictions for the same time. "
+                "Give each timeline only once, and each recording a different name."
             )
         ends_s = decisions.time_s.to_numpy()
         starts_s = np.maximum(decisions.start_s, ends_s - (np.median(np.diff(ends_s)) if len(ends_s) > 1 else np.inf))
@@ -116,8 +116,8 @@ def join_tracks(
         for pair in combinations(own, 2):
             if _shared_s(spans[pair[0]], spans[pair[1]], span) > _HANDOVER_S:
                 raise ZooError(
-                    f"{name}: both {' and '.join(map(_track_name, pair))} cover its time. Say which track belongs to "
-                    f"it: name the file after the recording, as in {name}.gpx, or add a recording column to a CSV."
+                    f"{name}: both {' and '.join(map(_track_name, pair))} cover its time. Say which track belongs "
+                    f"to it: name the file after the recording, as in {name}.gpx, or add a recording column to a CSV."
                 )
         for key in own if not named else ():
             borrowed.setdefault(key, []).append((name, span))
@@ -134,9 +134,7 @@ def join_tracks(
             if _shared_s(first, second, spans[key]) > _HANDOVER_S:
                 log.warning(
                     "%s and %s are both matched to the track %s, as if they had walked together.",
-                    one,
-                    other,
-                    _track_name(key),
+                    *(one, other, _track_name(key)),
                 )
                 break
     samples = pd.concat(joined, ignore_index=True)

@@ -92,9 +92,9 @@ def _check_pairable(first: Run, other: Run) -> None:
         )
     if (names := [sorted(set(run.predictions.dataset)) for run in (first, other)])[0] != names[1]:
         raise ZooError(
-            f"{first.name} was tested on {' and '.join(names[0])}, and {other.name} on {' and '.join(names[1])}, so "
-            "they cannot be paired. Compare runs on one dataset. A manifest's dataset is named after its file, so keep "
-            "that name the same."
+            f"{first.name} was tested on {' and '.join(names[0])}, and {other.name} on {' and '.join(names[1])}, "
+            "so they cannot be paired. Compare runs on one dataset. "
+            "A manifest's dataset is named after its file, so keep that name the same."
         )
     outcomes = [outcome_of(sorted(run.metrics.get("classes", ())), run.metrics.get("rating")) for run in (first, other)]
     if outcomes[0] != outcomes[1]:

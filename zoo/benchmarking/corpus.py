@@ -247,13 +247,13 @@ def _check_labels(tables: list[pd.DataFrame], scale: tuple[float, float] | None)
     if len(labels) < 2:
         kind, kinds = ("rating", "ratings") if scale else ("class", "classes")
         raise ZooError(
-            f"The data has windows of {f'only one {kind}, {labels[0]}' if labels else f'no {kind}'}. Label at least "
-            f"two {kinds}, with segments that are longer than the window's label_s."
+            f"The data has windows of {f'only one {kind}, {labels[0]}' if labels else f'no {kind}'}. "
+            f"Label at least two {kinds}, with segments that are longer than the window's label_s."
         )
     if UNKNOWN in labels:
         raise ZooError(
-            "A class cannot be called 'unknown', because that label marks windows without a prediction. Rename the "
-            "class."
+            "A class cannot be called 'unknown', because that label marks windows without a prediction. "
+            "Rename the class."
         )
 
 
@@ -268,12 +268,8 @@ def _merge_units(recordings: Sequence[_LabelledRecording]) -> dict[str, str]:
     units: dict[str, str] = {}
     for name, unit in (pair for one in recordings for pair in one.units.items()):
         if (first := units.setdefault(name, unit)) not in (unit, UNKNOWN_UNIT):
-            log.warning(
-                "Some recordings have %s in %s and others in %s. They are used together without conversion.",
-                name,
-                first,
-                unit,
-            )
+            message = "Some recordings have %s in %s and others in %s. They are used together without conversion."
+            log.warning(message, name, first, unit)
             units[name] = UNKNOWN_UNIT
     return units
 

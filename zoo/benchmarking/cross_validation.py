@@ -41,14 +41,14 @@ def plan_folds(
     """
     if recipe.settings.pretrain:
         raise ZooError(
-            "A pretraining recipe reads no labels, so it has no score. Run it with zoo train, and then give the "
-            "checkpoint to zoo benchmark --from."
+            "A pretraining recipe reads no labels, so it has no score. "
+            "Run it with zoo train, and then give the checkpoint to zoo benchmark --from."
         )
     logging = logging_options(recipe, out, logger, callbacks)
     if recipe.settings.processes > 1:
         raise ZooError(
-            "Each fold trains on one device. Set training.devices=1, and run folds in parallel with --jobs or "
-            "--scheduler."
+            "Each fold trains on one device. "
+            "Set training.devices=1, and run folds in parallel with --jobs or --scheduler."
         )
     recipe = _with_second_simulation(recipe)
     items: KeyedItems = {}

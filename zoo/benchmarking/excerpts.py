@@ -82,8 +82,8 @@ def cut_excerpts(corpus: Corpus, items: KeyedItems, pipeline: Pipeline, folds: S
             )
     if failures:
         message = (
-            "%d segments cannot be processed as separate recordings, so 'calm called stress' and 'stress found from "
-            "the start' leave them out. %s"
+            "%d segments cannot be processed as separate recordings, "
+            "so 'calm called stress' and 'stress found from the start' leave them out. %s"
         )
         log.warning(message, len(failures), failures[0])
     return excerpts

@@ -71,8 +71,8 @@ def fine_tuning_recipe(recipe: Recipe, base: Pretrained) -> Recipe:
     parts = {type(module) for module in unpack(base)[1].model.modules()}
     if recipe.model["name"] != config.model["name"] and MODELS[recipe.model["name"]].build not in parts:
         raise ZooError(
-            f"{base.name}: its model is {config.model['name']}, but the recipe's is {recipe.model['name']}. Leave out "
-            "the recipe to use the checkpoint's own."
+            f"{base.name}: its model is {config.model['name']}, but the recipe's is {recipe.model['name']}. "
+            "Leave out the recipe to use the checkpoint's own."
         )
     if recipe.adapter or recipe.select:
         raise ZooError("--from cannot be combined with an adapter or select. Add --adapter none, or select=null.")

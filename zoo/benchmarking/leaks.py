@@ -19,8 +19,8 @@ class LeakChecks:
         """No recording may be in two datasets. `key` is its `item_key`."""
         if (first := self._datasets.setdefault(key, dataset)) != dataset:
             raise ZooError(
-                f"{item.name} is in both {first} and {dataset}, which would leak test data into training. Remove it "
-                "from one of them."
+                f"{item.name} is in both {first} and {dataset}, which would leak test data into training. "
+                "Remove it from one of them."
             )
 
     def check_segments(self, item: Item, dataset: str) -> bool:
@@ -30,8 +30,8 @@ class LeakChecks:
             overlaps = (max(s.start_s, earlier.start_s) < min(s.end_s, earlier.end_s) for s in item.segments)
             if other != dataset and any(overlaps):
                 raise ZooError(
-                    f"{item.name} has a segment in both {other} and {dataset}, which would leak test data into "
-                    "training. Remove it from one of them."
+                    f"{item.name} has a segment in both {other} and {dataset}, "
+                    "which would leak test data into training. Remove it from one of them."
                 )
         seen = bool(taken)
         taken += [(dataset, segment) for segment in item.segments]

@@ -34,8 +34,8 @@ def check_suitability(recipe: Recipe, corpus: Corpus) -> bool:
             raise ZooError(f"{adapter} adapts features, but the pipeline gives raw windows. Add a feature step.")
         if adapter and not candidate.adapts_features and not (networks[-1] and hasattr(model, "encode")):
             raise ZooError(
-                f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. Choose "
-                "a network such as mlp, or a feature adapter such as centre."
+                f"{adapter} adapts a network through its encode method, which {candidate.model['name']} lacks. "
+                "Choose a network such as mlp, or a feature adapter such as centre."
             )
         if is_temporal(model):
             _check_temporal(candidate)
@@ -66,8 +66,8 @@ def _check_outcome(recipe: Recipe) -> None:
 def _check_temporal(recipe: Recipe) -> None:
     if recipe.adapter:
         raise ZooError(
-            "An adapter cannot be combined with a temporal stage: the adapter shuffles the windows, and the temporal "
-            "stage needs them in order. Add --adapter none, or set model.temporal=null."
+            "An adapter cannot be combined with a temporal stage: the adapter shuffles the windows, "
+            "and the temporal stage needs them in order. Add --adapter none, or set model.temporal=null."
         )
     if "window" not in recipe.steps.names or "spans" in recipe.steps.names:
         raise ZooError(
@@ -79,8 +79,8 @@ def _check_pretraining(recipe: Recipe, candidate: Recipe, model: Any) -> None:
     settings = candidate.settings
     if not (is_network(model) and hasattr(model, "encode")):
         raise ZooError(
-            f"Pretraining needs a network with an encode method, which {candidate.model['name']} lacks. Choose a "
-            "network such as mlp."
+            f"Pretraining needs a network with an encode method, which {candidate.model['name']} lacks. "
+            "Choose a network such as mlp."
         )
     if "window" not in candidate.steps.names or "spans" in candidate.steps.names:
         raise ZooError("Pretraining needs evenly spaced windows. Cut them with the window step.")
@@ -100,8 +100,8 @@ def _check_class_order(model: Mapping[str, Any], classes: list[str]) -> None:
     if traits.rest_first and len(classes) == 2 and (calm := resting_class(classes)) != classes[0]:
         calm, aroused = (calm, classes[0]) if calm else ("CALM", "AROUSED")
         raise ZooError(
-            f"{model['name']} must be told which of {' and '.join(classes)} is the class with higher arousal. Rename "
-            f"the classes with dataset.classes='{{{calm}: rest, {aroused}: stress}}'."
+            f"{model['name']} must be told which of {' and '.join(classes)} is the class with higher arousal. "
+            f"Rename the classes with dataset.classes='{{{calm}: rest, {aroused}: stress}}'."
         )
 
 
@@ -132,8 +132,8 @@ def _dry_run(model: Mapping[str, Any], corpus: Corpus) -> Any:
             for key, spec in specs.items()
         )
         raise ZooError(
-            f"{''.join(own[-1:])}{name} failed with {error!r}. The pipeline gives {inputs}. Fix the model, or use a "
-            "recipe that gives the inputs it takes, such as baselines/deeper-stress for raw signals."
+            f"{''.join(own[-1:])}{name} failed with {error!r}. The pipeline gives {inputs}. Fix the model, "
+            "or use a recipe that gives the inputs it takes, such as baselines/deeper-stress for raw signals."
         ) from error
     if shape != wanted:
         raise ZooError(

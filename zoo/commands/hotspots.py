@@ -42,8 +42,8 @@ def hotspots(
         list[Path],
         Argument(
             metavar="SAMPLES.csv",
-            help="Tables with the columns subject, recording, time_s, lat, lon and stress. With --track, timelines "
-            "from zoo predict.",
+            help="Tables with the columns subject, recording, time_s, lat, lon and stress. "
+            "With --track, timelines from zoo predict.",
         ),
     ],
     out: o.OutFolder,
@@ -94,8 +94,8 @@ def hotspots(
     notes = [f"Dropped {dropped.total()} samples: {causes(dropped)}."] if dropped else []
     if settings.method == "published":
         notes.append(
-            "The published test treats neighbouring samples as independent and does not correct for testing many "
-            "cells, so it finds hotspots in noise."
+            "The published test treats neighbouring samples as independent and "
+            "does not correct for testing many cells, so it finds hotspots in noise."
         )
     for note in notes:
         log.warning("%s", note)

@@ -52,9 +52,9 @@ Protocol = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="What cross-validation leaves out: a subject (losocv), a context (lococv), both (loscocv), a dataset "
-        "(lodocv), the test dataset (transfer), a trial (lotocv), a period (lopocv), or random windows (kfold, "
-        "which leaks).",
+        help="What cross-validation leaves out: a subject (losocv), a context (lococv), "
+        "both (loscocv), a dataset (lodocv), the test dataset (transfer), "
+        "a trial (lotocv), a period (lopocv), or random windows (kfold, which leaks).",
     ),
 ]
 Model = Annotated[str | None, Option(metavar="NAME", help="Replace the recipe's model with one from zoo list models.")]
@@ -81,7 +81,7 @@ Baseline = Annotated[
     Path | None, Option(metavar="FILE", help="A recording of the same person at rest, to compare with.")
 ]
 Ignore = Annotated[list[str] | None, Option(metavar="SIGNAL", help="Leave out a faulty signal. May be repeated.")]
-Rate = Annotated[float | None, Option(metavar="HZ", help="The sampling rate, for a table that has no time column.")]
+Rate = Annotated[float | None, Option(metavar="HZ", help="The sampling rate of a table that does not state it.")]
 Units = Annotated[
     list[str] | None,
     Option(

@@ -61,8 +61,8 @@ def score(windows: Dataset | Sequence[Dataset], probabilities: Any) -> dict[str,
     seen = any(side._corpus.table.index[rows].isin(side._training_side.table.index).any() for side, rows in sides)
     if leaks := seen or PROTOCOLS[recipe.protocol["name"]].traits.leaks:
         log.warning(
-            "This score leaks, and is too high: its windows overlap the training set. Score a test set from "
-            ".folds('losocv')."
+            "This score leaks, and is too high: its windows overlap the training set. "
+            "Score a test set from .folds('losocv')."
         )
     return metrics.score(table, outcome, cell) | controls | {"leaks": leaks}
 
@@ -80,8 +80,8 @@ def _as_ratings(given: Any, windows: int, rating: Rating) -> np.ndarray:
         raise ZooError(f"score got {np.isfinite(outputs).sum()} numbers for {windows} windows. {wanted}.")
     if np.mean(np.abs(outputs) > 1) > 0.5 and np.abs(outputs).max() > _FAR_OFF_SCALE:
         log.warning(
-            "Most outputs are far outside the expected range. score expects them on the same scale as the windows' "
-            "labels, from -1 to 1."
+            "Most outputs are far outside the expected range. "
+            "score expects them on the same scale as the windows' labels, from -1 to 1."
         )
     return rating.answers(outputs[:, None])
 

@@ -195,8 +195,8 @@ def _say_choices(results: Sequence[Predicted]) -> None:
         log.info("Using the checkpoint %s, which suits the signals of %s.", checkpoint, which)
     if len(chosen) > 1:
         log.warning(
-            "The recordings were predicted with different checkpoints, so their results are not comparable. To use "
-            "one for all, give --checkpoint."
+            "The recordings were predicted with different checkpoints, so their results are not comparable. "
+            "To use one for all, give --checkpoint."
         )
 
 
@@ -209,8 +209,8 @@ def _doubt_tags(results: Sequence[Predicted]) -> list[str]:
     odd = [f"{name} has {count}" for name, count in counts.items() if count != usual]
     note = (
         f"The recordings differ in their number of tags (event markers), so their phases may not match: {tally[usual]} "
-        f"of them have {usual}, but {', '.join(odd[:5])}{f', and {len(odd) - 5} more differ' * (len(odd) > 5)}. A "
-        "manifest can give each phase its times."
+        f"of them have {usual}, but {', '.join(odd[:5])}{f', and {len(odd) - 5} more differ' * (len(odd) > 5)}. "
+        "A manifest can give each phase its times."
     )
     log.warning("%s", note)
     return [note]

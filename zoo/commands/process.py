@@ -46,8 +46,8 @@ def process_file(
     pipeline = Pipeline(signals or _default_signals(recording, checked), checked)
     if pipeline.cuts and not pipeline.makes_features:
         raise ZooError(
-            "The steps cut windows but compute no features, so there is no table to write. Add a step such as "
-            "wrist_features, or leave out the window step."
+            "The steps cut windows but compute no features, so there is no table to write. "
+            "Add a step such as wrist_features, or leave out the window step."
         )
     if baseline and not pipeline.takes_baseline:
         raise ZooError("No step would use the baseline. Add --step normalise:mode=baseline, or leave out --baseline.")

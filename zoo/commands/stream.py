@@ -59,8 +59,8 @@ def stream_lines(
     """
     if inlets if replay else (speed or rate_hz or columns):
         raise ZooError(
-            "--inlet works only with live streams, and --speed, --rate and --column only with --replay. Leave out the "
-            "flag that does not apply."
+            "--inlet works only with live streams, and --speed, --rate and --column only with --replay. "
+            "Leave out the flag that does not apply."
         )
     if not all(0 < value < math.inf for value in (speed, duration_s) if value is not None):
         raise ZooError("--speed and --duration must be above 0. Leave them out for no limit.")

@@ -100,8 +100,8 @@ def _refuse_target_adapters(recipe: Recipe) -> None:
     if adapting := [one.adapter["name"] for _, one in candidates(recipe) if one.sees_target]:
         without = "take it out of select" if recipe.select and not recipe.sees_target else "add --adapter none"
         raise ZooError(
-            f"The adapter {adapting[0]} needs a new person's recording to adapt to. Give one to zoo adapt, or "
-            f"{without}."
+            f"The adapter {adapting[0]} needs a new person's recording to adapt to. "
+            f"Give one to zoo adapt, or {without}."
         )
 
 

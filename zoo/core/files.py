@@ -46,8 +46,8 @@ def atomic(path: Path) -> Iterator[Path]:
         scratch.replace(target)
     except OSError as error:
         raise ZooError(
-            f"{path}: cannot be written ({error.strerror or error}). Check the path, its permissions and the free "
-            "space."
+            f"{path}: cannot be written ({error.strerror or error}). "
+            "Check the path, its permissions and the free space."
         ) from error
     finally:
         if scratch.is_dir():

@@ -132,8 +132,8 @@ Outcome = Classes | Rating
 def check_predicts(outcome: Outcome, checkpoint: str) -> None:
     if isinstance(outcome, NoLabels):
         raise ZooError(
-            f"{checkpoint}: was pretrained without labels, so it predicts nothing. Fine-tune it on labelled recordings "
-            "with zoo train --from, or take its embeddings with the checkpoint's embed method."
+            f"{checkpoint}: was pretrained without labels, so it predicts nothing. Fine-tune it on labelled "
+            "recordings with zoo train --from, or take its embeddings with the checkpoint's embed method."
         )
 
 

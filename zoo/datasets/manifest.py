@@ -137,8 +137,8 @@ def row_segment(row: Row, label: str, start_utc: Callable[[], datetime | None]) 
     start_s, end_s = seconds("start", 0.0), seconds("end", math.inf)
     if not 0 <= start_s < end_s:
         raise ZooError(
-            f"{row.where}: the segment runs from {start_s:g} s to {end_s:g} s of the recording. It must start at 0 or "
-            "later, and end after its start. Clock times are UTC unless they name a time zone."
+            f"{row.where}: the segment runs from {start_s:g} s to {end_s:g} s of the recording. "
+            "It must start at 0 or later, and end after its start. Clock times are UTC unless they name a time zone."
         )
     return Segment(start_s, end_s, label, plain_name(row["context"]), row["phase"])
 
@@ -157,8 +157,8 @@ def _clock_seconds(row: Row, column: str, start: datetime | None) -> float:
     if moments and moments[0].year >= 1980:
         return min(((moment - start).total_seconds() for moment in moments), key=abs)
     raise ZooError(
-        f"{row.where}: {column} is {row[column]!r}, which cannot be read as a clock time. Write it like 2024-03-01 "
-        f"14:05:00 or 14:05:00+01:00, or give seconds in a column named {column}_s."
+        f"{row.where}: {column} is {row[column]!r}, which cannot be read as a clock time. "
+        f"Write it like 2024-03-01 14:05:00 or 14:05:00+01:00, or give seconds in a column named {column}_s."
     )
 
 
@@ -181,6 +181,6 @@ def _refuse_copies(manifest: Path, items: list[Item]) -> None:
     for item in items:
         if (first := seen.setdefault(item.stored.fingerprint(), item)) is not item:
             raise ZooError(
-                f"{manifest}: {item.name} is a copy of {first.name}, which could put the same samples in both the "
-                "training and the test set. List only one of them."
+                f"{manifest}: {item.name} is a copy of {first.name}, "
+                "which could put the same samples in both the training and the test set. List only one of them."
             )

@@ -35,8 +35,8 @@ def rated_label(
     ):
         raise ZooError(
             f"The task {rule} cannot take a threshold of {threshold:g} on ratings from {scale[0]:g} to {scale[1]:g}. "
-            "Leave out dataset.threshold. Only tasks that split ratings into high and low take one, and it must lie "
-            "inside the scale."
+            "Leave out dataset.threshold. "
+            "Only tasks that split ratings into high and low take one, and it must lie inside the scale."
         )
     if not all(scale[0] <= ratings[name] <= scale[1] for name in needed):
         return ""

@@ -116,9 +116,9 @@ def notch(x: np.ndarray, rate_hz: float, *, line_hz: float, width_hz: float = 2.
     x = checked(x, rate_hz)
     if not 0 < width_hz < line_hz < rate_hz / 2:
         raise ZooError(
-            f"Cannot notch {line_hz:g} Hz, {width_hz:g} Hz wide, at {rate_hz:g} Hz. The notch must be narrower than "
-            f"its frequency and lie below {rate_hz / 2:g} Hz; a signal that is sampled too slowly for that needs no "
-            "notch."
+            f"Cannot notch {line_hz:g} Hz, {width_hz:g} Hz wide, at {rate_hz:g} Hz. "
+            f"The notch must be narrower than its frequency and lie below {rate_hz / 2:g} Hz; "
+            "a signal that is sampled too slowly for that needs no notch."
         )
     lines_hz = np.arange(line_hz, rate_hz / 2 - 1e-9, line_hz)
     sections = [np.concatenate(iirnotch(hz, hz / width_hz, rate_hz)) for hz in lines_hz]

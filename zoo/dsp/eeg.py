@@ -160,8 +160,8 @@ def _subtract(
     out = np.atleast_2d(eeg).copy()
     if out.ndim != 2 or len(out) < fewest:
         raise ZooError(
-            f"{name} needs {fewest} or more channels as (channels, samples), not the shape {eeg.shape}. Give more "
-            "channels, or transpose the array."
+            f"{name} needs {fewest} or more channels as (channels, samples), not the shape {eeg.shape}. "
+            "Give more channels, or transpose the array."
         )
     live = _usable(out)
     if live.sum() < fewest:

@@ -70,8 +70,8 @@ def bland_altman(measured: np.ndarray, reference: np.ndarray) -> Agreement:
     """Agreement of paired values (Altman and Bland 1983). Pairs with a gap are skipped; the limits need two."""
     if np.shape(measured) != np.shape(reference):
         raise ZooError(
-            f"Values shaped {np.shape(measured)} and {np.shape(reference)} are not pairs. Give two arrays of the same "
-            "shape."
+            f"Values shaped {np.shape(measured)} and {np.shape(reference)} are not pairs. "
+            "Give two arrays of the same shape."
         )
     differences = np.ravel(np.subtract(measured, reference, dtype=np.float64))
     differences = differences[np.isfinite(differences)]

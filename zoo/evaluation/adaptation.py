@@ -36,17 +36,17 @@ def adapter_warnings(adapter: str | None, effect: Mapping[str, float]) -> list[s
         return found
     if ratio < _WEAKEST_RATIO:
         found.append(
-            f"{adapter} had little effect: its gradient was {ratio:.1%} of the classification loss's gradient. Raise "
-            "its weight, which for mdan is adapter.mu."
+            f"{adapter} had little effect: its gradient was {ratio:.1%} of the classification loss's gradient. "
+            "Raise its weight, which for mdan is adapter.mu."
         )
     if (accuracy := effect.get("best_discriminator_accuracy", 1)) < _CHANCE:
         found.append(
-            f"{adapter} may have had no effect: its discriminators stayed near chance ({accuracy:.2f}). Either the "
-            "target is like the sources, or they need more steps or a higher learning rate."
+            f"{adapter} may have had no effect: its discriminators stayed near chance ({accuracy:.2f}). "
+            "Either the target is like the sources, or they need more steps or a higher learning rate."
         )
     if (share := effect.get("rates_at_limit", 0)) > _MOSTLY:
         found.append(
-            f"{adapter} could not keep its losses on their target curves: a learning rate was at its upper limit in "
-            f"{share:.0%} of the steps. Set adapter.floors=null."
+            f"{adapter} could not keep its losses on their target curves: "
+            f"a learning rate was at its upper limit in {share:.0%} of the steps. Set adapter.floors=null."
         )
     return found

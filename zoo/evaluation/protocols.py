@@ -67,9 +67,9 @@ def _distinct(column: pd.Series, what: str) -> list[str]:
     found = [value for value in column.unique() if value]
     if len(found) < 2:
         raise ZooError(
-            f"Leaving out a {what} needs at least two, but the data has {len(found)}. Add more {what}s (in a manifest, "
-            f"fill in its {what} column), or choose another protocol, such as "
-            f"{'lopocv' if what == 'subject' else 'losocv'}."
+            f"Leaving out a {what} needs at least two, but the data has {len(found)}. "
+            f"Add more {what}s (in a manifest, fill in its {what} column), "
+            f"or choose another protocol, such as {'lopocv' if what == 'subject' else 'losocv'}."
         )
     return found
 

@@ -104,7 +104,7 @@ def eda_statistics(eda: Signal, start_s: np.ndarray, end_s: np.ndarray) -> Featu
 def _part(eda: Signal, name: str) -> np.ndarray:
     if name not in eda.channels:
         raise ZooError(
-            f"The EDA has not been split to give a {name} part. Put a cvxeda or deconvolve_eda step before the window "
-            "step."
+            f"The EDA has not been split to give a {name} part. "
+            "Put a cvxeda or deconvolve_eda step before the window step."
         )
     return eda.data[eda.channels.index(name)].astype(np.float64)

@@ -33,8 +33,8 @@ def intervals_of(name: str, signal: Signal) -> Intervals:
         return signal
     if name == RR:
         raise ZooError(
-            "The rr signal is evenly spaced, so the times of its beats are lost. Put this step before any that "
-            "resamples or filters rr; in Python, make rr with zoo.beat_intervals."
+            "The rr signal is evenly spaced, so the times of its beats are lost. "
+            "Put this step before any that resamples or filters rr; in Python, make rr with zoo.beat_intervals."
         )
     beats_s = beat_times(name, signal)
     intervals_s, places = np.diff(beats_s), signal.index(beats_s)

@@ -36,8 +36,8 @@ def locate_checkpoint(name: str | Path) -> tuple[Path, str]:
         return known[str(name)], str(name)
     if folder.exists() or len(folder.parts) > 1 or folder.suffix == ".zip":
         raise ZooError(
-            f"{folder}: is not a checkpoint, which is a folder with a {CONFIG} or a zip of one. Give the --out folder "
-            "of zoo train, or hf://owner/name for a checkpoint on the Hugging Face Hub."
+            f"{folder}: is not a checkpoint, which is a folder with a {CONFIG} or a zip of one. "
+            "Give the --out folder of zoo train, or hf://owner/name for a checkpoint on the Hugging Face Hub."
         )
     raise unknown_name("checkpoint", str(name), known)
 
@@ -135,8 +135,8 @@ def config_error(folder: Path, config: Config, error: ZooError) -> ZooError:
     if str(error).startswith(str(folder)):
         return ZooError(str(error))
     needs = (
-        f"The checkpoint needs {' and '.join(config.plugins)}. Load a .py file with --plugin, or install a package "
-        "with pip."
+        f"The checkpoint needs {' and '.join(config.plugins)}. "
+        "Load a .py file with --plugin, or install a package with pip."
     )
     return ZooError(
         f"{folder / CONFIG}: {error} {needs if config.plugins else 'What a plugin defines needs its --plugin.'}"

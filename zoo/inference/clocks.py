@@ -34,8 +34,8 @@ class Clocks:
         if offset_s:
             clock = "Unix time" if abs(offset_s - unix_s) < _FOREIGN_S else f"a clock that is {offset_s:+.0f} s off"
             log.warning(
-                "The %s stream is stamped with %s, not with LSL's clock, so its times were shifted to match. For "
-                "exact times, have the sending app use local_clock().",
+                "The %s stream is stamped with %s, not with LSL's clock, so its times were shifted to match. "
+                "For exact times, have the sending app use local_clock().",
                 *(signal, clock),
             )
         return offset_s

@@ -149,7 +149,7 @@ def read_config(path: Path) -> Config:
         cause = repr(error)
     else:
         raise ZooError(
-            f"{path}: has format version {version}, and this affect-zoo reads up to {FORMAT_VERSION}. Upgrade "
-            "affect-zoo."
+            f"{path}: has format version {version}, and this affect-zoo reads up to {FORMAT_VERSION}. "
+            "Upgrade affect-zoo."
         )
     raise ZooError(f"{path}: is damaged, or is not a zoo checkpoint ({cause}). Copy or train it again.")

@@ -36,8 +36,8 @@ def export_onnx(checkpoint: str | Path, out: Path, rates_hz: Mapping[str, float]
     config = config_of(pretrained)
     if not is_network(pretrained.model):
         raise ZooError(
-            f"{pretrained.name}: its model ({config.model['name']}) is not a network, and only networks can be "
-            "exported to ONNX. Train the recipe with --model mlp, or use zoo predict."
+            f"{pretrained.name}: its model ({config.model['name']}) is not a network, "
+            "and only networks can be exported to ONNX. Train the recipe with --model mlp, or use zoo predict."
         )
     for module in ("onnxruntime", "onnxscript"):
         import_extra(module, "export")
@@ -46,8 +46,8 @@ def export_onnx(checkpoint: str | Path, out: Path, rates_hz: Mapping[str, float]
     if not distance <= _TOLERANCE * (Rating(*config.rating).half_range if config.rating else 1):
         how = "in a window's quality" if distance == np.inf else f"by {distance:.2g}"
         raise ZooError(
-            f"{pretrained.name}: the exported ONNX graph's output differs from the checkpoint's {how}, so it was not "
-            "written. Use zoo predict instead."
+            f"{pretrained.name}: the exported ONNX graph's output differs from the checkpoint's {how}, "
+            "so it was not written. Use zoo predict instead."
         )
     model.metadata_props.add(key="affect_zoo", value=to_json(about))
     with atomic(out) as scratch:

@@ -88,8 +88,8 @@ def find_streams(wanted: Sequence[str], names: Mapping[str, str]) -> dict[str, l
         raise ZooError(f"No LSL stream is called {absent[0]!r}. The available streams are: {listing}.")
     if not found:
         raise ZooError(
-            f"No LSL stream has the type {' or '.join(wanted)}. The available streams are: {listing}. Start the "
-            "device's app, name streams with --inlet eda=NAME, or play a file with --replay."
+            f"No LSL stream has the type {' or '.join(wanted)}. The available streams are: {listing}. "
+            "Start the device's app, name streams with --inlet eda=NAME, or play a file with --replay."
         )
     return found
 
@@ -115,8 +115,8 @@ def _open(lsl: Any, signal: str, info: Any, unit: str | None) -> Inlet:
     name, count = info.name(), info.channel_count()
     if not (info.nominal_srate() or signal in (RR, "hr")) or info.channel_format() == lsl.cf_string:
         raise ZooError(
-            f"LSL stream {name}: does not send numbers at a stated rate. Have the sending app use a numeric format "
-            "and set a nominal rate."
+            f"LSL stream {name}: does not send numbers at a stated rate. "
+            "Have the sending app use a numeric format and set a nominal rate."
         )
     handle = lsl.StreamInlet(info, recover=True, processing_flags=lsl.proc_clocksync)
     try:
@@ -158,8 +158,8 @@ def _channels_of(signal: str, channels: Sequence[Channel], where: str) -> list[C
         return named
     if len(channels) > {"eda": 1, "ppg": 1, "temp": 1, "hr": 1, RR: 1, "acc": 3}.get(signal, len(channels)):
         raise ZooError(
-            f"{where}: has {len(channels)} channels, and no label says which is the {signal}. Label the channels in "
-            f"the sending app, or leave the signal out with --ignore {signal}."
+            f"{where}: has {len(channels)} channels, and no label says which is the {signal}. "
+            f"Label the channels in the sending app, or leave the signal out with --ignore {signal}."
         )
     return [replace(one, name=one.label) for one in channels]
 
@@ -170,13 +170,13 @@ def _check_start(inlet: Inlet, stamps: np.ndarray, samples: np.ndarray) -> None:
     if inlet.uneven:
         if (step_s := np.median(np.diff(stamps))) > RATE_HOLD_S:
             raise ZooError(
-                f"The hr stream sends one value every {step_s:.0f} s, which is too seldom. Have the device send one at "
-                "least every 10 s, as most do while they record an activity."
+                f"The hr stream sends one value every {step_s:.0f} s, which is too seldom. "
+                "Have the device send one at least every 10 s, as most do while they record an activity."
             )
     elif (period := typical_period(stamps)) > 0 and abs(period * rate_hz - 1) > 0.05:
         log.warning(
-            "The %s stream states %g Hz but sends %.4g Hz, so the predictions cannot be trusted. Correct the rate in "
-            "the sending app.",
+            "The %s stream states %g Hz but sends %.4g Hz, so the predictions cannot be trusted. "
+            "Correct the rate in the sending app.",
             *(signal, rate_hz, 1 / period),
         )
     if problem := unit_problem(signal, samples, rate_hz, stated=bool(inlet.unit)):

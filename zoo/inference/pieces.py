@@ -26,16 +26,16 @@ def why_not_causal(config: Config, pipeline: Pipeline) -> str | None:
             [(name, options)] = step.items()
             how = ", ".join(f"{key}: {str(options[key]).lower()}" for key in ("mode", "causal") if key in options)
             return (
-                f"cannot run live, because its step {name}{f' ({how})' * bool(how)} needs more than the recent past "
-                "(it is not causal). Use zoo predict, or train with steps that only look back, such as causal: true in "
-                "filter and mode: running in normalise."
+                f"cannot run live, because its step {name}{f' ({how})' * bool(how)} needs more than the "
+                "recent past (it is not causal). Use zoo predict, or train with steps that only look back, "
+                "such as causal: true in filter and mode: running in normalise."
             )
     if "window" not in pipeline.names:
         return "cannot run live, because it has no window step to set how often it predicts. Use zoo predict."
     if (temporal := temporal_of(config.model)) and temporal.history is None:
         return (
-            "cannot run live, because its temporal stage reads later windows (it is not causal). Use zoo predict, or a "
-            "checkpoint that runs live, such as wrist-stress."
+            "cannot run live, because its temporal stage reads later windows (it is not causal). "
+            "Use zoo predict, or a checkpoint that runs live, such as wrist-stress."
         )
     return None
 

@@ -51,8 +51,8 @@ def make_portable(config: Config, model: Any) -> tuple[Config, dict[str, bytes],
             log.info("Copying %s into the checkpoint, which needs it.", path.name)
         elif text in options:
             log.warning(
-                "%s is not a file that can be copied into the checkpoint, so the checkpoint may work on this machine "
-                "only.",
+                "%s is not a file that can be copied into the checkpoint, "
+                "so the checkpoint may work on this machine only.",
                 text,
             )
 

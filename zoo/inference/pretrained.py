@@ -110,8 +110,8 @@ class Pretrained:
         """A copy of the network with an untrained head for `classes`, in that order. Train its `model`, then `save`."""
         if not is_network(self.model):
             raise ZooError(
-                f"{self.name}: its model ({self._config.model['name']}) is not a network, so it has no head to "
-                "replace. Train a new model with zoo train."
+                f"{self.name}: its model ({self._config.model['name']}) is not a network, "
+                "so it has no head to replace. Train a new model with zoo train."
             )
         names = (
             [str(name) for name in classes] if isinstance(classes, Iterable) and not isinstance(classes, str) else []
@@ -235,20 +235,16 @@ def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
             f"Add the missing files, or train on the signals that you have.{others}"
         )
     if missing:
-        log.warning(
-            "%s: has no %s, so only its other signals are used. The model card gives the score for each subset of "
-            "signals.",
-            source,
-            " and no ".join(missing),
-        )
+        message = "%s: has no %s, so only its other signals are used. The model card gives the score with those alone."
+        log.warning(message, source, " and no ".join(missing))
     for name, wanted in config.units.items():
         if name not in units or wanted == UNITLESS or (unit := units[name]) == wanted:
             continue
         if UNKNOWN_UNIT not in (unit, wanted):
             raise ZooError(f"{source}: its {name} is in {unit}, but the checkpoint takes {wanted}. Convert it.")
         log.warning(
-            "%s: the unit of its %s is %s, and that of the training data is %s. The predictions are valid only if "
-            "these are the same unit.",
+            "%s: the unit of its %s is %s, and that of the training data is %s. "
+            "The predictions are valid only if these are the same unit.",
             *(source, name, unit, wanted),
         )
 

@@ -63,7 +63,7 @@ def slow_signals(config: Config, rates_hz: Mapping[str, float]) -> dict[str, str
     slow = {}
     for name, needed_hz in slowest_rates(config).items():
         if rates_hz.get(name, np.inf) < _SLACK * needed_hz:
-            why = f"is too slow to show {_WAVES[name][1]}" if name in _WAVES else "is a summary"
+            why = f"is too slow to show {_WAVES[name][1]}" if name in _WAVES else "is too seldom"
             slow[name] = (
                 f"its {name} has {_spoken(rates_hz[name])}, which {why}. The checkpoint needs at least "
                 f"{_spoken(needed_hz)}. Give {_RAW.get(name, 'the raw samples')}."

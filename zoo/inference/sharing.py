@@ -86,8 +86,8 @@ def _from_web(address: str) -> tuple[Path, str]:
         parts = urlsplit(target)
         if parts.scheme != "https" and not (pin or parts.hostname in _LOOPBACK):
             raise ZooError(
-                f"{shown}: would be downloaded without encryption. Use https://, or add #sha256= and the zip's "
-                "checksum."
+                f"{shown}: would be downloaded without encryption. "
+                "Use https://, or add #sha256= and the zip's checksum."
             )
 
     def check_response(response: Any, **_: Any) -> None:

@@ -11,8 +11,8 @@ NO_USABLE_WINDOW = "The baseline recording has no usable window. Record a minute
 def required_baseline(state: PipelineState) -> PipelineState:
     if state.baseline is None:
         raise ZooError(
-            "The recording has no baseline. Give a resting recording of the same person with --baseline, or in a "
-            "manifest's baseline column."
+            "The recording has no baseline. "
+            "Give a resting recording of the same person with --baseline, or in a manifest's baseline column."
         )
     return state.baseline
 

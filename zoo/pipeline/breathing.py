@@ -69,8 +69,8 @@ def _read_timeline(given: Any) -> Any:
     for row in read_table(Path(given).expanduser(), ["recording", "end_s", "label"]):
         if f"p_{IRREGULAR}" not in row.cells:
             raise ZooError(
-                f"{given}: has no column p_{IRREGULAR}. Give a timeline that zoo predict made with a checkpoint "
-                "trained from lee2022/respiration."
+                f"{given}: has no column p_{IRREGULAR}. "
+                "Give a timeline that zoo predict made with a checkpoint trained from lee2022/respiration."
             )
         times.setdefault(row["recording"], []).extend([row.number("end_s")] * (row["label"] == IRREGULAR))
     return times

@@ -22,8 +22,8 @@ Names = Annotated[Sequence[str], MinLen(1)]
 def _present(state: PipelineState, names: Sequence[str]) -> list[str]:
     if not (found := [name for name in names if name in state.recording]):
         raise ZooError(
-            f"The recording has no {' or '.join(names)}, only {', '.join(state.recording.signals)}. List one of those "
-            "in the step's signals option, or remove the step."
+            f"The recording has no {' or '.join(names)}, only {', '.join(state.recording.signals)}. "
+            "List one of those in the step's signals option, or remove the step."
         )
     return found
 
@@ -72,8 +72,8 @@ def _split_reference(state: PipelineState, reference: str | list[str]) -> tuple[
     scalp = [channel not in names for channel in eeg.channels]
     if not rows or not any(scalp):
         raise ZooError(
-            "The step's reference option leaves no noise reference or no EEG to clean. Set it to another signal, or "
-            "to some but not all of the EEG channels."
+            "The step's reference option leaves no noise reference or no EEG to clean. "
+            "Set it to another signal, or to some but not all of the EEG channels."
         )
     channels = tuple(channel for channel in eeg.channels if channel not in names)
     return state.with_signals({"eeg": replace(eeg, data=eeg.data[scalp], channels=channels)}), np.array(rows)

@@ -38,8 +38,8 @@ def electrodes(
     if reference == "average":
         if len(eeg.channels) < 2:
             raise ZooError(
-                "An average reference needs two or more channels, but the EEG has one. Set the electrodes step's "
-                "reference to recorded."
+                "An average reference needs two or more channels, but the EEG has one. "
+                "Set the electrodes step's reference to recorded."
             )
         eeg = replace(eeg, data=eeg.data - eeg.data.mean(axis=0, dtype=np.float64))
     return state.with_signals({"eeg": eeg})
@@ -48,8 +48,8 @@ def electrodes(
 def _select_channels(eeg: Signal, names: Sequence[str]) -> Signal:
     if missing := [name for name in names if name not in eeg.channels]:
         raise ZooError(
-            f"The EEG has no {', '.join(missing)}, only {', '.join(eeg.channels)}. Use a recording with those "
-            "electrodes, or a recipe that takes any montage, such as baselines/eeg-workload."
+            f"The EEG has no {', '.join(missing)}, only {', '.join(eeg.channels)}. "
+            "Use a recording with those electrodes, or a recipe that takes any montage, such as baselines/eeg-workload."
         )
     return replace(eeg, data=eeg.data[[eeg.channels.index(name) for name in names]], channels=tuple(names))
 
@@ -125,8 +125,8 @@ def conditional_entropy(state: PipelineState) -> PipelineState:
     eeg = _sorted_channels(state)
     if len(eeg.channels) < 2:
         raise ZooError(
-            "Conditional entropy needs two EEG channels, but the recording has one. Remove the conditional_entropy "
-            "step."
+            "Conditional entropy needs two EEG channels, but the recording has one. "
+            "Remove the conditional_entropy step."
         )
     pairs = [(later, given) for given, later in combinations(eeg.channels, 2)]
     return _with_eeg_features(

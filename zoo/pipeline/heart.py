@@ -43,8 +43,8 @@ def _beats(state: PipelineState, source: str) -> tuple[Signal, np.ndarray]:
     name, signal = _channel(state, source)
     if name == RR:
         raise ZooError(
-            "beat_agreement compares the beats of two waveforms. Set its source and reference to ppg, ecg, or a "
-            "channel such as ecg.II."
+            "beat_agreement compares the beats of two waveforms. "
+            "Set its source and reference to ppg, ecg, or a channel such as ecg.II."
         )
     return signal, heart.beat_times(name, signal)
 
@@ -54,8 +54,8 @@ def _intervals(state: PipelineState, source: str | None) -> Intervals:
     source = source or next((name for name in _SOURCES if name in state.recording), None)
     if source is None:
         raise ZooError(
-            f"The recording has no signal that shows heartbeats, only {', '.join(state.recording.signals)}. Give a "
-            "recording with rr, ecg or ppg."
+            f"The recording has no signal that shows heartbeats, only {', '.join(state.recording.signals)}. "
+            "Give a recording with rr, ecg or ppg."
         )
     name, signal = _channel(state, source)
     return heart.intervals_of(name, require_unit(signal, RR, UNITS[RR]) if name == RR else signal)
@@ -160,8 +160,8 @@ def normalise_pulse(
         rest, state = ppg.crop(0, baseline_s), replace(state, skip_s=max(state.skip_s, baseline_s))
     else:
         raise ZooError(
-            "normalise_pulse needs a resting baseline. Give a resting recording with --baseline, or set the step's "
-            "baseline_s to use the recording's first seconds."
+            "normalise_pulse needs a resting baseline. Give a resting recording with --baseline, "
+            "or set the step's baseline_s to use the recording's first seconds."
         )
     bpm = min(resting_rate(rest.data[0], rest.rate_hz), _FASTEST_REST_BPM)
     data = dsp.normalise_pulse(ppg.data, ppg.rate_hz, resting_bpm=bpm, beat_samples=beat_samples)

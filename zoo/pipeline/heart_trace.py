@@ -83,7 +83,7 @@ def heart_rise(state: PipelineState, memory_s: Positive = 3600.0) -> PipelineSta
 def _trace_of(state: PipelineState) -> Signal:
     if HEART not in state.recording:
         raise ZooError(
-            "heart_quality and heart_rise need the signal that heart_trace makes. Add a heart_trace step before the "
-            "window step."
+            "heart_quality and heart_rise need the signal that heart_trace makes. "
+            "Add a heart_trace step before the window step."
         )
     return state.recording[HEART]

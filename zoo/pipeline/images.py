@@ -121,8 +121,8 @@ def embed(
     """
     if stage is None and grid != 1:
         raise ZooError(
-            "The embed step has a grid but no stage, and a grid needs a stage's feature maps. Set stage, for example "
-            "to 1, or set grid to 1."
+            "The embed step has a grid but no stage, and a grid needs a stage's feature maps. "
+            "Set stage, for example to 1, or set grid to 1."
         )
     images = {name: frames for name, frames in state.windows.inputs.items() if frames.spec.kind == "image"}
     if not images and any(name in state.recording for name in ("eeg", *_HIGH_HZ)):

@@ -28,8 +28,8 @@ def _conform(frames: Frames, spec: Input, what: str) -> Frames:
     have, gaps_allowed = frames.spec, spec.kind == "features"
     if have.rate_hz != spec.rate_hz:
         raise ZooError(
-            f"{what} is sampled at {have.rate_hz:g} Hz, but the model takes {spec.rate_hz:g} Hz. Add a resample step "
-            "to the recipe."
+            f"{what} is sampled at {have.rate_hz:g} Hz, but the model takes {spec.rate_hz:g} Hz. "
+            "Add a resample step to the recipe."
         )
     if gaps_allowed:
         _check_electrodes(have.features, spec.features, what)
@@ -43,8 +43,8 @@ def _conform(frames: Frames, spec: Input, what: str) -> Frames:
         frames = frames.with_channels(spec.names)
     if have.samples > spec.samples:
         raise ZooError(
-            f"{what} has a window of {have.samples} samples, but the model takes at most {spec.samples}. Shorten the "
-            "recording or its segments."
+            f"{what} has a window of {have.samples} samples, but the model takes at most {spec.samples}. "
+            "Shorten the recording or its segments."
         )
     if have.samples < spec.samples:
         padding = ((0, spec.samples - have.samples), (0, 0))
@@ -59,8 +59,8 @@ def _check_electrodes(have: Sequence[Feature], wanted: Sequence[Feature], what: 
     for fault, sites in (("lack", needed - found), ("also cover", surplus)):
         if found and sites:
             raise ZooError(
-                f"{what} {fault} the electrodes {', '.join(sorted(sites))}. Add an electrodes step that lists the "
-                "electrodes common to all recordings, or use scalp_power or topomap, which take any montage."
+                f"{what} {fault} the electrodes {', '.join(sorted(sites))}. Add an electrodes step that lists "
+                "the electrodes common to all recordings, or use scalp_power or topomap, which take any montage."
             )
 
 

@@ -45,8 +45,8 @@ def normalise(
     if mode == "baseline" and state.baseline is None:
         if baseline_s is None:
             raise ZooError(
-                "The recording has no baseline. Give a resting recording with --baseline or in a manifest's baseline "
-                "column, or set baseline_s in the normalise step to use the recording's first seconds."
+                "The recording has no baseline. Give a resting recording with --baseline or in a manifest's "
+                "baseline column, or set baseline_s in the normalise step to use the recording's first seconds."
             )
         state = replace(state, skip_s=max(state.skip_s, baseline_s))
 
@@ -68,8 +68,8 @@ def normalise(
         )
     if FEATURES not in state.windows.inputs:
         raise ZooError(
-            "normalise comes after the window step but before any features. Move it before the window step to "
-            "normalise signals, or after a feature step to normalise features."
+            "normalise comes after the window step but before any features. "
+            "Move it before the window step to normalise signals, or after a feature step to normalise features."
         )
     return state.with_features(dict(zip(state.features, normalised(FEATURES), strict=True)))
 
@@ -130,8 +130,8 @@ def baseline_change(state: PipelineState) -> PipelineState:
         return state.with_signals({CHANGE: replace(eeg, data=data, unit=UNITLESS)})
     if FEATURES not in state.windows.inputs:
         raise ZooError(
-            "baseline_change comes after the window step but before any features. Move it after a feature step, or "
-            "for raw EEG before the window step."
+            "baseline_change comes after the window step but before any features. "
+            "Move it after a feature step, or for raw EEG before the window step."
         )
     frames = state.windows.inputs[FEATURES]
     mean = np.full(frames.spec.channels, np.nan)

@@ -82,8 +82,8 @@ class Pipeline:
         for position, (name, on) in enumerate(zip(self.names, self._trait(lambda step: step.on), strict=True)):
             if cut and on in ("signals", "cut"):
                 return position, (
-                    f"{name} works on whole signals, so it cannot come after the window or spans step. Move it before "
-                    "that step, or remove it."
+                    f"{name} works on whole signals, so it cannot come after the window or spans step. "
+                    "Move it before that step, or remove it."
                 )
             if not cut and on in ("windows", "uncut"):
                 return position, f"{name} works on windows. Put a window or spans step before it."
@@ -106,8 +106,8 @@ class Pipeline:
         optional = self.makes_features or any(self._trait(lambda step: step.signals_optional))
         if missing and (not optional or not any(found)):
             raise ZooError(
-                f"The recording has no {' and no '.join(missing)}, only {', '.join(recording.signals)}. Add the "
-                "missing files, or use a recipe whose signals it has."
+                f"The recording has no {' and no '.join(missing)}, only {', '.join(recording.signals)}. "
+                "Add the missing files, or use a recipe whose signals it has."
             )
         return replace(recording, signals={name: recording[name] for name in found if name})
 
@@ -133,8 +133,8 @@ class Pipeline:
                 companion = PipelineState(baseline, self._first_input(baseline))
                 if (needed := list(state.recording.signals)) != list(companion.recording.signals):
                     raise ZooError(
-                        "The baseline recording has different signals from the recording. Give a baseline with "
-                        f"{', '.join(needed)}."
+                        "The baseline recording has different signals from the recording. "
+                        f"Give a baseline with {', '.join(needed)}."
                     )
         for name, options in self._named():
             if (own := STEPS[name].traits.signal) and own not in state.recording and self.makes_features:
@@ -146,15 +146,15 @@ class Pipeline:
                     companion = STEPS.call(name, replace(companion, baseline=companion), **options)
         if self.makes_features and state.has_windows and not {FEATURES, SERIES} & set(state.windows.inputs):
             raise ZooError(
-                f"{recording.name}: no step computes features from its {', '.join(state.recording.signals)}. Add a "
-                "step that does, or list other signals in the recipe."
+                f"{recording.name}: no step computes features from its {', '.join(state.recording.signals)}. "
+                "Add a step that does, or list other signals in the recipe."
             )
         if state.has_windows and state.skip_s:
             state = state.with_windows(state.windows.take(state.windows.start_s >= state.skip_s - 1e-6))
             if not len(state.windows):
                 raise TooShortError(
-                    f"{recording.name}: is too short for a window after its first {state.skip_s:g} s, which are the "
-                    "baseline. Give a longer recording."
+                    f"{recording.name}: is too short for a window after its first {state.skip_s:g} s, "
+                    "which are the baseline. Give a longer recording."
                 )
         return state
 

@@ -30,8 +30,8 @@ def whiten(
     ]
     if layouts[0] != layouts[1]:
         raise ZooError(
-            "The baseline's electrodes, sampling rate or unit differ from the recording's. Record both with the same "
-            "setup, or add electrodes and resample steps."
+            "The baseline's electrodes, sampling rate or unit differ from the recording's. "
+            "Record both with the same setup, or add electrodes and resample steps."
         )
     resting = complete_windows(rest.with_channels(spec.names)[baseline.usable])
     bands = whitening.cosine_bands(spec.samples, frames.spec.rate_hz, edges_hz)

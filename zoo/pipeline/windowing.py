@@ -88,8 +88,8 @@ def series(state: PipelineState) -> PipelineState:
     """Turn the features of evenly spaced windows into one signal, which a later spans or window step can cut."""
     if list(state.windows.inputs) != [FEATURES]:
         raise ZooError(
-            "The series step takes only features. Put a feature step before it, and an embed step after any step that "
-            "makes images."
+            "The series step takes only features. "
+            "Put a feature step before it, and an embed step after any step that makes images."
         )
     frames, end_s = state.windows.inputs[FEATURES], state.windows.end_s
     if len(end_s) < 2 or np.ptp(np.diff(end_s)) > 1e-6:

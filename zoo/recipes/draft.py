@@ -64,8 +64,8 @@ class Draft:
         content = parse_yaml(read_text(path, _MAX_BYTES).replace("\xa0", " "), str(path), origins)
         if not isinstance(content, dict):
             raise ZooError(
-                f"{path}: is not a recipe, which is a YAML mapping of keys to values. Use zoo copy to start from an "
-                "existing recipe."
+                f"{path}: is not a recipe, which is a YAML mapping of keys to values. "
+                "Use zoo copy to start from an existing recipe."
             )
         return cls(content, str(path), {str(path): path.parent}, origins)
 
@@ -110,16 +110,16 @@ def _find_child(node: Any, part: str, keys: Keys, origin: str) -> tuple[Any, Any
         return node, part, (*keys, part)
     if not isinstance(node, list):
         raise ZooError(
-            f"{origin}: {'.'.join(map(str, keys))} is a single value, so it has no key {part!r}. Set the whole value "
-            "instead."
+            f"{origin}: {'.'.join(map(str, keys))} is a single value, so it has no key {part!r}. "
+            "Set the whole value instead."
         )
     if part.isdigit() and int(part) < len(node):
         return node, int(part), (*keys, int(part))
     found = [i for i, item in enumerate(node) if item == part or (isinstance(item, dict) and list(item) == [part])]
     if keys not in (("pipeline",), ("training", "augment")) or len(found) != 1:
         raise ZooError(
-            f"{origin}: {part!r} does not match exactly one entry of {keys[-1]}. Give the entry's position, from 0 to "
-            f"{len(node) - 1}."
+            f"{origin}: {part!r} does not match exactly one entry of {keys[-1]}. "
+            f"Give the entry's position, from 0 to {len(node) - 1}."
         )
     if isinstance(node[found[0]], str):
         node[found[0]] = {part: {}}

@@ -24,8 +24,8 @@ def with_bases(draft: Draft, chain: tuple[Path, ...] = ()) -> Draft:
     if path.resolve() in chain:
         circle = " extends ".join(file.name for file in (*chain[chain.index(path.resolve()) :], path))
         raise ZooError(
-            f"{draft.origin((_KEY,))}: recipes extend each other in a circle ({circle}). Remove extends from one of "
-            "them."
+            f"{draft.origin((_KEY,))}: recipes extend each other in a circle ({circle}). "
+            "Remove extends from one of them."
         )
     base = with_bases(Draft.read(path), (*chain, path.resolve()))
     del draft.content[_KEY]
@@ -69,8 +69,8 @@ def _change_steps(base: Draft, draft: Draft) -> None:
         keys = ("pipeline", str(step))
         if not isinstance(options, dict) or not options:
             raise ZooError(
-                f"{draft.origin(keys)}: no options are given for the step {step}. List those to change, as in window: "
-                "{hop_s: 5}."
+                f"{draft.origin(keys)}: no options are given for the step {step}. "
+                "List those to change, as in window: {hop_s: 5}."
             )
         for option, value in options.items():
             base.set(f"pipeline.{step}.{option}", value, draft.origin((*keys, option)))

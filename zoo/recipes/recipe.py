@@ -150,8 +150,8 @@ def _check_fields(kind: type, given: Mapping[str, Any] | None, owner: str) -> Sp
 def _check_content(content: Mapping[str, Any], folder_of: Callable[[str], Path]) -> Recipe:
     if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
         raise KeyedError(
-            f"This recipe's format is too new: this affect-zoo reads formats up to {FORMAT_VERSION}. Upgrade "
-            "affect-zoo.",
+            f"This recipe's format is too new: this affect-zoo reads formats up to {FORMAT_VERSION}. "
+            "Upgrade affect-zoo.",
             ("format_version",),
         )
     fields = _check_fields(Recipe, content, "recipe")

@@ -37,8 +37,8 @@ def fit_aligned(
     spec, untrained = inputs["eeg"], build(model, inputs, examples.n_classes, seed)
     if plain_embedding(deepcopy(untrained), inputs)[0] is None:
         raise ZooError(
-            f"The align adapter needs a network whose forward returns head(encode(batch)), and {model['name']} does "
-            "not. Choose another network, or replace the adapter with the whiten step and a baseline."
+            f"The align adapter needs a network whose forward returns head(encode(batch)), and {model['name']} "
+            "does not. Choose another network, or replace the adapter with the whiten step and a baseline."
         )
     bands = cosine_bands(spec.samples, spec.rate_hz or 0, edges_hz)
     whitened = np.full((len(examples), spec.channels, spec.samples), np.nan, np.float32)
@@ -62,8 +62,8 @@ def fit_aligned(
     def for_target(target: Mapping[str, np.ndarray]) -> FittedModel:
         if np.isnan(target["eeg"]).all():
             raise ZooError(
-                "The align adapter cannot adapt to this person, because their EEG is all gaps. Check the recording "
-                "with zoo inspect."
+                "The align adapter cannot adapt to this person, because their EEG is all gaps. "
+                "Check the recording with zoo inspect."
             )
         own, matrices = _own_scaling(target["eeg"], bands, adapter.shrinkage)
         network = AlignedNetwork(deepcopy(source.model), inputs, edges_hz).eval()

@@ -46,8 +46,8 @@ class Augmentation:
             for name, values in changed.items()
         ):
             raise ZooError(
-                f"The augmentation {self.name} must return a dict of tensors, with the same names and shapes as its "
-                "input."
+                f"The augmentation {self.name} must return a dict of tensors, "
+                "with the same names and shapes as its input."
             )
         first = next(iter(batch.values()))
         chosen = torch.rand(len(first), device=first.device) < self.p

@@ -45,8 +45,8 @@ def hold_out(examples: Examples, share: float, seed: int) -> tuple[Examples, Exa
     held = np.isin(examples.people, people[: min(len(people) - 1, max(1, round(share * len(people))))])
     if not held.any() or len(np.unique(examples.labels[~held])) < examples.n_classes:
         raise ZooError(
-            f"Early stopping needs validation subjects, but the training set has only {len(people)}, which is too few "
-            "to hold any out. Set training.validation_share=0."
+            f"Early stopping needs validation subjects, but the training set has only {len(people)}, "
+            "which is too few to hold any out. Set training.validation_share=0."
         )
     return examples.take(~held), examples.take(held)
 

@@ -57,8 +57,8 @@ def _used_by_encode(network: Any, weights: Mapping[str, nn.Parameter], inputs: M
     """Found by their gradients, since a head need not be a module of its own."""
     if not hasattr(network, "encode"):
         raise ZooError(
-            "training.freeze=true needs a network with an encode method, and this one has none. List the parts to "
-            "freeze by name."
+            "training.freeze=true needs a network with an encode method, and this one has none. "
+            "List the parts to freeze by name."
         )
     batch = {name: torch.zeros(2, spec.channels, spec.samples) for name, spec in inputs.items()}
     embedding = network.eval().encode(batch)

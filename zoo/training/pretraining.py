@@ -53,8 +53,8 @@ class NeighboursData(StretchesData):
         longest = min(max(len(recording) for recording in self.recordings), settings.stretch_windows)
         if math.ceil(longest / self.stride) < _FEWEST_WINDOWS:
             raise ZooError(
-                f"Pretraining needs {_FEWEST_WINDOWS} non-overlapping windows of {span_s:g} s in one stretch of a "
-                "recording. Use longer recordings or shorter windows, or raise training.stretch_windows."
+                f"Pretraining needs {_FEWEST_WINDOWS} non-overlapping windows of {span_s:g} s in one stretch "
+                "of a recording. Use longer recordings or shorter windows, or raise training.stretch_windows."
             )
 
     def batch(self, stretches: list[Stretch], dropped: np.ndarray | None = None) -> StretchBatch:

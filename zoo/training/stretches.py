@@ -104,8 +104,8 @@ class StretchesData(WindowsData):
         self.recordings = whole_recordings(train, settings.class_weights)
         if not self.recordings:
             raise ZooError(
-                "The quality step marks every labelled window as unusable. Check the recordings with zoo inspect, or "
-                "remove that step."
+                "The quality step marks every labelled window as unusable. "
+                "Check the recordings with zoo inspect, or remove that step."
             )
         self.held_out = [] if validation is None else whole_recordings(validation, settings.class_weights)
         windows = sum(max(len(recording), settings.stretch_windows) for recording in self.recordings)

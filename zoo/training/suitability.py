@@ -38,8 +38,8 @@ def check_training(
             raise ZooError(f"training.{key} would be ignored. Add training.weight_averaging={kind}, or leave it out.")
     if settings.weight_averaging == "swa" and settings.validation_share:
         raise ZooError(
-            "Early stopping could end training before stochastic weight averaging (swa) begins. Use "
-            "training.weight_averaging=ema, or set training.validation_share=0."
+            "Early stopping could end training before stochastic weight averaging (swa) begins. "
+            "Use training.weight_averaging=ema, or set training.validation_share=0."
         )
     if adapter and not is_feature_adapter(adapter):
         _check_adapter(settings, adapter, changed)
@@ -51,8 +51,8 @@ def _check_stretches(settings: TrainingSettings) -> None:
         raise ZooError("training.calm_share and training.late_start_share add up to more than 1. Lower one.")
     if mixing := [name for entry in settings.augment or () for name in entry if AUGMENTATIONS[name].traits.mixes]:
         raise ZooError(
-            f"The augmentation {mixing[0]} blends windows, but a model with a temporal stage needs each recording's "
-            "windows in order. Take it out of training.augment."
+            f"The augmentation {mixing[0]} blends windows, but a model with a temporal "
+            "stage needs each recording's windows in order. Take it out of training.augment."
         )
 
 
@@ -69,8 +69,8 @@ def _check_adapter(settings: TrainingSettings, adapter: str, changed: set[str]) 
         return
     if settings.freeze is True and ADAPTERS[adapter].traits.sees_target:
         raise ZooError(
-            f"The adapter {adapter} trains the encoder, but training.freeze=true freezes it. Leave out "
-            "training.freeze, or list fewer parts."
+            f"The adapter {adapter} trains the encoder, but training.freeze=true freezes it. "
+            "Leave out training.freeze, or list fewer parts."
         )
     ignored = [name for entry in settings.augment or () for name in entry if AUGMENTATIONS[name].traits.mixes]
     ignored += ["training.accumulate_batches"] * (settings.accumulate_batches > 1)

@@ -18,8 +18,8 @@ def checkpoint_recipe(config: Config, dataset: str | None) -> Recipe:
     """The recipe that made the checkpoint, on `dataset` if one is given."""
     if config.rating:
         raise ZooError(
-            f"This analysis compares classes, but the checkpoint predicts {config.outcome}. Use a checkpoint that "
-            "predicts classes."
+            f"This analysis compares classes, but the checkpoint predicts {config.outcome}. "
+            "Use a checkpoint that predicts classes."
         )
     recipe = load_recipe({**config.recipe, "quick": False}, dataset=dataset)
     return replace(recipe, quick=config.recipe["quick"])

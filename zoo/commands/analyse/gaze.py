@@ -99,8 +99,8 @@ def _find_fixations(path: Path, gaze: pd.DataFrame, step_px: float, min_s: float
     fixations = eyes.find_fixations(gaze, step_px=step_px, min_s=min_s)
     if not len(fixations):
         raise ZooError(
-            f"{path}: has no fixation, which is {min_s:g} s without a jump of over {step_px:g} pixels. Check that "
-            "time_s is in seconds, lower --duration, or raise --step."
+            f"{path}: has no fixation, which is {min_s:g} s without a jump of over {step_px:g} pixels. "
+            "Check that time_s is in seconds, lower --duration, or raise --step."
         )
     return fixations
 
@@ -109,8 +109,8 @@ def _summary(tables: dict[str, pd.DataFrame], trusted: int, total: int) -> str:
     fixations = tables["fixations.csv"]
     median_s = (fixations.end_s - fixations.start_s).median()
     lines = [
-        f"{len(fixations)} fixations, with a median length of {median_s:.2f} s; {trusted} of {total} samples were "
-        "usable."
+        f"{len(fixations)} fixations, with a median length of {median_s:.2f} s; "
+        f"{trusted} of {total} samples were usable."
     ]
     if "precision_deg" in fixations:
         lines.append(f"Precision: {fixations.precision_deg.mean():.2f} degrees.")

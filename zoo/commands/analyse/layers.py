@@ -34,8 +34,8 @@ def layers(
     for name, config, fitted in loaded:
         if not is_network(fitted.model):
             raise ZooError(
-                f"{name}: its model, {config.model['name']}, has no layers to compare. Give two checkpoints of "
-                "networks."
+                f"{name}: its model, {config.model['name']}, has no layers to compare. "
+                "Give two checkpoints of networks."
             )
     recipes = [checkpoint_recipe(config, dataset) for _, config, _ in loaded]
     corpora = [

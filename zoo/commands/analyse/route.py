@@ -57,8 +57,8 @@ def route(
     align = align or (list(POSITION) if set(POSITION) <= set(shared) else features)
     if set(align) & set(features):
         log.warning(
-            "The walks are aligned by their features, which also lines up peaks that coincide by chance. Add lat and "
-            "lon columns, or name another column with --align."
+            "The walks are aligned by their features, which also lines up peaks that coincide by chance. "
+            "Add lat and lon columns, or name another column with --align."
         )
     profile, warps = route_profile(walks, features, align, reference=reference)
     heights = (profile[features].max().dropna() * REFERENCE_S).sort_values(ascending=False)
@@ -88,8 +88,8 @@ def _read_walks(paths: Sequence[Path]) -> dict[str, pd.DataFrame]:
             name = "/".join(key)
             if walk.time_s.duplicated().any():
                 raise ZooError(
-                    f"{path}: {name} has two rows with the same time. If the file holds several walks, name each in a "
-                    "recording column."
+                    f"{path}: {name} has two rows with the same time. "
+                    "If the file holds several walks, name each in a recording column."
                 )
             walks[f"{path}/{name}" if name in walks else name] = walk
     return walks

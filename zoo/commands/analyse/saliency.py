@@ -46,8 +46,8 @@ def saliency(
     corpus = checkpoint_corpus(replace(recipe, pipeline=drawing_steps), config)
     if foreign := sorted(set(corpus.classes) - set(config.classes)):
         raise ZooError(
-            f"{checkpoint}: knows {', '.join(config.classes)}, but the data has {foreign[0]}. Rename that class in the "
-            "manifest's label column."
+            f"{checkpoint}: knows {', '.join(config.classes)}, but the data has {foreign[0]}. "
+            "Rename that class in the manifest's label column."
         )
 
     def logits(shown: Windows) -> np.ndarray:
@@ -69,8 +69,8 @@ def _split_pipeline(checkpoint: str, recipe: Recipe) -> tuple[list[Any], list[Op
         raise ZooError(f"{checkpoint}: has no topomap step. Train one that has, such as baselines/eeg-topomap.")
     if "embed" in names and "normalise" in names[names.index("embed") :]:
         raise ZooError(
-            f"{checkpoint}: normalises its embeddings, so a single topomap cannot be scored. Use a checkpoint with no "
-            "normalise step after embed."
+            f"{checkpoint}: normalises its embeddings, so a single topomap cannot be scored. "
+            "Use a checkpoint with no normalise step after embed."
         )
     embeddings = [step["embed"] for step in recipe.pipeline if "embed" in step]
     return [step for step in recipe.pipeline if "embed" not in step], embeddings

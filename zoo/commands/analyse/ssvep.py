@@ -74,9 +74,7 @@ def ssvep(
     if not scored.all():
         log.warning(
             "%s: %d of %d trials are flat, have a gap or lie outside the recording, and are left out.",
-            path,
-            (~scored).sum(),
-            len(trials),
+            *(path, (~scored).sum(), len(trials)),
         )
     trials["stimulus_hz"] = trials.label.map(lambda label: shown.get(_normalise_label(label), np.nan))
     trials["detected_hz"] = np.where(scored, np.array(candidates)[np.nan_to_num(scores).argmax(axis=1)], np.nan)
@@ -91,13 +89,13 @@ def _summary(trials: pd.DataFrame, candidates: Sequence[float], events: Path | N
     )
     if known := trials.stimulus_hz.notna().sum():
         return (
-            f"{summary}.\n{(trials.stimulus_hz == trials.detected_hz).sum()} of {known} stimulus trials are classified "
-            "correctly."
+            f"{summary}.\n{(trials.stimulus_hz == trials.detected_hz).sum()} "
+            f"of {known} stimulus trials are classified correctly."
         )
     if events:
         log.warning(
-            "%s: no event label matches a frequency, so accuracy cannot be computed. Link them with --frequency "
-            "LABEL=HZ.",
+            "%s: no event label matches a frequency, so accuracy cannot be computed. "
+            "Link them with --frequency LABEL=HZ.",
             events,
         )
     return f"{summary}."
@@ -140,8 +138,8 @@ def _read_events(
         return pd.DataFrame({"time_s": table.numbers("time_s|onset|start_s", filled=True), "label": labels})
     if recording.format != "fif":
         raise ZooError(
-            f"{events}: gives sample numbers of a FIF recording, but {path} is not one. Give the events as a CSV with "
-            "a time_s column."
+            f"{events}: gives sample numbers of a FIF recording, but {path} is not one. "
+            "Give the events as a CSV with a time_s column."
         )
     import mne
 

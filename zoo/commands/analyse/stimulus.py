@@ -53,8 +53,8 @@ def stimulus(
     paired = len(responses) in (0, len(videos)) and len(offsets_s) in (1, len(videos))
     if not paired or not np.isfinite(offsets_s).all():
         raise ZooError(
-            f"The responses and offsets do not match the {len(videos)} videos. Give one --response for each video, in "
-            "the same order, and --offset once or once for each."
+            f"The responses and offsets do not match the {len(videos)} videos. "
+            "Give one --response for each video, in the same order, and --offset once or once for each."
         )
     sources = {path: _read_response(path, hints) for path in responses}  # before the slow part
     clips = [stimulus_cues(video, length_s=length_s, hop_s=hop_s) for video in track(videos, "Reading videos")]

@@ -63,8 +63,8 @@ def _segments(path: Path) -> tuple[Segment, ...]:
     starts = [start if start >= 0 else math.floor(eda_s) + start for *_, start in _PHASES]
     if starts != sorted(starts):
         raise ZooError(
-            f"{path / 'EDA.csv'}: lasts {eda_s:g} s, which is shorter than the study's procedure. Restore the "
-            "publisher's file."
+            f"{path / 'EDA.csv'}: lasts {eda_s:g} s, which is shorter than the study's procedure. "
+            "Restore the publisher's file."
         )
     ends = [*starts[1:], math.floor(min(eda_s, *others_s))]
     return tuple(

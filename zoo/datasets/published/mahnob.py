@@ -49,8 +49,8 @@ def _part(path: Path, baseline: bool) -> Recording:
     recording = read(path, columns={"ecg": ["EXG1", "EXG2", "EXG3"], "eda": "GSR1"})
     if len(recording.tags_s) < 2:
         raise ZooError(
-            f"{path}: lacks the two status events that mark its clip's start and end. Restore the file, or move its "
-            "folder away."
+            f"{path}: lacks the two status events that mark its clip's start and end. "
+            "Restore the file, or move its folder away."
         )
     # The three electrodes are at the right collarbone, the left one and the left abdomen.
     ecg = recording["ecg"]

@@ -53,8 +53,8 @@ def band_intensity(x: np.ndarray, rate_hz: float) -> np.ndarray:
 
     if rate_hz < 2 * _EDGES_HZ[-1]:
         raise ZooError(
-            f"An EEG at {rate_hz:g} Hz is sampled too slowly for bands up to 60 Hz. Use the band_power step, or a "
-            "recording with a higher sampling rate."
+            f"An EEG at {rate_hz:g} Hz is sampled too slowly for bands up to 60 Hz. "
+            "Use the band_power step, or a recording with a higher sampling rate."
         )
     # A device's rate is seldom quite whole, and must not move an edge by a bin.
     edges = np.floor(np.array(_EDGES_HZ) * x.shape[-1] / rate_hz * 1.001).astype(np.int64)
@@ -70,8 +70,8 @@ def whiten_by_baseline(eeg: Signal, rest: Signal) -> np.ndarray:
 
     if set(rest.channels) != set(eeg.channels) or (rest.rate_hz, rest.unit) != (eeg.rate_hz, eeg.unit):
         raise ZooError(
-            "The baseline's electrodes, sampling rate or unit differ from the recording's. Record both with the same "
-            "setup, or add electrodes and resample steps."
+            "The baseline's electrodes, sampling rate or unit differ from the recording's. "
+            "Record both with the same setup, or add electrodes and resample steps."
         )
     frame, rows = 2 * round(_FRAME_S * eeg.rate_hz / 2), [rest.channels.index(name) for name in eeg.channels]
     padded = np.pad(rest.data[rows], ((0, 0), (0, max(0, frame - rest.samples))), constant_values=np.nan)
@@ -80,8 +80,8 @@ def whiten_by_baseline(eeg: Signal, rest: Signal) -> np.ndarray:
     power = np.ma.masked_invalid(np.abs(spectra) ** 2 / frame).mean(axis=1).filled(0)
     if not power.any(axis=1).all():
         raise ZooError(
-            "The baseline recording is too short, or has a flat channel. Record a minute of rest, with all electrodes "
-            "on."
+            "The baseline recording is too short, or has a flat channel. "
+            "Record a minute of rest, with all electrodes on."
         )
     gain = (power + _FLOOR * power.max(axis=1, keepdims=True)) ** -0.5
     taps = np.fft.fftshift(np.fft.irfft(gain), axes=1)[:, 1:] * np.hanning(frame + 1)[1:-1]
@@ -104,8 +104,8 @@ def _plan(samples: int, rate_hz: float, bands: tuple[Band, ...]) -> tuple[np.nda
     for low, high in bands:
         if not 0 < low < high <= rate_hz / 2:
             raise ZooError(
-                f"Cannot take the band {low:g}-{high:g} Hz from a signal at {rate_hz:g} Hz. Give rising edges up to "
-                f"{rate_hz / 2:g} Hz, or use a recording with a higher sampling rate."
+                f"Cannot take the band {low:g}-{high:g} Hz from a signal at {rate_hz:g} Hz. "
+                f"Give rising edges up to {rate_hz / 2:g} Hz, or use a recording with a higher sampling rate."
             )
     taper, ramp = tukey(samples, TAPERED_SHARE, sym=False), np.arange(samples) - (samples - 1) / 2
     # A bin on a band's edge counts in part, so that the result depends on neither the rate nor the length.

@@ -34,8 +34,8 @@ def stream_graph(pretrained: Pretrained, rates_hz: Mapping[str, float]) -> tuple
     pipeline = pipeline_of(config)
     if outside := [name for name in pipeline.names if name not in STEPS]:
         raise ZooError(
-            f"{pretrained.name}: its step {outside[0]} cannot be exported to ONNX. Export wrist-raw, or leave out "
-            "--signal and get the graph's inputs from zoo process --checkpoint."
+            f"{pretrained.name}: its step {outside[0]} cannot be exported to ONNX. "
+            "Export wrist-raw, or leave out --signal and get the graph's inputs from zoo process --checkpoint."
         )
     live_history_s(pretrained)
     for name, rate_hz in rates_hz.items():
@@ -62,9 +62,9 @@ def _check_whole_samples(graph: StreamGraph) -> None:
         if not is_whole(rate_hz):
             near = next((hz for hz in range(int(rate_hz) + 1, int(rate_hz) + 100) if is_whole(hz)), 1 / graph.hop_s)
             raise ZooError(
-                f"--signal {name}={rate_hz:g}: each call to the graph takes {graph.hop_s:g} s of signal, which is not "
-                f"a whole number of samples at that rate. Resample the signal in your app, for example to {near:g} Hz, "
-                "and give that rate."
+                f"--signal {name}={rate_hz:g}: each call to the graph takes {graph.hop_s:g} s of signal, "
+                "which is not a whole number of samples at that rate. "
+                f"Resample the signal in your app, for example to {near:g} Hz, and give that rate."
             )
     own = [spec.rate_hz or 0 for spec in graph.config.inputs.values()]
     if not all(map(is_whole, own + [_GRID_HZ.get(name, 0) for name, _ in graph.steps])):

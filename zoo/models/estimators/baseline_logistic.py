@@ -37,8 +37,8 @@ class FallbackClassifier(ClassifierMixin, BaseEstimator):
         known = ~np.isnan(x[:, columns]).all(axis=1)
         if len(np.unique(y[known])) < len(self.classes_):
             raise ZooError(
-                "At least one class has no training recording with a baseline. Add baselines in the manifest's "
-                "baseline column, or choose the model logistic."
+                "At least one class has no training recording with a baseline. "
+                "Add baselines in the manifest's baseline column, or choose the model logistic."
             )
         weights = np.ones(len(y)) if sample_weight is None else sample_weight
         self.first_ = fit_weighted(clone(self.first), x[known][:, columns], y[known], weights[known], 0)

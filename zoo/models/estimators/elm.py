@@ -44,8 +44,8 @@ def elm(
 
     if list(inputs) != [FEATURES]:
         raise ZooError(
-            f"elm takes features, not {', '.join(inputs)}. Add a feature step, or an embed step after any step that "
-            "makes images."
+            f"elm takes features, not {', '.join(inputs)}. "
+            "Add a feature step, or an embed step after any step that makes images."
         )
     spec = inputs[FEATURES]
     owners = [feature.group for feature in spec.features] or [FEATURES] * spec.channels

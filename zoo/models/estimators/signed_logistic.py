@@ -51,8 +51,8 @@ def signed_logistic(
     signs = [(name in rising) - (name in falling) for name in names]
     if not any(signs):
         raise ZooError(
-            "The pipeline makes none of the features in signed_logistic's rising and falling options. List features "
-            "that it makes."
+            "The pipeline makes none of the features in signed_logistic's rising and falling options. "
+            "List features that it makes."
         )
     return standardised(SignedRegression(signs, l2))
 

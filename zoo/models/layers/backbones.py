@@ -57,8 +57,8 @@ def _load(network: Any, name: str, path: Path) -> None:
     except Exception as error:
         cause = " ".join(str(error).split())[:200]
         raise ZooError(
-            f"{path}: holds no weights that fit {name} ({cause}). Set backbone to the architecture that the file was "
-            "saved from."
+            f"{path}: holds no weights that fit {name} ({cause}). "
+            "Set backbone to the architecture that the file was saved from."
         ) from error
 
 

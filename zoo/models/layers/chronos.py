@@ -110,8 +110,8 @@ def choose_channels(inputs: Mapping[str, Input], wanted: Sequence[str] | None) -
     signals = {name: spec for name, spec in inputs.items() if spec.kind == "signal"}
     if not signals:
         raise ZooError(
-            f"Chronos takes raw signals, not only {', '.join(inputs)}. Remove the steps that make features or images, "
-            "or put wrist_traces after them."
+            f"Chronos takes raw signals, not only {', '.join(inputs)}. "
+            "Remove the steps that make features or images, or put wrist_traces after them."
         )
     names = {name: spec.names or [str(i) for i in range(spec.channels)] for name, spec in signals.items()}
     known = [channel for channels in names.values() for channel in channels]

@@ -93,8 +93,8 @@ def _localities(title: str, name: str, spec: Input, depth: int, locality_s: floa
     if length < needed:
         raise ZooError(
             f"A locality (sub-window) of {locality_s:g} s holds {length} samples of {name!r} at {spec.rate_hz:g} Hz, "
-            f"but {title}'s poolings need {needed}. Add a resample step that brings {name!r} to at least "
-            f"{math.ceil(needed / locality_s)} Hz, or raise locality_s."
+            f"but {title}'s poolings need {needed}. Add a resample step that brings "
+            f"{name!r} to at least {math.ceil(needed / locality_s)} Hz, or raise locality_s."
         )
     hop = hop_s * spec.rate_hz
     if hop < 1:

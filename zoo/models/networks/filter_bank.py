@@ -135,8 +135,8 @@ class FilterBank(Network):
         super().__init__()
         if sorted(inputs) != ["eda", "pulse"] or inputs["eda"].channels < 2:
             raise ZooError(
-                f"filter_bank takes eda and pulse, not {', '.join(inputs)}. End the pipeline with the wrist_traces "
-                "step."
+                f"filter_bank takes eda and pulse, not {', '.join(inputs)}. "
+                "End the pipeline with the wrist_traces step."
             )
         self.skin = SkinFilters(inputs["eda"], spans_s, freedom)
         self.pulse = PulseFilters(inputs["pulse"], spans_s, freedom)

@@ -35,8 +35,8 @@ class ImageEncoder(Network):
         self.others = sorted(set(inputs) - set(self.pictures))
         if not self.pictures:
             raise ZooError(
-                f"image_encoder takes images, not only {', '.join(inputs)}. Add a topomap or spectrogram step, and no "
-                "embed step after it."
+                f"image_encoder takes images, not only {', '.join(inputs)}. "
+                "Add a topomap or spectrogram step, and no embed step after it."
             )
         self.backbones = nn.ModuleList()
         width = sum(inputs[name].channels * inputs[name].samples for name in self.others)

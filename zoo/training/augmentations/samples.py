@@ -37,7 +37,7 @@ def changeable(name: str, values: Tensor, channels: Sequence[int] | None = None)
         return values != 0
     if max(channels, default=0) >= (count := values.shape[-2]):
         raise ZooError(
-            f"An augmentation lists channel {max(channels)}, but {name} has only channels 0 to {count - 1}. Correct "
-            "its channels option."
+            f"An augmentation lists channel {max(channels)}, but {name} has only channels 0 to {count - 1}. "
+            "Correct its channels option."
         )
     return (values != 0) & torch.tensor([[number in channels] for number in range(count)], device=values.device)

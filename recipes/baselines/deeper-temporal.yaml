@@ -28,7 +28,7 @@ training:
 protocol: {name: losocv, groups: 5}
 seed: 0
 card:
-  summary: Detects stress from a wristband's EDA (skin conductance) and PPG (pulse wave) with DeepER, the CNN-LSTM of Lee (2022). For general use, choose wrist-stress.
+  summary: Detects stress with DeepER, the CNN-LSTM of Lee (2022). It needs all of a wristband's EDA (skin conductance), PPG (pulse wave) and temperature. For general use, choose wrist-stress.
   licence: Apache-2.0, with credit to the training data
   limits:
     - It was trained on short laboratory stress tasks, done by seated adults who wore an Empatica E4. It has not been scored in daily life.

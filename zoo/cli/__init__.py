@@ -23,7 +23,7 @@ app.command("list", no_args_is_help=True)(browse.list_things)
 lazy.add_command(app, "hotspots")
 _analyse = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 lazy.add_folder(_analyse, "analyse")
-app.add_typer(_analyse, name="analyse", help="Run other analyses: routes, saliency, features, stimuli, gaze and more.")
+app.add_typer(_analyse, name="analyse", help="Analyse routes, gaze, stimuli, features and models.")
 
 
 @app.callback(invoke_without_command=True)

@@ -79,7 +79,10 @@ def test_a_typo_in_a_label_is_named_with_its_line(study, caplog):
 def test_a_subject_who_drops_out_of_the_score_is_named_and_a_grid_keeps_its_warnings(study, cli, tmp_path):
     grid = ["baselines/wrist-features", "--dataset", study / "minutes.csv", "grid={model.c: [0.01, 1]}"]
     ran = cli("benchmark", *grid, "--out", tmp_path)
-    assert "raw/c: 1 of 2 segments contain no window" in ran.err and "one class at a time: c." in ran.err
+    assert (
+        "raw/c: 1 of 2 segments contain no window" in ran.err
+        and "one class at a time, so they are left out of the score: c." in ran.err
+    )
     shortcut = "No run is clearly better than elapsed time alone"
     assert shortcut in ran.out and shortcut in cli("compare", tmp_path).out
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -80,7 +80,7 @@ def test_a_checkpoint_for_raw_windows_takes_any_channel_order_and_never_another_
     turned = changed(still, "acc", lambda x, _: x[::-1], channels=("z", "y", "x"))
     pd.testing.assert_frame_equal(model.predict(turned), model.predict(still))
     assert not model.predict(changed(still, "acc", lambda x, _: x[::-1])).equals(model.predict(still))
-    with pytest.raises(zoo.ZooError, match="at 64 Hz, not 32 Hz"):
+    with pytest.raises(zoo.ZooError, match="at 64 Hz, but the model takes 32 Hz"):
         model.predict(changed(still, "acc", rate_hz=64))
 
 

@@ -181,7 +181,7 @@ def test_only_a_checkpoints_own_files_are_unzipped_and_never_as_links(checkpoint
         ({"pipeline": [{"embed": {"weights": "../mine.pth"}}]}, "not part of the checkpoint"),
         ({"pipeline": [{"embed": {"weights": "mine.pth"}}]}, "not part of the checkpoint"),
         ({"model": {"name": "mlp", "hidden": "~/mine"}}, "not part of the checkpoint"),
-        ({"model": {"name": "this.s"}, "plugins": ["mine.py"]}, r"It needs mine\.py"),
+        ({"model": {"name": "this.s"}, "plugins": ["mine.py"]}, r"checkpoint needs mine\.py"),
     ],
 )
 def test_a_shared_config_names_no_outside_file_and_no_code(checkpoint, tmp_path, fields, cause):

@@ -86,6 +86,6 @@ def test_channels_are_matched_by_name_and_rates_are_never_mixed():
 
     specs = windows("xyz").specs
     assert conform(windows("zxy"), specs, "other").batch()["acc"][0, :, 0].tolist() == list(b"xyz")
-    for other, cause in ((windows("xy"), "no z"), (windows("xyz", 2), "at 2 Hz, not 4 Hz")):
+    for other, cause in ((windows("xy"), "no z"), (windows("xyz", 2), "at 2 Hz, but the model takes 4 Hz")):
         with pytest.raises(ZooError, match=cause):
             conform(other, specs, "other")

@@ -65,7 +65,7 @@ def test_every_recipe_runs_on_simulated_people(name, tmp_path, monkeypatch):
         ("wrist_features", "wrist_feature", "line 5: .*Did you mean 'wrist_features'"),
         ("svm", "svn", "line 7: .*Did you mean 'svm'"),
         ("c: 2", "c: high", "line 8: c of the model svm cannot be 'high'"),
-        ("c: 2", "c: 2\n  c: 3", "line 9: c stands twice"),
+        ("c: 2", "c: 2\n  c: 3", "line 9: c appears twice"),
         ("lr: 1e-3", "epoch: 3", "line 9: .*Did you mean 'epochs'"),
         ("  c: 2", "\tc: 2", "line 8: is not valid YAML"),
         ("simulated", "!!python/object/apply:os.getcwd []", "line 1: is not valid YAML"),

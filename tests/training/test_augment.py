@@ -140,7 +140,7 @@ def test_p_is_the_share_of_items_that_change():
         ({"time_shift": {"max_s": 0.1}}, ["eda"], "changes nothing in eda"),
         ({"channel_dropout": {}}, ["eda"], "changes nothing in eda of 1 channels"),
         ({"gain": {"signals": ["pgg"]}}, INPUTS, "ppg"),
-        ({"jolts": {"channels": [1]}}, INPUTS, "eda has only 0 to 0"),
+        ({"jolts": {"channels": [1]}}, INPUTS, "eda has only channels 0 to 0"),
         ({"mixup": {"signals": ["ppg"]}}, INPUTS, "must blend every input"),
     ],
 )

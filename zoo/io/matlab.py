@@ -17,7 +17,15 @@ _COMPLEX = 0x800
 
 
 def check_structure(path: Path) -> None:
-    """Raises ValueError, or another error of parsing, unless this is a whole file of MATLAB's formats 5 to 7."""
+    """Raises ValueError, or another error of parsing, if this is a damaged file of MATLAB's formats 5 to 7.
+
+    Formats 4 and 7.3 pass, since SciPy's compiled code never sees them.
+    """
+    from scipy.io.matlab import matfile_version
+
+    with path.open("rb") as file:
+        if matfile_version(file)[0] != 1:
+            return
     content = memoryview(read_bytes(path))
     order, room = "<" if content[126:128] == b"IM" else ">", unpacked_limit(path)
     for kind, body in _elements(content[_HEADER_BYTES:], order):

@@ -1,4 +1,5 @@
 import pickle
+import struct
 from collections import Counter
 
 import numpy as np
@@ -185,6 +186,15 @@ def test_sam40_leaves_out_people_with_too_few_trials_of_a_class(folder):
     assert [len(zoo.load_dataset("sam40", min_trials=count).subjects) for count in (0, 1)] == [2, 1]
     with pytest.raises(zoo.ZooError, match="no subject has 2 trials"):
         zoo.load_dataset("sam40", min_trials=2)
+
+
+def test_a_damaged_matlab_file_is_refused_before_it_can_crash_scipy(folder):
+    trials = folder("sam40/filtered_data")
+    (trials.parent / "Coordinates.locs").write_text("1 0 0 Cz\n2 0 0.25 Fz\n")
+    savemat(path := trials / "Relax_sub_1_trial1.mat", {"Clean_data": numbered(2, 3200)})
+    path.write_bytes(path.read_bytes().replace(struct.pack("<II", 9, 51_200), struct.pack("<II", 250, 51_200)))
+    with pytest.raises(zoo.ZooError, match=r"trial1\.mat.*malformed"):
+        zoo.load_dataset("sam40").items[0].load()
 
 
 def test_sam40_labels_and_contexts(real):

@@ -15,6 +15,7 @@ from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Segment, Signal
 from zoo.core.units import convert
 from zoo.datasets.dataset import Item, Loader
 from zoo.io.formats.face_folder import with_faces
+from zoo.io.matlab import check_structure
 
 Layout = Mapping[str, tuple[str, Sequence[str]]]
 _LEAST_OHMS = 5000  # 200 µS, which no skin reaches
@@ -25,7 +26,10 @@ def read_mat(path: Path, *keys: str, **options: Any) -> list[Any]:
     from scipy.io import loadmat
 
     try:
+        check_structure(path)
         content = loadmat(path, variable_names=keys, **options)
+    except ZooError:
+        raise
     except Exception as error:
         raise ZooError(f"{path}: cannot be read ({error}). Get it again from its publisher.") from error
     if missing := [key for key in keys if key not in content]:

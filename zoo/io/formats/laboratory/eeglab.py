@@ -32,12 +32,13 @@ def read_eeglab(path: Path, hints: Hints) -> Recording:
     with refusing_damage(path, "EEGLAB"):
         if starts_with(path, b"MATLAB 7.3"):
             import_extra("pymatreader", "lab")
-        else:
-            check_structure(path)
+        check_structure(path)
         try:
             raw = mne.io.read_raw_eeglab(path, verbose="error")
         except FileNotFoundError:
-            raise ZooError(f"{path}: its samples are in an .fdt file, which is missing. Put it beside it.") from None
+            raise ZooError(
+                f"{path}: its samples are in an .fdt file, which is missing. Put it in the same folder."
+            ) from None
         except TypeError as error:
             if "number of trials" not in str(error):
                 raise

@@ -132,7 +132,20 @@ def test_a_named_time_column_keeps_its_unit(tmp_path, label):
     assert zoo.read(path, columns={"time": label})["eda"].rate_hz == 100
 
 
-@pytest.mark.parametrize("label", ["BPM", "Pulse rate", "avg_heart_rate"])
+@pytest.mark.parametrize("label", ["Uhrzeit", "beat at", "ms since start", "date"])
+def test_beats_whose_times_have_an_unknown_name_are_not_closed_up_in_silence(label, tmp_path, caplog):
+    ms = np.random.default_rng(0).integers(700, 900, 60)
+    kept, times_s = np.r_[0:30, 40:60], np.cumsum(ms) / 1000
+    times = {"beat at": times_s, "ms since start": times_s * 1000}.get(label)
+    times = np.array([f"2024-03-05 09:30:{time:06.3f}" for time in times_s]) if times is None else times
+    path = table({label: times[kept], "rr_ms": ms[kept]}, False)(tmp_path)
+    found, said = attempt(path, "", caplog)
+    if label != "date":  # which HRV Logger writes
+        found, said = attempt(path, *_OPTIONS.findall(said), caplog)
+    assert (np.ptp(found["rr"].times_s), said) == (pytest.approx(np.ptp(times_s), abs=1e-3), "")
+
+
+@pytest.mark.parametrize("label", ["BPM", "Pulse rate", "avg_heart_rate", "beats per minute"])
 def test_a_column_like_a_heart_rate_is_advised_as_one(label, tmp_path, caplog):
     path = table({"steps": ZERO, label: 70 + ZERO})(tmp_path)
     [options] = _OPTIONS.findall(attempt(path, "", caplog)[1])

@@ -89,7 +89,7 @@ def test_a_studys_page_in_a_browser(count, pictures, recording, tmp_path):
     summary = summary.reset_index(drop=True)
     summary.loc[len(summary) - 2, ["answered", "p_stress"]] = 0.2, 0.0
     page = tmp_path / "page.html"
-    page.write_text(timeline_page({"wrist-stress": config}, views, summary, UTC, [], []), encoding="utf-8")
+    page.write_text(timeline_page({"wrist-stress": config}, views, summary, [], []), encoding="utf-8")
     assert page.stat().st_size < 2e6
     seen = in_browser(page)
     assert (len(seen["summary"]) - 1, len(seen["cells"]), len(seen["images"])) == (count, count, pictures)

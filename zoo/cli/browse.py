@@ -54,7 +54,12 @@ def inspect(
     plugins: o.Plugins = None,
 ) -> None:
     """Show a recording's signals, rates and units."""
+    from zoo.core.progress import log
+    from zoo.core.recording import NO_ZONE_NOTE, ZonelessTime
     from zoo.io import read_with
 
-    found = read_with(path, o.hints(rate, units, columns)).describe()
+    recording = read_with(path, o.hints(rate, units, columns))
+    if isinstance(recording.start_utc, ZonelessTime):
+        log.info("%s", NO_ZONE_NOTE.format(path))
+    found = recording.describe()
     print(json.dumps(found, indent=2) if as_json else text.recording_summary(found))

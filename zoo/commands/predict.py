@@ -16,7 +16,7 @@ from zoo.commands.predict_session import Predicted, Settings, for_workers, predi
 from zoo.core.errors import ZooError, unknown_name
 from zoo.core.files import check_output, write_together
 from zoo.core.progress import log, noting_warnings, progress
-from zoo.core.recording import UNITS, Recording
+from zoo.core.recording import NO_ZONE_NOTE, UNITS, Recording
 from zoo.datasets.sessions import Session, list_sessions
 from zoo.inference.checkpoint import checkpoint_files
 from zoo.inference.episodes import episode_classes
@@ -130,6 +130,9 @@ def predict_sources(
     notes += [warning for result, warnings in outcomes if isinstance(result, Predicted) for warning in warnings]
     if settings.pretrained is None:
         _say_choices(results)
+    if zoneless := [result.summary.recording[0] for result in results if result.zoneless]:
+        notes.append(NO_ZONE_NOTE.format(_some(zoneless)) + " --timezone does not move them." * bool(timezone))
+        log.info("%s", notes[-1])
     if always_phase or to.summary or to.report:
         notes += _doubt_tags(results)
 
@@ -145,7 +148,7 @@ def predict_sources(
         checkpoints = {result.checkpoint: result.config for result in results}
         views = [result.view for result in results if result.view]
         causes = [str(error).partition("\n")[0] for error in errors]
-        page = timeline_page(checkpoints, views, found.summary, settings.timezone, causes, notes)
+        page = timeline_page(checkpoints, views, found.summary, causes, notes)
         files[to.report] = page.encode()
     write_together(files)
     return found
@@ -186,13 +189,16 @@ def _joined(results: Sequence[Predicted], errors: list[ZooError]) -> Predictions
     )
 
 
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
+
+
 def _say_choices(results: Sequence[Predicted]) -> None:
     chosen: dict[str, list[str]] = {}
     for result in results:
         chosen.setdefault(result.checkpoint, []).append(result.summary.recording[0])
     for checkpoint, names in chosen.items():
-        which = ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
-        log.info("Using the checkpoint %s, which suits the signals of %s.", checkpoint, which)
+        log.info("Using the checkpoint %s, which suits the signals of %s.", checkpoint, _some(names))
     if len(chosen) > 1:
         log.warning(
             "The recordings were predicted with different checkpoints, so their results are not comparable. "

@@ -12,7 +12,7 @@ import pandas as pd
 from zoo.analysis.phases import phase_of, summarise, tagged_phases, within
 from zoo.core.errors import ZooError
 from zoo.core.progress import log, noting_warnings
-from zoo.core.recording import Recording
+from zoo.core.recording import Recording, ZonelessTime
 from zoo.core.registry import Registry
 from zoo.datasets.sessions import Session
 from zoo.inference.choice import choose_for
@@ -57,6 +57,7 @@ class Predicted:
     episodes: pd.DataFrame | None
     tags: int | None  # how many tags cut it into phases; None if a manifest did
     view: "RecordingView | None"
+    zoneless: bool  # whether its file's dates name no time zone
 
 
 def predict_session(settings: Settings, session: Session) -> tuple[Predicted | ZooError, list[str]]:
@@ -94,7 +95,8 @@ def _predict(settings: Settings, session: Session, recording: Recording) -> Pred
             recording, timeline, episodes, named, pretrained.name, config, settings.timezone, among=settings.recordings
         )
     tags = None if stated else sum(phase.label.startswith("after") for phase in phases)
-    return Predicted(pretrained.name, config, timeline, summary, episodes, tags, view)
+    zoneless = isinstance(recording.start_utc, ZonelessTime)
+    return Predicted(pretrained.name, config, timeline, summary, episodes, tags, view, zoneless)
 
 
 def drop_signals(recording: Recording, ignore: Sequence[str]) -> Recording:

@@ -13,6 +13,9 @@ from zoo.core.signal_names import parse_label
 from zoo.core.units import UNITLESS, UNITS, UNKNOWN_UNIT, convert
 
 ARRAYS = "arrays"  # the format of a recording that no reader made
+NO_ZONE_NOTE = (
+    "The times of {} name no time zone. They are kept as written and marked UTC, though they may be local times."
+)
 _MOST_CHANNELS = {"eeg": 256, "emg": 256, "ecg": 16}
 _MOST_LISTED = 2048  # more channels than this are the pixels of a picture
 
@@ -20,6 +23,10 @@ _MOST_LISTED = 2048  # more channels than this are the pixels of a picture
 def check_rate(rate_hz: float) -> None:
     if not 0 < rate_hz < math.inf:
         raise ZooError(f"A sampling rate of {rate_hz} Hz is impossible. Give the device's rate.")
+
+
+class ZonelessTime(datetime):
+    """A time that its file gives without a time zone. It is kept as written and marked UTC, but is often local."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,14 +15,15 @@ from pathlib import Path
 
 from zoo.core.errors import ZooError
 from zoo.core.files import digest
-from zoo.core.recording import Recording, Segment
+from zoo.core.progress import log
+from zoo.core.recording import Recording, Segment, ZonelessTime
 from zoo.datasets import register_dataset
 from zoo.datasets.dataset import Dataset, Item, Loader
 from zoo.datasets.labels import Label, Where, label_columns, labeller, plain_name
 from zoo.datasets.spellings import doubt_spellings, refuse_respelt_subjects, without_stray_marks
 from zoo.io import read_with, source_files
 from zoo.io.hints import DATE_ORDERS, NO_HINTS, Hints
-from zoo.io.tables.dates import parse_saved_time, time_of_day
+from zoo.io.tables.dates import lacks_zone, parse_saved_time, time_of_day
 from zoo.io.tables.rows import Row, read_table
 
 _HINTS = ("rate_hz", "units", "columns")
@@ -115,6 +116,7 @@ def _item(manifest: Path, rows: list[Row], label_of: Callable[[dict[str, str]], 
     stored = _stored(manifest, rows[0], "path", hints)
     baseline = next((_stored(manifest, row, "baseline", hints) for row in rows if row["baseline"]), None)
     start_utc = cache(lambda: stored.load().start_utc)
+    doubt_zones(rows, start_utc)
     labelled = ((row_segment(row, label, start_utc), row) for row in rows if (label := label_of(row.cells)))
     return Item(rows[0]["path"].replace("\\", "/"), rows[0]["subject"], in_order(labelled), stored, baseline)
 
@@ -126,6 +128,17 @@ def in_order(segments: Iterable[tuple[Segment, Row]]) -> tuple[Segment, ...]:
         if later.start_s < earlier.end_s - 1e-6:
             raise ZooError(f"{row.where}: its segment overlaps that of {earlier_row.where}. Correct the times.")
     return tuple(segment for segment, _ in ordered)
+
+
+def doubt_zones(rows: Iterable[Row], start_utc: Callable[[], datetime | None]) -> None:
+    """Clock times with a zone fit a recording whose own times name none only if those are UTC."""
+    zoned = (row for row in rows for edge in _EDGES if row[edge] and not (row[f"{edge}_s"] or lacks_zone(row[edge])))
+    if (row := next(zoned, None)) and isinstance(start_utc(), ZonelessTime):
+        log.warning(
+            "%s: its clock times have a time zone, but those of %s have none, and are taken as UTC. If they are local "
+            "times, the segments are off: write start and end by the recording's own clock, without a zone.",
+            *(row.where, row["path"]),
+        )
 
 
 def row_segment(row: Row, label: str, start_utc: Callable[[], datetime | None]) -> Segment:

@@ -14,7 +14,15 @@ from zoo.core.errors import ZooError
 from zoo.core.recording import UNITS, Recording, Segment
 from zoo.core.signal_names import column_key, parse_label
 from zoo.datasets.labels import plain_name
-from zoo.datasets.manifest import in_order, locate, refuse_disagreement, refuse_near_twins, row_hints, row_segment
+from zoo.datasets.manifest import (
+    doubt_zones,
+    in_order,
+    locate,
+    refuse_disagreement,
+    refuse_near_twins,
+    row_hints,
+    row_segment,
+)
 from zoo.io import read_with
 from zoo.io.decoding import peek_text
 from zoo.io.hints import NO_HINTS, Hints
@@ -51,6 +59,7 @@ class Session:
 
     def phases(self, recording: Recording) -> tuple[Segment, ...]:
         """The manifest's phases in order, with their names as labels. One without an end lasts for ever."""
+        doubt_zones(self.rows, lambda: recording.start_utc)
         named = zip(self.rows, self.phase_names, strict=False)
         return in_order((row_segment(row, name, lambda: recording.start_utc), row) for row, name in named)
 

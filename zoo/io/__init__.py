@@ -153,10 +153,12 @@ def _detect(path: Path) -> tuple[str, list[Path], Path]:
 
 def _recordings_in(folder: Path) -> list[Path]:
     """A path for each, though it may have several files. Beside several others, tables are taken for notes."""
+    from zoo.io.folders import inputs_in
+
     found: dict[bool, dict[Path, Path]] = {False: {}, True: {}}
     readers = sorted((READERS[name].traits for name in READERS.names()), key=lambda reader: reader.fallback)
     with suppress(OSError, ZooError):
-        for entry in sorted(folder.glob("[!.]*")) if folder.is_dir() else ():
+        for entry in inputs_in(folder):
             for reader in readers:
                 if files := reader.files(entry):
                     found[reader.name == "table"].setdefault(files[0], files[0] if entry.is_file() else entry)

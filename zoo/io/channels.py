@@ -17,7 +17,7 @@ from zoo.io.hints import TIME, Hints, column_option
 from zoo.io.plausibility import holds_heart_rates, rate_problem, unit_advice, unit_problem, without_dropouts
 
 _NUMBERED = re.compile(r"(eeg|exg)?(ch|chan|channel|[a-h])?\d+")
-_LIKE_HEART_RATE = re.compile(r"bpm|(heart|pulse)_?rate")
+_LIKE_HEART_RATE = re.compile(r"bpm|beats_per_min|(heart|pulse)_?rate")
 NO_SIGNAL = "-"  # the alias of a channel that its label would pass off as a signal or a time
 ONE_CHANNEL = ("eda", "ppg", "temp", "hr", "spo2", "resp", "rr")
 
@@ -238,7 +238,7 @@ def to_signal(
         if odd[0] != UNKNOWN_UNIT:
             cause = f"{odd[0]!r} is no known unit of {name}" if odd[0] else f"only some {name} channels have a unit"
             log.warning(
-                "%s: %s, so its unit is unknown. If you know it, give it to --unit %s= as one of: %s.",
+                "%s: %s, so its unit is unknown. If you know it, add --unit %s=UNIT with one of: %s.",
                 *(where, cause, name, ", ".join(spellings(name))),
             )
         return Signal(data, rate_hz, UNKNOWN_UNIT, names, start_s)

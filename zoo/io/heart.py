@@ -32,11 +32,13 @@ def in_seconds(values: np.ndarray, unit: str, where: str, label: str) -> np.ndar
     """Intervals in the stated unit; or else, with a warning, in the only one that their size allows."""
     known = values[values > 0]
     by_size, seconds = unit_by_size(known), convert(values, RR, unit)
-    if by_size is None or (unit and not convertible(RR, unit)):
+    if by_size is None:
         raise ZooError(
-            f"{where}: {label} is about {np.median(known):.4g}{f' {unit}' * bool(unit)}, which is no beat interval in "
-            "seconds or milliseconds. Name the column that holds them, as in --column rr=NAME."
+            f"{where}: {label} is about {np.median(known):.4g}, which is no beat interval in seconds or "
+            "milliseconds. Name the column that holds them, as in --column rr=NAME."
         )
+    if unit and not convertible(RR, unit):
+        raise ZooError(f"{where}: {unit!r} is no unit of beat intervals. State it, as in --unit rr={by_size}.")
     if seconds is None:
         message = "%s: has no unit for rr, so %s is read as beat intervals in %s. Confirm it with --unit rr=%s."
         log.warning(message, where, label, by_size, by_size)
@@ -53,8 +55,11 @@ def in_a_row(intervals_s: np.ndarray, where: str, lost: np.ndarray | None = None
     """Intervals without times. One that is `lost` takes its time all the same, but is a gap."""
     known = intervals_s > 0
     if not known.all():
-        message = "%s: %d intervals are empty or 0. Each counts as one lost beat, so later times may be off."
-        log.warning(message, where, np.count_nonzero(~known))
+        log.warning(
+            "%s: %d intervals are empty or 0. Each counts as one lost beat, so later times may be off. "
+            "If you can, export the intervals with their times.",
+            *(where, np.count_nonzero(~known)),
+        )
     times_s = start_s + np.cumsum(np.where(known, intervals_s, np.median(intervals_s[known])))
     return _signal(intervals_s, times_s, lost, where, start_s)
 
@@ -81,7 +86,10 @@ def by_stamps(intervals_s: np.ndarray, stamps_s: np.ndarray, where: str, lost: n
     times_s = _times_by_arrival(intervals_s, stamps_s) if times_s is None else times_s
     kept = times_s > np.fmax.accumulate(np.r_[-np.inf, times_s])[:-1]
     if not kept.all():
-        log.warning("%s: %d intervals repeat the time of others, and are left out.", where, np.count_nonzero(~kept))
+        log.warning(
+            "%s: %d intervals repeat the time of others, and are left out. If its clock was set back, split it there.",
+            *(where, np.count_nonzero(~kept)),
+        )
     lost = None if lost is None else lost[rows][kept]
     return _signal(intervals_s[kept], times_s[kept], lost, where, times_s[kept][0])
 

@@ -7,16 +7,21 @@ from datetime import UTC, datetime
 import numpy as np
 
 from zoo.core.errors import ZooError
-from zoo.core.recording import Recording, Signal
+from zoo.core.recording import Recording, Signal, ZonelessTime
 from zoo.io.limits import check_size
 from zoo.io.tables.dates import unix_scale
 
 
-def on_one_clock(signals: Mapping[str, Signal], marker_times: Iterable[float], name: str, format: str) -> Recording:
-    """The recording starts with its earliest signal, and has a date if the clock is Unix time."""
+def on_one_clock(
+    signals: Mapping[str, Signal], marker_times: Iterable[float], name: str, format: str, *, zoneless: bool = False
+) -> Recording:
+    """The recording starts with its earliest signal, and has a date if the clock is Unix time.
+
+    The clock is `zoneless` if it was made from dates that name no time zone.
+    """
     zero = min(signal.start_s for signal in signals.values())
     signals = {name: replace(signal, start_s=round(signal.start_s - zero, 6)) for name, signal in signals.items()}
-    start = datetime.fromtimestamp(zero, UTC) if unix_scale(zero) == 1 else None
+    start = (ZonelessTime if zoneless else datetime).fromtimestamp(zero, UTC) if unix_scale(zero) == 1 else None
     tags = tuple(sorted({round(float(time - zero), 6) for time in marker_times}))
     return Recording(signals, name, start, tags, format=format)
 
@@ -30,7 +35,7 @@ def stack_channels(name: str, parts: Sequence[Signal], where: str) -> Signal:
     if any(abs(part.rate_hz / first.rate_hz - 1) > 0.02 or part.unit != first.unit for part in parts):
         raise ZooError(
             f"{where}: its {name} channels {', '.join(channels)} differ in rate or unit. "
-            f"Choose some with --column {name}=NAME."
+            f"Choose files or streams that agree, with a --column {name}=NAME for each."
         )
     start_s, end_s = min(part.start_s for part in parts), max(part.end_s for part in parts)
     present = sum(part.data.size for part in parts)

@@ -57,14 +57,16 @@ def on_same_clock(times_s: Sequence[float], start_s: float, end_s: float, where:
     away_s = [max(start_s - time, time - end_s, 0.0) for time in times_s]
     if away_s and min(away_s) > _ELSEWHERE_S:
         log.warning(
-            "%s: its markers lie %.4g s from the samples, so they are on another clock or of another recording. "
-            "They are left out.",
+            "%s: its markers lie %.4g s from the samples, so they are on another clock or of another recording, "
+            "and are left out. Check their times and their time zone.",
             *(where, min(away_s)),
         )
         return []
     kept = [time for time, away in zip(times_s, away_s, strict=True) if away <= 86_400]
     if strays := len(times_s) - len(kept):
-        log.warning("%s: %d markers lie days from the samples, on another clock, and are left out.", where, strays)
+        log.warning(
+            "%s: %d markers lie over a day from the samples, and are left out. Check their times.", where, strays
+        )
     return kept
 
 
@@ -72,6 +74,7 @@ def report_joins(times_s: Sequence[float], where: str) -> None:
     """Some programs store the stretches of a paused or cut recording end to end. Their time axis is kept."""
     if len(times_s):
         log.warning(
-            "%s: was paused or cut at %s s. Its stretches are read end to end, as stored, with a tag at each join.",
+            "%s: was paused or cut at %s s. Its stretches are read end to end, as stored, with a tag at each join. "
+            "Disregard the windows that span one.",
             *(where, ", ".join(f"{time:g}" for time in times_s[:5]) + "..." * (len(times_s) > 5)),
         )

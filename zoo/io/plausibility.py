@@ -110,7 +110,7 @@ def unit_advice(name: str, data: np.ndarray, rate_hz: float, label: str = "") ->
     if not fits:
         return f"No unit that the zoo knows fits it. {counts}"
     if name not in ("acc", "temp") and is_whole(data) and np.nanmax(data) > np.nanmin(data):
-        return f"{counts} If the device's manual gives a unit, such as {' or '.join(fits)}, put that for unknown."
+        return f"{counts} If the device's manual gives a unit, such as {' or '.join(fits)}, state that instead."
     if name != "eda":
         return f"State its unit, as in --unit {name}={fits[0]}."
     # The wrong one of these turns the signal over, and only the user can know.

@@ -87,12 +87,16 @@ def to_even_grid(
     check_size(where, np.ptp(times), (np.ptp(times) * rate_hz + 1) * len(data), data.size)
     if not nominal_hz and np.mean(np.diff(times) == 0) > 0.2:
         log.warning(
-            "%s: its rows share their times, and are taken as consecutive samples at %.5g Hz. %s each person or "
-            "sensor a file of their own.",
-            *(where, rate_hz, "If not, give" if rate_is_given else f"Confirm it with --rate {rate_hz:.5g}, or give"),
+            "%s: its rows share their times, and are taken as consecutive samples at %.5g Hz.%s If they are of "
+            "several people or sensors, give each its own file.",
+            *(where, rate_hz, "" if rate_is_given else f" Confirm it with --rate {rate_hz:.5g}."),
         )
     if nominal_hz and abs(rate_hz / nominal_hz - 1) > 0.02:
-        log.warning("%s: its times give %.5g Hz and not the stated %g Hz. The times hold.", where, rate_hz, nominal_hz)
+        log.warning(
+            "%s: its times give %.5g Hz, which is used in place of the stated %g Hz. If the times are wrong, check "
+            "their unit or delete them.",
+            *(where, rate_hz, nominal_hz),
+        )
     if _drifts_off_grid(times - start - indices * period, times, period):
         log.warning("%s: its samples are unevenly spaced, and are interpolated to %.4g Hz.", where, rate_hz)
         return EvenSamples(_interpolated(times, data, rate_hz), rate_hz, zero + float(times.min()))

@@ -23,7 +23,8 @@ def signal_or_counts(
     """Like `to_signal`; but counts, and values that do not fit the zoo's unit, get the unit unknown and no refusal."""
     if UNITS[name] != UNITLESS and name not in hints.units and not any(channel.unit for channel in group):
         counts = name not in ("hr", "spo2") and are_counts(data)
-        problem = f"{name} is whole numbers, which are taken for counts." if counts else ""
+        confirm = f"Confirm it with --unit {name}=unknown, or state its unit in the same way."
+        problem = f"it is whole numbers, which are taken for raw counts. {confirm}" if counts else ""
         if problem := problem or unit_problem(name, data, rate_hz, stated=False, label=group[0].label) or "":
             log.warning("%s: states no unit for %s, so its unit is unknown: %s", where, name, problem)
             group = [replace(channel, unit=UNKNOWN_UNIT) for channel in group]

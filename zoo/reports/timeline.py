@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from zoo.analysis.phases import FEW_ANSWERED, WHOLE
 from zoo.core.outcomes import UNKNOWN
-from zoo.core.recording import Recording, Segment
+from zoo.core.recording import Recording, Segment, ZonelessTime
 from zoo.core.windows import OK
 from zoo.inference.config import Config
 from zoo.inference.episodes import RULE, episode_classes
@@ -35,6 +35,7 @@ class RecordingView:
     checkpoint: str
     measure: Measure
     start: str
+    clock: str  # what its clock times mean
     minutes: float
     shares: dict[str, float]
     mean: float
@@ -51,7 +52,6 @@ def timeline_page(
     checkpoints: Mapping[str, Config],
     views: Sequence[RecordingView],
     summary: pd.DataFrame,
-    zone: tzinfo,
     errors: Sequence[str],
     notes: Sequence[str],
 ) -> str:
@@ -70,7 +70,6 @@ def timeline_page(
         rates=any(config.rating for config in checkpoints.values()),
         has_episodes=any(episode_classes(config.classes) for config in checkpoints.values()),
         studies=studies,
-        zone=str(zone),
         errors=errors,
         notes=notes,
         rule=RULE,
@@ -94,13 +93,16 @@ def view_of(
     measure, ok, gaps = Measure.of(config), timeline.quality == OK, unanswered(timeline)
     values, long = measure.values(timeline).where(ok), recording.duration_s > DAY_S + 60
     steps = np.array_split(values.to_numpy(), min(_STRIP_STEPS, len(values)))
+    zoneless = isinstance(recording.start_utc, ZonelessTime)
+    zone, clock = (UTC, "by the file's clock") if zoneless else (zone, f"in the time zone {zone}")
     start = recording.start_utc and pd.to_datetime(recording.start_utc, utc=True).tz_convert(zone)
     plot = timeline_plot(recording, timeline, episodes, phases, config, compact) if detailed and not long else b""
     return RecordingView(
         name=recording.name,
         checkpoint=checkpoint,
         measure=measure,
-        start=f"{start:%Y-%m-%d %H:%M %Z}" if start else "not stated",
+        start=f"{start:%Y-%m-%d %H:%M} {clock if zoneless else start.tzname()}" if start else "not stated",
+        clock=clock if start else "counted from the start",
         minutes=recording.duration_s / 60,
         shares={name: (timeline.label == name).mean() for name in config.classes} | {UNKNOWN: 1 - ok.mean()},
         mean=values.mean(),

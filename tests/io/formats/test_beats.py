@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 import pytest
-from exports import write_avro, write_table
+from exports import write_avro, write_table, write_zip
 
 import zoo
 
@@ -93,6 +93,21 @@ def test_a_column_beside_other_signals_changes_nothing_of_them(tmp_path, caplog)
         if has_beats:
             assert np.nanmean(found["rr"].data) == pytest.approx(MS[:112].mean() / 1000, abs=0.002)
     assert len(caplog.records) == 1 and "without rr" in caplog.text
+
+
+@pytest.mark.parametrize(("row", "cells", "gaps"), [(0, ["n/a"], 1), (50, ['""'], 1), (50, [""] * 5, 5), (50, [""], 0)])
+def test_a_lists_blanked_intervals_are_never_dropped_in_silence(row, cells, gaps, tmp_path, caplog):
+    rr = zoo.read(write(tmp_path / "a.csv", "RR (ms)", [*MS[:row], *cells, *MS[row:]]))["rr"]
+    assert np.flatnonzero(np.isnan(rr.data[0])).tolist() == list(range(row, row + gaps))
+    assert rr.end_s == pytest.approx(BEATS_S[-1] + gaps * np.median(MS) / 1000) and "empty" in caplog.text
+
+
+@pytest.mark.parametrize("every_s", [1, 5, 15, 60])
+def test_heart_rates_whose_dates_a_spreadsheet_saved_as_days(every_s, tmp_path, caplog):
+    days = 45_356 + (9.5 * 3600 + every_s * np.arange(60)) / 86_400
+    found = zoo.read(write(tmp_path / "a.csv", "Time,HR (bpm)", days.round(9), [70] * 60))
+    assert (found["hr"].rate_hz, caplog.text) == (pytest.approx(1 / every_s, 1e-3), "")
+    assert found.start_utc.timestamp() == pytest.approx(START.timestamp(), abs=0.01)
 
 
 def test_polar_flows_intervals_keep_the_time_of_those_that_are_offline(tmp_path):
@@ -203,10 +218,14 @@ def test_fitbits_days_have_the_month_first_and_are_joined(tmp_path, caplog):
     for day, rows in days.items():
         content = [{"dateTime": f"03/{day}/24 {at}", "value": {"bpm": x, "confidence": c}} for at, x, c in rows]
         (tmp_path / f"heart_rate-2024-03-{day}.json").write_text(json.dumps(content, indent=2))
+    (tmp_path / "heart_rate-2024-03-07.json").write_text("[]")
+    caplog.set_level("INFO", "zoo")
     found = zoo.read(tmp_path)
     assert (found.start_utc, found["hr"].rate_hz) == (datetime(2024, 3, 5, 23, 59, 40, tzinfo=UTC), 0.2)
     np.testing.assert_array_equal(found["hr"].data[0], [60, np.nan, 62, 62, 63, 63, 63, np.nan, np.nan, np.nan, 64])
-    assert "confidence 0" in caplog.text
+    assert [(record.levelname, "confidence 0" in record.message) for record in caplog.records] == [("INFO", True)]
+    days = write_zip(tmp_path / "days.zip", {file.name: file.read_bytes() for file in tmp_path.iterdir()})
+    assert zoo.read(days).describe() == found.describe()
 
 
 def test_fitbits_api_and_its_other_files(tmp_path):

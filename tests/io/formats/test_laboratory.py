@@ -1,5 +1,6 @@
 """OpenSignals, AcqKnowledge, iMotions, BIDS physio, BioSPPy, BrainVision and EEGLAB, on files with planted values."""
 
+import itertools
 import re
 import shlex
 import struct
@@ -140,6 +141,40 @@ def test_acq(tmp_path, caplog):
         zoo.read(path)
 
 
+def test_rows_that_were_deleted_from_an_acqknowledge_text_are_a_gap(tmp_path, caplog):
+    lines = write_acqknowledge(path := tmp_path / "a.txt", BIOPAC, counts="").read_text().splitlines(keepends=True)
+    path.write_text("".join(lines[:-150] + lines[-120:]))
+    recording = zoo.read(path)
+    assert np.flatnonzero(np.isnan(recording["eda"].data[0])).tolist() == list(range(50, 80))
+    assert (recording.tags_s, "30 rows are missing" in caplog.text) == ((0.5,), True)
+
+
+def test_an_acq_whose_headers_must_be_searched_for_is_read(tmp_path):
+    content, place = write_acq(path := tmp_path / "a.acq", BIOPAC, {}).read_bytes(), 204 + 120 * len(BIOPAC)
+    path.write_bytes(content[:place] + b"\xff" * 1000 + content[place:])
+    assert means(zoo.read(path)) == {"eda": 6, "temp": 30, "ecg": 0}
+
+
+def test_bioread_is_not_left_to_search_a_damaged_acq(tmp_path, monkeypatch):
+    """It would try 4,096 places, and read a header for each of the 300 supposed channels at every one."""
+    from bioread.headers import Header
+
+    content = bytearray(write_acq(path := tmp_path / "a.acq", BIOPAC, {}).read_bytes())
+    struct.pack_into("<h", content, 10, 300)  # the number of channels
+    struct.pack_into("<i", content, 200, 0)  # the length of the first one's header
+    path.write_bytes(content + bytes(10_000))
+    unpack, headers = Header.unpack_from_file, itertools.count()
+
+    def counted(*arguments):
+        if next(headers) > 25_000:
+            pytest.fail("bioread is still searching")
+        return unpack(*arguments)
+
+    monkeypatch.setattr(Header, "unpack_from_file", counted)
+    with pytest.raises(zoo.ZooError, match="not a whole AcqKnowledge"):
+        zoo.read(path)
+
+
 def test_old_imotions_takes_each_sensors_own_rows(tmp_path, caplog):
     path = write_old_imotions(tmp_path / "a.txt")
     recording = zoo.read(path)
@@ -262,7 +297,8 @@ def test_biosppy_units(tmp_path, gravity, warns, caplog):
     (tmp_path / "a.txt").write_text(header + f"0\t0\t{gravity}\n" * 50)
     assert (means(zoo.read(tmp_path / "a.txt")), bool(caplog.text)) == ({"acc": 0.33}, warns)
     if warns:
-        assert means(following(tmp_path / "a.txt", caplog.text)) == {"acc": 0.03}
+        assert means(following(tmp_path / "a.txt", caplog.text)) == {"acc": 0.33}
+        assert means(zoo.read(tmp_path / "a.txt", units={"acc": "m/s2"})) == {"acc": 0.03}
 
 
 @pytest.mark.parametrize("labels", ["", "# Labels:= EDA\n"])

@@ -44,7 +44,7 @@ def levels(recording):
 def test_tables_are_joined_by_their_clocks(tmp_path, names, caplog):
     signal_table(tmp_path / f"{names[0]}.csv", "EDA (uS)", 2, start=T0 + 1.5)
     signal_table(tmp_path / f"{names[1]}.csv", "ppg", 7, rate_hz=64)
-    (tmp_path / "markers.csv").write_text("time,event\n2024-03-05 09:30:04,go\n2024-03-05 09:30:09.5,go\n")
+    (tmp_path / "markers.csv").write_text("time,event\n2024-03-05 09:30:04Z,go\n2024-03-05 09:30:09.5Z,go\n")
     (tmp_path / "README.txt").write_text("Recorded in room 4.\n")
     recording = zoo.read(tmp_path)
     assert (recording.name, recording.start_utc, recording.tags_s) == (tmp_path.name, START, (4, 9.5))

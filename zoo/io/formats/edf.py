@@ -7,14 +7,14 @@ annotations after them. The tests compare the samples with MNE's.
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import Recording
+from zoo.core.recording import Recording, ZonelessTime
 from zoo.core.units import convertible
 from zoo.io import register_reader
 from zoo.io.channels import Channel, group_by_signal, no_signal_error, to_signal
@@ -109,7 +109,9 @@ def _opened(path: Path) -> _File:
         raise ZooError(f"{path}: ends before its first record of samples does. {_AGAIN}")
     stated = int(cell) if (cell := _text(head[236:244])).isdecimal() else 0  # it is -1 while a recording runs
     if records < stated:
-        log.warning("%s: is cut short; %g of its %g s are there.", path, records * record_s, stated * record_s)
+        log.warning(
+            "%s: is cut short; %g of its %g s are there. %s", path, records * record_s, stated * record_s, _AGAIN
+        )
     channels = [
         Channel(index, label, unit, "eeg" if convertible("eeg", unit) else "")
         for index, (label, unit) in enumerate(zip(labels, column(96, 8), strict=True))
@@ -133,7 +135,7 @@ def _start(head: bytes) -> datetime | None:
         else:
             number, month, year = map(int, re.split(r"[./-]", _text(head[168:176])))
             day = date(year + (2000 if year < 85 else 1900), month, number)
-        return None if day == _ANONYMOUS else datetime(day.year, day.month, day.day, hour, minute, second, tzinfo=UTC)
+        return None if day == _ANONYMOUS else ZonelessTime.combine(day, time(hour, minute, second), UTC)
     except ValueError:
         return None
 

@@ -7,11 +7,12 @@ from pathlib import Path
 from zoo.core.errors import ZooError
 from zoo.core.recording import Recording
 from zoo.io import read_with, register_reader, source_files
+from zoo.io.folders import inputs_in
 from zoo.io.hints import Hints
 
 
 def _parts(path: Path) -> tuple[list[Path], list[Path]]:
-    entries = sorted(entry for entry in path.iterdir() if not entry.name.startswith(".")) if path.is_dir() else []
+    entries = inputs_in(path) if path.is_dir() and any(path.glob("[fF][aA][cC][eE]*")) else []
     faces = [entry for entry in entries if entry.stem.lower() == "face" and entry.is_file()]
     return faces, [entry for entry in entries if entry not in faces]
 

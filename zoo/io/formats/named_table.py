@@ -23,6 +23,8 @@ def named_by_file(table: Layout) -> Layout | None:
         elif len(named - {"acc"}) == len(named) == 1 and re.fullmatch("values?|signal|data|reading", key):
             alias = min(named)
         elif key in words and len(table.channels) == 2 and (alias := mistyped_signal(key) or ""):
-            log.warning("%s: its column %s is taken for %s.", table.sheet.where, label, alias)
+            log.warning(
+                "%s: its column %s is taken for %s. Rename it to say what it is.", table.sheet.where, label, alias
+            )
         channels.append(replace(channel, alias=alias, unit=channel.unit or unit) if alias else channel)
     return replace(table, channels=channels)

@@ -23,7 +23,7 @@ from zoo.io.markers import on_same_clock
 from zoo.io.tables.beats import beat_unit, read_beats
 from zoo.io.tables.described import description_path, read_described
 from zoo.io.tables.excel import is_workbook
-from zoo.io.tables.layouts import Layout, devices, layout_of
+from zoo.io.tables.layouts import Layout, devices, is_zoneless, layout_of
 from zoo.io.tables.numbers import is_number
 from zoo.io.tables.parser import read_sheet
 from zoo.io.tables.sampling import MOST_COLUMNS, SampledTable
@@ -73,7 +73,8 @@ def find_layout(path: Path, hints: Hints) -> Layout:
 
 def from_layout(layout: Layout, hints: Hints) -> Recording:
     """The signals of a table, whether it is a file or a DataFrame."""
-    return on_one_clock(*timed_signals(layout, hints), layout.path.stem, layout.format)
+    signals, marker_times = timed_signals(layout, hints)
+    return on_one_clock(signals, marker_times, layout.path.stem, layout.format, zoneless=is_zoneless(layout, hints))
 
 
 def timed_signals(layout: Layout, hints: Hints) -> tuple[dict[str, Signal], list[float]]:

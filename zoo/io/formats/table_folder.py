@@ -11,18 +11,17 @@ from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording, Signal
 from zoo.core.signal_names import column_key
 from zoo.io import READERS, register_reader
-from zoo.io.archives import is_hidden
 from zoo.io.channels import Channel, group_by_signal, matching
 from zoo.io.decoding import peek_text
+from zoo.io.folders import inputs_in
 from zoo.io.formats.table import find_layout, timed_signals
 from zoo.io.hints import TIME, Hints, column_option
 from zoo.io.joining import on_one_clock, stack_channels
 from zoo.io.markers import on_same_clock
 from zoo.io.tables.dates import unix_scale
-from zoo.io.tables.described import is_described
 from zoo.io.tables.events import event_times, lists_events
 from zoo.io.tables.file_names import wearer_words, words_of
-from zoo.io.tables.layouts import Layout, NotSignalsError
+from zoo.io.tables.layouts import Layout, NotSignalsError, is_zoneless
 from zoo.io.tables.sampling import PERSON
 from zoo.io.tables.time_column import as_time, time_column
 from zoo.io.timestamps import UnusableTimesError
@@ -34,19 +33,15 @@ _FEW_ROWS = 10
 
 
 def _is_table(file: Path) -> bool:
-    """Not a manifest or a timeline, so that writing one beside the signals changes nothing."""
+    """Not a manifest or a table of windows."""
     if file.suffix.lower() not in TABLE_SUFFIXES or not file.is_file():
         return False
     return not re.match(r"(?i).*\b(start_s\W+end_s|path\b.*\bsubject|subject\b.*\bpath)\b", peek_text(file))
 
 
 def _files(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return []
-    entries = sorted(entry for entry in path.iterdir() if not is_hidden(Path(entry.name)))
+    entries = inputs_in(path)
     tables = list(filter(_is_table, entries))
-    # What zoo process wrote beside its inputs would pass for a second wearer's file.
-    tables = [table for table in tables if not is_described(table)] or tables
     readers = [READERS[name].traits for name in READERS.names() if name not in ("video", "gpx")]
     others = (reader.files(entry) for entry in entries for reader in readers if not reader.fallback)
     return tables if tables and not any(others) else []
@@ -110,7 +105,9 @@ def read_table_folder(path: Path, hints: Hints) -> Recording:
     for file in events:
         marker_times += on_same_clock(event_times(file.layout, file.hints), *span_s, file.layout.sheet.where)
     formats = {file.layout.format for file, _ in found}
-    return on_one_clock(signals, marker_times, path.resolve().name, formats.pop() if len(formats) == 1 else "table")
+    format = formats.pop() if len(formats) == 1 else "table"
+    zoneless = unix_scale(span_s[0]) == 1 and _lack_zone(path, [file for file, _ in found], events)
+    return on_one_clock(signals, marker_times, path.resolve().name, format, zoneless=zoneless)
 
 
 def _one_wearers_files(path: Path, hints: Hints) -> tuple[list[_File], list[_File]]:
@@ -132,7 +129,7 @@ def _one_wearers_files(path: Path, hints: Hints) -> tuple[list[_File], list[_Fil
                 f"{path}: has no file or column {wanted[0]!r}. Give --column a column's name, or one of these: "
                 f"{_listed([table.name for table in tables])}."
             )
-    if not files and (inner := sum(bool(_files(entry)) for entry in path.iterdir())):
+    if not files and (inner := sum(bool(_files(entry)) for entry in inputs_in(path))):
         raise ZooError(f"{path}: is not one recording, but holds {inner}. Name each, as in {path / '*'}/.")
     if not files:
         raise ZooError(
@@ -153,8 +150,8 @@ def _one_wearers_files(path: Path, hints: Hints) -> tuple[list[_File], list[_Fil
             log.warning("%s: is empty, and is left out.", file.layout.path)
         elif file.layout.format == "table" and file.clock and not named:
             log.warning(
-                "%s: holds no signal that is known by its name, and is left out. If it holds one, add %s.",
-                *(file.layout.path, column_option("SIGNAL", file.name)),
+                "%s: holds no signal that is known by its name, and is left out. If it holds one, say which, as in %s.",
+                *(file.layout.path, column_option("temp", file.name)),
             )
     return files, events
 
@@ -242,6 +239,19 @@ def _read(file: _File, *, alone: bool) -> tuple[dict[str, Signal], list[float]]:
             raise
     log.warning("%s: holds too few samples, and is left out.", file.layout.path)
     return {}, []
+
+
+def _lack_zone(path: Path, files: Sequence[_File], events: Sequence[_File]) -> bool:
+    """Whether the signals' dates name no time zone. Beside others that do, such dates may be whole hours off."""
+    filled = [*files, *(file for file in events if file.clock and file.first_rows())]
+    lacking = {file.name: is_zoneless(file.layout, file.hints) for file in filled}
+    if len(names := {lacks: name for name, lacks in lacking.items()}) > 1:
+        log.warning(
+            "%s: the times of %s name no time zone, and are joined to those of %s as if they were UTC. If they are, "
+            "call their column time_utc; if not, write the zone after each time, as in 14:05:00+01:00.",
+            *(path, names[True], names[False]),
+        )
+    return all(lacking[file.name] for file in files)
 
 
 def _check_clocks(path: Path, found: Sequence[tuple[_File, Signal]]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal
+from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Signal, ZonelessTime
 from zoo.core.signal_names import column_key
 from zoo.core.units import convert
 from zoo.io import register_reader
@@ -70,10 +70,13 @@ def read_wfdb(path: Path, hints: Hints = NO_HINTS) -> Recording:
     signals = {}
     for name, parts in grouped.items():
         if len({(part.rate_hz, part.unit) for part in parts}) > 1:
-            raise ZooError(f"{header}: its {name} channels differ in rate or unit. Save them as separate records.")
+            fix = (
+                f"Choose one, as in {column_option(name, parts[0].channels[0])}" if name in UNITS else "Save them apart"
+            )
+            raise ZooError(f"{header}: its {name} channels differ in rate or unit. {fix}.")
         names = tuple(part.channels[0] for part in parts)
         signals[name] = Signal(np.vstack([part.data for part in parts]), parts[0].rate_hz, parts[0].unit, names)
-    start = record.base_datetime.replace(tzinfo=UTC) if record.base_datetime else None
+    start = ZonelessTime.combine(record.base_date, record.base_time, UTC) if record.base_datetime else None
     return apply_unit_hints(Recording(signals, header.stem, start, format="wfdb"), hints, str(path))
 
 

@@ -93,7 +93,8 @@ def _candidates(streams: Sequence[Stream], hints: Hints, path: Path) -> dict[str
                 found.setdefault(name, []).append(_Source(stream, group))
     for target, (picked, labels) in named.items():
         if (target if target in UNITS else "eeg") not in found:
-            raise ZooError(f"{path}: the stream for {target} has no channel {labels[0]!r}. Name one that it has.")
+            theirs = list_labels([channel for stream in picked or streams for channel in stream.channels])
+            raise ZooError(f"{path}: the stream for {target} has no channel {labels[0]!r}. Name one of: {theirs}.")
         if target == "acc" and len(picked) == 3 == sum(len(source.channels) for source in found["acc"]):
             found["acc"] = [_as_axis(source, "xyz"[picked.index(source.stream)]) for source in found["acc"]]
     return found
@@ -147,8 +148,8 @@ def _leaps(stream: Stream, streams: Sequence[Stream], path: Path) -> np.ndarray:
     if leaps.any():
         first = int(np.flatnonzero(leaps)[0])
         log.warning(
-            "%s: its clock leaps by %+.4g s at sample %d. The samples are taken in their order, with none lost; "
-            "markers after the leap may be off.",
+            "%s: its clock jumps by %+.4g s at sample %d. The samples are taken in their order, with none lost; "
+            "markers after the jump may be off.",
             *(_where(path, stream), leaps[first], first + 1),
         )
     return leaps

@@ -1,5 +1,6 @@
 """A zip around one recording that is a file, such as an EDF or a table, or a folder of tables."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +13,7 @@ from zoo.io.formats.table_folder import TABLE_SUFFIXES
 from zoo.io.hints import Hints
 
 _RECORDINGS = (".edf", ".bdf", ".fif", ".xdf", ".hea", ".vhdr", ".set", ".acq", ".fit", ".gz", *TABLE_SUFFIXES)
+_OTHERWISE = ("heart_rate-*.json", "*.parquet")  # beside another recording, Parquet is taken for its results
 _BESIDE = ("_marker", "_meta", "_orn", "readme", "license", "licence", "info")
 
 
@@ -20,8 +22,9 @@ def read_zip(path: Path, hints: Hints) -> Recording:
     """A zip of one of these."""
     names = entries(path)
     found = [name for name in names if name.suffix.lower() in _RECORDINGS and not name.stem.lower().endswith(_BESIDE)]
-    are_tables = len({name.parent for name in found}) == 1 and all(n.suffix.lower() in TABLE_SUFFIXES for n in found)
-    if len(found) != 1 and not are_tables:
+    others = [name for name in found if name.suffix.lower() not in TABLE_SUFFIXES]
+    found = found or [name for name in names if any(map(name.match, _OTHERWISE))]
+    if len({name.parent for name in found}) != 1 or len(others) > 1:
         raise ZooError(f"{path}: holds {len(found) or 'no'} recordings. Unzip it, and give one at a time.")
     with TemporaryDirectory() as scratch:
         folder = Path(scratch, path.name)
@@ -31,5 +34,7 @@ def read_zip(path: Path, hints: Hints) -> Recording:
         try:
             return replace(read_file(folder / found[0].name if len(found) == 1 else folder, hints), name=path.stem)
         except ZooError as error:
-            message = str(error).replace(f"Name each, as in {folder / '*'}", "Unzip it, and give one at a time")
+            # A file within a zip has no path to give.
+            advice = rf"(Name each|Give one|Give the one that you mean), [a-z ]+ {re.escape(str(folder))}.*?"
+            message = re.sub(rf"{advice}(?=, or give |\.$)", "Unzip it, and give one at a time", str(error))
             raise ZooError(message.replace(str(folder), str(path))) from error

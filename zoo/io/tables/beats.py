@@ -15,7 +15,8 @@ from zoo.core.signal_names import column_key, split_unit
 from zoo.core.units import convertible
 from zoo.io.channels import Channel, no_signal_error, signal_of
 from zoo.io.heart import by_stamps, in_a_row, in_seconds, of_peaks, unit_by_size
-from zoo.io.hints import Hints
+from zoo.io.hints import TIME, Hints, column_option
+from zoo.io.tables.empty_cells import at_places, row_places
 from zoo.io.tables.numbers import is_missing
 from zoo.io.tables.parser import Sheet
 from zoo.io.tables.time_column import as_time
@@ -24,7 +25,7 @@ LOST = "lost beat"  # the kind of a column that flags the intervals that the dev
 PEAKS = "peaks"  # the unit of a column that holds the times of beats, and no intervals
 _NAME = re.compile(r"(rri?|ibi|nni?|ppi|rtor)s?(intervals?|values?|data)?|(pp|(inter|heart)?beat)intervals?")
 _SEVERAL = re.compile(r"\d{3,4}(\.\d+)?((,? +|[|;/] *)\d{3,4}(\.\d+)?)+|[\[(].*[])]")
-_FIRST_ROWS = 300
+_FIRST_ROWS, _FIRST_COLUMNS = 300, 20
 
 
 def beat_unit(label: str) -> str | None:
@@ -51,6 +52,9 @@ def with_beats(sheet: Sheet, channels: Sequence[Channel], stem: str) -> list[Cha
         )
     beats = [channel for channel in found if channel.kind == RR]
     clocks = [time for channel in found if (time := as_time(channel))]
+    dates = [channel for channel in found if column_key(channel.label) == "date" and _holds_clock(sheet, channel)]
+    if beats and dates and not clocks and not any(map(signal_of, found)):  # as HRV Logger writes it
+        found[dates[0].index] = replace(dates[0], alias=TIME)
     if beats and clocks and not clocks[0].unit and not any(map(signal_of, found)):
         found[clocks[0].index] = replace(clocks[0], unit=_time_unit(sheet, clocks[0], beats[0]))
     return found
@@ -61,6 +65,14 @@ def _first_numbers(sheet: Sheet, index: int) -> np.ndarray:
         rows = islice(sheet.records(), _FIRST_ROWS)
         return np.array([sheet.number("".join(cells[index : index + 1]), line, "") for line, cells in rows])
     return np.empty(0)
+
+
+def _holds_clock(sheet: Sheet, column: Channel) -> bool:
+    """Whether its first cells are times to the second, and advance."""
+    with suppress(ZooError):
+        cells = {"".join(cells[column.index : column.index + 1]) for _, cells in islice(sheet.records(), _FIRST_ROWS)}
+        return sum(bool(re.search(r"\d:\d\d:\d\d", cell)) for cell in cells) > 1
+    return False
 
 
 def _varies_as_beats(values: np.ndarray) -> bool:
@@ -100,13 +112,16 @@ def read_beats(
     if hints.rate_hz and column.label == "1" and RR not in hints.columns:
         raise no_signal_error([column], sheet.where)  # samples at a rate are no beats
     try:
-        values, rows, lost = _cells(sheet, column, [c.index for c in channels if c.kind == LOST])
+        values, rows, lost, lines = _cells(sheet, column, [c.index for c in channels if c.kind == LOST])
         if not (values > 0).any() or not (needed or column.unit or unit_by_size(values[values > 0])):
             return None  # an RR of 15 beside other signals is a rate of breathing
         label = "its list of numbers" if column.label == "1" else column.label
         intervals_s = in_seconds(values, hints.units.get(RR) or column.unit, sheet.where, label)
         if times_s is None:
-            return in_a_row(intervals_s, sheet.where, lost)
+            _suggest_time_column(sheet, channels, column)
+            places = np.arange(len(rows)) + (row_places(sheet, lines) - np.arange(len(lines)))[rows]
+            intervals_s, flags = at_places(np.array([intervals_s, lost], float), places)
+            return in_a_row(intervals_s, sheet.where, flags == 1)
         stamps_s = np.where(np.diff(rows, append=-1) != 0, times_s[rows], np.nan)
         return by_stamps(intervals_s, stamps_s, sheet.where, lost)
     except ZooError as error:
@@ -116,8 +131,21 @@ def read_beats(
         return None
 
 
-def _cells(sheet: Sheet, column: Channel, flags: Sequence[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each interval, its row, and whether it is flagged. A cell may list all those of one report, as in 812 798."""
+def _suggest_time_column(sheet: Sheet, channels: Sequence[Channel], beats: Channel) -> None:
+    """Times under an unknown name would show the lost beats, which are closed up without them."""
+    for channel in (one for one in channels[:_FIRST_COLUMNS] if one.index != beats.index and not as_time(one)):
+        if (unit := _time_unit(sheet, channel, beats)) or _holds_clock(sheet, channel):
+            option = column_option(TIME, channel.label or str(channel.index + 1)) + f" --unit time={unit}" * bool(unit)
+            log.warning(
+                "%s: has no time column by a known name, so any lost beats are closed up. If column %s is the time, "
+                "add %s.",
+                *(sheet.where, channel.label or channel.index + 1, option),
+            )
+            return
+
+
+def _cells(sheet: Sheet, column: Channel, flags: Sequence[int]) -> tuple[np.ndarray, ...]:
+    """Each interval, its row and whether it is flagged; and each row's line. A cell may list several, as in 812 798."""
     samples = sheet.samples([], [column.index, *flags])
     values, rows = [], []
     for row, (cell, line) in enumerate(zip(samples.texts[0], samples.lines.tolist(), strict=True)):
@@ -128,4 +156,4 @@ def _cells(sheet: Sheet, column: Channel, flags: Sequence[int]) -> tuple[np.ndar
     for cells in samples.texts[1:]:
         flagged |= np.array([cell.strip().lower() in ("1", "1.0", "true") for cell in cells], bool)
     numbers = np.array(values, float)
-    return np.where(np.isfinite(numbers), numbers, np.nan), np.array(rows, int), flagged[rows]
+    return np.where(np.isfinite(numbers), numbers, np.nan), np.array(rows, int), flagged[rows], samples.lines

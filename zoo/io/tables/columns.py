@@ -1,6 +1,5 @@
 """A large table as NumPy columns. A name such as ``lat|latitude`` means the first of these that the table has."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.signal_names import normalise_text
-from zoo.io.tables.dates import date_order, parse_time, unix_scale
+from zoo.io.tables.dates import date_order, lacks_zone, parse_time, unix_scale
 from zoo.io.tables.numbers import is_number
 from zoo.io.tables.parser import Sheet, find_columns
 from zoo.io.tables.writing import unescape_formula
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
 
 LAT, LON = "lat|latitude", "lon|longitude|lng|long"
 _NOT_FEATURES = {"", "unnamed_0", "subject", "recording", "context", "label", "time_s", "start_s", "end_s"}
-_ZONE = re.compile(r"(z|utc|gmt|:\d\d([.,]\d+)?\s*[+-]\d\d?:?\d{0,2})$", re.IGNORECASE)
 _CHUNK_ROWS = 200  # few, so that the rows die before the garbage collector looks at them
 
 
@@ -90,8 +88,12 @@ class Columns:
             raise ZooError(
                 f"{self.sheet.where}: {key} has no unit, and is no Unix time. If it is seconds, call it time_s."
             )
-        if "utc" not in key and not _ZONE.search(filled[0]):
-            log.warning("%s: %s names no time zone, so it is read as UTC.", self.sheet.where, key)
+        if "utc" not in key and lacks_zone(filled[0]):
+            log.warning(
+                "%s: %s names no time zone, so it is read as UTC. If that is right, call the column time_utc; if not, "
+                "write the zone after each time, as in 14:05:00+01:00.",
+                *(self.sheet.where, key),
+            )
         order = date_order([filled[0], filled[-1]])
 
         def seconds(cell: str, line: int) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 
+from zoo.core.recording import ZonelessTime
 from zoo.core.signal_names import normalise_text
 
 SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
@@ -14,7 +15,7 @@ _MONTHS = [
 ]
 _CLOCK = (
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(:(?P<second>\d\d([.,]\d+)?))?\s*(?P<half>[ap])?(?(half)\.?m\.?)"
-    r"\s*(z|utc|gmt)?\s*((?P<sign>[+-])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?"
+    r"\s*(?P<utc>z|utc|gmt)?\s*((?P<sign>[+-])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?"
 )
 _TIME_OF_DAY = re.compile(_CLOCK)
 _MOMENT = re.compile(
@@ -35,7 +36,10 @@ def unix_scale(value: float) -> float | None:
 
 
 def parse_time(text: str, order: str = "") -> datetime:
-    """A Unix time or a date; UTC unless it names a zone. `order` is ``dmy`` or ``mdy``. Raises ValueError."""
+    """A Unix time or a date, in UTC. A date that names no zone is taken as UTC.
+
+    `order` is ``dmy`` or ``mdy``. Raises ValueError.
+    """
     text = normalise_text(text)
     try:
         # 1.7E+09 is a time that a spreadsheet has rounded to the year.
@@ -51,6 +55,23 @@ def parse_time(text: str, order: str = "") -> datetime:
         return (datetime(*_date(found, order), tzinfo=zone) + timedelta(seconds=seconds)).astimezone(UTC)
     except (OverflowError, OSError) as error:
         raise ValueError(text[:40]) from error
+
+
+def lacks_zone(text: str) -> bool:
+    """Whether a date, a spreadsheet's count of days or a time of day names no time zone. A Unix time needs none."""
+    text = normalise_text(text)
+    with suppress(ValueError):
+        return is_spreadsheet_day(float(text.replace(",", ".")))
+    with suppress(ValueError):
+        return datetime.fromisoformat(text).tzinfo is None
+    found = _MOMENT.fullmatch(text.lower()[:100]) or _TIME_OF_DAY.fullmatch(text.lower()[:100])
+    return bool(found and not found["utc"] and not found["sign"])
+
+
+def parse_start(text: str) -> datetime:
+    """Like `parse_time`, for a recording's start: a `ZonelessTime` if it names no zone."""
+    time = parse_time(text)
+    return ZonelessTime.combine(time.date(), time.timetz()) if lacks_zone(text) else time
 
 
 def is_spreadsheet_day(days: float) -> bool:

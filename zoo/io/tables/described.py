@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +10,10 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.intervals import Intervals, beat_intervals
 from zoo.core.progress import log
-from zoo.core.recording import Recording, Signal
+from zoo.core.recording import Recording, Signal, ZonelessTime
 from zoo.io.decoding import peek_text, read_text
 from zoo.io.limits import check_size
+from zoo.io.tables.dates import parse_start
 from zoo.io.tables.parser import Sheet
 
 TIME_COLUMN = "time_s"
@@ -43,8 +43,13 @@ def description(recording: Recording) -> bytes:
         }
         for name, one in recording.signals.items()
     }
-    start = recording.start_utc and recording.start_utc.isoformat()
-    content = {"start_utc": start, "tags_s": list(map(float, recording.tags_s)), "signals": signals}
+    start = recording.start_utc
+    written = start and (start.replace(tzinfo=None) if isinstance(start, ZonelessTime) else start).isoformat()
+    content = {
+        "start_utc": written,
+        "tags_s": list(map(float, recording.tags_s)),
+        "signals": signals,
+    }
     return json.dumps(content, indent=2).encode() + b"\n"
 
 
@@ -62,10 +67,13 @@ def read_described(sheet: Sheet, path: Path) -> Recording | None:
             name: _signal(times_s, np.array([rows.pop(0) for _ in own]), content["signals"][name], sheet.where)
             for name, own in columns.items()
         }
-        start = content["start_utc"] and datetime.fromisoformat(content["start_utc"])
+        start = content["start_utc"] and parse_start(content["start_utc"])
         tags_s = tuple(float(tag) for tag in content["tags_s"] if np.isfinite(tag))
     except (ZooError, ValueError, TypeError, KeyError, AttributeError, ArithmeticError, RecursionError) as error:
-        log.warning("%s: does not describe %s as it is now (%s), and is not used.", beside, path.name, error)
+        log.warning(
+            "%s: does not describe %s as it is now (%s), and is not used. Delete it, or run zoo process again.",
+            *(beside, path.name, error),
+        )
         return None
     return Recording(signals, path.stem, start or None, tags_s, format="table")
 

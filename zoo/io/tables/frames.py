@@ -54,6 +54,7 @@ def frame_layout(given: pd.DataFrame | pd.Series, where: str) -> Layout:
     frame = frame.set_axis(range(len(header)), axis=1)
     # A column that holds only the day is no clock.
     clocks = [i for i in frame if frame[i].dtype.kind in "mM" and frame[i].nunique() > min(2, len(frame) - 1)]
+    naive = [i for i in clocks[:1] if frame[i].dtype.kind == "M" and frame[i].dt.tz is None]
     for i in clocks:
         since = frame[i] if frame[i].dtype.kind == "m" else pd.to_datetime(frame[i], utc=True) - _EPOCH
         frame[i] = since / pd.Timedelta(seconds=1)
@@ -63,4 +64,4 @@ def frame_layout(given: pd.DataFrame | pd.Series, where: str) -> Layout:
     channels = [replace(one, alias=TIME, unit="s") if one.index in clocks else one for one in layout.channels]
     if index.dtype.kind in "iu" and len(np.unique(np.diff(index))) > 1 and not any(map(as_time, channels)):
         log.warning("%s: its index skips rows, and the others are closed up. Keep lost samples as NaN.", where)
-    return replace(layout, channels=channels)
+    return replace(layout, channels=channels, zoneless=any("utc" not in header[i].lower() for i in naive))

@@ -10,10 +10,12 @@ from pathlib import Path
 from zoo.core.errors import ZooError
 from zoo.core.registry import Registry, Traits
 from zoo.io.channels import Channel, signal_of
-from zoo.io.tables.beats import with_beats
+from zoo.io.hints import Hints
+from zoo.io.tables.beats import beat_unit, with_beats
+from zoo.io.tables.dates import lacks_zone
 from zoo.io.tables.numbers import is_missing, is_number
 from zoo.io.tables.parser import Sheet
-from zoo.io.tables.time_column import as_time
+from zoo.io.tables.time_column import as_time, time_column
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _RATE = re.compile(rf"(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|\bfs)(?:\W*hz)?\W+{_NUMBER}(?: *([a-zµ/]+))?(.*)")
@@ -41,6 +43,7 @@ class Layout:
     zero_filled_acc: bool = False  # whether zeros stand between the accelerometer's readings
     ppg_is_light: bool = False  # whether the PPG is light intensity, whose pulse points down
     zero_s: float = 0.0  # the Unix time from which the time column counts, if the file states it elsewhere
+    zoneless: bool = False  # whether `zero_s`, or numbers in the time column, were made from dates without a time zone
     # For a table in a folder that holds a file for each signal:
     wearer: str | None = None  # what tells one wearer's files from another's; by default, the rest of the file's name
     preference: int = 0  # of the files that hold the same signal, the lowest is read, with no warning
@@ -97,9 +100,25 @@ def _are_units(cells: Sequence[str], channels: Sequence[Channel]) -> bool:
     if any(as_time(channel) and re.search(r"\d:\d\d", cell) for channel, cell in under):
         return False
     known = [cell for channel, cell in under if signal_of(channel) or as_time(channel)]
+    known += [cell for channel, cell in under if beat_unit(channel.label) is not None]
     if any(re.search(r"^#|\d[.,]\d|^[-+]?inf", cell, re.IGNORECASE) for cell in known):  # a sample gone wrong
         return False
     return not known or any(cell == "-" or not is_missing(cell) for cell in known)
+
+
+def is_zoneless(layout: Layout, hints: Hints) -> bool:
+    """Whether the table's dates name no time zone: those of its time column, or else those of a second one."""
+    if layout.zoneless:
+        return True
+    rows, clock = list(islice(layout.sheet.records(), 50)), time_column(layout.channels, hints, layout.sheet.where)
+    for channel in filter(None, (clock, *map(as_time, layout.channels))):
+        cells = (row[channel.index].strip() for _, row in rows if channel.index < len(row))
+        first = next(filter(None, cells), "")
+        if lacks_zone(first) and not (channel.unit and is_number(first)):
+            return "utc" not in channel.label.lower()
+        if not is_number(first) or re.match(r"1\d{9}", first):  # a date with its zone, or a Unix time
+            break
+    return False
 
 
 def stated_number(prefix: str, sheet: Sheet) -> float | None:

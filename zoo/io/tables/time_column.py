@@ -37,6 +37,7 @@ _NAME = re.compile(
     r"(sync)?(formatted)?(unix|utc|iso)?"
 )
 _DAY_S = 86_400
+_LOGGED_EVERY_S = (10, 15, 30, 60, 300)
 
 
 def _unit(text: str) -> str:
@@ -96,14 +97,15 @@ def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) 
     is_unix = re.search("unix|epoch", column.label.lower())
     if (scale := unix_scale(float(np.median(known)))) and (step * scale < 1.5 or is_unix):
         return values * scale
-    # As seconds, these steps would be faster than any sensor.
-    if 0 < step < 2e-5 and is_spreadsheet_day(known.min()):
+    # As seconds, these steps would be faster than any sensor, or a rate that none has.
+    is_logged = 0 < step < 9e-5 or any(abs(step * _DAY_S / every_s - 1) < 0.005 for every_s in _LOGGED_EVERY_S)
+    if is_logged and is_spreadsheet_day(known.min()):
         return (values + SPREADSHEET_EPOCH.timestamp() / _DAY_S) * _DAY_S
     if hints.rate_hz:
         for scale in (*SECONDS_IN.values(), 1 / hints.rate_hz):
             if abs(step * scale * hints.rate_hz - 1) < 0.05:
                 return values * scale
-        raise UnusableTimesError(f"{where}: {column.label} has no unit, and fits --rate {hints.rate_hz:g} in none.")
+        raise UnusableTimesError(f"{where}: in no unit of time does {column.label} give {hints.rate_hz:g} Hz.")
     if step >= 0.9:
         rates_hz = {unit: 1 / (step * SECONDS_IN[unit]) for unit in ("s", "ms", "us", "ns")}
         fits = [f"--unit time={unit} ({hz:.4g} Hz)" for unit, hz in rates_hz.items() if 1 / 120 < hz < 2100]
@@ -114,7 +116,7 @@ def from_numbers(values: np.ndarray, column: Channel, hints: Hints, where: str) 
     if step:
         log.warning(
             "%s: %s has no unit, so it is read as seconds, which gives %.4g Hz. If that is right, confirm it with "
-            "--unit time=s; if not, put ms, min or h for s.",
+            "--unit time=s; if not, state the unit (ms, min or h) in the same way.",
             *(where, column.label, 1 / step),
         )
     return values
@@ -137,7 +139,10 @@ def from_text(cells: Sequence[str], lines: np.ndarray, hints: Hints, where: str)
     if not (filled := [cell for cell in cells if cell.strip()]):
         return np.full(len(cells), np.nan)
     if re.fullmatch(r"\s*\d+:\d\d\s*", filled[0]):
-        raise UnusableTimesError(f"{where}: {filled[0]!r} may be hours and minutes, or less. State --rate.")
+        raise UnusableTimesError(
+            f"{where}: the time {filled[0]!r} may be hours and minutes, or minutes and seconds. "
+            "Write it like 14:05:00, or state --rate to take the rows in their order."
+        )
     # A spreadsheet shows a time with fractions as minutes and seconds alone.
     minutes = bool(re.fullmatch(r"\s*\d\d?:\d\d[.,]\d+\s*", filled[0]))
     dated = not minutes and time_of_day(filled[0]) is None

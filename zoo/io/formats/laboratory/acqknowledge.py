@@ -23,10 +23,11 @@ from zoo.core.units import convertible
 from zoo.io import register_reader
 from zoo.io.channels import NO_SIGNAL, Channel, group_by_signal, no_signal_error, signal_of
 from zoo.io.decoding import peek_text, read_text
-from zoo.io.hints import Hints
+from zoo.io.hints import Hints, column_option
 from zoo.io.limits import check_size, refusing_damage
 from zoo.io.markers import is_marker, onsets, report_joins
-from zoo.io.tables.dates import parse_time
+from zoo.io.tables.dates import parse_start
+from zoo.io.tables.empty_cells import at_places
 from zoo.io.tables.headless import Rows, first_row
 from zoo.io.tables.parser import SEPARATORS, Sheet, lines_of
 from zoo.io.uncalibrated import signal_or_counts
@@ -36,6 +37,7 @@ _INTERVAL = re.compile(r"(\d{0,9}[.,]?\d{1,20}(?:e[-+]?\d+)?) *(m|u|µ|micro|mil
 _COUNT = re.compile(r"(\d{1,3}) channels?", re.IGNORECASE)
 _COLUMN = re.compile(r"CH\d+", re.IGNORECASE)
 _HEADER_LINES = 2100
+_SECONDS_IN = {"hr": 3600, "min": 60, "sec": 1, "millisec": 1e-3}
 # A word of a channel's name, which may be that of its amplifier, as in "Corrugator - EMG100C".
 _WORDS = {
     "eda": "eda|gsr|scl",
@@ -51,7 +53,7 @@ _WORDS = {
 _DERIVED = re.compile(r"differentiat|derivat|phasic|tonic|integrat|\b(rms|rate|scr|r-r|ibi)\b|interval|amplitude|peak")
 _TRIGGER = re.compile(r"digital|trigger|marker|\b(stp|ttl)\b")
 _MOST_PATTERN = 1 << 16
-_MOST_REREADS = 5000
+_MOST_REREADS = 20_000  # in a sound file, it may search a few thousand bytes for each channel
 
 
 def _channels(names: Sequence[str], units: Sequence[str], first: int = 0) -> list[Channel]:
@@ -104,6 +106,8 @@ def read_acqknowledge(path: Path, hints: Hints) -> Recording:
     rows, signals = Rows.read(sheet, channels, replace(hints, columns=columns), range(len(clocks))), {}
     if clocks and any(np.isfinite(row[np.isnan(rows.numbers[0])]).any() for row in rows.numbers.values()):
         raise ZooError(f"{path}: has rows without a time among its samples. Delete them, or export it again.")
+    if clocks and (scale := _SECONDS_IN.get(header[0].lower())):
+        rows = _with_deleted_rows(rows, scale * rate_hz)
     for name, group in rows.groups.items():
         data, every = _own_samples(rows.data(name), counts.get(group[0].index, 0))
         signals[name] = signal_or_counts(name, group, data, rate_hz / every, hints, where)
@@ -149,8 +153,21 @@ def _without_counts(sheet: Sheet, clocks: int) -> tuple[Sheet, dict[int, int]]:
     if not is_counts:
         return sheet, {}
     if below < 0.99 * most - 1:
-        log.warning("%s: is cut short; it has %d of its %d rows.", sheet.where, below, most)
+        log.warning("%s: is cut short; it has %d of its %d rows. Export it again.", sheet.where, below, most)
     return sheet.after(line), counts
+
+
+def _with_deleted_rows(rows: Rows, samples_per_unit: float) -> Rows:
+    """Rows that were cut out of the middle are a gap. The time column has only six digits, so a short one is missed."""
+    places = rows.numbers[0] * samples_per_unit
+    lost = np.diff(places) - 1
+    lost = np.where(lost > 0.5 + 2e-5 * np.abs(places[1:]), np.round(lost), 0)
+    if not lost.any() or np.mean(lost > 0) > 0.01:  # times that a spreadsheet has rounded say nothing
+        return rows
+    check_size(rows.where, 0, (len(places) + lost.sum()) * len(rows.numbers), len(places) * len(rows.numbers))
+    log.warning("%s: by its time column %d rows are missing, which are kept as gaps.", rows.where, lost.sum())
+    kept = np.r_[0, np.cumsum(lost + 1)].astype(np.int64)
+    return replace(rows, numbers={index: at_places(row[None], kept)[0] for index, row in rows.numbers.items()})
 
 
 def _own_samples(data: np.ndarray, count: int) -> tuple[np.ndarray, int]:
@@ -169,7 +186,7 @@ def _text_start(lines: Sequence[str]) -> datetime | None:
     for line in lines:
         if line.lower().startswith("recording on:"):
             with suppress(ValueError):
-                return parse_time(line.partition(":")[2])
+                return parse_start(line.partition(":")[2])
     return None
 
 
@@ -193,7 +210,8 @@ def read_acq(path: Path, hints: Hints) -> Recording:
         for name, group in groups.items():
             own = [stored.channels[channel.index] for channel in group]
             if len({one.samples_per_second for one in own}) > 1:
-                raise ZooError(f"{path}: its {name} channels differ in rate. Choose one with --column {name}=NAME.")
+                option = column_option(name, group[0].choice)
+                raise ZooError(f"{path}: its {name} channels differ in rate. Choose one, as in {option}.")
             data = np.array([one.data[: min(one.point_count for one in own)] for one in own])
             signals[name] = signal_or_counts(name, group, data, own[0].samples_per_second, hints, where)
         lines = [stored.channels[index] for index in triggers]
@@ -204,7 +222,7 @@ def read_acq(path: Path, hints: Hints) -> Recording:
         first = next((one for one in segments if one.sample_index == 0), None)
         tags += [marker.sample_index / stored.samples_per_second for marker in markers if marker is not first]
     if stored.event_markers is None:
-        log.warning("%s: is damaged or cut short after its samples, so its markers are lost.", where)
+        log.warning("%s: is damaged or cut short after its samples, so its markers are lost. Copy it again.", where)
     report_joins([one.sample_index / stored.samples_per_second for one in segments if one is not first], where)
     start = first.date_created_utc if first else None
     start = start if start and start.year > 1990 else None

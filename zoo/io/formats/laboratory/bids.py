@@ -21,7 +21,7 @@ from zoo.io.hints import Hints
 from zoo.io.joining import on_one_clock
 from zoo.io.limits import refusing_damage, starts_with
 from zoo.io.markers import on_same_clock
-from zoo.io.tables.dates import parse_time
+from zoo.io.tables.dates import parse_start
 from zoo.io.tables.headless import Rows, sheet_after
 from zoo.io.tables.numbers import is_missing
 from zoo.io.tables.rows import read_table
@@ -177,6 +177,6 @@ def _run_start(table: Path) -> datetime | None:
             for row in read_table(file, ["filename", "acq_time"]):
                 scan = Path(row["filename"])
                 if _run(table) <= _entities(scan) and not scan.name.endswith(_ENDINGS):
-                    start = parse_time(row["acq_time"])
+                    start = parse_start(row["acq_time"])
                     return start if 1925 < start.year < 3000 else None  # earlier years are anonymised
     return None

@@ -15,7 +15,7 @@ from zoo.io import register_reader
 from zoo.io.channels import Channel, signal_of
 from zoo.io.decoding import peek_text, read_text
 from zoo.io.hints import Hints
-from zoo.io.tables.dates import parse_time
+from zoo.io.tables.dates import parse_start
 from zoo.io.tables.headless import Rows, first_row, sheet_after
 from zoo.io.tables.parser import SEPARATORS, top_lines
 from zoo.io.tables.time_column import as_time
@@ -52,10 +52,10 @@ def read_biosppy(path: Path, hints: Hints) -> Recording:
         raise ZooError(f"{path}: states no sampling rate. Give it with --rate HZ.")
     rows, start = Rows.read(sheet_after(text, skipped, labels, where), channels, hints), None
     if "acc" not in hints.units and _mislabels_gravity(rows):
-        log.warning("%s: says m/s^2, but gravity is 1 in it, so it is read as g. Or add --unit acc=m/s2.", path)
+        log.warning("%s: says m/s^2, but gravity is 1 in it, so it is read as g. Confirm it with --unit acc=g.", path)
         hints = replace(hints, units={**hints.units, "acc": "g"})
     with suppress(ValueError):
-        start = parse_time(fields.get("date", ""))
+        start = parse_start(fields.get("date", ""))
     tags = tuple(sorted(rows.trigger_times(rate_hz)))
     return Recording(rows.signals(rate_hz, hints), path.stem, start, tags, format="biosppy")
 

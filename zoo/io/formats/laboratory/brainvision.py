@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import Recording
+from zoo.core.recording import Recording, ZonelessTime
 from zoo.io import register_reader
 from zoo.io.decoding import decode, encoding_of, peek_text, read_bytes
 from zoo.io.formats.fif import from_raw
@@ -60,9 +60,11 @@ def read_brainvision(path: Path, hints: Hints) -> Recording:
     text = _text(path)
     samples, markers = (_part(path, text, key) for key in _SUFFIXES)
     if not samples:
-        raise ZooError(f"{path}: its samples are in {_field(text, 'DataFile')!r}, which is missing. Put it beside it.")
+        missing = _field(text, "DataFile")
+        raise ZooError(f"{path}: its samples are in {missing!r}, which is missing. Put it in the same folder.")
     if not markers and _field(text, "MarkerFile"):
-        log.warning("%s: its %s is missing, so it has no tags and no start.", path, _field(text, "MarkerFile"))
+        missing = _field(text, "MarkerFile")
+        log.warning("%s: has no tags and no start, since %s is missing. Put it in the same folder.", path, missing)
     if "FREQ" in _field(text, "DataType").upper() or _field(text, "Averaged").upper() == "YES":
         raise ZooError(f"{path}: holds spectra or averages. Export the continuous recording.")
     if (_field(text, "DataFormat").upper(), _field(text, "DataOrientation").upper()) == ("ASCII", "VECTORIZED"):
@@ -87,4 +89,6 @@ def read_brainvision(path: Path, hints: Hints) -> Recording:
         report_joins([notes.onset[index] for index in starts if notes.onset[index] > 0], str(path))
         upkeep = [index for index, note in enumerate(notes.description) if note.startswith("SyncStatus")]
         notes.delete([*upkeep, *(index for index in starts if notes.onset[index] == 0)])
-        return replace(from_raw(raw, hints, str(path), stored), name=path.stem, format="brainvision")
+        recording = from_raw(raw, hints, str(path), stored)
+    start = recording.start_utc and ZonelessTime.combine(recording.start_utc.date(), recording.start_utc.timetz())
+    return replace(recording, name=path.stem, start_utc=start, format="brainvision")

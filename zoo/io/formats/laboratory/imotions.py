@@ -20,6 +20,7 @@ from zoo.io.decoding import peek_text, read_text
 from zoo.io.hints import DATE_ORDERS, SECONDS_IN, TIME, Hints
 from zoo.io.joining import on_one_clock
 from zoo.io.markers import codes_of, onsets
+from zoo.io.plausibility import without_dropouts
 from zoo.io.tables.dates import parse_time, time_of_day, unix_scale
 from zoo.io.tables.parser import Samples, Sheet, lines_of, split
 from zoo.io.timestamps import UnusableTimesError, to_even_grid, typical_period
@@ -73,7 +74,7 @@ def read_imotions(path: Path, hints: Hints) -> Recording:
         # A stated rate is that of one of the sensors.
         stated_hz = hints.rate_hz if abs((hints.rate_hz or 0) * typical_period(own) - 1) < 0.05 else None
         try:
-            even = to_even_grid(own, data[:, rows], sheet.where, stated_hz, samples.lines[rows])
+            even = to_even_grid(own, without_dropouts(name, data[:, rows]), sheet.where, stated_hz, samples.lines[rows])
         except UnusableTimesError as error:
             if len(rows) > 2:
                 cause = str(error).rpartition(". ")[0]
@@ -87,7 +88,7 @@ def read_imotions(path: Path, hints: Hints) -> Recording:
     slides = np.array([cell.strip() for cell in texts.get("slideevent", ())], object)
     marked.append(np.flatnonzero(slides == ("StartMedia" if "StartMedia" in slides else "StartSlide")))
     tags = times[np.concatenate(marked)]
-    return on_one_clock(signals, tags[np.isfinite(tags)], path.stem, "imotions")
+    return on_one_clock(signals, tags[np.isfinite(tags)], path.stem, "imotions", zoneless=_is_zoneless(sheet, texts))
 
 
 def _find_sheet(text: str, where: str) -> Sheet:
@@ -154,6 +155,13 @@ def _times(sheet: Sheet, samples: Samples, texts: dict[str, list[str]], hints: H
     zone = re.search(r"\(([-+])(\d\d):(\d\d)\)", "".join(_above(sheet, "#testrundate")))
     ahead_s = int(f"{zone[1]}1") * (3600 * int(zone[2]) + 60 * int(zone[3])) if zone else 0
     return np.where(np.isnat(stamps), np.nan, stamps.astype(np.int64) / 1e3) - ahead_s * ("utctimestamp" not in texts)
+
+
+def _is_zoneless(sheet: Sheet, texts: dict[str, list[str]]) -> bool:
+    """Whether the times are the computer's local ones, and the lines above the header give no zone or Unix time."""
+    about = " ".join([*_above(sheet, "#testrundate"), *_above(sheet, "#recording time")])
+    is_dated = about or _STAMP.fullmatch(next(filter(None, texts["timestamp"]), "").strip())
+    return bool(is_dated) and "utctimestamp" not in texts and not re.search(r"(?i)[-+]\d\d:\d\d|unix time", about)
 
 
 def _start_s(sheet: Sheet, hints: Hints) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 from zoo.core.electrodes import electrode
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
-from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording
+from zoo.core.recording import UNITLESS, UNITS, UNKNOWN_UNIT, Recording, ZonelessTime
 from zoo.core.signal_names import column_key
 from zoo.io import register_reader
 from zoo.io.channels import NO_SIGNAL, Channel, group_by_signal, told_apart
@@ -211,7 +211,7 @@ def _start(device: dict[str, Any]) -> datetime | None:
         year, month, day, hour, minute, second = map(int, found.groups()[:6])
         part = found[7] or "0"
         with suppress(ValueError, OverflowError):
-            start = datetime(year, month, day, hour, minute, second, tzinfo=UTC)
+            start = ZonelessTime(year, month, day, hour, minute, second, tzinfo=UTC)
             return start + timedelta(seconds=int(part) / 10 ** max(3, len(part)))
     return None
 

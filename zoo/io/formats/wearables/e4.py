@@ -14,9 +14,10 @@ from zoo.core.intervals import RR, beat_intervals
 from zoo.core.progress import log
 from zoo.core.recording import Recording, Signal
 from zoo.io import register_reader
-from zoo.io.archives import blocks_of, contents, entries, is_hidden
+from zoo.io.archives import blocks_of, contents, entries
 from zoo.io.channels import apply_unit_hints
 from zoo.io.decoding import HEAD_BYTES, decode, head_text, peek_text
+from zoo.io.folders import inputs_in, is_result
 from zoo.io.formats.wearables.e4_beats import parse_ibi, starts_as_ibi
 from zoo.io.formats.wearables.e4_samples import COUNTS_PER_G, NO_SECONDS, find_header, long_samples, parse_signal
 from zoo.io.formats.wearables.e4_unnamed import columns_of, read_unnamed
@@ -69,11 +70,11 @@ def _are_tables(heads: dict[str, str]) -> bool:
 def _files(path: Path) -> list[Path]:
     if path.is_dir():
         files = sorted(file for file in path.iterdir() if _role(file.name) or file.name.lower() in _UNREAD)
-        files = [file for file in files if not _renamed(file.name) or _is_signal(file)]
+        files = [file for file in files if (_is_signal(file) if _renamed(file.name) else not is_result(file))]
         if any(file.name.lower() in _BY_FILE or _renamed(file.name) for file in files):
             return [] if _are_tables({file.name: peek_text(file) for file in files if file.is_file()}) else files
         # Unzipping often leaves the export one folder down.
-        inner = [file for file in path.iterdir() if not is_hidden(Path(file.name))]
+        inner = inputs_in(path) if any(map(Path.is_dir, path.iterdir())) else []
         return _files(inner[0]) if len(inner) == 1 and inner[0].is_dir() and not inner[0].is_symlink() else []
     heads = {Path(where).name: head_text(raw) for where, raw in contents(path, [], _is_standard, HEAD_BYTES)}
     return [path] if _is_signal(path) or (heads and not _are_tables(heads)) or columns_of(path) else []
@@ -114,7 +115,8 @@ def _assemble(path: Path, wanted: Callable[[str], object], order: str, acc_unit:
     tags: list[datetime] = []
     sources: dict[str, str] = {}
     beats: list[tuple[str, str]] = []
-    starts = contents(path, _files(path), wanted, BLOCK_BYTES)
+    described = {name.stem for name in entries(path) if name.suffix == ".json"}  # in a zip, what zoo process wrote
+    starts = contents(path, _files(path), lambda name: wanted(name) and name not in described, BLOCK_BYTES)
     for where, raw in sorted(starts, key=lambda pair: _renamed(Path(pair[0]).name)):
         role, data = _role(file := Path(where).name), None
         if len(raw) == BLOCK_BYTES:  # there is more
@@ -143,12 +145,16 @@ def _assemble(path: Path, wanted: Callable[[str], object], order: str, acc_unit:
         except AmbiguousDateError as error:
             raise ambiguous_date(beats[0][1], error) from None
         if alone and not alone[0]:
-            raise ZooError(f"{beats[0][1]}: has lost the row with its start. Export it again, or give the file itself.")
+            raise ZooError(
+                f"{beats[0][1]}: has lost the row with its start. Export it again, or give the file itself with "
+                "--column time=1 --column rr=2."
+            )
         if alone and alone[0]:
             found[RR], beats = (alone[0], alone[1]), []
     if not found:
         raise ZooError(f"{path}: holds no samples in any of {', '.join(_SIGNALS)}. Give an E4 export.")
     start = min(time for time, _ in found.values())
+    start = datetime.combine(start.date(), start.timetz())  # an E4's dates name no zone, but are known to be UTC
     signals = {
         name: replace(found[name][1], start_s=(found[name][0] - start).total_seconds())
         for name in _SIGNALS.values()

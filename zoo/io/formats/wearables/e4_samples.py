@@ -260,8 +260,8 @@ def _in_g(data: np.ndarray, rate_hz: float, unit: str, where: str) -> tuple[np.n
         unit = next((unit for unit, gravity in _GRAVITY.items() if 0.7 < (size or 0) / gravity < 1.6), "")
         if not unit:
             raise ZooError(
-                f"{where}: has been edited, and its size is that of gravity in no unit. Export it again, or add "
-                f"--unit acc=unknown; if gravity was taken off, put its unit for unknown: {', '.join(_GRAVITY)}."
+                f"{where}: has been edited, and shows no gravity in any known unit. Export it again, or add "
+                f"--unit acc=unknown; if gravity was taken off, state its unit instead: {', '.join(_GRAVITY)}."
             )
         if unit != "g/64":
             log.warning(

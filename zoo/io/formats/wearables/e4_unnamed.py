@@ -32,7 +32,7 @@ def read_unnamed(path: Path, hints: Hints) -> Recording:
     if len(names) != 1:
         raise ZooError(
             f"{path}: starts as an E4's file does, but its name does not say its signal. "
-            "Say it with --column eda=1, or with ppg, temp or hr for eda."
+            "Add --column eda=1 if it is EDA; ppg, temp and hr are named in the same way."
         )
     units = dict(hints.units)
     order = told if (told := units.get(TIME, "")) in DATE_ORDERS else ""

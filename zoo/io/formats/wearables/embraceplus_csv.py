@@ -45,7 +45,8 @@ def embraceplus_csv(table: Layout) -> Layout | None:
         unit = ""
         if any(abs(number) > _MOST_G for number in numbers[1:]):  # the script's first version left them as counts
             log.warning(
-                "%s: holds counts and not g, so its unit is unknown. The Avro files have the scale.", table.path
+                "%s: holds counts and not g, so its unit is unknown. Give the Avro files, which have the scale.",
+                table.path,
             )
             unit = UNKNOWN_UNIT
         channels[1:] = [replace(channel, alias=f"acc_{channel.label}", unit=unit) for channel in channels[1:]]

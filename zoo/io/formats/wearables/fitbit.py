@@ -32,16 +32,19 @@ def read_fitbit(path: Path) -> Recording:
     """Fitbit's heart_rate-DATE.json, a folder of one person's, or its Web API's intraday heart rate."""
     if len(files := _files(path)) > MAX_DAYS:
         raise ZooError(f"{path}: holds {len(files)} days, and the limit is {MAX_DAYS}. Give one, as in {files[-1]}.")
-    rows = []
+    rows, is_local = [], False
     for file in files:
         with refusing_damage(file, "Fitbit"):
-            rows += _rows(json.loads(decode(read_bytes(file), str(file))), file)
+            content = json.loads(decode(read_bytes(file), str(file)))
+            rows += _rows(content, file) if content else []
+            is_local |= isinstance(content, dict)  # the API answers in the wearer's time, and the export in UTC
     times_s, bpm, confidence = np.reshape(rows, (-1, 3)).T
     if doubted := np.count_nonzero(confidence == 0):
-        log.warning("%s: %d of its %d heart rates have confidence 0, and are gaps.", path, doubted, len(bpm))
+        log.info("%s: Fitbit gives %d of its %d heart rates confidence 0, so they are gaps.", path, doubted, len(bpm))
     if not (hr := held_heart_rate(times_s, np.where(confidence == 0, np.nan, bpm), str(path))):
         raise ZooError(f"{path}: holds fewer than two heart rates. Give a day on which the watch was worn.")
-    return on_one_clock({"hr": hr}, (), path.resolve().name if path.is_dir() else path.stem, "fitbit")
+    name = path.resolve().name if path.is_dir() else path.stem
+    return on_one_clock({"hr": hr}, (), name, "fitbit", zoneless=is_local)
 
 
 def _rows(content: Any, file: Path) -> list[tuple[float, float, float]]:

@@ -14,7 +14,7 @@ from zoo.core.progress import log
 from zoo.core.signal_names import column_key
 from zoo.io.channels import NO_SIGNAL, Channel, signal_of
 from zoo.io.tables.beats import LOST
-from zoo.io.tables.dates import parse_time, time_of_day
+from zoo.io.tables.dates import lacks_zone, parse_time, time_of_day
 from zoo.io.tables.layouts import Layout, register_layout
 from zoo.io.tables.parser import Samples, Sheet, split, top_lines
 from zoo.io.tables.time_column import as_time
@@ -95,6 +95,7 @@ def sensor_logger(table: Layout) -> Layout | None:
         wearer=wearer,
         preference=int(optical),
         lists_events=events,
+        zoneless=any(lacks_zone("".join(cells[phone : phone + 1])) for _, cells in islice(table.sheet.records(), 1)),
     )
 
 
@@ -116,7 +117,7 @@ def flow(table: Layout) -> Layout | None:
             day, moment = summary["date"].removesuffix("T00:00:00"), summary["start_time"]
             try:
                 start = parse_time(f"{day} {moment}", "" if "/" in day else "dmy")
-                return replace(table, zero_s=start.timestamp())
+                return replace(table, zero_s=start.timestamp(), zoneless=lacks_zone(moment))
             except ValueError as error:
                 log.warning("%s: %s, so it is read without its start. Write it like 2024-03-01.", sheet.where, error)
     return None

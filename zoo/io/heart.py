@@ -133,8 +133,8 @@ def held_heart_rate(times_s: np.ndarray, bpm: np.ndarray, where: str) -> Signal 
         return None
     check_size(where, np.ptp(times_s), 0)
     period_s = max(1, round(float(np.quantile(np.diff(times_s), 0.25, method="lower"))))
-    grid_s = times_s[0] + period_s * np.arange(np.ptp(times_s) // period_s + 1)
-    latest = np.searchsorted(times_s, grid_s, "right") - 1
+    grid_s = times_s[0] + period_s * np.arange((np.ptp(times_s) + _EXACT_S) // period_s + 1)
+    latest = np.searchsorted(times_s, grid_s + _EXACT_S) - 1  # a saved time may have been rounded up
     data = np.where(grid_s - times_s[latest] < max(_HELD_S, period_s), bpm[latest], np.nan)
     return Signal(data, 1 / period_s, UNITS["hr"], ("hr",), float(times_s[0]))
 

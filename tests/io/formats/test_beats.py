@@ -274,6 +274,9 @@ def test_a_fit_file_that_is_cut_is_read_and_one_that_is_changed_is_refused(tmp_p
 @pytest.mark.parametrize("steps_s", [range(1, 11), [1, 2], [1] * 9 + [10], [5] * 8 + [1, 10]])
 def test_a_tables_uneven_heart_rates_keep_their_times(steps_s, tmp_path):
     times_s = np.r_[0, np.cumsum(np.random.default_rng(0).choice(steps_s, 60))]
-    hr = zoo.read(write_table(tmp_path / "watch.csv", {"time_s": times_s, "hr (bpm)": 50 + times_s / 10}))["hr"]
+    saved_s = times_s + 1e-5 * (times_s % 3 == 1)  # as a spreadsheet's days are rounded
+    hr = zoo.read(write_table(tmp_path / "watch.csv", {"time_s": saved_s, "hr (bpm)": 50 + times_s / 10}, digits=9))[
+        "hr"
+    ]
     latest_s = times_s[np.searchsorted(times_s, hr.times_s, "right") - 1]
     np.testing.assert_allclose(hr.data[0], 50 + latest_s / 10, atol=1e-3)

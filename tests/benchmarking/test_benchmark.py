@@ -247,3 +247,11 @@ def test_the_baseline_on_real_people(real, name, lowest, shortcut, tmp_path):
     metrics = zoo.benchmark("baselines/wrist-features", dataset=name, out=tmp_path)
     assert lowest <= metrics["balanced_accuracy"] < lowest + 0.05
     assert ("not clearly better than elapsed time" in (tmp_path / "report.html").read_text("utf-8")) == shortcut
+
+
+@pytest.mark.parametrize(("key", "value"), [("select", "{model.c: [0.1, 1]}"), ("training.calibration_groups", 2)])
+def test_one_training_subject_is_told_which_key_needs_more(key, value, tmp_path):
+    alone = ("baselines/wrist-features", "dataset={name: simulated, subjects: 1, phase_s: 60}", f"{key}={value}")
+    with pytest.raises(zoo.ZooError, match=f"or set {key}=null"):
+        zoo.train(*alone, out=tmp_path)
+    assert zoo.train(*alone, f"{key}=null", out=tmp_path).classes == ["rest", "stress"]

@@ -85,7 +85,7 @@ def test_an_old_checkpoint_goes_by_the_datasets_name(checkpoint, tmp_path, cli):
 def test_evaluate_takes_fewer_classes_and_refuses_others(study, tmp_path):
     metrics = zoo.evaluate("wrist-state", dataset=study, out=tmp_path)
     assert metrics["per_class"]["exercise"]["windows"] == 0 and metrics["subjects"] == 3
-    for override, cause in (("dataset.classes={stress: tense}", "knows only"), ("training.lr=1", "as it is")):
+    for override, cause in (("dataset.classes={stress: tense}", "tense: CLASS"), ("training.lr=1", "as it is")):
         with pytest.raises(zoo.ZooError, match=cause):
             zoo.evaluate("wrist-state", override, dataset=study, out=tmp_path)
 

@@ -133,7 +133,7 @@ def test_a_failed_download_is_not_kept_and_shows_no_secret(checkpoint, server, t
 
 def test_plain_http_needs_a_checksum(server, monkeypatch):
     monkeypatch.setattr("zoo.inference.sharing._LOOPBACK", ())  # so that this server counts as a remote one
-    with pytest.raises(ZooError, match="unencrypted"):
+    with pytest.raises(ZooError, match="without encryption"):
         zoo.load_pretrained(f"{server.url}/mine.zip")
     assert not server.asked
 

@@ -182,7 +182,7 @@ def test_inputs_may_have_any_name_rate_and_order():
 @pytest.mark.parametrize(
     ("inputs", "options", "message"),
     [
-        ({"features": Input(20, 1, None)}, {}, "'features' has no rate"),
+        ({"features": Input(20, 1, None)}, {}, "'features' has no sampling rate"),
         ({"eda": Input(1, 8, 4.0)}, {}, "lasts 2 s.*locality_s of 3"),
         ({"hr": Input(1, 13, 1.0)}, {}, "3 samples of 'hr' at 1 Hz.*need 8.*resample step"),
         ({"eda": Input(1, 52, 4.0)}, {"locality_hop_s": 0.1}, "0.1 is less than one sample"),

@@ -149,7 +149,7 @@ def test_breath_windows_hold_five_breaths_and_no_gap():
     held = np.searchsorted(person.breaths_s, windows.end_s + 1) - np.searchsorted(person.breaths_s, windows.start_s - 1)
     assert np.mean(held == 5) > 0.8
     assert not np.any((windows.start_s < 150) & (windows.end_s > 150))
-    with pytest.raises(ZooError, match="no 5 breaths"):
+    with pytest.raises(ZooError, match="not show 5 breaths"):
         run(Recording({"ppg": Signal(np.zeros(6400), 64)}), "breath_windows")
 
 

@@ -119,9 +119,9 @@ def _other_labels(base: Pretrained, corpus: Corpus, datasets: str) -> ZooError:
     if config.rating or corpus.rating:
         fix = f"Set dataset.rating={list(config.rating) if config.rating else 'null'}"
     else:
-        foreign = min(set(corpus.classes) - set(config.classes))
-        fix = f"Rename a class with dataset.classes='{{{foreign}: {config.classes[-1]}}}' (null drops it)"
+        foreign = ", ".join(f"{name}: CLASS" for name in sorted(set(corpus.classes) - set(config.classes)))
+        fix = f"Add dataset.classes='{{{foreign}}}', where CLASS is one of the checkpoint's classes or null to drop it"
     return ZooError(
         f"{datasets}: has {corpus.outcome}, but {base.name} knows only {config.outcome}. "
-        f"{fix}, or fine-tune with zoo benchmark --from."
+        f"{fix}. Or fine-tune with zoo benchmark --from."
     )

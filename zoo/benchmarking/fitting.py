@@ -39,8 +39,8 @@ def check_classes(corpus: Corpus, fold: Fold) -> None:
     if absent := [name for name in corpus.classes if name not in present]:
         raise ZooError(
             f"The fold {fold.name} has no training window of the class {' or '.join(absent)} (it has: "
-            f"{', '.join(sorted(present)) or 'none'}). Every class must occur in at least two of the subjects or "
-            "contexts that the protocol leaves out in turn. Add data, drop the class, or choose another protocol."
+            f"{', '.join(sorted(present)) or 'none'}). Every class must occur in at least two of the subjects, "
+            "contexts or trials that the protocol leaves out. Add data, drop the class, or choose another protocol."
         )
 
 
@@ -139,12 +139,20 @@ def _inner_cross_validation(
     return np.concatenate(rows), np.concatenate(logits)
 
 
+def _check_subjects_to_hold_out(corpus: Corpus, train: np.ndarray, key: str) -> None:
+    if corpus.table.person[train].nunique() < 2:
+        raise ZooError(
+            f"{key} holds out some of the training subjects, but there is only one. Add subjects, or set {key}=null."
+        )
+
+
 def _select(
     corpus: Corpus, recipe: Recipe, train: np.ndarray, seed: int, logging: LoggingOptions
 ) -> tuple[Choice, Recipe]:
     """The candidate that does best on held-out training subjects, and contexts where those are held out too."""
     if not recipe.select:
         return {}, recipe
+    _check_subjects_to_hold_out(corpus, train, "select")
     cell = cell_columns(recipe.protocol)
     contexts = set(corpus.table.context[train].unique()) - {""}
     protocol = {"name": "loscocv" if "context" in cell and len(contexts) > 1 else "losocv", "groups": _SELECTION_GROUPS}
@@ -165,6 +173,7 @@ def _calibrate(
     settings = recipe.settings
     if settings.calibration_groups is None:
         return 1.0
+    _check_subjects_to_hold_out(corpus, train, "training.calibration_groups")
     rows, logits = _inner_cross_validation(
         corpus, recipe, train, {"name": "losocv", "groups": settings.calibration_groups}, seed, logging, start
     )

@@ -27,7 +27,8 @@ def episodes() -> str:
         f"trained on the others without calibration. There are {columns[0]['stressors']} stressors, "
         f"{columns[0]['nurses_hours']:.0f} h of nurses at work, and {columns[0]['calm_hours']:.0f} h of calm "
         "recordings, which are the rests of 280 s or more, each predicted on its own. The rule was set on the "
-        f"odd-numbered subjects. The lenient rule has the level {lenient['level']}, and needs "
+        "odd-numbered subjects, but the others were not wholly held out from the choice of its threshold. "
+        f"The lenient rule has the level {lenient['level']}, and needs "
         f"{lenient['start_evidence_s']} s of evidence to start.\n\n{table(['', *_COLUMNS], rows)}"
     )
 

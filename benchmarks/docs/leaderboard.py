@@ -7,16 +7,31 @@ from matplotlib.lines import Line2D
 
 from benchmarks.accuracy import eeg, wrist
 from benchmarks.docs.table_parts import result, score, table
-from benchmarks.docs.wrist_tables import laboratories
 from benchmarks.provenance import RESULTS
 from zoo.adapters import trains_network
 from zoo.models import MODELS
+from zoo.recipes.draft import shipped_recipes
 from zoo.reports import text
 from zoo.reports.figures import BLUE, RED, drawing, png
 
 Runs = dict[str, dict[str, dict[str, Any]]]  # by method, then by protocol
 
 WRIST, EEG = ("stress-exercise", "stress-predict", "noneeg"), ("eegmat", "sam40")
+_WHAT_IT_IS = {
+    "wrist-net": "A small network on features",
+    "wrist-joined": "The network of `wrist-stress`",
+    "deeper-temporal": "The network of `deeper-stress`",
+    "wrist-features": "Logistic regression on features",
+    "svm": "An SVM on features",
+    "wrist-adapted": "Logistic regression, adapted to the person",
+    "eeg-aligned": "A small network, aligned to the person",
+    "band-variance": "The same without alignment",
+    "eegnet-aligned": "EEGNet, aligned to the person",
+    "eegnet": "EEGNet",
+    "eeg-adapted": "Logistic regression, adapted to the person",
+    "band-power-centre": "Band power, less the person's mean",
+    "band-power": "Logistic regression on band power",
+}
 PROTOCOLS = ("losocv", "lococv", "loscocv")
 _DRAWN = {"losocv": (BLUE, "unseen person (LOSOCV)"), "loscocv": (RED, "unseen person and situation (LOSCOCV)")}
 
@@ -50,7 +65,7 @@ def budget(run: dict[str, Any]) -> str:
     recipe = run["recipe"]
     training, model, adapter = recipe["training"], recipe["model"]["name"], recipe["adapter"]
     if not inspect.isclass(MODELS[model].build) and "/" not in model:
-        return "fitted in full"
+        return ""
     steps, size = training["steps"], training["batch_size"]
     if recipe["model"].get("temporal"):
         size = f"{training['stretches']} stretches"
@@ -76,28 +91,25 @@ def dataset_table(dataset: str) -> str:
     header = ["Method", *map(str.upper, shown), "Even", "Uses", "Budget", "Training"]
     leaky = run_of(dataset, "kfold", "svm")
     note = f"\n\nUnder shuffled k-fold, which leaks, `svm` scores {score(leaky)}." if leaky else ""
-    calm = {method: own["losocv"] for method, own in runs.items() if own.get("losocv", {}).get("calm_called_stress")}
-    if calm and dataset != WRIST[0]:  # which the first table has
-        note += " Calm called stress: " + ", ".join(f"`{key}` {_false_alarms(run)}" for key, run in calm.items()) + "."
     return f"### {dataset}\n\n{table(header, rows)}{note}"
 
 
 def _leading(folder: str, methods: tuple[str, ...], datasets: tuple[str, ...], false_alarms: str) -> str:
-    """Networks first. The last three columns are measured on the first dataset."""
+    """Networks first. The costs are measured on the first dataset."""
     costs, rows = result(f"{folder}/costs")["costs"], []
     for method in methods:
         runs, cost = [run_of(dataset, "losocv", method) for dataset in datasets], costs[method]
-        scores = [score(run) + " †" * bool(run and run["protocol"]["groups"]) for run in runs]
-        size = f"{cost['parameters']:,}"
+        recipe = runs[0]["arguments"][0]
+        link = f"[`{method}`](../{f'recipes/{recipe}.yaml' if recipe in shipped_recipes() else recipe})"
         seconds = f"{cost['processor_s']:.1f} s" if cost["processor_s"] >= 0.1 else "under 0.1 s"
-        rows.append([f"`{method}`", *scores, runs[0]["uses"], _false_alarms(runs[0]), size, seconds])
-    return table(["Method", *datasets, "Uses", false_alarms, "Parameters", "Training time"], rows)
+        about = [runs[0]["uses"], _false_alarms(runs), f"{cost['parameters']:,}", seconds]
+        rows.append([link, _WHAT_IT_IS[method], *map(score, runs), *about])
+    return table(["Method", "What it is", *datasets, "Uses", false_alarms, "Parameters", "Training time"], rows)
 
 
-def _false_alarms(run: dict[str, Any]) -> str:
-    if "recalls" in run:
-        return f"{1 - run['recalls']['rest']:.0%}"
-    return f"{calm['share']:.0%}" if (calm := run.get("calm_called_stress")) else "not measured"
+def _false_alarms(runs: list[dict[str, Any]]) -> str:
+    shares = (1 - run["recalls"]["rest"] if "recalls" in run else run["calm_called_stress"]["share"] for run in runs)
+    return " / ".join(f"{share:.0%}" for share in shares)
 
 
 def leading_wrist() -> str:
@@ -169,26 +181,20 @@ def precision() -> str:
 
 
 def headline() -> str:
-    def cells(datasets: tuple[str, ...], protocol: str, method: str) -> list[str]:
-        runs = (run_of(dataset, protocol, method) for dataset in datasets)
-        return [text.figure(run["balanced_accuracy"]) if run else "" for run in runs]
+    def few(title: str, methods: tuple[str, ...], datasets: tuple[str, ...], false_alarms: str) -> str:
+        runs = {method: [run_of(dataset, "losocv", method) for dataset in datasets] for method in methods}
+        rows = [
+            [_WHAT_IT_IS[method], *(text.figure(run["balanced_accuracy"]) for run in own), _false_alarms(own)]
+            for method, own in runs.items()
+        ]
+        return table([title, *datasets, false_alarms], rows)
 
-    of_wrist = [
-        ["`baselines/wrist-joined`, the network of `wrist-stress`", "person", *cells(WRIST, "losocv", "wrist-joined")],
-        ["SVM", "person", *cells(WRIST, "losocv", "svm")],
-        ["`baselines/wrist-adapted`", "person", *cells(WRIST, "losocv", "wrist-adapted")],
-        ["SVM", "person and stressor", *cells(WRIST, "loscocv", "svm")],
-        ["`baselines/wrist-adapted`", "person and stressor", *cells(WRIST, "loscocv", "wrist-adapted")],
-        ["… adapted to whole recordings", "person and stressor", *cells(WRIST, "loscocv-whole", "wrist-adapted")],
+    of_wrist, of_eeg = ("wrist-net", "wrist-joined", "wrist-features"), ("eeg-aligned", "eeg-adapted", "band-power")
+    new_people = [
+        few("Wrist: rest or stress", of_wrist, WRIST[:2], "Calm called stress"),
+        few("EEG: rest or mental task", of_eeg, EEG, "Rest called task"),
     ]
-    of_eeg = [
-        ["Band power", "person", *cells(EEG, "losocv", "band-power")],
-        ["`baselines/eeg-aligned`, a network", "person", *cells(EEG, "losocv", "eeg-aligned")],
-        ["`baselines/eeg-adapted`", "person", *cells(EEG, "losocv", "eeg-adapted")],
-    ]
-    return f"{laboratories()}\n\n{table(['Wrist: rest or stress', 'Unseen', *WRIST], of_wrist)}\n\n" + table(
-        ["EEG: rest or task", "Unseen", *EEG], of_eeg
-    )
+    return "\n\n".join(new_people)
 
 
 def plotted() -> dict[str, Any]:

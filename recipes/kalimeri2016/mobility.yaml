@@ -36,7 +36,7 @@ published:
   data: 9 visually impaired people in five indoor environments; private. Five shuffled folds of consecutive seconds
   weighted_auroc: {eeg: 0.773, eda: 0.533, eeg_and_eda: 0.793}
   deviations:
-    - Each stand-in has four conditions, and only one of the two signals.
+    - Each stand-in has four conditions and one signal.
     - AUROC is pooled over the folds, not averaged, and a second's one-against-all scores are scaled to sum to 1.
     - Gaps of up to 0.25 s are bridged by straight lines, not by FFT. Longer ones stay.
     - Without a resting recording, the first 5 s serve as one.

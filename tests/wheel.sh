@@ -10,13 +10,16 @@ unset PYTHONPATH
 export ZOO_CACHE="$scratch/cache" ZOO_DATA="$scratch/data" PATH="$scratch/env/bin:$PATH" PIP_DISABLE_PIP_VERSION_CHECK=1
 
 try() {
-    rm -rf zoo-demo run
+    rm -rf zoo-demo run trained
     python -c "import pathlib, sys, zoo; assert pathlib.Path(zoo.__file__).with_name('py.typed').is_file() and zoo.__file__.startswith(sys.prefix)"
     zoo --version
     zoo demo
     zoo benchmark lee2022/deeper --dataset simulated --quick --out run
     zoo predict zoo-demo/simulated-e4 --checkpoint wrist-stress --out timeline.csv --report timeline.html
     grep -q ',ok$' timeline.csv
+    zoo train baselines/wrist-net --dataset simulated --quick --out trained
+    zoo predict zoo-demo/simulated-e4 --checkpoint trained --out own.csv
+    grep -q ',ok$' own.csv
 }
 
 "${PYTHON:-python3}" -m venv env

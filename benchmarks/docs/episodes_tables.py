@@ -5,7 +5,7 @@ from zoo.reports.card import EPISODE_FIGURES
 
 _COLUMNS = {
     "The rule": ("shipped", "all"),
-    "On the subjects it was not set on": ("shipped", "held_out"),
+    "On the other subjects": ("shipped", "held_out"),
     "Every run of the label": ("every run of the label", "all"),
     "A lenient rule": ("lenient", "all"),
 }

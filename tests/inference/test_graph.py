@@ -130,7 +130,8 @@ def test_a_graph_that_differs_is_not_written(tmp_path, cli, monkeypatch):
         ("wrist-raw", "pgg=64", "ppg"),
         ("wrist-raw", "eda=fast", "not a rate"),
         ("wrist-raw", "eda=nan", "rate"),
-        ("wrist-raw", "acc=32", "has no eda and no ppg"),
+        ("wrist-raw", "acc=32", "Add --signal eda=HZ or --signal ppg=HZ"),
+        ("deeper-stress", "eda=4", "Add --signal ppg=HZ --signal temp=HZ"),
     ],
 )
 def test_what_cannot_stream_is_refused_with_the_reason(checkpoint, signals, cause, tmp_path, cli):

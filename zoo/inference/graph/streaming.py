@@ -42,6 +42,11 @@ def stream_graph(pretrained: Pretrained, rates_hz: Mapping[str, float]) -> tuple
         if name not in pipeline.reads:
             raise unknown_name(f"signal of {pretrained.name}:", name, pipeline.reads)
         check_rate(rate_hz)
+    absent = [entry for entry in config.signals if not rates_hz.keys() & set(entry.split("|"))]
+    if absent and (not config.signals_optional or absent == config.signals):
+        flags = [f"--signal {entry.partition('|')[0]}=HZ" for entry in absent]
+        needed = (" or " if config.signals_optional else " ").join(flags)
+        raise ZooError(f"{pretrained.name} needs more signals. Add {needed}.")
     if slow := slow_signals(config, rates_hz):
         raise ZooError(f"--signal: {next(iter(slow.values()))}")
     if "acc" in pipeline.reads and "acc" not in (*rates_hz, *config.signals):

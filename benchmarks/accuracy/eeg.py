@@ -77,6 +77,7 @@ def rows() -> Iterator[tuple[str, list[str]]]:
         yield f"sam40.loscocv.{method}", [recipe, "dataset=sam40", "protocol={name: loscocv, groups: 5}"]
     for method, recipe in ACROSS.items():
         yield f"both.transfer.{method}", [recipe, f"dataset=[{', '.join(DATASETS)}]", "protocol=transfer"]
+    yield "eegmat.seeds.eeg-aligned", [local("eeg/eeg-aligned-seeds")]
     yield "study.lopocv.eustress", [METHODS["eustress-net"], "protocol={name: lopocv, k: 10}"]
     yield "study.losocv.eustress", [METHODS["eustress-net"], GROUPS]
     for name, protocol in (("periods", "{name: lopocv, k: 10, within_subject: true}"), ("trials", "lotocv")):

@@ -175,6 +175,14 @@ def validation() -> str:
     return f"{table(*text.error_rows(found))}\n\nOver {found['models']} models, the distances differ with {test}."
 
 
+def seeds() -> str:
+    scores = result("eeg/eegmat.seeds.eeg-aligned")["variants"].values()
+    return (
+        f"Each network's figure is from one seed. With five groups of people, {len(scores)} seeds of `eeg-aligned` "
+        f"score from {min(scores):.3f} to {max(scores):.3f} on `eegmat`."
+    )
+
+
 def precision() -> str:
     scores = [score(run_of("noneeg", "losocv", method)) for method in ("deeper", "deeper-float32")]
     return "On `noneeg` under LOSOCV, `deeper` scores {} in bfloat16 and {} in float32.".format(*scores)
@@ -250,6 +258,6 @@ TABLES = {
     make.__name__: make
     for make in (
         *(leading_wrist, leading_eeg, leaderboard_wrist, leaderboard_eeg, whole_recordings, drift, shuffled),
-        *(eeg_transfer, validation, precision, headline),
+        *(eeg_transfer, validation, seeds, precision, headline),
     )
 }

@@ -81,6 +81,7 @@ def test_a_forest_reports_weighted_auroc_and_importances(tmp_path):
     metrics, table = zoo.benchmark("kalimeri2016/mobility", *smaller, out=tmp_path), predictions(tmp_path)
     expected = roc_auc_score(table.label, table.filter(like="p_"), multi_class="ovr", average="weighted")
     assert metrics["weighted_auroc"] == pytest.approx(expected, abs=1e-6)
+    assert set(table.filter(like="p_").stack()) <= {0, 0.2, 0.4, 0.6, 0.8, 1}  # the five trees' votes
     assert len(metrics["importances"]) == 188 and sum(metrics["importances"].values()) == pytest.approx(1)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "ROC curves" in page and "Feature importances" in page

@@ -93,7 +93,8 @@ def _predict(job: Job, fold: Fold) -> Result:
         knocks_out = MODELS[job.recipe.model["name"]].traits.signals_optional and not is_temporal(fitted.model)
         knocked = _knocked_out(windows, seed) if knocks_out else ()
         per_target.append(
-            {PROBABILITIES: outcome.answers(fitted.logits(windows))}
+            # Rounded, since a forest's equal votes differ in their last digits, and the AUROC would rank them.
+            {PROBABILITIES: outcome.answers(fitted.logits(windows)).round(10)}
             | {SUBSET + signals: outcome.codes(fitted.logits(fewer)) for signals, fewer in subsets}
             | {f"{KNOCKOUT}{share:g}": outcome.codes(fitted.logits(fewer)) for share, fewer in knocked}
         )

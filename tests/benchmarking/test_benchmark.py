@@ -22,6 +22,7 @@ from zoo.core.plugins import load_plugin
 from zoo.evaluation.protocols import make_folds
 from zoo.models import MODELS
 from zoo.recipes.variants import load_recipe
+from zoo.reports.text.rows import pair_rows
 from zoo.training.settings import LoggingOptions
 
 INNER = """\
@@ -216,6 +217,7 @@ def test_compare_pairs_runs_on_their_shared_decisions(finished, tmp_path, cli):
     expected = np.mean([balanced_accuracy_score(part.label, part.predicted) for _, part in rows.groupby("subject")])
     assert board["tests"][0]["lead"] == pytest.approx(expected - 0.5)
     assert board["tests"][0]["p_holm"] == 2 / 2**4
+    assert [row[-1] for row in pair_rows([board["tests"][0], board["tests"][0] | {"p_holm": 0.01}])[1]] == ["no", "yes"]
     assert "past" in printed and "simulated" in printed
     assert (tmp_path / "board/leaderboard.png").read_bytes().startswith(b"\x89PNG")
 

@@ -13,7 +13,8 @@ from zoo.io.formats.wearables.e4 import write_e4
 
 
 def test_the_demo_needs_nothing_and_says_that_it_is_simulated(cli, tmp_path):
-    assert "not a result" in cli("demo", "--out", tmp_path).out
+    printed = cli("demo", "--out", tmp_path).out
+    assert "not a result" in printed and "tends to miss stress that a recording starts in" in printed
     assert set(pd.read_csv(tmp_path / "timeline.csv").label) == {"unknown", "rest", "stress"}
     assert (tmp_path / "benchmark/report.html").is_file()
 

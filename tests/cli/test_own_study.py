@@ -88,6 +88,7 @@ def test_a_subject_who_drops_out_of_the_score_is_named_and_a_grid_keeps_its_warn
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     first = json.loads((tmp_path / "metrics.json").read_text(encoding="utf-8"))["variants"][0]
     assert shortcut in page and "With only 2 subjects" in page and "001_c%3D0.01/report.html" in page
+    assert "so their scores may come from that shortcut" in page
     led = first | {"label": "better", "controls": {}}
     assert "No run of [c=0.01] is clearly better than elapsed" in " ".join(shared_caveats([first, led]))
 

@@ -37,14 +37,14 @@ def _few_subjects_warning(subjects: int) -> list[str]:
     return [warning] * (1 < subjects < _FEWEST_SUBJECTS)
 
 
-def _control_caveat(control: str, figures: str) -> str:
+def _control_caveat(control: str, figures: str, whose: str = "its score") -> str:
     if control == "majority":
         return f"clearly better than chance ({figures})."
     if control == "constant":
         return f"clearly better than {CONTROLS[control]} (mean absolute error {figures})."
     if control in FINE_TUNING_CONTROLS:
         return f"clearly better than {CONTROLS[control]} ({figures})."
-    return f"clearly better than {CONTROLS[control]} ({figures}), so its score may come from that shortcut."
+    return f"clearly better than {CONTROLS[control]} ({figures}), so {whose} may come from that shortcut."
 
 
 def caveats(metrics: Metrics) -> list[str]:
@@ -67,5 +67,5 @@ def shared_caveats(runs: list[Metrics]) -> list[str]:
             which = "" if len(matched) == len(runs) else f" of [{', '.join(run['label'] for run in matched)}]"
             best, limit = (max, "up to") if headline_of(runs[0]).sign > 0 else (min, "down to")
             score = best(headline_score(run["controls"][name]) for run in matched)
-            found.append(f"No run{which} is {_control_caveat(name, f'{limit} {figure(score)}')}")
+            found.append(f"No run{which} is {_control_caveat(name, f'{limit} {figure(score)}', 'their scores')}")
     return found

@@ -90,9 +90,16 @@ def seed_rows(sets: list[Metrics]) -> tuple[list[str], list[list[str]]]:
 
 
 def pair_rows(tests: list[Metrics]) -> tuple[list[str], list[list[str]]]:
-    header = ["better", "worse", "difference (95% interval)", "p (Wilcoxon, Holm)"]
+    header = ["better", "worse", "difference (95% interval)", "p (Wilcoxon, Holm)", "clearly better (p < 0.05)?"]
     return header, [
-        [test["first"], test["second"], with_interval(test, "lead"), f"{test['p_holm']:.2g}"] for test in tests
+        [
+            test["first"],
+            test["second"],
+            with_interval(test, "lead"),
+            f"{test['p_holm']:.2g}",
+            "yes" if test["p_holm"] < 0.05 else "no",
+        ]
+        for test in tests
     ]
 
 

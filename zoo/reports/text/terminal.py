@@ -78,6 +78,9 @@ def _dataset_lines(per_dataset: Metrics) -> list[str]:
 def _excerpt_lines(metrics: Metrics) -> list[str]:
     header, rows = excerpt_rows(metrics)
     lines = [f"  {line}" for line in table(header, rows).splitlines()]
+    found = (metrics.get("stress_found_from_start") or {}).get("share")
+    if metrics["uses"] != "none" and found is not None and found < 0.5:
+        lines.append("  A model that compares wearers with themselves tends to miss stress that a recording starts in.")
     return (
         ["Share of windows called stress, when each rest or stressor is predicted as a separate recording", *lines]
         if rows

@@ -84,7 +84,7 @@ def test_a_card_names_its_plugin(cli, tmp_path, monkeypatch):
     zoo.train(SMALL, model="mine", out=tmp_path / "out")
     assert "--checkpoint out --plugin my_model.py\n" in stored(tmp_path / "out")[1]
     monkeypatch.setattr(MODELS, "_entries", built_in)
-    with pytest.raises(zoo.ZooError, match=r"checkpoint needs my_model\.py"):
+    with pytest.raises(zoo.ZooError, match=r"'mine'\. The checkpoint needs my_model\.py\. Add --plugin my_model"):
         zoo.load_pretrained(tmp_path / "out")
 
 

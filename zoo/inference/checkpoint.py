@@ -134,12 +134,15 @@ def config_error(folder: Path, config: Config, error: ZooError) -> ZooError:
     """An error in what a config describes, with the file's name and the plugins that it may be waiting for."""
     if str(error).startswith(str(folder)):
         return ZooError(str(error))
-    needs = (
-        f"The checkpoint needs {' and '.join(config.plugins)}. "
-        "Load a .py file with --plugin, or install a package with pip."
+    if not config.plugins:
+        return ZooError(f"{folder / CONFIG}: {error} What a plugin defines needs its --plugin.")
+    cause = re.sub(r" (Choose from:|Did you mean) .*", "", str(error))  # no other name fits these weights
+    fixes = (
+        f"Add --plugin {name}, or in Python import that file first." if name.endswith(".py") else f"Install {name}."
+        for name in config.plugins
     )
     return ZooError(
-        f"{folder / CONFIG}: {error} {needs if config.plugins else 'What a plugin defines needs its --plugin.'}"
+        f"{folder / CONFIG}: {cause} The checkpoint needs {' and '.join(config.plugins)}. {' '.join(fixes)}"
     )
 
 

@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,10 @@ import pytest
 from helpers import changed, only
 
 import zoo
+from zoo.datasets.sessions import list_sessions
 from zoo.io import READERS
 from zoo.io.formats.wearables.e4 import write_e4
+from zoo.io.hints import NO_HINTS
 
 MANIFEST = """path,subject,phase,label,start_s,end_s
 raw/a,007,Before,rest,0,300
@@ -84,6 +87,7 @@ def test_a_pattern_that_takes_in_the_manifest_predicts_each_recording_once(study
         ("a,007,speech,stress", "a,007,,", "", "line 3: has neither a phase nor a label"),
         ("a,007,speech", "a,008,speech", "", "Give each recording one subject"),
         ("raw/b", "raw/c", "", "line 5: raw/c: no such file"),
+        ("raw/b", "study", "", "no such file or folder. Did you mean study.csv?"),
         ("", "", "--summary study.csv", "would be overwritten"),
         ("", "", "--episodes raw/b/EDA.csv", "would be overwritten"),
         ("", "", "--summary x.csv --episodes x.csv", "cannot hold both the summary and the episodes"),
@@ -140,3 +144,30 @@ def test_the_formats_are_listed_once_and_not_on_the_page(study, cli, tmp_path):
     said = cli("predict", "x.bin", "y.bin", "raw/b", "--report", "page.html", code=2).err
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert [(text.count("known format"), text.count("An XDF file")) for text in (said, page)] == [(2, 1), (2, 0)]
+
+
+def test_notes_among_the_exports_are_named_and_the_rest_is_written(study, cli, tmp_path):
+    (tmp_path / "raw/notes.txt").write_text("Notes\n\nP03: the band slipped, so we started again\n")
+    said = cli("predict", "raw/a", "raw/notes.txt", "--summary", "summary.csv", code=2).err
+    assert "so it is not a recording" in said and "--column" not in said
+    assert "cover 1 of the 2 recordings" in said and set(pd.read_csv("summary.csv").recording) == {"a"}
+
+
+@pytest.mark.parametrize(("header", "warns"), [("Participant ID", True), ("id", True), ("subject,id", False)])
+def test_people_under_another_heading_are_not_dropped_in_silence(header, warns, tmp_path, caplog):
+    (tmp_path / "study.csv").write_text(f"path,phase,{header}\na,rest,1\nb,rest,1\n")
+    list_sessions([tmp_path / "study.csv"], NO_HINTS)
+    assert ("Rename it to subject" in caplog.text) == warns
+
+
+def test_clock_times_that_miss_the_recording_are_set_beside_its_start(recording, tmp_path, caplog):
+    def phases(times):
+        (tmp_path / "study.csv").write_text(f"path,phase,start,end\na,rest,{times}\n")
+        [session] = list_sessions([tmp_path / "study.csv"], NO_HINTS)
+        return session.phases(replace(recording, start_utc=datetime(2024, 3, 1, 9, tzinfo=UTC)))
+
+    advice = "is read as a clock time, and a starts at 2024-03-01 09:00:00 UTC"
+    assert phases("10:01+01:00,10:05+01:00")[0].start_s == 60 and not caplog.text
+    assert phases("10:01,10:05")[0].start_s == 3660 and advice in caplog.text
+    with pytest.raises(zoo.ZooError, match=advice):
+        phases("00:00,05:00")

@@ -60,6 +60,9 @@ def predict(
         cause, _, more = str(error).partition("\n")  # such as the list of formats, of which one is enough
         print(f"Error: {cause if more in shown else error}", file=sys.stderr)
         shown.add(more)
+    if found.errors and len(found.timeline):
+        done = found.timeline.recording.nunique()
+        print(f"The results cover {done} of the {done + len(found.errors)} recordings.", file=sys.stderr)
     if found.errors:
         raise Exit(2)
 

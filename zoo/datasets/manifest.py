@@ -151,9 +151,21 @@ def row_segment(row: Row, label: str, start_utc: Callable[[], datetime | None]) 
     if not 0 <= start_s < end_s:
         raise ZooError(
             f"{row.where}: the segment runs from {start_s:g} s to {end_s:g} s of the recording. "
-            "It must start at 0 or later, and end after its start. Clock times are UTC unless they name a time zone."
+            f"It must start at 0 or later, and end after its start. {clock_advice(row, start_utc)}".rstrip()
         )
     return Segment(start_s, end_s, label, plain_name(row["context"]), row["phase"])
+
+
+def clock_advice(row: Row, start_utc: Callable[[], datetime | None]) -> str:
+    """For clock times that miss their recording, which are mostly local times or a stopwatch's. Empty for seconds."""
+    cells = [row[edge] for edge in _EDGES if row[edge] and not row[f"{edge}_s"]]
+    if not cells or (start := start_utc()) is None:
+        return ""
+    zone = "" if isinstance(start, ZonelessTime) else " UTC. Give local times their zone, as in 14:05:00+01:00"
+    return (
+        f"{cells[0]!r} is read as a clock time, and {row['path']} starts at {start:%Y-%m-%d %H:%M:%S}{zone}. "
+        "Give times since its start as seconds, in start_s and end_s."
+    )
 
 
 def _clock_seconds(row: Row, column: str, start: datetime | None) -> float:

@@ -4,6 +4,7 @@ Unlike a dataset, a list of sessions needs no labels, and a file that is missing
 """
 
 import os
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -11,10 +12,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from zoo.core.errors import ZooError
+from zoo.core.progress import log
 from zoo.core.recording import UNITS, Recording, Segment
 from zoo.core.signal_names import column_key, parse_label
 from zoo.datasets.labels import plain_name
 from zoo.datasets.manifest import (
+    clock_advice,
     doubt_zones,
     in_order,
     locate,
@@ -32,6 +35,7 @@ from zoo.io.tables.rows import Row, read_table
 
 _TIMES = ("start_s", "end_s", "start", "end")
 _LIKE_PATH = {"file", "filename", "file_name", "folder", "filepath", "file_path"}
+_LIKE_SUBJECT = re.compile(r"(subject|subj|participant|person|patient)_?(id|no|nr|number|code)?|p?id")
 _LARGEST_WORKBOOK = 1 << 20  # bytes. A larger one is a recording, and too slow to open twice
 
 
@@ -61,7 +65,11 @@ class Session:
         """The manifest's phases in order, with their names as labels. One without an end lasts for ever."""
         doubt_zones(self.rows, lambda: recording.start_utc)
         named = zip(self.rows, self.phase_names, strict=False)
-        return in_order((row_segment(row, name, lambda: recording.start_utc), row) for row, name in named)
+        phases = [(row_segment(row, name, lambda: recording.start_utc), row) for row, name in named]
+        late = next((row for phase, row in phases if phase.start_s >= recording.duration_s), None)
+        if late and (advice := clock_advice(late, lambda: recording.start_utc)):
+            log.warning("%s: %s", late.where, advice)
+        return in_order(phases)
 
     def _read(self, path: Path) -> Recording:
         try:
@@ -137,6 +145,11 @@ def _listed(manifest: Path, hints: Hints) -> list[Session]:
     if not (rows := read_table(manifest, ["path"])):
         raise ZooError(f"{manifest}: has no rows under its header. Add one for each recording or phase.")
     refuse_near_twins(rows)
+    if "subject" not in rows[0].cells and (alike := next(filter(_LIKE_SUBJECT.fullmatch, rows[0].cells), None)):
+        log.warning(
+            "%s: the column %s is ignored, so each recording counts as a different person. Rename it to subject.",
+            *(manifest, alike),
+        )
     by_file, spellings = defaultdict(list), dict[str, str]()
     for row in rows:
         if not row["path"]:

@@ -1,5 +1,6 @@
 """From a file to a `Recording` in the zoo's units: `read` finds the format and calls its reader in ``formats/``."""
 
+import glob
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -128,7 +129,9 @@ def _detect(path: Path) -> tuple[str, list[Path], Path]:
             if files := READERS[name].traits.files(path):
                 return name, files, path
         if not path.exists():
-            raise ZooError(f"{path}: no such file or folder. Check the path.")
+            longer = min(path.parent.glob(f"{glob.escape(path.name)}.*"), default=None)  # file managers hide endings
+            fix = f"Did you mean {longer.name}?" if longer else "Check the path."
+            raise ZooError(f"{path}: no such file or folder. {fix}")
     except OSError as error:
         raise _unreadable(path, error) from error
     if path.is_file() and not path.stat().st_size:

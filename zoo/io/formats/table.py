@@ -81,6 +81,8 @@ def timed_signals(layout: Layout, hints: Hints) -> tuple[dict[str, Signal], list
     """A table's signals and the times of its markers, both on the table's own clock."""
     where = layout.sheet.where
     if not (groups := group_by_signal(layout.channels[:MOST_COLUMNS], hints, where)):
+        if not re.search(rf"(^|[\r\n{layout.sheet.separator}])\W{{0,4}}\d", layout.sheet.text):  # such as notes
+            raise ZooError(f"{where}: has no rows of numbers, so it is not a recording. Leave it out.")
         raise no_signal_error(layout.channels, where)
     beats = groups.pop(RR, [])
     table = SampledTable(layout, hints, [channel.index for group in groups.values() for channel in group])

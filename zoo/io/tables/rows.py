@@ -40,8 +40,8 @@ def read_table(path: Path, required: Sequence[str]) -> list[Row]:
     if missing:
         found = ", ".join(cell[:30] for cell in sheet.header[:12])
         raise ZooError(
-            f"{path}: has no column {', '.join(missing)}, only {found or 'none'}. Give a table with the columns "
-            f"{', '.join(required)}."
+            f"{path}: has no column {', '.join(missing)}, only {found or 'none'}. Give a table with the "
+            f"column{'s' * (len(required) > 1)} {', '.join(required)}."
         )
     header = sheet.column_keys()
     return [Row(dict(zip(header, map(_cell, cells), strict=False)), line, sheet) for line, cells in sheet.records()]

@@ -1,3 +1,3 @@
-# AdaBN, on the short budget of adaptation.
+# AdaBN on the trained DeepER of adaptive-mdan-short.
 extends: adaptive-mdan-short.yaml
 adapter: adabn

@@ -1,3 +1,3 @@
-# Not joint training, but 40 steps of DANN after source-only training, on 4 sources a step.
+# 40 steps of DANN on a trained DeepER, with 4 source domains in each step.
 extends: adaptive-mdan-short.yaml
 adapter: dann

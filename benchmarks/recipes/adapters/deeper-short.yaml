@@ -1,3 +1,3 @@
-# The control, on the short budget of adaptation.
+# The control of the short adapters: 40 further steps of DeepER, without a target.
 extends: adaptive-mdan-short.yaml
 adapter: source_only

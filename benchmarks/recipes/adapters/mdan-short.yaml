@@ -1,3 +1,3 @@
-# Zhao's MDAN, on the short budget of adaptation.
+# 40 steps of Zhao's MDAN on a trained DeepER, with 4 source domains in each step.
 extends: adaptive-mdan-short.yaml
 adapter: mdan

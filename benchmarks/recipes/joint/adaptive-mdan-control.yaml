@@ -1,3 +1,3 @@
-# The control: the same run, with no gradient from the discriminators.
+# The control of adaptive-mdan, with no gradient from the discriminators.
 extends: adaptive-mdan.yaml
 adapter: {weight: 0}

@@ -1,3 +1,3 @@
-# The same, with a tenth of the confusion loss's learning rate.
+# adaptive-mdan with a tenth of the confusion loss's learning rate.
 extends: adaptive-mdan.yaml
 adapter: {weight: 0.1}

@@ -1,3 +1,3 @@
-# The same network and budget, with Lee's adaptive MDAN.
+# The network and budget of dann, with Lee's adaptive MDAN.
 extends: dann.yaml
 adapter: {name: adaptive_mdan, floors: null}

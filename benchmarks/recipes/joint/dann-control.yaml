@@ -1,3 +1,3 @@
-# The control: the same run, with no gradient from the discriminators.
+# The control of dann, with no gradient from the discriminators.
 extends: dann.yaml
 adapter: {weight: 0}

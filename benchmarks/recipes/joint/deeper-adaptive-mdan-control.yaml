@@ -1,3 +1,3 @@
-# The control: the same run, with no gradient from the discriminators.
+# The control of deeper-adaptive-mdan, with no gradient from the discriminators.
 extends: deeper-adaptive-mdan.yaml
 adapter: {weight: 0}

@@ -1,3 +1,3 @@
-# The control: the same run, with no gradient from the discriminators.
+# The control of deeper-dann, with no gradient from the discriminators.
 extends: deeper-dann.yaml
 adapter: {weight: 0}

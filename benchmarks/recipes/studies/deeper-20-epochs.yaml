@@ -1,4 +1,4 @@
-# A quarter of the study's epochs, and no denoising.
+# lee2022/deeper for 20 of its 80 epochs, without denoising.
 extends: lee2022/deeper
 pipeline:
   - resample: {rate_hz: {ppg: 64, eda: 4, temp: 4, hr: 4}, causal: true}

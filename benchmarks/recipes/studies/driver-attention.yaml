@@ -1,3 +1,3 @@
-# ResNet-18 for the study's VGG-16.
+# siddharth2020/driver-attention with ResNet-18 in place of VGG-16.
 extends: siddharth2020/driver-attention
 pipeline: {embed: {backbone: resnet18.a1_in1k}}

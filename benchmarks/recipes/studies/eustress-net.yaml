@@ -1,4 +1,4 @@
-# All 40 people pooled, 500 steps, and dropout 0.125: with the study's 0.5, so few steps do not fit the training windows.
+# lee2022/eustress on all 40 people together, for 500 steps. So few steps need less dropout than the study's 0.5.
 extends: lee2022/eustress
 dataset: {min_trials: 0}
 model: {dropout: 0.125}

@@ -1,4 +1,4 @@
-# A network for each of the first six people, with 120 steps and no dropout, for the study's 150 epochs and 0.5.
+# lee2022/eustress on its first six people, for 120 steps and without dropout.
 extends: eustress-net.yaml
 dataset: {name: sam40-first, people: 6}
 model: {dropout: 0}

@@ -1,4 +1,4 @@
-# Every third second and 40 trees, since the whole takes days.
+# kalimeri2016/mobility on EEG alone, with every third second and 40 trees.
 extends: kalimeri2016/mobility
 signals: [eeg]
 pipeline: {window: {hop_s: 3}}

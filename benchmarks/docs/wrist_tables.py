@@ -61,7 +61,7 @@ def laboratories() -> str:
         [
             label,
             *(over_seeds(name, lambda run, one=one: accuracy(run, (one,))) for one in (*LABORATORIES, REVERSED)),
-            over_seeds(name, lambda run: share(run, _CONTROLS[0]), 2),
+            over_seeds(name, lambda run: 100 * share(run, _CONTROLS[0]), 0) + "%",
         ]
         for name, label in (SHIPPED | BASELINES).items()
     ]

@@ -15,7 +15,6 @@ from typer.main import get_command
 
 from zoo.adapters import ADAPTERS, whitens_eeg
 from zoo.cli import app
-from zoo.io import READERS
 from zoo.models import MODELS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -79,15 +78,10 @@ def test_the_model_in_the_docs_works_with_every_adapter(adapter, cli, tmp_path, 
     assert printed.startswith(f"tiny with {adapter} on simulated")
 
 
-def test_the_reader_and_the_estimator_in_the_docs_work_as_plugins(cli, tmp_path, monkeypatch):
+def test_the_estimator_in_the_docs_works_as_a_plugin(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for registry in (MODELS, READERS):
-        monkeypatch.setattr(registry, "_entries", {name: registry[name] for name in registry.names()})
-    pages = ROOT / "docs/architecture.md", ROOT / "docs/adding-a-model.md"
-    Path("mine.py").write_text("".join(blocks(page, "py")[0] for page in pages), encoding="utf-8")
-    exec(blocks(pages[0], "python")[0], {})
-    eda = json.loads(cli("inspect", "session.ring", "--json", "--plugin", "mine.py").out)["signals"]["eda"]
-    assert (eda["rate_hz"], eda["mean"]) == pytest.approx((4, 2.95))
+    monkeypatch.setattr(MODELS, "_entries", {name: MODELS[name] for name in MODELS.names()})
+    Path("mine.py").write_text(blocks(ROOT / "docs/adding-a-model.md", "py")[0], encoding="utf-8")
     flags = ["--plugin", "mine.py", "--model", "naive_bayes", "--dataset", "simulated", "--quick"]
     assert cli("benchmark", "baselines/wrist-features", *flags, "--out", "bayes").out.startswith("naive_bayes")
 

@@ -66,13 +66,12 @@ def studies_task() -> str:
             notes[name.removeprefix("studies/")].format(variant_label(label)),
             *_headline(found),
             *(f"{value:.3f}" for value in (found["weighted_f1"], found["random"]["weighted_f1"])),
-            " / ".join(" ".join(map(str, row)) for row in found["confusion_matrix"]),
         ]
         for name, label, found in _each(*(f"studies/{name}" for name in notes))
     ]
     if length := result("studies/task.length"):
-        rows.append(["*A segment's length alone*", score(length), "", f"{length['weighted_f1']:.3f}", "", ""])
-    header = ["Run", "Balanced accuracy", "Even", "Weighted F1", "By guessing", "Confusion: rest / stress"]
+        rows.append(["*A segment's length alone*", score(length), "", f"{length['weighted_f1']:.3f}", ""])
+    header = ["Run", "Balanced accuracy", "Even", "Weighted F1", "By guessing"]
     return _filled(header, rows)
 
 

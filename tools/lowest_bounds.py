@@ -6,6 +6,8 @@ from pathlib import Path
 
 PYPROJECT = Path(__file__).parents[1] / "pyproject.toml"
 _TOOLS = ("test", "dev")
+# Under a later click, the lowest typer works, but leaves the arguments' descriptions out of --help.
+_PEERS = ("click<8.5",)
 
 
 def lowest_pins(pyproject: Path = PYPROJECT) -> list[str]:
@@ -23,4 +25,4 @@ def lowest_pins(pyproject: Path = PYPROJECT) -> list[str]:
 
 
 if __name__ == "__main__":
-    print(*lowest_pins(), sep="\n")
+    print(*lowest_pins(), *_PEERS, sep="\n")

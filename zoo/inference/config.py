@@ -1,6 +1,7 @@
 """A checkpoint's ``config.json``."""
 
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -153,3 +154,14 @@ def read_config(path: Path) -> Config:
             "Upgrade affect-zoo."
         )
     raise ZooError(f"{path}: is damaged, or is not a zoo checkpoint ({cause}). Copy or train it again.")
+
+
+def absent_signals(config: Config, names: Collection[str]) -> list[str]:
+    """The entries of its `signals`, such as ``ppg|hr``, that none of `names` serves."""
+    return [entry for entry in config.signals if not any(name in names for name in entry.split("|"))]
+
+
+def lacks_signals(config: Config, names: Collection[str]) -> bool:
+    """Whether it cannot predict from `names`. It needs all its signals, or one if they are optional."""
+    absent = absent_signals(config, names)
+    return absent == config.signals if config.signals_optional else bool(absent)

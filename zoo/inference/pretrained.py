@@ -21,7 +21,7 @@ from zoo.inference.checkpoint import (
     locate_checkpoint,
     save_checkpoint,
 )
-from zoo.inference.config import Calibration, Config
+from zoo.inference.config import Calibration, Config, absent_signals, lacks_signals
 from zoo.inference.derived import after_changes, new_head
 from zoo.inference.pieces import pieces
 from zoo.inference.rates import without_slow_signals
@@ -221,8 +221,8 @@ def check_units(config: Config, source: str, units: Mapping[str, str]) -> None:
     """`check_signals` for a recording or a dataset that is known by the units of its signals."""
     if not units:
         raise ZooError(f"{source}: has no signal left to predict from. Leave out --ignore.")
-    missing = [entry for entry in config.signals if not any(name in units for name in entry.split("|"))]
-    if missing and (not config.signals_optional or missing == config.signals):
+    missing = absent_signals(config, units)
+    if lacks_signals(config, units):
         unread = set(units) - set(config.units)
         others = " For EEG, use --checkpoint eeg-workload." * ("eeg" in unread)
         others += " For an ECG, beat intervals or a heart rate, use --checkpoint heart-stress." * bool(

@@ -8,7 +8,7 @@ import numpy as np
 from zoo.core.errors import ZooError
 from zoo.core.progress import log
 from zoo.core.recording import Recording, Signal
-from zoo.inference.config import Config
+from zoo.inference.config import Config, lacks_signals
 
 # The rate below which each signal no longer shows what a model reads in it.
 _WAVES = {"ppg": (8.0, "a pulse wave"), "ecg": (50.0, "R peaks"), "eeg": (16.0, "brain waves"), "acc": (4.0, "steps")}
@@ -45,8 +45,7 @@ def without_slow_signals(config: Config, recording: Recording) -> Recording:
     if not (slow := slow_signals_of(config, recording)):
         return recording
     kept = {name: signal for name, signal in recording.signals.items() if name not in slow}
-    served = [any(name in kept for name in entry.split("|")) for entry in config.signals]
-    if not (any(served) if config.signals_optional else all(served)):
+    if lacks_signals(config, kept):
         raise ZooError(f"{recording.name}: {next(iter(slow.values()))}")
     for name, reason in slow.items():
         log.warning("%s: %s Its %s is left out.", recording.name, reason, name)

@@ -14,7 +14,7 @@ from zoo.core.recording import UNITS, UNKNOWN_UNIT, Recording, Segment, Signal, 
 from zoo.core.windows import OK
 from zoo.datasets.simulator.wrist import simulate
 from zoo.dsp.resampling import resample
-from zoo.inference.config import Config
+from zoo.inference.config import Config, absent_signals, lacks_signals
 from zoo.inference.graph.module import StreamGraph
 from zoo.inference.graph.steps import STEPS
 from zoo.inference.graph.window_graph import WindowGraph
@@ -42,9 +42,8 @@ def stream_graph(pretrained: Pretrained, rates_hz: Mapping[str, float]) -> tuple
         if name not in pipeline.reads:
             raise unknown_name(f"signal of {pretrained.name}:", name, pipeline.reads)
         check_rate(rate_hz)
-    absent = [entry for entry in config.signals if not rates_hz.keys() & set(entry.split("|"))]
-    if absent and (not config.signals_optional or absent == config.signals):
-        flags = [f"--signal {entry.partition('|')[0]}=HZ" for entry in absent]
+    if lacks_signals(config, rates_hz):
+        flags = [f"--signal {entry.partition('|')[0]}=HZ" for entry in absent_signals(config, rates_hz)]
         needed = (" or " if config.signals_optional else " ").join(flags)
         raise ZooError(f"{pretrained.name} needs more signals. Add {needed}.")
     if slow := slow_signals(config, rates_hz):

@@ -1,10 +1,8 @@
 """The tables of docs/eeg.md, and that of the eustress study, from benchmarks/results/eeg."""
 
-from typing import Any
-
 import numpy as np
 
-from benchmarks.docs.table_parts import result, score, table
+from benchmarks.docs.table_parts import false_alarms, result, score, table
 from zoo.evaluation.metrics import interval
 
 
@@ -23,10 +21,6 @@ def eeg_montages() -> str:
     return table(["Electrodes", "eegmat, one file", "With baseline", "sam40, one file", "With baseline"], rows)
 
 
-def _rest_called_task(run: dict[str, Any]) -> str:
-    return f"{1 - run['recalls']['rest']:.0%}" if "recalls" in run else ""
-
-
 def eeg_topomaps() -> str:
     pairs = {
         "Three bands, last layer": ("topomaps.topomap-last-layer", "topomaps.band-power-3-bands"),
@@ -40,7 +34,7 @@ def eeg_topomaps() -> str:
         for label, names in pairs.items():
             run, control = (result(f"eeg/{dataset}.{name}") for name in names)
             even = f"{run['halves']['even']['balanced_accuracy']:.3f}"
-            rows.append([dataset, label, score(run), even, _rest_called_task(run), score(control)])
+            rows.append([dataset, label, score(run), even, false_alarms(run), score(control)])
     return table(["Dataset", "Pictures", "Backbone", "Even half", "Rest called task", "Band powers alone"], rows)
 
 
@@ -50,7 +44,7 @@ def eeg_alignment() -> str:
             return ["not run", "", ""]
         if "called_task" in run:
             return ["", "", f"{run['called_task']:.0%}"]
-        return [score(run), f"{run['halves']['even']['balanced_accuracy']:.3f}", _rest_called_task(run)]
+        return [score(run), f"{run['halves']['even']['balanced_accuracy']:.3f}", false_alarms(run)]
 
     methods = {
         "Nothing": "losocv.band-variance",

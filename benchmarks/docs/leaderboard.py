@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.lines import Line2D
 
 from benchmarks.accuracy import eeg, wrist
-from benchmarks.docs.table_parts import result, score, table
+from benchmarks.docs.table_parts import false_alarms, result, score, table
 from benchmarks.provenance import RESULTS
 from zoo.adapters import trains_network
 from zoo.models import MODELS
@@ -94,7 +94,7 @@ def dataset_table(dataset: str) -> str:
     return f"### {dataset}\n\n{table(header, rows)}{note}"
 
 
-def _leading(folder: str, methods: tuple[str, ...], datasets: tuple[str, ...], false_alarms: str) -> str:
+def _leading(folder: str, methods: tuple[str, ...], datasets: tuple[str, ...], alarms_header: str) -> str:
     """Networks first. The costs are measured on the first dataset."""
     costs, rows = result(f"{folder}/costs")["costs"], []
     for method in methods:
@@ -102,14 +102,9 @@ def _leading(folder: str, methods: tuple[str, ...], datasets: tuple[str, ...], f
         recipe = runs[0]["arguments"][0]
         link = f"[`{method}`](../{f'recipes/{recipe}.yaml' if recipe in shipped_recipes() else recipe})"
         seconds = f"{cost['processor_s']:.1f} s" if cost["processor_s"] >= 0.1 else "under 0.1 s"
-        about = [runs[0]["uses"], _false_alarms(runs), f"{cost['parameters']:,}", seconds]
+        about = [runs[0]["uses"], false_alarms(*runs), f"{cost['parameters']:,}", seconds]
         rows.append([link, _WHAT_IT_IS[method], *map(score, runs), *about])
-    return table(["Method", "What it is", *datasets, "Uses", false_alarms, "Parameters", "Training time"], rows)
-
-
-def _false_alarms(runs: list[dict[str, Any]]) -> str:
-    shares = (1 - run["recalls"]["rest"] if "recalls" in run else run["calm_called_stress"]["share"] for run in runs)
-    return " / ".join(f"{share:.0%}" for share in shares)
+    return table(["Method", "What it is", *datasets, "Uses", alarms_header, "Parameters", "Training time"], rows)
 
 
 def leading_wrist() -> str:
@@ -189,13 +184,13 @@ def precision() -> str:
 
 
 def headline() -> str:
-    def few(title: str, methods: tuple[str, ...], datasets: tuple[str, ...], false_alarms: str) -> str:
+    def few(title: str, methods: tuple[str, ...], datasets: tuple[str, ...], alarms_header: str) -> str:
         runs = {method: [run_of(dataset, "losocv", method) for dataset in datasets] for method in methods}
         rows = [
-            [_WHAT_IT_IS[method], *(text.figure(run["balanced_accuracy"]) for run in own), _false_alarms(own)]
+            [_WHAT_IT_IS[method], *(text.figure(run["balanced_accuracy"]) for run in own), false_alarms(*own)]
             for method, own in runs.items()
         ]
-        return table([title, *datasets, false_alarms], rows)
+        return table([title, *datasets, alarms_header], rows)
 
     of_wrist, of_eeg = ("wrist-net", "wrist-joined", "wrist-features"), ("eeg-aligned", "eeg-adapted", "band-power")
     new_people = [

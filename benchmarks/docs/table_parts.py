@@ -20,3 +20,9 @@ def result(name: str) -> dict[str, Any] | None:
 def score(run: dict[str, Any] | None) -> str:
     """Balanced accuracy with its interval."""
     return "not run" if run is None else "{:.3f} ({:.2f}-{:.2f})".format(run["balanced_accuracy"], *run["interval"])
+
+
+def false_alarms(*runs: dict[str, Any]) -> str:
+    """For each run, the share of EEG rest that is called task, or of a calm recording that is called stress."""
+    shares = (1 - run["recalls"]["rest"] if "recalls" in run else run["calm_called_stress"]["share"] for run in runs)
+    return " / ".join(f"{share:.0%}" for share in shares)
